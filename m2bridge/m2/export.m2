@@ -1,0 +1,40 @@
+-- Writing matrices out. Big numbers travel as strings.
+
+-- The coefficients of the polynomial that defines GF(p^k), constant first; {} for other fields.
+modulusOf = kk -> (
+    if not instance(kk, GaloisField) then return {};
+    g := (ideal ambient kk)_0;
+    cs := hashTable listForm(g // leadCoefficient g);
+    apply(1 + first max keys cs, j -> if cs#?{j} then lift(cs#{j}, ZZ) % char kk else 0))
+
+-- The element c_0 + c_1 a + ... of GF(p^k) is written as the integer c_0 + c_1 p + ...
+scalarText = c -> (
+    kk := ring c;
+    if instance(kk, GaloisField) then toString sum(listForm lift(lift(c, ambient kk), ambient ambient kk),
+        (e, d) -> (lift(d, ZZ) % char kk) * (char kk)^(e#0))
+    else if instance(c, CC) then scalarText realPart c | " " | scalarText imaginaryPart c
+    else if instance(c, RR) then format(17, -1, 0, 0, "e", c)
+    else if kk === QQ then toString c
+    else toString lift(c, ZZ))
+
+printingRing = memoize(kk -> kk(monoid [Variables => 1, DegreeRank => 0]))
+
+-- A matrix of scalars as one polynomial a column, with the entry of row i at the power i + 2 so
+-- that every term shows its exponent. The engine prints these fifty times faster than `entries`
+-- lists them.
+sparseText = m -> (
+    kk := ring m;
+    if m == 0 then return "";
+    if instance(kk, GaloisField) or internal "raw" === null
+    then return demark(" ", apply(entries transpose m, column -> (
+        rows := occupied column;
+        if #rows == 0 then "0"
+        else demark("+", apply(rows, i -> scalarText column#i | "p_0^" | toString(i + 2))))));
+    P := printingRing kk;
+    toString (internal "raw")(matrix {apply(numrows m, i -> P_0^(i + 2))} * promote(m, P)))
+
+-- A matrix of polynomials as columns of terms {row, exponents, coefficient}.
+termsOf = f -> apply(entries transpose f, column -> flatten apply(occupied column,
+    i -> apply(listForm column#i, (e, c) -> {i, e, scalarText c})))
+
+handlers#"terms" = number -> termsOf records#number#"presentation"

@@ -1,0 +1,83 @@
+-- Modules given by numbers alone.
+
+fieldOf = (p, modulus) -> (
+    if p == 0 then QQ
+    else if #modulus == 0 then ZZ/p
+    else (
+        P := (ZZ/p)(monoid [Variables => 1]);
+        GF(P / sum(#modulus, j -> modulus#j * P_0^j))))
+
+scalarOf = (kk, c) -> (
+    if not instance(kk, GaloisField) then return promote(numerator(c / 1), kk) / promote(denominator(c / 1), kk);
+    a := promote((ambient kk)_0, kk);
+    sum(# modulusOf kk - 1, j -> (c // (char kk)^j % char kk) * a^j))
+
+standardRing = (p, n) -> polynomialRing(fieldOf(p, {}), toList(n : 1))
+
+rowOf = (R, polynomials) -> if #polynomials == 0 then map(R^1, R^0, 0) else matrix(R, {polynomials})
+
+-- Pairwise, since adding terms one at a time takes quadratic time.
+balancedSum = (R, summands) -> (
+    while #summands > 1 do summands = apply(pack(2, summands), sum);
+    if #summands == 0 then 0_R else summands#0)
+
+polynomialOf = (R, termList) ->
+    balancedSum(R, apply(termList, term -> scalarOf(coefficientRing R, last term) * R_(term#-2)))
+
+handlers#"presentation" = (number, p, modulus, weights, shifts, columns) -> (
+    R := polynomialRing(fieldOf(p, modulus), weights);
+    F := R^(-shifts);
+    keepModule(number, if #columns == 0 or #shifts == 0 then map(F, R^0, 0)
+        else map(F, , table(#shifts, #columns,
+            (i, j) -> polynomialOf(R, select(columns#j, term -> term#0 == i))))))
+
+handlers#"k3" = (number, p, a, b, e1, e2) -> (
+    R := standardRing(p, a + b + 2);
+    (x, y) := (take(gens R, a + 1), drop(gens R, a + 1));
+    (s, t) := (scalarOf(coefficientRing R, e1), scalarOf(coefficientRing R, e2));
+    normalCurve := v -> apply(subsets(#v - 1, 2), ij -> v#(ij#0) * v#(ij#1 + 1) - v#(ij#0 + 1) * v#(ij#1));
+    mixed := flatten table(a - 1, b - 1,
+        (i, j) -> x#(i + 2) * y#j - s * x#(i + 1) * y#(j + 1) + t * x#i * y#(j + 2));
+    keepModule(number, rowOf(R, normalCurve x | normalCurve y | mixed)))
+
+handlers#"veronese" = (number, p, n, d) -> (
+    monomialList := reverse sort compositions(n + 1, d);
+    R := standardRing(p, #monomialList);
+    -- Quadratic monomials with the same image are equal, and that generates the ideal.
+    quadrics := flatten apply(numgens R, i -> apply(i + 1, j -> (i, j)));
+    classes := values partition((i, j) -> monomialList#i + monomialList#j, quadrics);
+    differences := flatten apply(sort classes, equal -> (
+        products := apply(equal, (i, j) -> R_i * R_j);
+        apply(drop(products, 1), q -> q - products#0)));
+    keepModule(number, rowOf(R, differences)))
+
+-- The forms of degree d whose coefficient vectors are killed by `conditions(exponent vectors)`.
+formsSatisfying = (R, d, conditions) -> (
+    B := basis(d, R);
+    A := matrix(coefficientRing R, conditions apply(flatten entries B, m -> first exponents m));
+    flatten entries(B * promote(matrix nullSpace mutableMatrix(A, Dense => true), R)))
+
+handlers#"apolar" = (number, p, n, termList) -> (
+    R := standardRing(p, n);
+    d := sum termList#0#0;
+    -- Differentiating by x^e takes c x^e to c e!.
+    moments := hashTable apply(termList,
+        term -> (term#0, scalarOf(coefficientRing R, term#1) * product(term#0, k -> k!)));
+    catalecticant := (k, columns) -> table(compositions(n, d - k), columns,
+        (e, f) -> if moments#?(e + f) then moments#(e + f) else 0);
+    forms := flatten apply(toList(1 .. d), k -> formsSatisfying(R, k, es -> catalecticant(k, es)));
+    keepModule(number, rowOf(R, forms | flatten entries basis(d + 1, R))))
+
+-- The ideal is generated in degrees up to one past the first in which the points are independent.
+handlers#"points" = (number, p, pointList) -> (
+    R := standardRing(p, #(pointList#0));
+    coordinates := applyTable(pointList, c -> scalarOf(coefficientRing R, c));
+    evaluation := es -> table(coordinates, es, (point, e) -> product(point, e, (c, k) -> c^k));
+    (d, forms, independent, finished) := (0, {}, false, false);
+    while not finished do (
+        d = d + 1;
+        vanishing := formsSatisfying(R, d, evaluation);
+        forms = forms | vanishing;
+        finished = independent;
+        independent = #vanishing + #pointList == binomial(numgens R - 1 + d, d));
+    keepModule(number, rowOf(R, forms)))

@@ -1,0 +1,137 @@
+-- Nonminimal resolutions and their constant strands, by the engine or by iterated syzygies.
+
+engineNames = {"raw", "rawResolution", "rawGBSetStop", "rawStartComputation", "rawBetti",
+    "rawResolutionGetFree", "rawResolutionGetMutableMatrix2B", "rawMatrix"}
+
+-- Strategy 4 is the nonminimal one. Later versions take one more argument, about threads.
+newComputation = (G, levels) -> (
+    arguments := ((internal "raw") G, true, levels, false, 0, 4, 0);
+    try (internal "rawResolution") append(arguments, false) else (internal "rawResolution") arguments)
+
+-- The frame is always computed; the maps only in the rows of the Betti table up to `row`.
+computeThrough = (computation, row) -> (
+    (internal "rawGBSetStop")(computation, false, {row}, 0, -1, -1, 0, 0, false, {});
+    (internal "rawStartComputation") computation;)
+
+constantBlock = (computation, kk, i, d) -> map(kk, (internal "rawMatrix")(
+    (internal "rawResolutionGetMutableMatrix2B")(computation, (internal "raw") kk, d, i)))
+
+-- The engine is internal to Macaulay2, so try it on an ideal with one known cancellation.
+engineTakes = p -> all(engineNames, name -> internal name =!= null) and try (
+    R := polynomialRing(ZZ/p, {1, 1});
+    computation := newComputation(matrix {{R_0^2 - R_1^2, R_0 * R_1, R_1^3}}, 3);
+    computeThrough(computation, 2);
+    rank constantBlock(computation, ZZ/p, 2, 3) == 1) else false
+
+-- The engine takes the primes below this bound; 0 if there is no engine.
+handlers#"prime bound" = memoize(() -> toString(
+    if not engineTakes 32749 then 0
+    else if engineTakes(2^62 - 57) then 2^62
+    else 32750))
+
+-- G over the field kk and in its finest grading. Variables that occur in no lead term form a
+-- regular sequence, and setting them to zero changes neither the frame nor the constant strands.
+forResolving = (record, G, kk) -> (
+    kept := occurring leadTermsOf record;
+    if #kept == 0 then kept = {0};
+    R := ring G;
+    (variableDegrees, rowDegrees) := remember(record, "grading", () -> finestGrading(
+        (map(R, R, apply(numgens R, j -> if member(j, kept) then R_j else 0))) groebnerBasisOf record));
+    T := kk(monoid [Variables => #kept,
+        Degrees => apply(kept, j -> degree R_j | variableDegrees#j),
+        Heft => prepend(1, 0 * variableDegrees#0)]);
+    images := apply(numgens R, j -> (k := position(kept, l -> l == j); if k === null then 0_T else T_k));
+    moveMatrix(map(T, R, images), G, apply(degrees target G, rowDegrees, join)))
+
+-- Each step drops at least one syzygy in every component, which bounds the length.
+levelsFor = (G, levels) -> if levels === null then numcols G + 1 else levels
+
+lowestDegree = G -> min append(degreesOf target G, 0)
+
+engineFrame = (computation, G) -> (
+    computeThrough(computation, lowestDegree G - 1);
+    apply(pairs (internal "rawBetti")(computation, 0), (key, count) -> {key#0, key#2, count}))
+
+-- The row and the lead term of each column.
+leadsOf = f -> apply(entries transpose leadTerm f, column -> (i := first occupied column; (i, column#i)))
+
+-- Schreyer's theorem: the reduced S-pairs of a Groebner basis f are a Groebner basis of its
+-- syzygies, in the order that f induces. Column j needs one for each minimal generator of the
+-- earlier lead terms of its row, divided by its own.
+schreyerSyzygies = f -> (
+    R := ring f;
+    leads := leadsOf f;
+    inRow := partition(j -> leads#j#0, toList(0 ..< numcols f));
+    sPairs := flatten for j to numcols f - 1 list (
+        m := leads#j#1;
+        earlier := select(inRow#(leads#j#0), i -> i < j);
+        if #earlier == 0 then continue;
+        cofactor := i -> R_(apply(first exponents leads#i#1, first exponents m, (a, b) -> max(a - b, 0)));
+        partner := hashTable apply(earlier, i -> (cofactor i, i));
+        apply((monomialIdeal keys partner)_*, u -> (j, u, partner#u, -(u * m // leads#(partner#u)#1))));
+    if #sPairs == 0 then return map(source f, R^0, 0);
+    P := map(source f, R^(apply(sPairs, (j, u, i, v) -> -degree u - (degrees source f)#j)),
+        flatten apply(#sPairs, k -> ((j, u, i, v) := sPairs#k; {(j, k) => u, (i, k) => v})));
+    P - (f * P) // forceGB(f, ChangeMatrix => id_(source f)))
+
+iteratedSyzygies = (f, levels) -> (
+    f = gens gb f;
+    for i from 1 when numcols f > 0 and (levels === null or i <= levels) list (
+        if i > 1 then f = schreyerSyzygies f;
+        if numcols f == 0 then break;
+        f = schreyerOrder f_(sortColumns(f, DegreeOrder => Ascending, MonomialOrder => Descending))))
+
+frameOf = freeModules -> flatten apply(#freeModules,
+    i -> apply(pairs tally degreesOf freeModules#i, (d, count) -> {i, d, count}))
+
+freeModulesOf = (F, maps) -> prepend(F, apply(maps, source))
+
+-- {i, degree, count} for the nonminimal resolution: it depends on the lead terms alone.
+frameOfLeadTerms = (leads, levels, useEngine) -> (
+    if numcols leads == 0 then return frameOf {target leads};
+    R := ring leads;
+    T := polynomialRing(ZZ/2, weightsOf R);
+    G := map(T^(-degreesOf target leads), , applyTable(entries leads,
+        m -> if m == 0 then 0_T else T_(first exponents m)));
+    if useEngine then engineFrame(newComputation(G, levelsFor(G, levels)), G)
+    else frameOf freeModulesOf(target G, iteratedSyzygies(G, levels)))
+
+handlers#"frame" = (number, levels, useEngine) -> (
+    record := records#number;
+    hashTable {
+        "frame" => frameOfLeadTerms(leadTermsOf record, levels, useEngine),
+        "terms" => sum(flatten entries groebnerBasisOf record, size)})
+
+-- The multidegrees of each free module, total degree first, and the constant blocks {i, d, matrix}
+-- through the given degree and row. With p = 0 the field is the module's own.
+handlers#"strands" = (number, p, levels, topDegree, topRow, useEngine) -> (
+    record := records#number;
+    G := groebnerBasisOf record;
+    kk := if p == 0 then coefficientRing ring G else ZZ/p;
+    G = forResolving(record, G, kk);
+    useEngine = useEngine and numcols G > 0;
+    (computation, maps) := if useEngine then (newComputation(G, levelsFor(G, levels)), )
+        else (, iteratedSyzygies(G, levels));
+    freeModules := if useEngine
+        then apply(1 + max apply(engineFrame(computation, G), first),
+            i -> new Module from (ring G, (internal "rawResolutionGetFree")(computation, i)))
+        else freeModulesOf(target G, maps);
+    multidegrees := apply(freeModules, degrees);
+    present := apply(multidegrees, ds -> set apply(ds, first));
+    wanted := flatten for i from 1 to #present - 1 list
+        for d in sort toList(present#i * present#(i - 1)) list
+            if (topDegree === null or d <= topDegree) and (topRow === null or d - i <= topRow)
+            then (i, d) else continue;
+    if useEngine and #wanted > 0 then computeThrough(computation, max apply(wanted, (i, d) -> d - i));
+    inDegree := (i, d) -> positions(multidegrees#i, e -> e#0 == d);
+    atOrigin := map(kk, ring G, toList(numgens ring G : 0_kk));
+    hashTable {
+        "multidegrees" => apply(multidegrees, ds -> toString flatten ds),
+        "grading" => degreeLength ring G,
+        "blocks" => apply(wanted, (i, d) -> {i, d, sparseText(
+            if useEngine then constantBlock(computation, kk, i, d)
+            else atOrigin submatrix(maps#(i - 1), inDegree(i - 1, d), inDegree(i, d)))})})
+
+handlers#"differentials" = (number, levels) ->
+    apply(iteratedSyzygies(records#number#"presentation", levels),
+        f -> {degreesOf target f, termsOf f})

@@ -1,0 +1,99 @@
+"""A graded module held by a Macaulay2 session."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+import weakref
+from typing import Any
+
+from .errors import InputError, Macaulay2Error
+from .literals import parse_rational
+from .process import Process
+from .session import Session, shared_session
+from .sources import Source, Term, program
+
+# Macaulay2 never frees some of what it allocates, finite fields for one, so the shared session
+# moves to a new process after this many modules.
+_MODULES_PER_PROCESS = 200
+
+_numbers = itertools.count(1)
+_unwanted: weakref.WeakKeyDictionary[Process, list[int]] = weakref.WeakKeyDictionary()
+
+
+class GradedModule:
+    """A graded module, built in Macaulay2 from code, a file or a ``Source``.
+
+    >>> module = GradedModule("QQ[x,y, Degrees => {2,3}]; ideal(x^3 - y^2)")
+    >>> module.weights, module.characteristic
+    ((2, 3), 0)
+
+    A multigraded ring is graded by its heft vector, as in Macaulay2's ``betti``. If the session
+    loses its process, the module is built again.
+    """
+
+    def __init__(
+        self, source: Source | str | os.PathLike[str], session: Session | None = None
+    ) -> None:
+        self.source = source if isinstance(source, Source) else program(source)
+        self.session = session or shared_session()
+        self._number = next(_numbers)
+        if session is None and self._number % _MODULES_PER_PROCESS == 0:
+            self.session.close()
+        with self.session._lock:
+            facts = self._build()
+        self.weights: tuple[int, ...] = tuple(facts["weights"])
+        """The degrees of the variables."""
+        self.degrees: tuple[int, ...] = tuple(facts["degrees"])
+        """The degrees of the generators."""
+        self.characteristic = int(facts["characteristic"])
+        self.modulus: tuple[int, ...] = tuple(facts["modulus"]) if facts["modulus"][2:] else ()
+        """The polynomial that defines GF(p^k), constant first; empty for a prime field or QQ."""
+        self._is_prime_field = not facts["modulus"]
+        self.is_exact: bool = facts["field"] == "exact"
+        """False over RR and CC, where only ``columns`` is available."""
+
+    def columns(self) -> list[list[Term]]:
+        """The presentation, in the form that ``cokernel`` takes."""
+        return self._parse_columns(self._ask("terms"))
+
+    def _parse_columns(self, columns: list[Any]) -> list[list[Term]]:
+        parse = parse_rational if self.is_exact else _parse_inexact
+        return [[(row, tuple(e), parse(c)) for row, e, c in column] for column in columns]
+
+    def _build(self) -> Any:
+        self._process = self.session._running()
+        unwanted = _unwanted.setdefault(self._process, [])
+        if unwanted:
+            self.session._call("forget", [unwanted.pop() for _ in range(len(unwanted))])
+        weakref.finalize(self, unwanted.append, self._number)
+        try:
+            return self.session._call(self.source._handler, self._number, *self.source._arguments)
+        except Macaulay2Error as error:
+            if type(error) is Macaulay2Error and self.source._handler == "program":
+                raise InputError(_located(str(error), self.source.label)) from None
+            raise
+
+    def _ask(self, handler: str, *arguments: Any) -> Any:
+        if not self.is_exact and handler != "terms":
+            raise InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
+        with self.session._lock:
+            if self.session._running() is not self._process:
+                self._build()
+            return self.session._call(handler, self._number, *arguments)
+
+
+def _parse_inexact(text: str) -> float | complex:
+    parts = [float(part) for part in text.split()]
+    return complex(*parts) if len(parts) == 2 else parts[0]
+
+
+def _located(message: str, label: str) -> str:
+    """Macaulay2's complaint about a program, on one line and in terms of the user's file."""
+    match = re.match(r"(.*?):(\d+):\d+\S* (?:error: )?(.*)", message, re.DOTALL)
+    if match is None:
+        return f"{label}: {message}"
+    place = {"currentString": label}.get(match[1], f"{label}: {match[1]}")
+    lines = [line for line in match[3].splitlines() if not re.match(r"\S+:\d+:\d+", line)]
+    return f"{place}, line {match[2]}: {' '.join(' '.join(lines).replace(' -- ', ' ').split())}"

@@ -1,0 +1,170 @@
+"""Nonminimal (Schreyer) resolutions and their constant strands."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import gmpy2
+import numpy as np
+
+from .errors import InputError
+from .lifting import Lift
+from .literals import integer
+from .matrices import SparseMatrix, parse_matrix
+from .module import GradedModule
+from .sources import Term
+
+_DRAWS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Strand:
+    """The part of degree ``degree`` of the resolution tensored with the field.
+
+    ``maps[i]`` goes from term i to term i - 1. ``multidegrees[i]`` has a row for each basis
+    vector of term i, in the finest grading of the module; the maps preserve it.
+    """
+
+    degree: int
+    maps: dict[int, SparseMatrix]
+    multidegrees: dict[int, np.ndarray]
+
+    @property
+    def dimensions(self) -> dict[int, int]:
+        return {i: len(rows) for i, rows in self.multidegrees.items()}
+
+
+class NonminimalResolution:
+    """The Schreyer resolution of a module, in reverse lexicographic order.
+
+    >>> resolution = NonminimalResolution(GradedModule("QQ[x,y]; ideal(x^2 - y^2/3, x*y)"))
+    >>> resolution.betti
+    {(0, 0): 1, (1, 2): 2, (1, 3): 1, (2, 3): 1, (2, 4): 1}
+    >>> resolution.strands()[3].maps[2].tolist()
+    [[Fraction(-1, 3)]]
+
+    It is computed through homological degree ``length_limit``, internal degree ``degree_limit``
+    and row ``row_limit`` of the Betti table; a strand keeps the target of each of its maps. With
+    ``engine=False``, or over a field that Macaulay2's nonminimal engine refuses, it comes from
+    iterated syzygies through the public interface, which is much slower.
+    """
+
+    def __init__(
+        self,
+        module: GradedModule,
+        *,
+        length_limit: int | None = None,
+        degree_limit: int | None = None,
+        row_limit: int | None = None,
+        engine: bool = True,
+    ) -> None:
+        self.module = module
+        self._length = None if length_limit is None else integer(length_limit, "length_limit", 0)
+        self._degree = None if degree_limit is None else integer(degree_limit, "degree_limit")
+        self._row = None if row_limit is None else integer(row_limit, "row_limit")
+        self.prime_bound = int(module.session._call("prime bound")) if engine else 0
+        """The engine takes the primes below this bound."""
+        self._used: set[int] = set()
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether a limit was set."""
+        return (self._length, self._degree, self._row) != (None, None, None)
+
+    @property
+    def _levels(self) -> int | None:
+        return None if self._length is None else max(self._length, 1)
+
+    def _within(self, i: int, degree: int, spare_rows: int = 0) -> bool:
+        limits = [(i, self._length), (degree, self._degree), (degree - i - spare_rows, self._row)]
+        return all(limit is None or value <= limit for value, limit in limits)
+
+    @cached_property
+    def _frame(self) -> dict:
+        return dict(self.module._ask("frame", self._levels, self.prime_bound > 0))
+
+    @property
+    def betti(self) -> dict[tuple[int, int], int]:
+        """The nonminimal Betti numbers by (i, degree). They cost only the Groebner basis."""
+        return {(i, d): n for i, d, n in sorted(self._frame["frame"]) if self._within(i, d)}
+
+    @property
+    def groebner_terms(self) -> int:
+        """The number of terms in the Groebner basis, a measure of how dense the maps are."""
+        return int(self._frame["terms"])
+
+    def good_prime(self, below: int | None = None) -> int | None:
+        """A new random prime at which the resolution over QQ reduces; None if none is left."""
+        top = min(filter(None, [below, self.prime_bound or 1 << 31]))
+        generator = random.SystemRandom()
+        for _ in range(_DRAWS):
+            prime = int(gmpy2.next_prime(generator.randrange(top // 4, top)))
+            if prime < top and prime not in self._used and self.module._ask("good prime", prime):
+                self._used.add(prime)
+                return prime
+        return None
+
+    def strands_modulo(self, prime: int) -> dict[int, Strand]:
+        """The strands over QQ, reduced modulo a good prime."""
+        if self.module.characteristic or not gmpy2.is_prime(int(prime)):
+            raise InputError("expected a module over QQ and a prime")
+        if not self.module._ask("good prime", int(prime)):
+            raise InputError(f"{prime} is a bad prime: it divides a part of a Groebner coefficient")
+        return self._strands(int(prime), int(prime) < self.prime_bound)
+
+    def strands(self, progress: Callable[[int], None] | None = None) -> dict[int, Strand]:
+        """The strands over the module's own field, by degree.
+
+        Over QQ they are lifted from as many primes as it takes and confirmed at a fresh one.
+        ``progress`` is told the number of primes so far.
+        """
+        p = self.module.characteristic
+        if p or not self.prime_bound:
+            return self._strands(0, p < self.prime_bound and self.module._is_prime_field)
+        lifts: dict[tuple[int, int], Lift] = {}
+        count = 0
+        while (prime := self.good_prime()) is not None:
+            strands = self.strands_modulo(prime)
+            for d, strand in strands.items():
+                for i, matrix in strand.maps.items():
+                    lift = lifts.setdefault((i, d), Lift(matrix.shape))
+                    if lift.confirmed is None:
+                        lift.add(matrix, prime)
+            count += 1
+            if progress:
+                progress(count)
+            done = {place: lift.confirmed for place, lift in lifts.items() if lift.confirmed}
+            if len(done) == len(lifts):
+                return {
+                    d: replace(strand, maps={i: done[i, d] for i in strand.maps})
+                    for d, strand in strands.items()
+                }
+        # An engine that takes only small primes can run out of them.
+        return self._strands(0, False)
+
+    def differentials(self) -> list[tuple[list[int], list[list[Term]]]]:
+        """The maps over the polynomial ring: for each, the degrees of its rows and its columns.
+
+        They come from iterated syzygies, so their bases need not be those of ``strands``.
+        """
+        maps = self.module._ask("differentials", self._levels)[: self._length]
+        return [(degrees, self.module._parse_columns(columns)) for degrees, columns in maps]
+
+    def _strands(self, prime: int, engine: bool) -> dict[int, Strand]:
+        reply = self.module._ask("strands", prime, self._levels, self._degree, self._row, engine)
+        strands: dict[int, Strand] = {}
+        for i, text in enumerate(reply["multidegrees"]):
+            numbers = np.array(text.strip("{}").replace(",", " ").split(), dtype=np.int64)
+            multidegrees = numbers.reshape(-1, reply["grading"])
+            for d in np.unique(multidegrees[:, 0]).tolist():
+                if self._within(i, d, spare_rows=1):
+                    strand = strands.setdefault(d, Strand(d, {}, {}))
+                    strand.multidegrees[i] = multidegrees[multidegrees[:, 0] == d, 1:]
+        for i, d, text in reply["blocks"]:
+            if self._within(i, d):
+                sizes = strands[d].dimensions
+                strands[d].maps[i] = parse_matrix(text, (sizes[i - 1], sizes[i]))
+        return dict(sorted(strands.items()))

@@ -1,0 +1,104 @@
+"""Descriptions of graded modules. They are plain data, and need no Macaulay2 until loaded."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import gmpy2
+
+from .errors import InputError
+from .literals import integer, rational
+from .text import read_text, up_to_last_value
+
+DEGREE_LIMIT = 10_000
+
+Term = tuple[int, tuple[int, ...], Any]
+"""A term of a column of polynomials: its row, exponents and coefficient."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A graded module that Macaulay2 can build: see ``program``, ``cokernel`` and the families."""
+
+    label: str
+    _handler: str = field(repr=False)
+    _arguments: tuple[Any, ...] = field(repr=False)
+
+
+def program(code: str | os.PathLike[str], name: str | None = None) -> Source:
+    """The last value of Macaulay2 code, given as text or as a path; or its variable ``name``.
+
+    The code is run, with a fixed random seed. An ideal I stands for S/I.
+    """
+    if isinstance(code, str):
+        label, text, directory = "the Macaulay2 code", code, Path.cwd()
+        if re.fullmatch(r"[^\n\"]*\.m2", code):
+            raise InputError(f"a string is Macaulay2 code; for a file pass pathlib.Path({code!r})")
+    else:
+        label, text, directory = str(code), read_text(Path(code)), Path(code).absolute().parent
+    text = up_to_last_value(text)
+    if not text:
+        raise InputError(f"{label} is empty; expected code that ends in an ideal or a module")
+    return Source(label, "program", (text, f"{directory}/", name))
+
+
+def cokernel(
+    columns: Sequence[Sequence[Term]],
+    weights: Sequence[int],
+    degrees: Sequence[int] = (0,),
+    characteristic: int = 0,
+    modulus: Sequence[int] = (),
+) -> Source:
+    """The cokernel of a matrix whose columns are lists of terms (row, exponents, coefficient).
+
+    ``weights`` are the degrees of the variables, and ``degrees`` those of the rows. For GF(p^k),
+    ``modulus`` lists the coefficients of its monic polynomial, constant first, and the element
+    c_0 + c_1 a + ... is written as the integer c_0 + c_1 p + ...
+    """
+    prime = checked_characteristic(characteristic)
+    if not len(weights):
+        raise InputError("expected a polynomial ring with at least one variable")
+    terms = [
+        [
+            (_row(row, len(degrees)), exponent_vector(e, len(weights)), scalar(c, prime))
+            for row, e, c in column
+        ]
+        for column in columns
+    ]
+    ring = prime, [int(c) for c in modulus], [integer(w, "a weight", 1) for w in weights]
+    shifts = [integer(d, "a degree") for d in degrees]
+    return Source("a cokernel", "presentation", (*ring, shifts, terms))
+
+
+def checked_characteristic(value: Any) -> int:
+    characteristic = integer(value, "the characteristic", 0)
+    if characteristic and not gmpy2.is_prime(characteristic):
+        raise InputError(f"expected the characteristic to be 0 or a prime, not {characteristic}")
+    return characteristic
+
+
+def scalar(value: Any, characteristic: int) -> Any:
+    number = rational(value)
+    if characteristic and number.denominator % characteristic == 0:
+        raise InputError(f"{number} has no value in characteristic {characteristic}")
+    return number
+
+
+def exponent_vector(exponents: Any, length: int) -> tuple[int, ...]:
+    vector = tuple(integer(e, "an exponent", 0) for e in exponents)
+    if len(vector) != length:
+        raise InputError(f"expected {length} exponents, not {vector}")
+    if sum(vector) > DEGREE_LIMIT:
+        raise InputError(f"a term of degree {sum(vector)} is over the limit of {DEGREE_LIMIT}")
+    return vector
+
+
+def _row(row: Any, count: int) -> int:
+    if integer(row, "a row", 0) >= count:
+        raise InputError(f"a term lies in row {row}, but only {count} degrees are given")
+    return int(row)
