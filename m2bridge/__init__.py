@@ -3,7 +3,7 @@
 >>> from m2bridge import GradedModule, NonminimalResolution, k3_surface
 >>> strands = NonminimalResolution(GradedModule(k3_surface(3, 3))).strands()
 >>> strands[4].dimensions
-{2: 3, 3: 3}
+{2: 9, 3: 9}
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from .errors import (
     Macaulay2Error,
     Macaulay2NotFoundError,
     Macaulay2TimeoutError,
+    TooLargeError,
 )
 from .families import (
     apolar_ideal,
@@ -46,6 +47,7 @@ __all__ = [
     "Reduction",
     "Session",
     "Source",
+    "TooLargeError",
     "apolar_ideal",
     "cokernel",
     "gorenstein",

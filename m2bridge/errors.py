@@ -19,3 +19,7 @@ class Macaulay2TimeoutError(Macaulay2Error, TimeoutError):
 
 class InputError(Macaulay2Error, ValueError):
     """The input is not a graded module that the bridge takes."""
+
+
+class TooLargeError(InputError):
+    """The input is past a size limit."""

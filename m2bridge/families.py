@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, TooLargeError
 from .literals import integer
 from .sources import Source, checked_characteristic, cokernel, exponent_vector, scalar
 
@@ -127,9 +127,9 @@ def stanley_reisner(facets: Iterable[Iterable[Any]], *, characteristic: int = 0)
 
 def _check_size(variables: int, degree: int = 0) -> None:
     if variables > VARIABLE_LIMIT:
-        raise InputError(f"{variables} variables are over the limit of {VARIABLE_LIMIT}")
+        raise TooLargeError(f"{variables} variables are over the limit of {VARIABLE_LIMIT}")
     if degree and math.comb(variables + degree - 1, variables - 1) > MONOMIAL_LIMIT:
-        raise InputError(
+        raise TooLargeError(
             f"degree {degree} in {variables} variables has more monomials than the limit of "
             f"{MONOMIAL_LIMIT}"
         )

@@ -10,12 +10,14 @@ from functools import cached_property
 import gmpy2
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, TooLargeError
 from .lifting import Lift
 from .literals import integer
 from .matrices import SparseMatrix, parse_matrix
 from .module import GradedModule
 from .sources import Term
+
+BLOCK_LIMIT = 2 * 10**9
 
 _DRAWS = 200
 
@@ -154,6 +156,13 @@ class NonminimalResolution:
         return [(degrees, self.module._parse_columns(columns)) for degrees, columns in maps]
 
     def _strands(self, prime: int, engine: bool) -> dict[int, Strand]:
+        sizes = self.betti
+        entries = max((n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items()), default=0)
+        if entries > BLOCK_LIMIT:
+            raise TooLargeError(
+                f"a constant block has {entries:.2g} entries and needs {8e-9 * entries:.3g} GB, "
+                f"since Macaulay2 holds it dense; the limit is {BLOCK_LIMIT:.0e} entries"
+            )
         reply = self.module._ask("strands", prime, self._levels, self._degree, self._row, engine)
         strands: dict[int, Strand] = {}
         for i, text in enumerate(reply["multidegrees"]):
@@ -165,6 +174,6 @@ class NonminimalResolution:
                     strand.multidegrees[i] = multidegrees[multidegrees[:, 0] == d, 1:]
         for i, d, text in reply["blocks"]:
             if self._within(i, d):
-                sizes = strands[d].dimensions
-                strands[d].maps[i] = parse_matrix(text, (sizes[i - 1], sizes[i]))
+                terms = strands[d].dimensions
+                strands[d].maps[i] = parse_matrix(text, (terms[i - 1], terms[i]))
         return dict(sorted(strands.items()))

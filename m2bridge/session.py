@@ -8,7 +8,7 @@ import threading
 import weakref
 from typing import Any
 
-from .errors import InputError, Macaulay2Error, Macaulay2NotFoundError
+from .errors import InputError, Macaulay2Error, Macaulay2NotFoundError, TooLargeError
 from .literals import literal
 from .locate import HOW_TO_INSTALL, Candidate, candidates
 from .process import Process
@@ -101,8 +101,8 @@ def _start(choices: list[Candidate]) -> Process:
 
 
 def _exception(printed: str) -> Macaulay2Error:
-    if refusal := re.search(r"error: \[input\] (.*)", printed):
-        return InputError(refusal[1])
+    if refusal := re.search(r"error: \[(input|size)\] (.*)", printed):
+        return (InputError if refusal[1] == "input" else TooLargeError)(refusal[2])
     # What the code printed before it failed is no part of the message.
     first = re.search(r"^.*:\d+:\d+.* error", printed, re.MULTILINE)
     return Macaulay2Error(printed[first.start() if first else 0 :][:2000] or "Macaulay2 failed")

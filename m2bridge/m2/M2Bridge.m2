@@ -35,6 +35,7 @@ toJSON = x -> (
 
 -- Bad input, as opposed to a failure: Python raises InputError with the text after the mark.
 refuse = reason -> error("[input] " | reason)
+refuseSize = reason -> error("[size] " | reason)
 
 m2bridgeServe = n -> (
     request := value get(workDirectory | "request");

@@ -1,0 +1,65 @@
+"""Splitting matrices and complexes along the connected components of their nonzero pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .matrices import Matrix, pattern
+
+
+def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int, list[np.ndarray]]:
+    """The number of components of a chain of matrices, and that of each basis vector."""
+    from scipy.sparse.csgraph import connected_components
+
+    starts = np.cumsum([0, *sizes])
+    if starts[-1] == 0:
+        return 0, [np.zeros(0, dtype=int) for _ in sizes]
+    edges = [np.zeros((2, 0), dtype=int)]
+    edges += [np.array(pattern(A)) + starts[k : k + 2, None] for k, A in enumerate(maps)]
+    tails, heads = np.concatenate(edges, axis=1)
+    graph = sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=2 * (starts[-1],))
+    count, labels = connected_components(graph, directed=False)
+    return count, np.split(labels, starts[1:-1])
+
+
+def members(labels: np.ndarray, count: int) -> list[np.ndarray]:
+    """For each label from 0 below ``count``, the indices that carry it."""
+    ends = np.cumsum(np.bincount(labels, minlength=count))
+    return np.split(np.argsort(labels, kind="stable"), ends[:-1]) if count else []
+
+
+def components(A: Matrix) -> Iterator[tuple[np.ndarray, np.ndarray, Any]]:
+    """The rows, columns and entries of each nonzero block of a SciPy CSR matrix."""
+    if A.nnz == 0:
+        return
+    count, (row_labels, column_labels) = component_labels([A], A.shape)
+    row_groups, column_groups = members(row_labels, count), members(column_labels, count)
+    if count == 1:
+        yield row_groups[0], column_groups[0], A
+        return
+    local = np.empty(A.shape[1], dtype=A.indices.dtype)
+    for columns in column_groups:
+        local[columns] = np.arange(len(columns))
+    ordered = A[np.concatenate(row_groups)]
+    start = 0
+    for rows, columns in zip(row_groups, column_groups, strict=True):
+        pointers = ordered.indptr[start : start + len(rows) + 1]
+        start += len(rows)
+        if len(rows) and len(columns):
+            span = slice(pointers[0], pointers[-1])
+            arrays = ordered.data[span], local[ordered.indices[span]], pointers - pointers[0]
+            yield rows, columns, sparse.csr_matrix(arrays, shape=(len(rows), len(columns)))
+
+
+def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The ranges of the given starts and lengths, one after another.
+
+    >>> ranges(np.array([10, 0]), np.array([2, 3])).tolist()
+    [10, 11, 0, 1, 2]
+    """
+    ends = np.cumsum(lengths)
+    return np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1] if len(ends) else 0)

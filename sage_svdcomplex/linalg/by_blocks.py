@@ -1,0 +1,70 @@
+"""The ranks of a stored complex through the rank engine, with nothing large made dense."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from .blocks import component_labels
+from .complexes import MatrixComplex, map_name
+from .engine import Engine, Request, check_consistent
+from .errors import InputError, UndecidedRankError
+from .fields import Field, random_prime
+from .ledger import Ledger
+from .rule import Margin, Tolerance
+from .tasks import StoredBlocks
+
+T = TypeVar("T")
+
+
+def modulo_random_primes(reduce: Callable[[Field], T]) -> Callable[[int], T]:
+    """Reductions of something over QQ, by number: each modulo another prime at which it exists."""
+    used: set[int] = set()
+
+    @functools.cache
+    def reduction(number: int) -> T:
+        for _ in range(1000):
+            prime = random_prime()
+            if prime not in used:
+                used.add(prime)
+                try:
+                    return reduce(Field(prime))
+                except InputError:
+                    continue
+        raise InputError("the denominators are divisible by nearly every prime of 21 bits")
+
+    return reduction
+
+
+def ranks_by_blocks(
+    C: MatrixComplex, ranks: str = "auto", tolerances: Sequence[Tolerance] = ()
+) -> tuple[list[int], list[Margin | None], str]:
+    """The rank and margin of each map, and the status."""
+    maps = [A if C.field else sparse.csr_matrix(A) for A in C.maps]
+    count, labels = component_labels(maps, [C.dimension(i) for i in C.degrees])
+    stored = StoredBlocks(dict(enumerate(maps, 1)), dict(enumerate(labels)), count, dict(enumerate(tolerances, 1)))
+    modulo = modulo_random_primes(stored.over)
+    ledger = Ledger(stored.dimensions, lambda k: stored if k is None else modulo(k), C.field, np.arange(count))
+
+    def describe(_: Ledger, k: int) -> str:
+        return map_name(C.degrees[k])
+
+    def still_open() -> list[Request]:
+        ledger.tighten()
+        check_consistent(ledger, describe)
+        return [Request(ledger, k, b.open) for k, b in ledger.maps.items() if b.open.any()]
+
+    engine = Engine(ranks)
+    try:
+        engine.begin(still_open())
+        status = engine.finish(still_open, describe)
+    except UndecidedRankError as error:
+        error.degree = error.degree and C.degrees[error.degree]
+        raise
+    bounds = ledger.maps.values()
+    status = "numerical" if engine.is_numerical(ledger) else status
+    return [int(b.lower.sum()) for b in bounds], [b.margin for b in bounds], status

@@ -1,0 +1,101 @@
+"""Dense factorisations and norms that take empty, huge, tiny and high-precision matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from . import multiprecision
+from .matrices import Matrix, adjoint, dense
+
+
+def identity(size: int, like: np.ndarray) -> np.ndarray:
+    return np.eye(size, dtype=like.dtype)
+
+
+def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """U, s and V* with A = U diag(s) V*."""
+    m, n = A.shape
+    if A.size == 0:
+        return identity(m, A)[:, : m * full], np.zeros(0), identity(n, A)[: n * full]
+    if A.dtype == object:
+        U, s, Vh = multiprecision.factor("svd", A, full_matrices=full)
+        return U, s.ravel()[: min(m, n)], Vh
+    try:
+        U, s, Vh = np.linalg.svd(A, full_matrices=full)
+    except np.linalg.LinAlgError:
+        # Divide and conquer now and then fails to converge where QR iteration does not.
+        from scipy import linalg
+
+        U, s, Vh = linalg.svd(A, full_matrices=full, lapack_driver="gesvd")
+    return U, s, Vh
+
+
+def singular_values(A: np.ndarray) -> np.ndarray:
+    if A.size and A.dtype != object:
+        try:
+            return np.linalg.svd(A, compute_uv=False)
+        except np.linalg.LinAlgError:
+            pass
+    return svd(A, full=False)[1]
+
+
+def eigh(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ascending eigenvalues and the eigenvectors of a Hermitian matrix."""
+    if A.size == 0:
+        return np.zeros(0), A
+    if A.dtype == object:
+        values, vectors = multiprecision.factor("eigh", (A + adjoint(A)) / 2)
+        return values.ravel(), vectors
+    values, vectors = np.linalg.eigh(A)
+    return values, vectors
+
+
+def completed(columns: np.ndarray) -> np.ndarray:
+    """A unitary matrix that starts with the Gram-Schmidt process of nearly orthonormal columns."""
+    size, count = columns.shape
+    if count == 0:
+        return identity(size, columns)
+    if size == 1:
+        return columns / abs(columns[0, 0]) if columns[0, 0] else identity(1, columns)
+    if columns.dtype == object:
+        Q, R = multiprecision.factor("qr", columns, mode="full")
+    else:
+        Q, R = np.linalg.qr(columns, mode="complete")
+    Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()])
+    return Q
+
+
+def determinant(A: np.ndarray) -> Any:
+    if A.size == 0:
+        return 1
+    return multiprecision.determinant(A) if A.dtype == object else np.linalg.det(A)
+
+
+def frobenius_norm(A: Matrix) -> Any:
+    values = (A if isinstance(A, np.ndarray) else A.data).ravel()
+    if values.dtype == object:
+        return sum(abs(x) ** 2 for x in values) ** 0.5
+    square = float(np.vdot(values, values).real)
+    if 1e-280 < square < 1e280:
+        return square**0.5
+    largest = float(abs(values).max(initial=0))
+    return largest and largest * float(np.linalg.norm(values / largest))
+
+
+def spectral_norm(A: Matrix) -> Any:
+    """The largest singular value; for a large matrix an estimate, good to a few percent."""
+    scale = frobenius_norm(A)
+    if not scale:
+        return 0.0
+    A = A / scale
+    if A.dtype == object:
+        A = A.astype(complex)
+    if max(A.shape) <= 200:
+        return scale * float(singular_values(dense(A))[0])
+    probes = np.random.default_rng(0).standard_normal((A.shape[1], 4))
+    for _ in range(25):
+        probes = adjoint(A) @ (A @ probes)
+        probes /= np.linalg.norm(probes, axis=0).max()
+    return scale * float(np.linalg.norm(A @ probes, axis=0).max())

@@ -1,0 +1,35 @@
+"""Refusing what cannot fit, before it is allocated."""
+
+from __future__ import annotations
+
+import os
+import resource
+from pathlib import Path
+
+from .errors import TooLargeError
+
+_ALWAYS_FITS = 1 << 26
+
+
+def capacity() -> int:
+    """The bytes that this process may use: the machine's, a container's, or a ``ulimit``."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    for name in "memory.max", "memory/memory.limit_in_bytes":
+        try:
+            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
+        except (OSError, ValueError):
+            continue
+    return min(limit for limit in limits if limit > 0)
+
+
+def require(size: float, what: str, limit: float | None = None) -> None:
+    """Raise ``TooLargeError`` unless ``size`` bytes fit."""
+    if limit is None:
+        if size < _ALWAYS_FITS:
+            return
+        limit = capacity()
+    if size > limit:
+        raise TooLargeError(
+            f"{what} needs about {size / 1e9:.3g} GB of memory, and the limit is {limit / 1e9:.3g} GB"
+        )

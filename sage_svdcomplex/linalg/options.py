@@ -1,0 +1,39 @@
+"""Checks of options. Sage's preparsed numbers pass, since they register with ``numbers``."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+
+
+def integer(value: Any, name: str, minimum: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"expected an integer for {name}, not {value!r}")
+    if minimum is not None and int(value) < minimum:
+        raise InputError(f"expected {name} to be at least {minimum}, not {value}")
+    return int(value)
+
+
+def nonnegative(value: Any, name: str, below: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < below:
+        limit = "finite" if below == math.inf else f"below {below:g}"
+        raise InputError(f"expected {name} to be a number, nonnegative and {limit}, not {value!r}")
+    return float(value)
+
+
+def choice(value: Any, name: str, allowed: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise InputError(f"expected {name} to be one of {', '.join(allowed)}; not {value!r}")
+    return value
+
+
+def generator(seed: Any) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(integer(seed, "seed", 0))
