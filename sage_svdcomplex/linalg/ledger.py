@@ -75,11 +75,12 @@ class Ledger:
     def _side(self, i: int, side: str) -> np.ndarray | int:
         return getattr(self.maps[i], side) if i in self.maps else 0
 
-    def homology(self, i: int) -> int:
+    def block_homology(self, i: int) -> np.ndarray:
         """The homology that the lower bounds give, which bounds the true one from above."""
-        if i not in self.dimensions:
-            return 0
-        return int((self.dimensions[i] - self._side(i, "lower") - self._side(i + 1, "lower")).sum())
+        return self.dimensions[i] - self._side(i, "lower") - self._side(i + 1, "lower")
+
+    def homology(self, i: int) -> int:
+        return int(self.block_homology(i).sum())
 
     def least_homology(self, i: int) -> int:
         least = self.dimensions[i] - self._side(i, "upper") - self._side(i + 1, "upper")

@@ -19,7 +19,7 @@ from .exact_ranks import BlockRanks
 from .factorizations import frobenius_norm, singular_values
 from .matrices import adjoint, dense, is_sparse
 from .pivots import Arithmetic, Step, eliminate
-from .rule import Margin, Tolerance, rounding_level, undecided
+from .rule import Margin, Tolerance, below_stable_value, rounding_level, undecided
 
 _PROBES = 4
 _THRESHOLD = 0.25
@@ -151,25 +151,15 @@ def _decide(
         rank, possible = tolerance.counts(spectrum)
         margin = Margin.at(spectrum, rank, tolerance)
         if possible == rank < most:
-            tolerance = _below_stable_values(spectrum, rank, norm, tolerance, disturbed())
+            moved = (singular_values(dense(twin))[rank] for twin in disturbed())
+            floor = rounding_level(norm, len(spectrum))
+            tolerance = below_stable_value(tolerance, spectrum[rank], floor, moved)
         if rank < min(tolerance.counts(spectrum)[1], most):
             result.final[block] = False
             result.doubts[block] = undecided("a block", None, spectrum, tolerance)
     result.ranks[block] += rank
     if result.margin is None or margin.ratio < result.margin.ratio:
         result.margin = margin
-
-
-def _below_stable_values(
-    spectrum: np.ndarray, rank: int, norm: float, tolerance: Tolerance, twins: Sequence[Any]
-) -> Tolerance:
-    """The tolerance, with its grey zone extended down to a dropped value that proves stable."""
-    value = spectrum[rank]
-    if not twins or value <= rounding_level(norm, len(spectrum)):
-        return tolerance
-    if any(abs(singular_values(dense(twin))[rank] - value) > value / 2 for twin in twins):
-        return tolerance
-    return Tolerance(value / 2, tolerance.clear)
 
 
 def _least_of_leading(A: np.ndarray, count: int) -> float:

@@ -71,6 +71,16 @@ def rounding_level(norm: Any, terms: int, bits: int = 53) -> Any:
     return 4 * math.sqrt(terms) * unit_roundoff(bits) * norm
 
 
+def below_stable_value(tolerance: Tolerance, value: float, floor: float, moved: Iterable[float]) -> Tolerance:
+    """The grey zone, extended down to a singular value that disturbing the data does not move.
+
+    ``moved`` has what becomes of the value in each disturbance. Noise would not stay in place.
+    """
+    if value > floor and {abs(other - value) <= value / 2 for other in moved} == {True}:
+        return Tolerance(value / 2, tolerance.clear)
+    return tolerance
+
+
 def gap_rank(spectrum: np.ndarray, threshold: float) -> int:
     """The paper's rule: cut at the first drop by the factor ``threshold``.
 

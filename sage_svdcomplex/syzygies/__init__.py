@@ -1,0 +1,1 @@
+"""Strands, the choice of route, and Betti tables."""

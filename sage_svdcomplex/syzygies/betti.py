@@ -1,0 +1,159 @@
+"""The entry points for Betti tables and strands."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import Any
+
+import m2bridge
+from m2bridge import GradedModule, NonminimalResolution, Session, Source
+
+from ..linalg.complexes import MatrixComplex
+from ..linalg.errors import InputError, TooLargeError
+from ..linalg.options import choice, nonnegative
+from ..linalg.progress import Progress
+from .algebra import field_of
+from .data import Data, Equations, equations
+from .exact_routes import exact_table
+from .inexact_route import inexact_table
+from .job import Job
+from .schreyer_route import as_complex, exact_strands
+from .table import BettiTable
+from .window import Window
+
+
+def betti_table(
+    M: Any,
+    method: str = "auto",
+    ranks: str = "auto",
+    *,
+    rtol: float | None = None,
+    certify: bool = False,
+    length_limit: int | None = None,
+    degree_limit: int | None = None,
+    row: int | None = None,
+    entry: tuple[int, int] | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    memory_limit: float | None = None,
+    progress: bool = False,
+    session: Session | None = None,
+) -> BettiTable:
+    """The minimal Betti table of a graded module. An ideal I stands for S/I.
+
+    >>> t = betti_table("S = QQ[a..d]; minors(2, matrix {{a,b,c}, {b,c,d}})")
+    >>> t.entries, t.status
+    ({(0, 0): 1, (1, 2): 3, (2, 3): 2}, 'proved')
+
+    ``M`` is Macaulay2 code or a ``Path`` to it, a Sage ideal or graded matrix, a family of
+    ``m2bridge``, or the result of ``points``, ``apolar`` or ``equations``.
+
+    ``method`` is "koszul", "schreyer", or "auto" for the one that looks cheaper. ``ranks="svd"``
+    decides by floating point alone. ``ranks="exact"``, or ``certify=True``, does whatever exact
+    work it takes to reach the status "proved". ``rtol`` is the relative error of inexact data.
+
+    ``length_limit``, ``degree_limit`` (internal degree), ``row`` and ``entry`` (i, degree) ask for
+    a part of the table. Blocks run on ``executor``, and are kept in the directory ``checkpoint``.
+    A job whose blocks need more than ``memory_limit`` bytes, by default this machine's, is refused.
+
+    Raises ``UndecidedRankError`` if floating point has to decide a rank and cannot.
+    """
+    choice(method, "method", ["auto", "koszul", "schreyer"])
+    choice(ranks, "ranks", ["auto", "svd", "exact"])
+    if certify and ranks == "svd":
+        raise InputError('floating point alone proves nothing; expected certify or ranks="svd", not both')
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"expected a concurrent.futures executor, not {executor!r:.60}")
+    rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
+    limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
+    window = Window.of(length_limit, degree_limit, row, entry)
+    job = Job(window, "exact" if certify else ranks, Progress(progress), executor, checkpoint, limit)
+
+    with _our_errors(), contextlib.closing(job.progress):
+        if not isinstance(M, Data) or (M.bits is None and not rtol):
+            job.progress.stage("reading the module")
+            M = _module(M, session)
+            if M.is_exact and not rtol:
+                if ranks == "svd" and M.characteristic:
+                    raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
+                return exact_table(M, method, job)
+            M = _as_equations(M)
+        if method == "schreyer" or job.ranks == "exact":
+            raise InputError('inexact data take method="koszul", and no exact ranks')
+        return inexact_table(M, rtol, job)
+
+
+def nonminimal_betti_table(
+    M: Any, *, length_limit: int | None = None, degree_limit: int | None = None, session: Session | None = None
+) -> BettiTable:
+    """The Betti table of the Schreyer resolution. It costs only a Groebner basis.
+
+    >>> nonminimal_betti_table("QQ[x,y]; ideal(x^2 - y^2, x*y)").totals
+    [1, 3, 2]
+    """
+    window = Window.of(length_limit, degree_limit)
+    with _our_errors():
+        return BettiTable(_resolution(M, window, session).betti, "proved", "schreyer", window)
+
+
+def constant_strands(
+    M: Any,
+    *,
+    length_limit: int | None = None,
+    degree_limit: int | None = None,
+    progress: bool = False,
+    session: Session | None = None,
+) -> dict[int, MatrixComplex]:
+    """The exact constant strands of the Schreyer resolution, by internal degree.
+
+    >>> constant_strands("QQ[x,y]; ideal(x^2 - y^2, x*y)")[3]
+    Complex over QQ: 1 <- 1 in degrees 1 to 2
+
+    The homology of strand d in degree i is the Betti number at (i, d). With ``length_limit`` the
+    strands end there, and their last homology is too large.
+    """
+    with _our_errors(), contextlib.closing(Progress(progress)) as shown:
+        resolution = _resolution(M, Window.of(length_limit, degree_limit), session)
+        field = field_of(resolution.module)
+        return {d: as_complex(strand, field) for d, strand in exact_strands(resolution, shown).items()}
+
+
+@contextlib.contextmanager
+def _our_errors() -> Iterator[None]:
+    try:
+        yield
+    except m2bridge.InputError as error:
+        kind = TooLargeError if isinstance(error, m2bridge.TooLargeError) else InputError
+        raise kind(str(error)) from None
+
+
+def _module(M: Any, session: Session | None) -> GradedModule:
+    if isinstance(M, GradedModule):
+        return M
+    if isinstance(M, Data):
+        if M.bits is not None:
+            raise InputError("inexact data have no Schreyer resolution; betti_table takes them")
+        M = M.source()
+    if not isinstance(M, (Source, str, os.PathLike)):
+        raise InputError(
+            "expected Macaulay2 code or its path, a Sage ideal or graded matrix, a built-in family, "
+            f"or the result of points, apolar or equations; not {type(M).__name__}"
+        )
+    return GradedModule(M, session)
+
+
+def _resolution(M: Any, window: Window, session: Session | None) -> NonminimalResolution:
+    module = _module(M, session)
+    return NonminimalResolution(module, length_limit=window.length_limit, degree_limit=window.degree_limit)
+
+
+def _as_equations(module: GradedModule) -> Equations:
+    if module.characteristic:
+        raise InputError("entries of a finite field have no error; expected no rtol")
+    if module.degrees != (0,) or set(module.weights) != {1}:
+        raise InputError("with inexact coefficients, expected an ideal in variables of degree 1")
+    forms = [{e: c for _, e, c in column} for column in module.columns()]
+    return equations(forms, len(module.weights))

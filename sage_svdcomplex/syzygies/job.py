@@ -1,0 +1,44 @@
+"""The options of one Betti table, and running the planner under them."""
+
+from __future__ import annotations
+
+import math
+import os
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+from ..linalg.checkpoint import Checkpoint
+from ..linalg.engine import Engine
+from ..linalg.progress import Progress
+from .planner import Planner, Strands
+from .table import BettiTable
+from .window import Window
+
+
+@dataclass(frozen=True)
+class Job:
+    window: Window
+    ranks: str
+    progress: Progress
+    executor: Executor | None = None
+    checkpoint: str | os.PathLike[str] | None = None
+    memory_limit: float | None = None
+
+    @property
+    def block_memory(self) -> float | None:
+        """The memory for blocks; None for this machine's. An executor's workers may have any."""
+        return math.inf if self.executor and self.memory_limit is None else self.memory_limit
+
+    def planner(self, strands: Strands) -> Planner:
+        checkpoint = None
+        if self.checkpoint is not None:
+            checkpoint = Checkpoint(self.checkpoint, strands.fingerprint())
+        engine = Engine(self.ranks, self.executor, checkpoint, self.progress)
+        return Planner(strands, (cell for cell in strands.valid if cell in self.window), engine)
+
+    def table(self, planner: Planner, method: str) -> BettiTable:
+        outcome = planner.solve()
+        sizes = {cell: size for cell, size in planner.strands.sizes.items() if cell in self.window}
+        nonminimal = BettiTable(sizes, "proved", method, self.window)
+        status = "numerical" if self.ranks == "svd" else outcome.status
+        return BettiTable(outcome.entries, status, method, self.window, nonminimal, outcome.margins)

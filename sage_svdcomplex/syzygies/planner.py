@@ -1,0 +1,214 @@
+"""From the strands of a module to its Betti numbers, computing as few ranks as possible.
+
+A Betti number that is zero fixes a rank, and zeros spread. In a minimal resolution the least
+degree rises from each column to the next, and for a module of finite length so does the greatest.
+If that module has one generator and a simple socle, its Koszul complex is its own dual. So the
+planner looks first where a zero is likely to begin, and then computes only what remains.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..linalg.engine import Engine, Request, check_consistent
+from ..linalg.ledger import Ledger
+from ..linalg.rule import Margin
+from .window import Cell
+
+_NEGLIGIBLE_SECONDS = 0.02
+
+
+@dataclass
+class Strands:
+    """Complexes, by degree, whose homology at the ``valid`` cells gives Betti numbers.
+
+    All nonzero Betti numbers lie in ``support``; beyond the ledgers' degrees and lengths it may
+    stop. ``step`` is the least degree of a variable. ``codimension`` is given only for the whole
+    Koszul complex of a module of finite length. ``sizes`` has the dimensions of the terms.
+    """
+
+    ledgers: dict[int, Ledger]
+    valid: set[Cell]
+    support: set[Cell]
+    step: int
+    sizes: dict[Cell, int]
+    fingerprint: Callable[[], str]
+    codimension: int | None = None
+    check_size: Callable[[Request], None] = lambda request: None
+
+
+@dataclass
+class Outcome:
+    entries: dict[Cell, int]
+    status: str
+    margins: dict[str, Margin]
+
+
+def _describe(ledger: Ledger, i: int) -> str:
+    return f"map {i} of the strand of degree {ledger.name}"
+
+
+class Planner:
+    """Finds the Betti numbers at the ``wanted`` cells."""
+
+    def __init__(self, strands: Strands, wanted: Iterable[Cell], engine: Engine) -> None:
+        self.strands, self.engine = strands, engine
+        self.wanted = set(wanted) & strands.support
+        self.possible = set(strands.support)
+        self._mirror: tuple[int, np.ndarray] | None = None
+        self._changed = set(strands.ledgers)
+        self._deduce()
+
+    def remaining(self) -> list[Request]:
+        """The ranks that nothing has fixed, after those at the ends, which are cheap and say much."""
+        ends = {0, 1, self.strands.codimension}
+        requests = self._untried(cell for cell in self.possible & self.strands.valid if cell[0] in ends)
+        budget = max(_cost(self._untried(self.wanted)), _NEGLIGIBLE_SECONDS)
+        self._compute([request for request in requests if request.cost <= budget / 4])
+        return self._untried(self.wanted)
+
+    def solve(self) -> Outcome:
+        todo = self.remaining()
+        for request in todo:
+            self.strands.check_size(request)
+        while todo:
+            self._compute(self._next_wave(todo))
+            todo = self._untried(self.wanted)
+
+        def still_open() -> list[Request]:
+            self._changed.update(self.strands.ledgers)
+            self._deduce()
+            return self._open(self.wanted)
+
+        status = self.engine.finish(still_open, _describe)
+        ledgers, cells = self.strands.ledgers, self.wanted & self.possible
+        margins = {
+            _describe(ledger, i): bounds.margin
+            for ledger in ledgers.values()
+            for i, bounds in ledger.maps.items()
+            if bounds.margin
+        }
+        return Outcome({(i, d): ledgers[d].homology(i) for i, d in cells}, status, margins)
+
+    def unproved(self) -> frozenset[Cell]:
+        """The wanted cells at which the bounds still leave room."""
+        return frozenset(cell for cell in self.wanted if any(r.mask.any() for r in self._maps_at([cell])))
+
+    def _compute(self, wave: list[Request]) -> None:
+        self.engine.begin(wave)
+        self._changed.update(request.ledger.name for request in wave)
+        self._deduce()
+
+    def _next_wave(self, todo: list[Request]) -> list[Request]:
+        total = _cost(todo)
+        small = max(total / 300, 2e-5 * len(self.possible))
+        if total < _NEGLIGIBLE_SECONDS:
+            return todo
+        if cheap := [request for request in todo if request.cost < small]:
+            return cheap
+        likely_zeros = [
+            (i, d)
+            for i, d in self.possible & self.strands.valid
+            if self.strands.ledgers[d].least_homology(i) == 0 and self._untried([(i, d)])
+        ]
+        if not likely_zeros:
+            return todo
+        # A zero spreads to the right along the top row, and to the left along the bottom one.
+        likely_zeros.sort(key=lambda cell: (cell[1] - cell[0], cell[0]))
+        corners = [likely_zeros[0], likely_zeros[-1 if self.strands.codimension is not None else 0]]
+        wave = min((self._untried([cell]) for cell in corners), key=_cost)
+        return wave if _cost(wave) < total else todo
+
+    def _maps_at(self, cells: Iterable[Cell]) -> list[Request]:
+        ledgers = self.strands.ledgers
+        places = {(d, j) for i, d in cells if (i, d) in self.possible for j in (i, i + 1)}
+        return [
+            Request(ledgers[d], i, ledgers[d].maps[i].open) for d, i in sorted(places) if i in ledgers[d].maps
+        ]
+
+    def _open(self, cells: Iterable[Cell]) -> list[Request]:
+        """The open blocks of the maps at these cells; of two dual blocks, only one."""
+        requests = self._maps_at(cells)
+        if self._mirror is not None:
+            places = {(request.ledger.name, request.i) for request in requests}
+            requests = [self._halved(request, places) for request in requests]
+        return [request for request in requests if request.mask.any()]
+
+    def _untried(self, cells: Iterable[Cell]) -> list[Request]:
+        requests = (r.where(~r.ledger.maps[r.i].tried) for r in self._open(cells))
+        return [request for request in requests if request.mask.any()]
+
+    def _dual(self, ledger: Ledger, i: int) -> tuple[Ledger, int, np.ndarray]:
+        """The strand and the map that are dual to these, and the dual of each block."""
+        assert self._mirror is not None and self.strands.codimension is not None
+        other = self.strands.ledgers[self._mirror[0] - ledger.name]
+        blocks = np.searchsorted(other.keys, self._mirror[1] - ledger.keys)
+        return other, self.strands.codimension + 1 - i, blocks
+
+    def _halved(self, request: Request, places: set[tuple[int, int]]) -> Request:
+        other, j, blocks = self._dual(request.ledger, request.i)
+        own, dual = (request.ledger.name, request.i), (other.name, j)
+        if own == dual:
+            return request.where(np.arange(len(blocks)) <= blocks)
+        return request.where(np.full(len(blocks), own < dual or dual not in places))
+
+    def _deduce(self) -> None:
+        """Draw all conclusions from the strands that have changed."""
+        ledgers = self.strands.ledgers
+        while True:
+            for d in list(self._changed):
+                ledgers[d].tighten()
+                for i, bounds in ledgers[d].maps.items() if self._mirror else ():
+                    other, j, blocks = self._dual(ledgers[d], i)
+                    other.maps[j].absorb(bounds, np.argsort(blocks))
+                    self._changed.add(other.name)
+            for d in self._changed:
+                ledgers[d].tighten()
+                check_consistent(ledgers[d], _describe)
+                self.possible -= {
+                    (i, d) for i in ledgers[d].dimensions if (i, d) in self.strands.valid and not ledgers[d].homology(i)
+                }
+            self._changed.clear()
+            self._spread_zeros()
+            for i, d in self.strands.valid - self.possible:
+                if i not in ledgers[d].exact_at:
+                    ledgers[d].exact_at.add(i)
+                    self._changed.add(d)
+            if self._mirror is None and self._find_mirror():
+                self._changed.update(ledgers)
+            if not self._changed:
+                return
+
+    def _spread_zeros(self) -> None:
+        columns: dict[int, set[int]] = {}
+        for i, d in self.possible:
+            columns.setdefault(i, set()).add(d)
+        for i in sorted(columns.keys() - {0}):
+            least = min(columns.get(i - 1, ()), default=np.inf) + self.strands.step
+            columns[i] = {d for d in columns[i] if d >= least}
+        for i in reversed(range(self.strands.codimension or 0)):
+            greatest = max(columns.get(i + 1, ()), default=-np.inf) - self.strands.step
+            columns[i] = {d for d in columns.get(i, ()) if d <= greatest}
+        self.possible = {(i, d) for i, degrees in columns.items() for d in degrees}
+
+    def _find_mirror(self) -> bool:
+        """Look for one generator and a simple socle; their multidegrees add up to the mirror."""
+        ends = []
+        for column in 0, self.strands.codimension:
+            degrees = [d for i, d in self.possible if i == column]
+            if not self.strands.codimension or len(degrees) != 1:
+                return False
+            ledger = self.strands.ledgers[degrees[0]]
+            homology = ledger.block_homology(column or 0)
+            if homology.sum() != 1:
+                return False
+            ends.append((ledger.name, ledger.keys[homology > 0]))
+        self._mirror = ends[0][0] + ends[1][0], ends[0][1] + ends[1][1]
+        return True
+
+
+def _cost(requests: Iterable[Request]) -> float:
+    return sum(request.cost for request in requests)

@@ -1,0 +1,128 @@
+"""Betti tables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..linalg.errors import InputError
+from ..linalg.rule import Margin, narrowest
+from .window import Cell, Window
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BettiTable:
+    """Graded Betti numbers. ``entries`` maps (i, degree) to a count; the row is degree - i.
+
+    >>> t = BettiTable({(0, 0): 1, (1, 2): 3, (2, 3): 2})
+    >>> t
+           0 1 2
+    total: 1 3 2
+        0: 1 . .
+        1: . 3 2
+    >>> t[1, 2], t.regularity, t.projective_dimension, t.is_natural
+    (3, 1, 2, True)
+
+    ``status`` is "proved", "checked" or "numerical", and ``method`` names the route that ran.
+    ``nonminimal`` is the table of the resolution that it was read from. ``margins`` has each
+    decision that floating point made, by place. From floating-point data there is also the
+    ``hilbert_function``, as far as it was computed.
+    """
+
+    entries: dict[Cell, int]
+    status: str | None = None
+    method: str | None = None
+    window: Window = field(default_factory=Window)
+    nonminimal: BettiTable | None = None
+    margins: Mapping[str, Margin] = field(default_factory=dict)
+    hilbert_function: list[int] | None = None
+
+    def __post_init__(self) -> None:
+        entries = {(int(i), int(d)): int(count) for (i, d), count in self.entries.items() if count}
+        object.__setattr__(self, "entries", dict(sorted(entries.items())))
+
+    def __getitem__(self, cell: Cell) -> int:
+        i, degree = map(int, cell)
+        if (i, degree) not in self.window:
+            raise InputError(f"entry {(i, degree)} is not in this partial table ({self.window})")
+        return self.entries.get((i, degree), 0)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, BettiTable):
+            return NotImplemented
+        return (self.entries, self.window) == (other.entries, other.window)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.entries.items()))
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether only a part of the table was computed."""
+        return self.window.is_partial
+
+    @property
+    def margin(self) -> float | None:
+        """The least ratio of a kept singular value to what was taken for noise."""
+        return narrowest(self.margins.values())
+
+    @property
+    def totals(self) -> list[int]:
+        """The sum of each column, from i = 0."""
+        totals = [0] * (1 + max((i for i, _ in self.entries), default=-1))
+        for (i, _), count in self.entries.items():
+            totals[i] += count
+        return totals
+
+    @property
+    def regularity(self) -> int | None:
+        """The last nonzero row; None for the zero module."""
+        return max((d - i for i, d in self._whole("regularity")), default=None)
+
+    @property
+    def projective_dimension(self) -> int | None:
+        """The last nonzero column; None for the zero module."""
+        return max((i for i, _ in self._whole("projective dimension")), default=None)
+
+    @property
+    def is_natural(self) -> bool:
+        """Whether each degree occurs in at most one column."""
+        return max(Counter(d for _, d in self._whole("naturality")).values(), default=1) == 1
+
+    def _whole(self, quantity: str) -> dict[Cell, int]:
+        if self.is_partial:
+            raise InputError(f"a partial table ({self.window}) does not determine the {quantity}")
+        return self.entries
+
+    def _grid(self) -> list[list[str]]:
+        places = [i for i, _ in self.entries]
+        shifts = [d - i for i, d in self.entries]
+        columns = range(min(places, default=0), max(places, default=-1) + 1)
+        rows = range(min(shifts, default=0), max(shifts, default=-1) + 1)
+        totals = self.totals
+        return [
+            ["", *map(str, columns)],
+            ["total:", *(str(totals[i] or ".") for i in columns)],
+            *([f"{r}:", *(str(self.entries.get((i, i + r), ".")) for i in columns)] for r in rows),
+        ]
+
+    def __repr__(self) -> str:
+        grid = self._grid()
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        lines = [" ".join(map(str.rjust, row, widths)).rstrip() for row in grid]
+        return "\n".join([*lines, f"(partial: {self.window})"] if self.is_partial else lines)
+
+    def _latex_(self) -> str:
+        head, totals, *rows = ([rf"\text{{{name}}}", *cells] for name, *cells in self._grid())
+        lines = [" & ".join(head), r"\hline " + " & ".join(totals), *map(" & ".join, rows)]
+        body = r" \\ ".join(lines)
+        note = str(self.window).replace("<=", "at most")
+        array = rf"\begin{{array}}{{r|{'r' * (len(head) - 1)}}} {body} \end{{array}}"
+        return array + (rf" \quad \text{{(partial: {note})}}" if self.is_partial else "")
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))

@@ -1,0 +1,64 @@
+"""The part of a Betti table that was asked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..linalg.errors import InputError
+from ..linalg.options import integer
+
+Cell = tuple[int, int]
+"""A place (i, degree) in a Betti table. Its row is degree - i."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """The cells that meet all the conditions that are not None."""
+
+    length_limit: int | None = None
+    degree_limit: int | None = None
+    row: int | None = None
+    cells: frozenset[Cell] | None = None
+
+    @classmethod
+    def of(cls, length_limit: Any = None, degree_limit: Any = None, row: Any = None, entry: Any = None) -> Window:
+        """From the user's options."""
+        if entry is not None and (not isinstance(entry, (tuple, list)) or len(entry) != 2):
+            raise InputError(f"expected a pair (i, degree) for entry, not {entry!r}")
+        return cls(
+            None if length_limit is None else integer(length_limit, "length_limit", 0),
+            None if degree_limit is None else integer(degree_limit, "degree_limit"),
+            None if row is None else integer(row, "row"),
+            None if entry is None else frozenset([(integer(entry[0], "i", 0), integer(entry[1], "the degree"))]),
+        )
+
+    def __contains__(self, cell: Cell) -> bool:
+        i, degree = cell
+        return (
+            (self.length_limit is None or i <= self.length_limit)
+            and (self.degree_limit is None or degree <= self.degree_limit)
+            and (self.row is None or degree - i == self.row)
+            and (self.cells is None or cell in self.cells)
+        )
+
+    @property
+    def is_partial(self) -> bool:
+        return self != Window()
+
+    def extent(self) -> tuple[int | None, int | None, int | None]:
+        """The largest i, degree and row in the window; None where there is no limit."""
+        limits = [(self.length_limit, self.degree_limit, self.row)]
+        if self.cells:
+            limits.append(tuple(map(max, zip(*((i, d, d - i) for i, d in self.cells), strict=True))))  # type: ignore[arg-type]
+        length, degree, row = (min((x for x in xs if x is not None), default=None) for xs in zip(*limits, strict=True))
+        return length, degree, row
+
+    def __str__(self) -> str:
+        conditions = [
+            ("i <= {}", self.length_limit),
+            ("degree <= {}", self.degree_limit),
+            ("row {}", self.row),
+            ("(i, degree) = {}", self.cells and ", ".join(map(str, sorted(self.cells)))),
+        ]
+        return ", ".join(text.format(value) for text, value in conditions if value is not None)
