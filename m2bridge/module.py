@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 import re
 import weakref
+from collections.abc import Iterator
 from typing import Any
 
 from .errors import InputError, Macaulay2Error
@@ -51,7 +53,7 @@ class GradedModule:
         self.modulus: tuple[int, ...] = tuple(facts["modulus"]) if facts["modulus"][2:] else ()
         """The polynomial that defines GF(p^k), constant first; empty for a prime field or QQ."""
         self._is_prime_field = not facts["modulus"]
-        self.is_exact: bool = facts["field"] == "exact"
+        self.is_exact: bool = facts["precision"] is None
         """False over RR and CC, where only ``columns`` is available."""
 
     def columns(self) -> list[list[Term]]:
@@ -68,12 +70,8 @@ class GradedModule:
         if unwanted:
             self.session._call("forget", [unwanted.pop() for _ in range(len(unwanted))])
         weakref.finalize(self, unwanted.append, self._number)
-        try:
+        with _blaming(self.source):
             return self.session._call(self.source._handler, self._number, *self.source._arguments)
-        except Macaulay2Error as error:
-            if type(error) is Macaulay2Error and self.source._handler == "program":
-                raise InputError(_located(str(error), self.source.label)) from None
-            raise
 
     def _ask(self, handler: str, *arguments: Any) -> Any:
         if not self.is_exact and handler != "terms":
@@ -82,6 +80,23 @@ class GradedModule:
             if self.session._running() is not self._process:
                 self._build()
             return self.session._call(handler, self._number, *arguments)
+
+
+def matrices_of(source: Source, session: Session | None = None) -> list[dict[str, Any]]:
+    """The matrices of numbers that a ``program`` ends in, as ``m2/export.m2`` describes them."""
+    with _blaming(source):
+        return list((session or shared_session())._call("matrices", *source._arguments))
+
+
+@contextlib.contextmanager
+def _blaming(source: Source) -> Iterator[None]:
+    """An error in the user's own code is bad input."""
+    try:
+        yield
+    except Macaulay2Error as error:
+        if type(error) is Macaulay2Error and source._handler == "program":
+            raise InputError(_located(str(error), source.label)) from None
+        raise
 
 
 def _parse_inexact(text: str) -> float | complex:

@@ -7,14 +7,19 @@ modulusOf = kk -> (
     cs := hashTable listForm(g // leadCoefficient g);
     apply(1 + first max keys cs, j -> if cs#?{j} then lift(cs#{j}, ZZ) % char kk else 0))
 
+factsOf = kk -> {
+    "precision" => if instance(kk, InexactField) then precision kk,
+    "characteristic" => toString char kk,
+    "modulus" => modulusOf kk}
+
 -- The element c_0 + c_1 a + ... of GF(p^k) is written as the integer c_0 + c_1 p + ...
 scalarText = c -> (
     kk := ring c;
     if instance(kk, GaloisField) then toString sum(listForm lift(lift(c, ambient kk), ambient ambient kk),
         (e, d) -> (lift(d, ZZ) % char kk) * (char kk)^(e#0))
     else if instance(c, CC) then scalarText realPart c | " " | scalarText imaginaryPart c
-    else if instance(c, RR) then format(17, -1, 0, 0, "e", c)
-    else if kk === QQ then toString c
+    else if instance(c, RR) then format(2 + ceiling(precision c * 0.302), -1, 0, 0, "e", c)
+    else if kk === QQ or kk === ZZ then toString c
     else toString lift(c, ZZ))
 
 printingRing = memoize(kk -> kk(monoid [Variables => 1, DegreeRank => 0]))
@@ -38,3 +43,20 @@ termsOf = f -> apply(entries transpose f, column -> flatten apply(occupied colum
     i -> apply(listForm column#i, (e, c) -> {i, e, scalarText c})))
 
 handlers#"terms" = number -> termsOf records#number#"presentation"
+
+-- The value of a program as matrices of scalars, each with the degree of its source.
+handlers#"matrices" = (text, directory, name) -> (
+    X := lastValueOf(text, directory, name);
+    if instance(X, Matrix) or instance(X, MutableMatrix) then X = {X};
+    maps := if instance(X, VisibleList) and all(X, f -> instance(f, Matrix) or instance(f, MutableMatrix))
+        then apply(#X, k -> (k + 1, if instance(X#k, Matrix) then X#k else matrix X#k))
+        else if member(toString class X, {"Complex", "ChainComplex"})
+        then apply(toList(min X + 1 .. max {min X + 1, max X}), i -> (i, X.dd_i))
+        else refuse("expected the last value to be a matrix, a list of matrices or a complex, but it is "
+            | kindOf X);
+    apply(maps, (i, f) -> (
+        kk := ring f;
+        if not (kk === ZZ or isCoefficientField kk) or not isFreeModule target f or not isFreeModule source f
+        then refuse("expected matrices of numbers, but the map from degree " | toString i | " is over " | toString kk);
+        hashTable(factsOf kk | {"degree" => i, "shape" => {numrows f, numcols f},
+            "entries" => apply(flatten entries f, scalarText)}))))

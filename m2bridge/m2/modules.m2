@@ -21,14 +21,18 @@ moveMatrix = (phi, f, targetDegrees) -> (
     if numcols f == 0 or numrows f == 0 then map(F, (ring F)^0, 0)
     else compress map(F, , phi f))
 
+isCoefficientField = kk ->
+    kk === QQ or isFinitePrimeField kk or instance(kk, GaloisField) or instance(kk, InexactField)
+
+kindOf = X -> if X === null then "null" else "of type " | toString class X
+
 checkRing = S -> (
     if instance(S, QuotientRing) and not isField S then refuse(
         "expected a polynomial ring, not a quotient ring; for the module S/I give the ideal I of S");
     if not instance(S, PolynomialRing) then refuse("expected a polynomial ring, not " | toString S);
     if not isCommutative S then refuse "expected a commutative polynomial ring";
     kk := coefficientRing S;
-    if not (kk === QQ or isFinitePrimeField kk or instance(kk, GaloisField)
-        or instance(kk, InexactField))
+    if not isCoefficientField kk
     then refuse("expected coefficients in QQ, a finite field, RR or CC, not in " | toString kk);
     if numgens S == 0 then refuse "expected a polynomial ring with at least one variable";
     if heft S === null then refuse "expected a positive grading: this ring has no heft vector")
@@ -37,8 +41,7 @@ presentationOf = X -> (
     if instance(X, QuotientRing) then checkRing X;
     if not instance(X, Ideal) and not instance(X, Module) then refuse concatenate(
         "expected the last value to be an ideal or a module, but it is ",
-        if X === null then "null" else "of type " | toString class X,
-        "; end with the ideal, or name its variable");
+        kindOf X, "; end with the ideal, or name its variable");
     checkRing ring X;
     if instance(X, Ideal) then return gens X;
     if instance(coefficientRing ring X, InexactField) and X.?generators
@@ -52,14 +55,7 @@ keepModule = (number, f) -> (
     g := moveMatrix(map(R, S, vars R), f, apply(degrees target f, total));
     if not isHomogeneous g then refuse "expected homogeneous generators and relations";
     records#number = new MutableHashTable from {"presentation" => g};
-    kk := coefficientRing R;
-    hashTable {
-        "field" => if instance(kk, RealField) then "RR"
-            else if instance(kk, ComplexField) then "CC" else "exact",
-        "characteristic" => toString char kk,
-        "modulus" => modulusOf kk,
-        "weights" => weightsOf R,
-        "degrees" => degreesOf target g})
+    hashTable(factsOf coefficientRing R | {"weights" => weightsOf R, "degrees" => degreesOf target g}))
 
 handlers#"program" = (number, source, directory, name) ->
     keepModule(number, presentationOf lastValueOf(source, directory, name))
@@ -104,7 +100,10 @@ finestGrading = f -> (
             apply(exponents column#i, e -> e | unit)));
         apply(drop(monomialList, 1), e -> e - monomialList#0));
     D := matrix(ZZ, append(unique relationList, toList(n + m : 0)));
-    solutions := entries syz(transpose D * D);
+    kernelBasis := entries transpose matrix nullSpace mutableMatrix(promote(transpose D * D, QQ), Dense => true);
+    integral := apply(kernelBasis, v -> (unit := gcd v; apply(v, c -> lift(c / unit, ZZ))));
+    -- Degrees are machine integers; doing without a grading only makes blocks larger.
+    solutions := transpose append(select(integral, v -> all(v, c -> abs c < 2^15)), toList(n + m : 0));
     (take(solutions, n), drop(solutions, n)))
 
 -- Over QQ: the integers that a good prime must not divide. A prime in a denominator changes the

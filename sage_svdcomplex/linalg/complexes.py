@@ -73,6 +73,12 @@ class MatrixComplex:
             self._uniform(converted[i][0] if i in shapes else None, i) for i in self.degrees[1:]
         )
         """The differentials in the order of ``degrees``: each is applied after the next."""
+        self._known_ranks: dict[int, int] | None = None
+
+    def _having_ranks(self, ranks: Mapping[int, int]) -> MatrixComplex:
+        """Record the ranks of a complex that was built to have them; rounding may hide them."""
+        self._known_ranks = dict(ranks)
+        return self
 
     def _uniform(self, matrix: Matrix | None, degree: int) -> Matrix:
         if matrix is None:

@@ -22,7 +22,6 @@ from .exact_ranks import BlockRanks
 from .fields import QQ
 from .ledger import Ledger
 from .progress import Progress
-from .rule import Tolerance, undecided
 from .scheduling import run_all
 from .tasks import Task
 
@@ -59,6 +58,7 @@ class _Stage:
 
 
 _SVD = _Stage("svd", floating=True)
+_SECOND_OPINION = _Stage("second opinion", floating=True, seconds=0)
 _EXACT = _Stage("exact")
 _CHEAP_EXACT = _Stage("cheap exact", seconds=_FREE_PROOF_SECONDS)
 
@@ -99,7 +99,7 @@ class Engine:
 
         if not requests[0].ledger.lifted:
             self._run(requests, _EXACT if self.ranks == "exact" else _CHEAP_EXACT)
-            self._run([r.where(_narrow(r)) for r in lacking()], _SVD)
+            self._run([r.where(_narrow(r)) for r in lacking()], _SECOND_OPINION)
             self._run([r.where(r.ledger.maps[r.i].votes < 0) for r in still_open()], _EXACT)
         for number in range(1, _PRIMES):
             requests = [r for r in lacking() if r.mask.any()]
@@ -139,7 +139,7 @@ class Engine:
     def _record(self, ledger: Ledger, i: int, blocks: np.ndarray, result: BlockRanks, stage: _Stage) -> None:
         bounds, ranks = ledger.maps[i], result.ranks
         bounds.tried[blocks] = True
-        if stage.floating and not self.is_numerical(ledger):
+        if stage is _SECOND_OPINION:
             # A second opinion proves nothing, so it moves no bound.
             bounds.votes[blocks] += result.final & (ranks == bounds.lower[blocks])
             bounds.votes[blocks[ranks > bounds.lower[blocks]]] = -1
@@ -198,7 +198,8 @@ def _doubt(requests: Sequence[Request], describe: Callable[[Ledger, int], str]) 
         for block, doubt in request.ledger.maps[request.i].doubts.items():
             if request.mask[block]:
                 place = describe(request.ledger, request.i)
-                return undecided(place, request.i, np.asarray(doubt.singular_values), Tolerance(*doubt.grey_zone))
+                message = f"cannot decide the rank of {place}: {doubt}"
+                return UndecidedRankError(message, place, request.i, doubt.singular_values, doubt.grey_zone)
     place = describe(requests[0].ledger, requests[0].i)
     return UndecidedRankError(f"cannot decide the rank of {place}", place, requests[0].i)
 

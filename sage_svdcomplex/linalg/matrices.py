@@ -104,9 +104,8 @@ def rounded(matrix: Matrix, name: str) -> Matrix:
     if isinstance(matrix, ExactMatrix) and matrix.field.characteristic:
         raise InputError(f"{name} is over {matrix.field}, which has no floating-point numbers")
     values = matrix.values if isinstance(matrix, ExactMatrix) else matrix
-    is_complex = values.dtype == object and any(x.imag for x in values.flat)
     try:
-        doubles = values.astype(complex if is_complex else float)
+        doubles = values.astype(complex if has_imaginary_part(matrix) else float)
         largest = abs(doubles).max(initial=0)
     except OverflowError:
         largest = np.inf
@@ -119,6 +118,13 @@ def rounded(matrix: Matrix, name: str) -> Matrix:
         return doubles
     result = sparse.csr_matrix((doubles, (matrix.rows, matrix.columns)), shape=matrix.shape)
     return result if is_sparse(result) else dense(result)
+
+
+def has_imaginary_part(matrix: Matrix) -> bool:
+    """Whether the entries are of a complex kind."""
+    if isinstance(matrix, ExactMatrix):
+        return False
+    return matrix.dtype == complex or (matrix.dtype == object and any(x.imag for x in matrix.flat))
 
 
 def is_sparse(matrix: Matrix) -> bool:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import numbers
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -83,3 +85,26 @@ def unit_roundoff(bits: int) -> Any:
     import mpmath
 
     return mpmath.ldexp(1, 1 - bits)
+
+
+def decimal_text(x: Any, bits: int) -> str:
+    """A real number with enough digits to be read back exactly at this precision."""
+    if bits <= 53:
+        return repr(float(x))
+    import mpmath
+
+    return str(mpmath.nstr(x, int(bits * 0.30103) + 3))
+
+
+def parse_decimal(parts: Sequence[str], bits: int) -> Any:
+    """A real number from one decimal string, or a complex number from two."""
+    if bits > BITS_LIMIT:
+        raise TooLargeError(f"precision {bits} is over the limit of {BITS_LIMIT} bits")
+    if len(parts) not in (1, 2) or not all(re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]{1,7})?", p) for p in parts):
+        raise InputError(f"expected a finite decimal number, not {list(parts)!r:.60}")
+    if bits <= 53:
+        return complex(*map(float, parts)) if len(parts) == 2 else float(parts[0])
+    import mpmath
+
+    with working(bits):
+        return mpmath.mpc(*parts) if len(parts) == 2 else mpmath.mpf(parts[0])

@@ -17,8 +17,7 @@ from .matrices import DOUBLE, adjoint, dense
 from .noise import difference
 from .options import integer, nonnegative
 from .projection import separately, singular_vectors, successive_projection
-
-_EPSILON = float(np.finfo(float).eps)
+from .rule import rounding_level
 
 
 @dataclass(frozen=True)
@@ -70,10 +69,12 @@ def project_to_complex(B: Any, homology: Any = None, *, ranks: Any = None) -> Pr
     B = as_complex(B)
     wanted, bits = _ranks(B, homology, ranks), max(B.precision or DOUBLE, DOUBLE)
     maps = _dense_maps(B, bits)
+    if not maps:
+        return Projection(B.rounded(bits), 0.0)
     with multiprecision.working(bits):
-        factors = successive_projection(maps, lambda k, _: wanted[k]) if maps else None
-        values = [s[:r] for s, r in zip(factors.spectra, wanted, strict=True)] if factors else []
-        result = B.with_maps(_assemble(factors.U, values) if factors else [], bits)
+        factors = successive_projection(maps, lambda k, _: wanted[k])
+        values = [s[:r] for s, r in zip(factors.spectra, wanted, strict=True)]
+        result = _assemble(B, factors.U, values, bits)
     return Projection(result, distance(B, result))
 
 
@@ -116,7 +117,7 @@ def nearest_complex(
     ]
     descents = [_descend(_Point(maps, wanted, U), tolerance, steps) for U in starts]
     point, iterations = min(descents, key=lambda descent: descent[0].distance)
-    found = B.with_maps(_assemble(point.U, point.values), DOUBLE)
+    found = _assemble(B, point.U, point.values, DOUBLE)
     best = min(Projection(found, distance(B, found)), projection, key=lambda p: p.distance)
     converged = point.is_critical(tolerance)
     return NearestComplex(best.complex, best.distance, iterations, point.residual, converged)
@@ -138,7 +139,7 @@ class _Point:
         for k, error in enumerate(self.errors):
             error[r[k] : r[k] + r[k + 1], : r[k + 1]] = 0
         self.distance = math.hypot(*map(frobenius_norm, self.errors))
-        self.rounding = math.hypot(*(4 * _EPSILON * frobenius_norm(B) * math.sqrt(max(B.shape)) for B in maps))
+        self.rounding = math.hypot(*(rounding_level(frobenius_norm(B), max(B.shape)) for B in maps))
         self.slopes = [self._slopes(k) for k in range(len(self.U))]
         self.residual = math.hypot(*(frobenius_norm(gain) for gain, _ in self.slopes))
 
@@ -194,10 +195,14 @@ def _descend(point: _Point, tolerance: float, steps: int) -> tuple[_Point, int]:
     return point, steps
 
 
-def _assemble(U: Sequence[np.ndarray], values: Sequence[np.ndarray]) -> list[np.ndarray]:
+def _assemble(B: MatrixComplex, U: Sequence[np.ndarray], values: Sequence[np.ndarray], bits: int) -> MatrixComplex:
     ranks = [len(s) for s in values]
     vectors = [singular_vectors(U, ranks, k) for k in range(len(values))]
-    return [left * s @ adjoint(right) for (left, right), s in zip(vectors, values, strict=True)]
+    maps = [left * s @ adjoint(right) for (left, right), s in zip(vectors, values, strict=True)]
+    # Data of too low a rank give a complex of lower rank than was asked for.
+    floors = [rounding_level(frobenius_norm(A), max(A.shape), bits) for A in maps]
+    found = [int((s > floor).sum()) for s, floor in zip(values, floors, strict=True)]
+    return B.with_maps(maps, bits)._having_ranks(dict(zip(B.degrees[1:], found, strict=True)))
 
 
 def _dense_maps(B: MatrixComplex, bits: int) -> list[np.ndarray]:

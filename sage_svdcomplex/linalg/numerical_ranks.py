@@ -156,7 +156,7 @@ def _decide(
             tolerance = below_stable_value(tolerance, spectrum[rank], floor, moved)
         if rank < min(tolerance.counts(spectrum)[1], most):
             result.final[block] = False
-            result.doubts[block] = undecided("a block", None, spectrum, tolerance)
+            result.doubts[block] = undecided("", None, spectrum, tolerance)
     result.ranks[block] += rank
     if result.margin is None or margin.ratio < result.margin.ratio:
         result.margin = margin

@@ -41,7 +41,8 @@ def pseudoinverse(C: Any, *, exact: bool | None = None, **options: Any) -> Matri
         for k, i in enumerate(C.degrees[1:]):
             left, right = singular_vectors(U, ranks, k)
             maps.append(right / r.singular_values[i] @ adjoint(left))
-    return C.with_reversed_maps(maps, r.precision)
+    result = C.with_reversed_maps(maps, r.precision)
+    return result._having_ranks({i + C.step: rank for i, rank in r.ranks.items()})
 
 
 def _independent_columns(A: ExactMatrix) -> np.ndarray:

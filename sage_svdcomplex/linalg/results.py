@@ -100,7 +100,7 @@ class Decomposition(Homology):
             matrix = np.zeros((C.dimension(i + C.step), C.dimension(i)), dtype=values.dtype)
             matrix[offset + np.arange(len(values)), np.arange(len(values))] = values
             maps.append(matrix)
-        return C.with_maps(maps, self.precision)
+        return C.with_maps(maps, self.precision)._having_ranks(self.ranks)
 
     def homology_basis(self, degree: int) -> np.ndarray:
         """Orthonormal columns that span the cycles orthogonal to the boundaries."""

@@ -96,16 +96,18 @@ def gap_rank(spectrum: np.ndarray, threshold: float) -> int:
 def undecided(
     place: str, degree: int | None, spectrum: np.ndarray, tolerance: Tolerance
 ) -> UndecidedRankError:
-    """The error for a spectrum that reaches into the grey zone."""
+    """The error for a spectrum that reaches into the grey zone. With no place, only its reason."""
     doubtful = spectrum[(spectrum > tolerance.noise) & (spectrum <= tolerance.clear)]
-    message = f"cannot decide the rank of {place}"
     if len(doubtful):
         factor = 2 * tolerance.clear / doubtful[-1]
-        message += (
-            f": the singular value {_short(doubtful[-1])} lies in the grey zone from "
+        reason = (
+            f"the singular value {_short(doubtful[-1])} lies in the grey zone from "
             f"{_short(tolerance.noise)} to {_short(tolerance.clear)}; to count it as nonzero, the "
             f"data must be about {_short(factor, 2)} times more accurate"
         )
+    else:
+        reason = "the working precision is too low"
+    message = f"cannot decide the rank of {place}: {reason}" if place else reason
     return UndecidedRankError(message, place, degree, spectrum, (tolerance.noise, tolerance.clear))
 
 

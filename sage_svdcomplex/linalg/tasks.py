@@ -23,6 +23,7 @@ from .fields import Field
 from .matrices import DOUBLE, Matrix, submatrix
 from .noise import stored_error
 from .numerical_ranks import numerical_ranks
+from .refinement import look_below_rounding
 from .rule import Tolerance
 
 
@@ -75,7 +76,7 @@ class StoredBlocks:
 class Task:
     """``upper[i]`` bounds the ranks of map i, and ``dimensions[i]`` gives term i, block by block.
 
-    With ``floating``, exact matrices are rounded. ``seconds`` limits the exact work over QQ.
+    With ``floating``, exact matrices are rounded. ``seconds`` limits the work beyond doubles.
     """
 
     source: Blocks
@@ -113,9 +114,11 @@ class Task:
             A = sparse.csr_matrix(A, copy=True)
             result = numerical_ranks(A, labels, self.upper[i], self.source.tolerance(i), twins)
         elif self.floating:
-            A = equilibrate(A)
-            tolerance = Tolerance.of(stored_error(A, frobenius_norm(A), DOUBLE))
-            result = numerical_ranks(A, labels, self.upper[i], tolerance)
+            B = equilibrate(A)
+            tolerance = Tolerance.of(stored_error(B, frobenius_norm(B), DOUBLE))
+            result = numerical_ranks(B, labels, self.upper[i], tolerance)
+            if self.seconds:
+                look_below_rounding(A, B, labels, self.upper[i], tolerance, result)
         else:
             result = exact_ranks(A, labels, len(self.blocks), self.seconds)
         result.pivot_rows, result.pivot_columns = rows[result.pivot_rows], columns[result.pivot_columns]

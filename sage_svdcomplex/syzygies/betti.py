@@ -16,8 +16,9 @@ from ..linalg.errors import InputError, TooLargeError
 from ..linalg.options import choice, nonnegative
 from ..linalg.progress import Progress
 from .algebra import field_of
-from .data import Data, Equations, equations
+from .data import Data, Equations, equations_of
 from .exact_routes import exact_table
+from .free_complex import FreeComplex
 from .inexact_route import inexact_table
 from .job import Job
 from .schreyer_route import as_complex, exact_strands
@@ -72,10 +73,14 @@ def betti_table(
     window = Window.of(length_limit, degree_limit, row, entry)
     job = Job(window, "exact" if certify else ranks, Progress(progress), executor, checkpoint, limit)
 
-    with _our_errors(), contextlib.closing(job.progress):
+    with our_errors(), contextlib.closing(job.progress):
+        if isinstance(M, FreeComplex):
+            if rtol:
+                raise InputError("a resolution is exact; expected no rtol")
+            return M.betti_table(job)
         if not isinstance(M, Data) or (M.bits is None and not rtol):
             job.progress.stage("reading the module")
-            M = _module(M, session)
+            M = as_module(M, session)
             if M.is_exact and not rtol:
                 if ranks == "svd" and M.characteristic:
                     raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
@@ -95,7 +100,9 @@ def nonminimal_betti_table(
     [1, 3, 2]
     """
     window = Window.of(length_limit, degree_limit)
-    with _our_errors():
+    if isinstance(M, FreeComplex):
+        return M.nonminimal_table(window)
+    with our_errors():
         return BettiTable(_resolution(M, window, session).betti, "proved", "schreyer", window)
 
 
@@ -115,14 +122,18 @@ def constant_strands(
     The homology of strand d in degree i is the Betti number at (i, d). With ``length_limit`` the
     strands end there, and their last homology is too large.
     """
-    with _our_errors(), contextlib.closing(Progress(progress)) as shown:
-        resolution = _resolution(M, Window.of(length_limit, degree_limit), session)
+    window = Window.of(length_limit, degree_limit)
+    if isinstance(M, FreeComplex):
+        return M.strands(window)
+    with our_errors(), contextlib.closing(Progress(progress)) as shown:
+        resolution = _resolution(M, window, session)
         field = field_of(resolution.module)
         return {d: as_complex(strand, field) for d, strand in exact_strands(resolution, shown).items()}
 
 
 @contextlib.contextmanager
-def _our_errors() -> Iterator[None]:
+def our_errors() -> Iterator[None]:
+    """Raise the bridge's complaints about input as this package's."""
     try:
         yield
     except m2bridge.InputError as error:
@@ -130,7 +141,7 @@ def _our_errors() -> Iterator[None]:
         raise kind(str(error)) from None
 
 
-def _module(M: Any, session: Session | None) -> GradedModule:
+def as_module(M: Any, session: Session | None) -> GradedModule:
     if isinstance(M, GradedModule):
         return M
     if isinstance(M, Data):
@@ -146,14 +157,11 @@ def _module(M: Any, session: Session | None) -> GradedModule:
 
 
 def _resolution(M: Any, window: Window, session: Session | None) -> NonminimalResolution:
-    module = _module(M, session)
+    module = as_module(M, session)
     return NonminimalResolution(module, length_limit=window.length_limit, degree_limit=window.degree_limit)
 
 
 def _as_equations(module: GradedModule) -> Equations:
     if module.characteristic:
         raise InputError("entries of a finite field have no error; expected no rtol")
-    if module.degrees != (0,) or set(module.weights) != {1}:
-        raise InputError("with inexact coefficients, expected an ideal in variables of degree 1")
-    forms = [{e: c for _, e, c in column} for column in module.columns()]
-    return equations(forms, len(module.weights))
+    return equations_of(module.columns(), module.weights, module.degrees)

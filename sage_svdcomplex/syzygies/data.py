@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 import m2bridge
 
 from ..linalg.errors import InputError, TooLargeError
-from ..linalg.matrices import as_array, as_numbers
+from ..linalg.matrices import as_array, as_numbers, has_imaginary_part
 from ..linalg.options import integer
 
 POINT_LIMIT = 2_000
@@ -141,6 +141,13 @@ def equations(forms: Iterable[Mapping[Any, Any]], variables: int | None = None) 
     return Equations(nonzero, counts.pop())
 
 
+def equations_of(columns: Iterable[Iterable[Any]], weights: Sequence[int], degrees: Sequence[int]) -> Equations:
+    """A presentation, in the form that ``m2bridge.cokernel`` takes, with inexact coefficients."""
+    if list(degrees) != [0] or set(weights) != {1}:
+        raise InputError("with inexact coefficients, expected an ideal in variables of degree 1")
+    return equations([{e: c for _, e, c in column} for column in columns], len(weights))
+
+
 def _form(terms: Any, name: str) -> Form | None:
     if not isinstance(terms, Mapping) or not all(isinstance(e, tuple) and e for e in terms):
         raise InputError(f"expected {name} to be a dict from tuples of exponents to coefficients")
@@ -181,5 +188,4 @@ def _from_tensor(entries: Any) -> Form | None:
 def in_doubles(values: np.ndarray) -> np.ndarray:
     """Each row, scaled to have largest entry 1."""
     scaled = values / np.abs(values).max(axis=-1, keepdims=True)
-    is_complex = scaled.dtype == complex or (scaled.dtype == object and any(x.imag for x in scaled.flat))
-    return np.asarray(scaled.astype(complex if is_complex else float))
+    return np.asarray(scaled.astype(complex if has_imaginary_part(scaled) else float))

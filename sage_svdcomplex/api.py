@@ -1,0 +1,74 @@
+"""The public functions: those of the layers below, taking Sage objects as well."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from . import linalg
+from .interop import from_sage, macaulay2, plots, storage, to_sage
+from .syzygies import betti, data, table
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
+    """The function with its named arguments converted so, and Sage's numbers elsewhere made plain."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def wrapper(*arguments: Any, **options: Any) -> Any:
+        if "sage" not in sys.modules:
+            return function(*arguments, **options)
+        bound = signature.bind(*arguments, **options)
+        with betti.our_errors():
+            for name, value in bound.arguments.items():
+                bound.arguments[name] = converters.get(name, _option)(value)
+        return function(*bound.args, **bound.kwargs)
+
+    wrapper.__module__ = "sage_svdcomplex"
+    return cast(F, wrapper)
+
+
+def _option(value: Any) -> Any:
+    # 10^-3 is a rational number, but 1e-3 * pi is symbolic.
+    return float(value) if from_sage.is_a(value, "Expression") else from_sage.plain(value)
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {d: _stored(C) for d, C in value.items()}
+    return from_sage.complex_from(value) if from_sage.is_a(value, "ChainComplex_class") else value
+
+
+_complex, _module = from_sage.complex_from, from_sage.module_from
+
+svd_homology = _taking_sage(linalg.svd_homology, C=_complex, second=_complex)
+svd_complex = _taking_sage(linalg.svd_complex, C=_complex, second=_complex)
+pseudoinverse = _taking_sage(linalg.pseudoinverse, C=_complex)
+penrose_residual = _taking_sage(linalg.penrose_residual, C=_complex, P=_complex)
+laplacians = _taking_sage(linalg.laplacians, C=_complex)
+project_to_complex = _taking_sage(linalg.project_to_complex, B=_complex)
+nearest_complex = _taking_sage(linalg.nearest_complex, B=_complex)
+distance = _taking_sage(linalg.distance, C=_complex, D=_complex)
+perturb = _taking_sage(linalg.perturb, C=_complex)
+as_complex = _taking_sage(linalg.complexes.as_complex, C=_complex)
+
+betti_table = _taking_sage(betti.betti_table, M=_module)
+nonminimal_betti_table = _taking_sage(betti.nonminimal_betti_table, M=_module)
+constant_strands = _taking_sage(betti.constant_strands, M=_module)
+points = _taking_sage(data.points, array=from_sage.array_from)
+apolar = _taking_sage(data.apolar, form=from_sage.form_from)
+equations = _taking_sage(data.equations)
+graded_matrix = _taking_sage(from_sage.graded_matrix, A=lambda A: A)
+
+save = _taking_sage(storage.save, value=_stored)
+to_macaulay2 = _taking_sage(macaulay2.to_macaulay2, value=_stored)
+from_macaulay2 = macaulay2.from_macaulay2
+load = storage.load
+plot = plots.plot
+nonminimal_resolution = to_sage.nonminimal_resolution
+BettiTable = table.BettiTable

@@ -1,0 +1,51 @@
+"""The ``svdcomplex`` command. Results go to standard output, and all else to standard error."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from .arguments import parser
+
+DONE, FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    arguments = parser().parse_args(argv)
+    command = importlib.import_module(f".{arguments.command}", __name__)
+    try:
+        succeeded = command.run(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("svdcomplex: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except Exception as error:
+        code = _exit_code(error)
+        if code is None:
+            raise
+        print(f"svdcomplex: {str(error) or 'out of memory'}", file=sys.stderr)
+        return code
+    return DONE if succeeded else FAILED
+
+
+def _exit_code(error: Exception) -> int | None:
+    """None for an error that would be a fault of ours, and deserves its traceback."""
+    from concurrent.futures import BrokenExecutor
+
+    import m2bridge
+
+    from ..linalg.errors import InputError, SVDComplexError, UndecidedRankError
+
+    kinds = [
+        (UndecidedRankError, UNDECIDED),
+        (m2bridge.TooLargeError, FAILED),
+        ((InputError, m2bridge.InputError), BAD_INPUT),
+        ((SVDComplexError, m2bridge.Macaulay2Error, OSError, MemoryError, BrokenExecutor), FAILED),
+    ]
+    return next((code for kind, code in kinds if isinstance(error, kind)), None)  # type: ignore[arg-type]

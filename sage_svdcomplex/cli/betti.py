@@ -1,0 +1,97 @@
+"""``svdcomplex betti``."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import m2bridge
+
+
+def run(arguments: Namespace) -> bool:
+    # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
+    importing = threading.Thread(target=importlib.import_module, args=[f"{__package__}.output"])
+    with contextlib.closing(m2bridge.Session(timeout=arguments.timeout)) as session:
+        source = _source(arguments)
+        importing.start()
+        try:
+            module = source and m2bridge.GradedModule(source, session)
+        finally:
+            importing.join()
+        _report(arguments, module, session)
+    return True
+
+
+def _report(arguments: Namespace, module: Any, session: m2bridge.Session) -> None:
+    from ..interop import readers, storage
+    from ..syzygies.betti import betti_table, nonminimal_betti_table
+    from .output import check_destinations, deliver
+
+    check_destinations(arguments, [arguments.file, arguments.points])
+    module = module or readers.Reader(arguments.header, arguments.decimal).points(arguments.points)
+    limits = {"length_limit": arguments.length_limit, "degree_limit": arguments.degree_limit}
+    if arguments.nonminimal:
+        if arguments.row is not None or arguments.entry:
+            raise m2bridge.InputError("--nonminimal takes --length-limit and --degree-limit, not a row or an entry")
+        table = nonminimal_betti_table(module, session=session, **limits)
+    else:
+        names = "method", "ranks", "rtol", "certify", "row", "entry", "checkpoint"
+        with _executor(arguments.scheduler) as executor:
+            table = betti_table(
+                module,
+                executor=executor,
+                memory_limit=arguments.memory_limit and 1e9 * arguments.memory_limit,
+                progress=sys.stderr.isatty(),
+                session=session,
+                **limits,
+                **{name: getattr(arguments, name) for name in names},
+            )
+    deliver(arguments, table, lambda: table, table.__repr__, lambda: storage.encode(table))
+    if arguments.format == "text":
+        margin = f", margin {table.margin:.2g}" if table.margin else ""
+        print(f"{table.status}, by the {table.method} route{margin}", file=sys.stderr)
+
+
+def _source(arguments: Namespace) -> m2bridge.Source | None:
+    field = {"characteristic": arguments.characteristic}
+    if arguments.characteristic and (arguments.file or arguments.points):
+        raise m2bridge.InputError("--characteristic is for the built-in families")
+    if arguments.name and not arguments.file:
+        raise m2bridge.InputError("--name picks a variable of a .m2 file")
+    if arguments.file:
+        return m2bridge.program(arguments.file, arguments.name)
+    if arguments.k3:
+        if len(arguments.k3) not in (2, 4):
+            raise m2bridge.InputError("expected --k3 A B, or --k3 A B E1 E2")
+        a, b, *e = (int(x) if x.denominator == 1 else x for x in arguments.k3)
+        return m2bridge.k3_surface(a, b, e or (2, -1), **field)
+    if arguments.gorenstein:
+        if len(arguments.gorenstein) > 3:
+            raise m2bridge.InputError("expected --gorenstein SUMMANDS [VARIABLES [DEGREE]]")
+        return m2bridge.gorenstein(*arguments.gorenstein, seed=arguments.seed, **field)
+    if arguments.veronese:
+        return m2bridge.veronese(*arguments.veronese, **field)
+    if arguments.stanley_reisner:
+        facets = [facet.replace(",", " ").split() for facet in arguments.stanley_reisner]
+        return m2bridge.stanley_reisner(facets, **field)
+    return None
+
+
+@contextlib.contextmanager
+def _executor(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    from ..interop.optional import require
+
+    try:
+        client = require("distributed").Client(address, set_as_default=False)
+    except ValueError as error:
+        raise m2bridge.InputError(f"{address!r} is not the address of a scheduler: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

@@ -1,0 +1,39 @@
+"""``svdcomplex doctor``."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import importlib.util
+import platform
+from argparse import Namespace
+
+from m2bridge import Macaulay2Error, Session
+from m2bridge.locate import HOW_TO_INSTALL, candidates
+
+from ..interop.optional import EXTRAS
+from ..linalg import memory
+from ..linalg.scheduling import cores
+
+_LIBRARIES = "sage-svdcomplex", "numpy", "scipy", "python-flint"
+
+
+def run(_: Namespace) -> bool:
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in _LIBRARIES)
+    print(f"Python {platform.python_version()}, {versions}")
+    print(f"{cores()} cores, {memory.capacity() / 1e9:.3g} GB of memory")
+    found = False
+    for candidate in candidates():
+        try:
+            with Session(candidate.path) as session:
+                bound = int(session._call("prime bound"))
+                engine = f"nonminimal engine for primes of {bound.bit_length()} bits" if bound else "no nonminimal engine"
+                state = f"version {session.version}, {engine}" + ("" if found else "; in use")
+                found = True
+        except Macaulay2Error as error:
+            state = "broken: " + str(error).removesuffix(HOW_TO_INSTALL).partition("start: ")[2].strip()
+        print(f"Macaulay2 at {candidate.path} (from {candidate.origin}): {state}")
+    if not found:
+        print(f"No working Macaulay2, so only floating-point data and complexes can be used. {HOW_TO_INSTALL}")
+    for package, extra in EXTRAS.items():
+        print(f"{package}: " + ("found" if importlib.util.find_spec(package) else f"missing; it comes with the extra [{extra}]"))
+    return found

@@ -1,0 +1,38 @@
+"""What the commands print and write."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from ..interop import macaulay2, plots, storage
+from ..linalg.errors import InputError
+
+
+def check_destinations(arguments: Namespace, inputs: Iterable[Path | None]) -> None:
+    """Fail before the work, not after it."""
+    for path in filter(None, [arguments.output, arguments.plot]):
+        if path.is_dir() or not path.absolute().parent.is_dir():
+            raise InputError(f"cannot write {path}: expected the name of a file in an existing directory")
+        if any(source and source.resolve() == path.resolve() for source in inputs):
+            raise InputError(f"{path} is an input; expected another name for the output")
+    if arguments.plot:
+        plots.picture_format(arguments.plot)
+
+
+def deliver(arguments: Namespace, result: Any, stored: Any, text: Callable[[], str], data: Callable[[], Any]) -> None:
+    """Print the result first, so that a file that cannot be written does not lose it."""
+    styles: dict[str, Callable[[], str]] = {
+        "text": text,
+        "json": lambda: json.dumps(data(), allow_nan=False),
+        "m2": lambda: macaulay2.to_macaulay2(result),
+        "latex": result._latex_,
+    }
+    print(styles[arguments.format](), flush=True)
+    if arguments.output:
+        storage.save(stored(), arguments.output)
+    if arguments.plot:
+        plots.plot(result, arguments.plot)

@@ -1,0 +1,63 @@
+"""``svdcomplex svd``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from ..interop import readers, storage
+from ..linalg import InputError, MatrixComplex, pseudoinverse, svd_complex, svd_homology
+from ..linalg.results import Decomposition, Homology
+from .output import check_destinations, deliver
+
+
+def run(arguments: Namespace) -> bool:
+    check_destinations(arguments, arguments.files)
+    if arguments.plot and (arguments.homology or arguments.pseudoinverse):
+        raise InputError("--plot draws singular values; expected neither --homology nor --pseudoinverse")
+    C = _complex(arguments)
+    options = {name: getattr(arguments, name) for name in ("atol", "rtol", "threshold", "precision", "ranks")}
+    options = {name: value for name, value in options.items() if value is not None}
+    if arguments.method != "projection":
+        options["method"] = arguments.method
+    if arguments.pseudoinverse:
+        P = pseudoinverse(C, **options)
+        deliver(arguments, P, lambda: P, lambda: _matrices(P), lambda: storage.encode(P))
+        return True
+    # A finite field has ranks, but no singular values.
+    only_ranks = arguments.homology or (C.field and C.field.characteristic and not arguments.plot)
+    r = (svd_homology if only_ranks else svd_complex)(C, **options)
+    deliver(arguments, r, lambda: getattr(r, "normal_form", C), lambda: _text(r), lambda: _data(r))
+    return True
+
+
+def _complex(arguments: Namespace) -> MatrixComplex:
+    content = readers.Reader(arguments.header, arguments.decimal, arguments.name).complexes(arguments.files)
+    if isinstance(content, MatrixComplex):
+        if arguments.strand is not None:
+            raise InputError("--strand is for a file of strands, and this is one complex")
+        return content
+    if arguments.strand not in content:
+        raise InputError(f"the file holds strands; expected --strand with one of {sorted(content)}")
+    return content[arguments.strand]
+
+
+def _matrices(C: MatrixComplex) -> str:
+    return "\n".join([repr(C), *(f"from degree {i}:\n{C.differential(i)}" for i in sorted(C.degrees[1:]))])
+
+
+def _text(r: Homology) -> str:
+    lines = [repr(r)]
+    for i, values in r.singular_values.items() if isinstance(r, Decomposition) else ():
+        shown = [f"{float(x):.6g}" for x in values]
+        shown = shown if len(shown) <= 10 else [*shown[:5], "...", *shown[-5:]]
+        lines.append(f"singular values from degree {i}: {' '.join(shown) or 'none'}")
+    return "\n".join(lines)
+
+
+def _data(r: Homology) -> dict[str, Any]:
+    data: dict[str, Any] = {"homology": r.homology, "ranks": r.ranks, "status": r.status}
+    data["margins"] = {i: storage.encode_margin(margin) for i, margin in r.margins.items()}
+    if isinstance(r, Decomposition):
+        data["singular_values"] = {i: s.astype(float).tolist() for i, s in r.singular_values.items()}
+    return data

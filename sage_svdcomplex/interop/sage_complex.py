@@ -1,0 +1,78 @@
+"""A Sage chain complex over floating point whose homology is right. Importing this needs Sage.
+
+Sage tests d^2 = 0 exactly and counts pivots, and neither means anything over floats.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sage.homology.chain_complex import ChainComplex, ChainComplex_class
+from sage.homology.homology_group import HomologyGroup
+from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
+
+from ..linalg.errors import InputError
+
+
+class NumericalChainComplex(ChainComplex_class):
+    """A chain complex over RDF, CDF or the like, that knows the ranks of its differentials."""
+
+    def __init__(self, differentials: Mapping[Any, Any], ring: Any, step: int, ranks: Mapping[int, int]) -> None:
+        padded = ChainComplex(dict(differentials), base_ring=ring, degree=step, check=False)
+        super().__init__(ZZ, ZZ(step), ring, padded.differential())
+        self._ranks = {int(i): int(rank) for i, rank in ranks.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        step = int(self.degree_of_differential())
+        return NumericalChainComplex, (self.differential(), self.base_ring(), step, self._ranks)
+
+    def rank(self, degree: Any, ring: Any = None) -> Any:
+        """The rank of the differential that leaves this degree."""
+        return ZZ(self._ranks.get(int(degree), 0))
+
+    def homology(self, deg: Any = None, base_ring: Any = None, generators: bool = False, *_: Any, **__: Any) -> Any:
+        """The homology as a vector space; with ``generators``, orthonormal harmonic cycles."""
+        ring = self.base_ring() if base_ring is None else base_ring
+        if ring.is_exact():
+            raise InputError(f"a complex over {self.base_ring()} has no homology over {ring}")
+        if deg is None or isinstance(deg, (list, tuple)):
+            degrees = self.nonzero_degrees() if deg is None else deg
+            return {i: self.homology(i, ring, generators) for i in degrees}
+        arriving = deg - self.degree_of_differential()
+        dimension = self.free_module_rank(deg) - self.rank(deg) - self.rank(arriving)
+        if not generators:
+            return HomologyGroup(dimension, ring)
+        return [(HomologyGroup(1, ring), self({deg: v})) for v in self._harmonic_cycles(int(deg), dimension)]
+
+    def _harmonic_cycles(self, degree: int, dimension: int) -> list[Any]:
+        from ..linalg import multiprecision
+        from ..linalg.matrices import dense
+        from ..linalg.projection import separately
+        from .from_sage import complex_from
+        from .to_sage import _matrix
+
+        C = complex_from(self)
+        if dimension == 0 or not C.maps:
+            return list(matrix.identity(self.base_ring(), dimension).columns())
+        with multiprecision.working(C.precision):
+            ranks = [self._ranks.get(i, 0) for i in C.degrees[1:]]
+            levels = [abs(dense(A)).max(initial=0) for A in C.maps]
+            U = separately([dense(A) for A in C.maps], ranks, levels).U[C.degrees.index(degree)]
+        return list(_matrix(U[:, -dimension:], self.base_ring()).columns())
+
+    def _like(self, differentials: Mapping[Any, Any], step: Any, ranks: Mapping[int, int]) -> Any:
+        return NumericalChainComplex(differentials, self.base_ring(), step, ranks)
+
+    def dual(self) -> Any:
+        """The transposed differentials, which go the other way."""
+        step = self.degree_of_differential()
+        maps = {i + step: A.transpose() for i, A in self.differential().items()}
+        return self._like(maps, -step, {i + step: rank for i, rank in self._ranks.items()})
+
+    def shift(self, n: Any = 1) -> Any:
+        """The same complex, moved by n degrees against the differential, with Sage's sign."""
+        step = self.degree_of_differential()
+        maps = {i - n * step: (-1 if n % 2 else 1) * A for i, A in self.differential().items()}
+        return self._like(maps, step, {i - n * step: rank for i, rank in self._ranks.items()})
