@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import os
 import re
 import weakref
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import InputError, Macaulay2Error
 from .literals import parse_rational
@@ -22,6 +23,17 @@ _MODULES_PER_PROCESS = 200
 
 _numbers = itertools.count(1)
 _unwanted: weakref.WeakKeyDictionary[Process, list[int]] = weakref.WeakKeyDictionary()
+
+
+class Outline(NamedTuple):
+    """What the Groebner basis says about the work ahead."""
+
+    least_rank: float
+    """A lower bound on the total rank of any resolution."""
+    mean_terms: float
+    """The mean number of terms in the basis."""
+    reduces_freely: bool
+    """Whether dropping the variables that occur in no lead term leaves a module of finite length."""
 
 
 class GradedModule:
@@ -59,6 +71,12 @@ class GradedModule:
     def columns(self) -> list[list[Term]]:
         """The presentation, in the form that ``cokernel`` takes."""
         return self._parse_columns(self._ask("terms"))
+
+    @functools.cached_property
+    def outline(self) -> Outline:
+        facts = self._ask("outline")
+        numbers = (float(parse_rational(facts[name])) for name in ("least_rank", "mean_terms"))
+        return Outline(next(numbers), next(numbers), facts["reduces_freely"])
 
     def _parse_columns(self, columns: list[Any]) -> list[list[Term]]:
         parse = parse_rational if self.is_exact else _parse_inexact

@@ -85,18 +85,13 @@ class NonminimalResolution:
         return all(limit is None or value <= limit for value, limit in limits)
 
     @cached_property
-    def _frame(self) -> dict:
-        return dict(self.module._ask("frame", self._levels, self.prime_bound > 0))
+    def _frame(self) -> list[list[int]]:
+        return sorted(self.module._ask("frame", self._levels, self.prime_bound > 0))
 
     @property
     def betti(self) -> dict[tuple[int, int], int]:
         """The nonminimal Betti numbers by (i, degree). They cost only the Groebner basis."""
-        return {(i, d): n for i, d, n in sorted(self._frame["frame"]) if self._within(i, d)}
-
-    @property
-    def groebner_terms(self) -> int:
-        """The number of terms in the Groebner basis, a measure of how dense the maps are."""
-        return int(self._frame["terms"])
+        return {(i, d): n for i, d, n in self._frame if self._within(i, d)}
 
     def good_prime(self, below: int | None = None) -> int | None:
         """A new random prime at which the resolution over QQ reduces; None if none is left."""

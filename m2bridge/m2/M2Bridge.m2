@@ -51,6 +51,7 @@ m2bridgeFinish = n -> (
 
 load "./evaluate.m2"
 load "./modules.m2"
+load "./grading.m2"
 load "./export.m2"
 load "./families.m2"
 load "./schreyer.m2"

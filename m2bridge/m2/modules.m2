@@ -62,6 +62,16 @@ handlers#"program" = (number, source, directory, name) ->
 
 handlers#"forget" = numbers -> scan(numbers, number -> remove(records, number))
 
+termCount = f -> sum(flatten entries f, size)
+
+-- On dense ideals over a small prime field, linear algebra is tens of times faster than the default.
+groebner = f -> (
+    R := ring f;
+    suits := numrows f == 1 and isFinitePrimeField coefficientRing R and char R < 2^15
+        and all(weightsOf R, w -> w == 1) and degreesOf target f == {0}
+        and all(degreesOf source f, d -> d > 0) and termCount f > 5 * numcols f;
+    if suits then gens gb(f, Algorithm => LinearAlgebra) else gens gb f)
+
 -- A reduced, monic Groebner basis in the order that the nonminimal engine assumes: by degree,
 -- counting that of the generator, then reverse lexicographic. Macaulay2's own order ignores the
 -- generators' degrees, so powers of a new first variable stand in for them.
@@ -70,7 +80,7 @@ groebnerBasisOf = record -> remember(record, "basis", () -> (
     R := ring f;
     shifts := degreesOf target f;
     G := if numcols f == 0 then f
-        else if same shifts then gens gb f
+        else if same shifts then groebner f
         else (
             T := polynomialRing(coefficientRing R, prepend(1, weightsOf R));
             padding := diagonalMatrix(T, apply(shifts, d -> T_0^(d - min shifts)));
@@ -89,31 +99,36 @@ leadTermsOf = record -> (groebnerBasisOf record; record#"leads")
 -- The indices of the variables that occur in a matrix.
 occurring = f -> if f == 0 then {} else sort apply(support f, index)
 
--- The finest torsion-free grading that makes f homogeneous, as the multidegrees of the variables
--- and of the rows. Two terms of a column differ by a relation among these unknown multidegrees;
--- the relations have the same kernel as their small Gram matrix.
-finestGrading = f -> (
-    (n, m) := (numgens ring f, numrows f);
-    relationList := flatten for column in entries transpose f list (
-        monomialList := flatten apply(occupied column, i -> (
-            unit := apply(m, k -> if k == i then 1 else 0);
-            apply(exponents column#i, e -> e | unit)));
-        apply(drop(monomialList, 1), e -> e - monomialList#0));
-    D := matrix(ZZ, append(unique relationList, toList(n + m : 0)));
-    kernelBasis := entries transpose matrix nullSpace mutableMatrix(promote(transpose D * D, QQ), Dense => true);
-    integral := apply(kernelBasis, v -> (unit := gcd v; apply(v, c -> lift(c / unit, ZZ))));
-    -- Degrees are machine integers; doing without a grading only makes blocks larger.
-    solutions := transpose append(select(integral, v -> all(v, c -> abs c < 2^15)), toList(n + m : 0));
-    (take(solutions, n), drop(solutions, n)))
-
 -- Over QQ: the integers that a good prime must not divide. A prime in a denominator changes the
 -- lead terms. One in a numerator does no harm but hints at a drop in rank, so it is avoided too
 -- while there are few enough numerators to leave most primes free.
 obstaclesOf = record -> remember(record, "obstacles", () -> (
     G := groebnerBasisOf record;
-    cs := unique flatten apply(flatten entries G, g -> last \ listForm g);
-    unique(denominator \ cs | if #cs < 2000 then numerator \ cs else {})))
+    if termCount G < 2000 then (
+        cs := unique flatten apply(flatten entries G, g -> last \ listForm g);
+        return unique(denominator \ cs | numerator \ cs));
+    printed := if internal "raw" === null then toString else toString @@ (internal "raw");
+    value \ unique flatten apply(flatten entries G, g -> select("/([0-9]+)", "\\1", printed g))))
 
 isGoodPrime = (record, p) -> all(obstaclesOf record, c -> c % p != 0)
 
 handlers#"good prime" = (number, p) -> isGoodPrime(records#number, p)
+
+seriesOf = G -> poincare cokernel leadTerm G
+
+-- The Hilbert series shows what is left of any resolution after all possible cancellation.
+leastRankOf = G -> sum(listForm seriesOf G, (e, c) -> abs c)
+
+-- The given variables that are not nilpotent modulo the lead terms; none if the length is finite.
+unbounded = (leads, variableIndices) -> (
+    boundedIn := apply(entries leads, row -> (
+        supports := apply(row_(occupied row), m -> positions(first exponents m, e -> e > 0));
+        set if member({}, supports) then variableIndices else flatten select(supports, s -> #s == 1)));
+    select(variableIndices, j -> any(boundedIn, bounded -> not bounded#?j)))
+
+handlers#"outline" = number -> (
+    (G, leads) := (groebnerBasisOf records#number, leadTermsOf records#number);
+    hashTable {
+        "least_rank" => toString leastRankOf leads,
+        "mean_terms" => toString(termCount G / max(numcols G, 1)),
+        "reduces_freely" => #unbounded(leads, occurring leads) == 0})

@@ -9,16 +9,10 @@ applyCut = (f, cut) -> (
     replacement := sum(cut#1, term -> term#1 * R_(term#0)) + 0_R;
     moveMatrix(map(R, R, replace(cut#0, replacement, gens R)), f, degreesOf target f))
 
-seriesOf = G -> poincare cokernel leadTerm G
-
--- The remaining variables that are not nilpotent modulo the lead terms; none if the length is finite.
-unbounded = (G, remaining) -> (
-    R := ring G;
-    leads := entries leadTerm G;
-    boundedIn := apply(leads, row -> (
-        supports := apply(select(row, m -> m != 0), m -> positions(first exponents m, e -> e > 0));
-        set if member({}, supports) then remaining else flatten select(supports, s -> #s == 1)));
-    select(remaining, j -> any(boundedIn, bounded -> not bounded#?j)))
+-- A bound on the number of terms after a cut.
+expansion = (G, cut) -> sum(flatten entries G, g -> if g == 0 then 0 else (
+    e := degree((ring G)_(cut#0), g);
+    size g * binomial(max(#(cut#1), 1) - 1 + e, e)))
 
 -- Forms to try, those first that keep most of the grading: one variable, two, then all of a weight.
 candidateCuts = (R, suspects, remaining) -> (
@@ -28,17 +22,20 @@ candidateCuts = (R, suspects, remaining) -> (
     sums := (among, bound) -> for group in values partition(weight, among) list
         if #group < 2 then continue
         else {last group, apply(drop(group, -1), k -> {k, 1 + random bound})};
-    (singles, apply(take(couples, 12), jk -> {jk#1, {{jk#0, 1}}})
-        | sums(suspects, 1) | sums(suspects, 7) | sums(remaining, 3) | sums(remaining, 100)))
+    singles | apply(take(couples, 12), jk -> {jk#1, {{jk#0, 1}}}) |
+        sums(suspects, 1) | sums(suspects, 7) | sums(remaining, 3) | sums(remaining, 100))
 
--- A regular sequence for the cokernel of the Groebner basis G, as long as the candidates allow.
+-- A regular sequence for the cokernel of the Groebner basis G, as long as the candidates allow
+-- and the basis stays of moderate size.
 searchCuts = (G, remaining) -> (
     setRandomSeed 1;
     series := seriesOf G;
-    while #(suspects := unbounded(G, remaining)) > 0 list (
+    budget := max(20000, 5 * termCount G);
+    while #(suspects := unbounded(leadTerm G, remaining)) > 0 and termCount G <= budget list (
         found := null;
-        for cut in join candidateCuts(ring G, suspects, remaining) when found === null do (
-            H := gens gb applyCut(G, cut);
+        for cut in candidateCuts(ring G, suspects, remaining) when found === null do (
+            if expansion(G, cut) > 50 * budget then continue;
+            H := groebner applyCut(G, cut);
             if seriesOf H == series then (found = cut; G = H));
         if found === null then break;
         remaining = delete(found#0, remaining);
@@ -52,11 +49,11 @@ reductionOf = record -> remember(record, "reduction", () -> (
     shifts := degreesOf target G;
     G = moveMatrix(map(R, R, apply(numgens R, j -> if member(j, remaining) then R_j else 0)), G, shifts);
     basisOf := if same shifts then forceGB G else gb G;
-    if #unbounded(gens basisOf, remaining) == 0 then return (basisOf, remaining);
+    if #unbounded(leadTerm gens basisOf, remaining) == 0 then return (basisOf, remaining);
     p := if char R == 0
         then first append(select(1, reverse toList(32000 .. 32749), q -> isPrime q and isGoodPrime(record, q)), );
     T := if p === null then R else polynomialRing(ZZ/p, weightsOf R);
-    cuts := searchCuts(gens gb moveMatrix(map(T, R, vars T), G, shifts), remaining);
+    cuts := searchCuts(groebner moveMatrix(map(T, R, vars T), G, shifts), remaining);
     if #cuts == 0 then return (basisOf, remaining);
     cutBasis := gb fold(applyCut, G, cuts);
     if seriesOf gens cutBasis != seriesOf gens basisOf then (basisOf, remaining)
@@ -65,7 +62,7 @@ reductionOf = record -> remember(record, "reduction", () -> (
 handlers#"reduction" = (number, levels, useEngine) -> (
     (basisOf, remaining) := reductionOf records#number;
     G := gens basisOf;
-    finite := #unbounded(G, remaining) == 0;
+    finite := #unbounded(leadTerm G, remaining) == 0;
     hashTable {
         "weights" => (weightsOf ring G)_remaining,
         "numerator" => apply(listForm seriesOf G, (e, c) -> {e#0, c}),

@@ -74,12 +74,16 @@ schreyerSyzygies = f -> (
         flatten apply(#sPairs, k -> ((j, u, i, v) := sPairs#k; {(j, k) => u, (i, k) => v})));
     P - (f * P) // forceGB(f, ChangeMatrix => id_(source f)))
 
+-- By row, degree and then reverse lexicographically, which keeps the later steps small.
+inFrameOrder = f -> last \ sort apply(toList(0 ..< numcols f), leadsOf f,
+    (j, lead) -> {lead#0, first degree lead#1} | reverse first exponents lead#1 | {j})
+
 iteratedSyzygies = (f, levels) -> (
     f = gens gb f;
     for i from 1 when numcols f > 0 and (levels === null or i <= levels) list (
         if i > 1 then f = schreyerSyzygies f;
         if numcols f == 0 then break;
-        f = schreyerOrder f_(sortColumns(f, DegreeOrder => Ascending, MonomialOrder => Descending))))
+        f = schreyerOrder f_(inFrameOrder f)))
 
 frameOf = freeModules -> flatten apply(#freeModules,
     i -> apply(pairs tally degreesOf freeModules#i, (d, count) -> {i, d, count}))
@@ -91,7 +95,7 @@ frameLimit = 10^7
 -- {i, degree, count} for the nonminimal resolution: it depends on the lead terms alone.
 frameOfLeadTerms = (leads, levels, useEngine) -> (
     if numcols leads == 0 then return frameOf {target leads};
-    least := sum(listForm poincare cokernel leads, (e, c) -> abs c);
+    least := leastRankOf leads;
     if levels === null and least > frameLimit then refuseSize concatenate("the resolution has rank at least ",
         toString least, ", over the limit of ", toString frameLimit, "; ask for a part of it");
     R := ring leads;
@@ -101,11 +105,8 @@ frameOfLeadTerms = (leads, levels, useEngine) -> (
     if useEngine then engineFrame(newComputation(G, levelsFor(G, levels)), G)
     else frameOf freeModulesOf(target G, iteratedSyzygies(G, levels)))
 
-handlers#"frame" = (number, levels, useEngine) -> (
-    record := records#number;
-    hashTable {
-        "frame" => frameOfLeadTerms(leadTermsOf record, levels, useEngine),
-        "terms" => sum(flatten entries groebnerBasisOf record, size)})
+handlers#"frame" = (number, levels, useEngine) ->
+    frameOfLeadTerms(leadTermsOf records#number, levels, useEngine)
 
 -- The multidegrees of each free module, total degree first, and the constant blocks {i, d, matrix}
 -- through the given degree and row. With p = 0 the field is the module's own.

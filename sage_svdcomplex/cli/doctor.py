@@ -26,7 +26,7 @@ def run(_: Namespace) -> bool:
         try:
             with Session(candidate.path) as session:
                 bound = int(session._call("prime bound"))
-                engine = f"nonminimal engine for primes of {bound.bit_length()} bits" if bound else "no nonminimal engine"
+                engine = f"nonminimal engine for primes of {(bound - 1).bit_length()} bits" if bound else "no nonminimal engine"
                 state = f"version {session.version}, {engine}" + ("" if found else "; in use")
                 found = True
         except Macaulay2Error as error:

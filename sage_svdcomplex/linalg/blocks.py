@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .matrices import Matrix, pattern
 
 
 def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int, list[np.ndarray]]:
     """The number of components of a chain of matrices, and that of each basis vector."""
-    from scipy.sparse.csgraph import connected_components
-
     starts = np.cumsum([0, *sizes])
     if starts[-1] == 0:
         return 0, [np.zeros(0, dtype=int) for _ in sizes]

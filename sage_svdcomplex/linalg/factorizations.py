@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from . import multiprecision
 from .matrices import Matrix, adjoint, dense
@@ -26,8 +27,6 @@ def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.nd
         U, s, Vh = np.linalg.svd(A, full_matrices=full)
     except np.linalg.LinAlgError:
         # Divide and conquer now and then fails to converge where QR iteration does not.
-        from scipy import linalg
-
         U, s, Vh = linalg.svd(A, full_matrices=full, lapack_driver="gesvd")
     return U, s, Vh
 

@@ -32,6 +32,8 @@ def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
         found, places, R = _reduced_echelon(_reduce(A[start : start + _PANEL, rank:].copy(), p), p)
         count = len(found)
         pivot_rows.append(start + found)
+        if start + _PANEL >= len(A):
+            return np.concatenate(pivot_rows), np.concatenate([columns[:rank], columns[rank:][places]])
 
         # Swap the pivot columns to the front; those that are there already stay.
         outside = np.flatnonzero(places >= count)

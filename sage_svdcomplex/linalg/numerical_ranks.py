@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs, solve_triangular
 
 from . import memory
 from .blocks import components
@@ -168,8 +169,6 @@ def _least_of_leading(A: np.ndarray, count: int) -> float:
     Pivoted Cholesky of the Gram matrix picks that many columns, and inverse iteration with its
     factor finds their least singular value. Squaring hides all below the root of the rounding.
     """
-    from scipy.linalg import get_lapack_funcs, solve_triangular
-
     gram = adjoint(A) @ A if A.shape[0] >= A.shape[1] else A @ adjoint(A)
     floor = rounding_level(float(abs(gram).sum(axis=0).max()), max(A.shape))
     (pstrf,) = get_lapack_funcs(["pstrf"], [gram])

@@ -18,6 +18,7 @@ from . import memory
 _ROUND = 5e-4
 _PER_ENTRY = 4e-8
 _PER_DENSE_PIVOT = 2e-5
+_PER_DENSE_BLOCK = 1e-3
 
 
 class Arithmetic:
@@ -79,7 +80,7 @@ def eliminate(A: Any, column_blocks: np.ndarray, arithmetic: Arithmetic) -> Elim
         blocks = column_blocks[columns]
         widths = np.bincount(blocks[in_column > 0])[blocks[j]].astype(float)
         area = np.count_nonzero(in_row) / np.count_nonzero(in_column) * (widths @ widths)
-        saved = len(i) * _PER_DENSE_PIVOT + area * arithmetic.dense_seconds
+        saved = (_PER_DENSE_PIVOT + _PER_DENSE_BLOCK / widths).sum() + area * arithmetic.dense_seconds
         if saved < _ROUND + _PER_ENTRY * (A.nnz + fill):
             break
         memory.require(64 * (A.nnz + fill), "sparse elimination")

@@ -6,6 +6,7 @@ import threading
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr
 
 from .errors import UndecidedRankError
 from .exact import ExactMatrix
@@ -39,8 +40,6 @@ def look_below_rounding(
 
 def _exceeds(A: ExactMatrix, rounded: np.ndarray, rank: int) -> bool:
     """Whether ball arithmetic shows that the Schur complement of a good pivot block is not zero."""
-    from scipy.linalg import qr
-
     columns = qr(rounded, mode="r", pivoting=True)[1]
     rows = qr(rounded[:, columns[:rank]].T, mode="r", pivoting=True)[1] if rank else np.arange(len(rounded))
     height = max(x.numerator.bit_length() + x.denominator.bit_length() for x in A.values.tolist())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import m2bridge
@@ -17,47 +16,63 @@ from .schreyer_route import resolution_for, schreyer_seconds, schreyer_strands
 from .table import BettiTable
 from .window import Window
 
-# Macaulay2's time for an element of the frame, and for a product in the multiplication tables.
+# Macaulay2's time for an element of the frame, for a term of a product in the multiplication
+# tables, and for a pair of variables in the search for a regular sequence.
 _FRAME_SECONDS = 3e-6
-_TABLE_SECONDS = 3e-5
+_TABLE_SECONDS = 1e-5
+_SEARCH_SECONDS = 5e-3
 
 
 def exact_table(module: GradedModule, method: str, job: Job) -> BettiTable:
     resolution = resolution_for(module, job.window)
-    if method == "schreyer":
-        return _by_schreyer(resolution, job)
-    job.progress.stage("regular sequence")
-    plan = KoszulPlan(Reduction(module, length_limit=job.window.extent()[0]), job.window)
-    planner = _koszul_planner(plan, job)[0] if method == "koszul" else _koszul_if_cheaper(plan, resolution, job)
+    planner = None
+    if method == "koszul":
+        planner, _ = _koszul_planner(_plan(module, job), job)
+    elif method == "auto":
+        planner = _koszul_if_cheaper(resolution, job)
     return job.table(planner, "koszul") if planner else _by_schreyer(resolution, job)
+
+
+def _plan(module: GradedModule, job: Job) -> KoszulPlan:
+    job.progress.stage("regular sequence")
+    return KoszulPlan(Reduction(module, length_limit=job.window.extent()[0]), job.window)
 
 
 def _koszul_planner(plan: KoszulPlan, job: Job) -> tuple[Planner, Algebra]:
     job.progress.stage("multiplication tables")
     algebra, top = plan.algebra(), None if plan.is_whole else plan.top
-    return job.planner(koszul_strands(algebra, plan.support, plan.wanted, top, job.block_memory)), algebra
+    strands = koszul_strands(algebra, plan.support, plan.wanted, top, job.block_memory)
+    return job.planner(strands), algebra
 
 
-def _koszul_if_cheaper(plan: KoszulPlan, resolution: NonminimalResolution, job: Job) -> Planner | None:
-    """Each estimate has a cost of its own, so it is made only while it can still pay."""
-    frame_cost = _FRAME_SECONDS * sum(map(abs, plan.reduction.numerator.values()))
-    setup_cost = _TABLE_SECONDS * plan.length * len(plan.reduction.weights)
+def _koszul_if_cheaper(resolution: NonminimalResolution, job: Job) -> Planner | None:
+    """Each step towards the Koszul route has a cost, and is taken only while it can still pay."""
+    module = resolution.module
+    job.progress.stage("Groebner basis")
+    frame_cost = _FRAME_SECONDS * module.outline.least_rank
 
-    def schreyer_cost() -> float:
+    def schreyer_within(seconds: float) -> bool:
+        if seconds < 20 * frame_cost:
+            return False
         try:
             # Floating point needs the strands lifted from many primes.
-            return schreyer_seconds(resolution) * (5 if job.ranks == "svd" else 1)
+            return schreyer_seconds(resolution) * (5 if job.ranks == "svd" else 1) < seconds
         except m2bridge.TooLargeError:
-            return math.inf
+            return False
 
-    if frame_cost < 0.05 and schreyer_cost() < setup_cost + 1e-6 * plan.volume:
+    if not module.outline.reduces_freely and schreyer_within(_SEARCH_SECONDS * len(module.weights) ** 2):
+        return None
+    plan = _plan(module, job)
+    products = plan.length * len(plan.reduction.weights) * (3 + module.outline.mean_terms**0.5)
+    if schreyer_within(_TABLE_SECONDS * products):
         return None
     try:
         planner, algebra = _koszul_planner(plan, job)
     except TooLargeError:
+        if frame_cost > 30:
+            raise
         return None
-    koszul_cost = koszul_seconds(algebra, planner.remaining())
-    return planner if koszul_cost < 20 * frame_cost or koszul_cost <= schreyer_cost() else None
+    return None if schreyer_within(koszul_seconds(algebra, planner.remaining())) else planner
 
 
 def _by_schreyer(resolution: NonminimalResolution, job: Job) -> BettiTable:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,10 +56,7 @@ class KoszulPlan:
         if not self.is_whole or (window.is_partial and sum(sizes.values()) > 3 * 10**7):
             self.is_whole, needed = False, top_degree(self.wanted, weights)
             self.top = min(reduction.numerator, default=0) if needed is None else needed
-        hilbert_function = reduction.hilbert_function(self.top)
-        self.length = sum(hilbert_function.values())
-        self.sizes = term_sizes(weights, hilbert_function)
-        self.volume = sum(self.sizes.get(cell, 0) for cell in self.wanted)
+        self.length = sum(reduction.hilbert_function(self.top).values())
 
     def algebra(self) -> Algebra:
         if self.length > LENGTH_LIMIT:
@@ -88,7 +86,12 @@ def koszul_strands(
     if (largest := max((sizes.get(cell, 0) for cell in terms), default=0)) >= 1 << 50:
         raise TooLargeError(f"a term of the Koszul complex has dimension {largest:.2g}, over the limit of 1e15")
 
-    exterior = _exterior_powers(algebra, max((i for i, _ in terms), default=0))
+    length = max((i for i, _ in terms), default=0)
+    exterior = _exterior_powers(algebra, length)
+    if not exterior:
+        # Too fine a grading has more blocks than can be counted; the total degree alone has few.
+        algebra = replace(algebra, variable_keys=algebra.weights, keys=algebra.degrees)
+        exterior = _exterior_powers(algebra, length)
     modulo = modulo_random_primes(algebra.over)
 
     def strand(degree: int, keys: np.ndarray, number: int | None) -> KoszulStrand:
@@ -125,7 +128,10 @@ def _summed(keys: np.ndarray, counts: np.ndarray, *extras: np.ndarray) -> tuple[
 
 
 def _exterior_powers(algebra: Algebra, length: int) -> list[tuple[np.ndarray, ...]]:
-    """For each i, the keys of the subsets of i variables, how many have each, and their degrees."""
+    """For each i, the keys of the subsets of i variables, how many have each, and their degrees.
+
+    The list is empty if there are too many keys.
+    """
     one, none = np.ones(1, dtype=np.int64), np.zeros(0, dtype=np.int64)
     powers: list[tuple[np.ndarray, ...]] = [(0 * one, one, 0 * one), *length * [(none, none, none)]]
     for key, weight in zip(algebra.variable_keys, algebra.weights, strict=True):
@@ -133,7 +139,8 @@ def _exterior_powers(algebra: Algebra, length: int) -> list[tuple[np.ndarray, ..
             keys, counts, degrees = powers[i - 1]
             both = zip(powers[i], (keys + key, counts, degrees + weight), strict=True)
             powers[i] = _summed(*map(np.concatenate, both))
-        _check_block_count(sum(len(power[0]) for power in powers))
+        if sum(len(power[0]) for power in powers) > BLOCK_COUNT_LIMIT // 20:
+            return []
     return powers
 
 
@@ -179,5 +186,5 @@ def koszul_seconds(algebra: Algebra, requests: Iterable[Request]) -> float:
         rows, columns, entries, left = _shapes(algebra, request)
         smaller = np.minimum(rows, columns)
         dense = 2e-5 * left * smaller + 3e-8 * left**2 * rows * columns + 1.5e-11 * left**3 * rows * columns * smaller
-        total += float((4e-7 * entries + dense).sum())
+        total += 0.01 + float((8e-7 * entries + dense).sum())
     return total

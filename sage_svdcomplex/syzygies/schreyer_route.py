@@ -98,8 +98,11 @@ def schreyer_strands(resolution: NonminimalResolution, window: Window, lift: boo
 def schreyer_seconds(resolution: NonminimalResolution) -> float:
     """A guess at the time of this route: resolving is nearly all of it."""
     sizes, module = resolution.betti, resolution.module
-    generators = sum(count for (i, _), count in sizes.items() if i == 1)
-    tail = resolution.groebner_terms / max(generators, 1) - 1
-    seconds = 2e-5 * sum(sizes.values()) + 4e-8 * min(tail, 3) * sum(count**2 for count in sizes.values())
+    tail = max(module.outline.mean_terms - 1, 0)
+    resolving = 4e-5 * sum(sizes.values()) + 3e-8 * min(tail, 3) * sum(n**2 for n in sizes.values())
+    constants = sum(n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items())
+    exporting = 4e-6 * min(tail / 12, 1) ** 3 * constants
+    # Over QQ a second prime is needed more often than not.
+    passes = 1 if module.characteristic else 1.7
     has_engine = not module.modulus and module.characteristic < resolution.prime_bound
-    return (0.02 + seconds) * (1 if has_engine else 50)
+    return (0.02 + resolving + exporting) * (passes if has_engine else 50)

@@ -1,0 +1,1 @@
+"""The examples and tables of *Singular value decomposition of complexes*, recomputed."""
