@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -122,21 +122,20 @@ class NonminimalResolution:
         if p or not self.prime_bound:
             return self._strands(0, p < self.prime_bound and self.module._is_prime_field)
         lifts: dict[tuple[int, int], Lift] = {}
+        done: dict[tuple[int, int], SparseMatrix] = {}
         count = 0
         while (prime := self.good_prime()) is not None:
-            strands = self.strands_modulo(prime)
+            strands = self._strands(prime, True, skipped=list(done))
             for d, strand in strands.items():
                 for i, matrix in strand.maps.items():
-                    lift = lifts.setdefault((i, d), Lift(matrix.shape))
-                    if lift.confirmed is None:
-                        lift.add(matrix, prime)
+                    lifts.setdefault((i, d), Lift(matrix.shape)).add(matrix, prime)
             count += 1
             if progress:
                 progress(count)
             done = {place: lift.confirmed for place, lift in lifts.items() if lift.confirmed}
             if len(done) == len(lifts):
                 return {
-                    d: replace(strand, maps={i: done[i, d] for i in strand.maps})
+                    d: replace(strand, maps={i: A for (i, degree), A in done.items() if degree == d})
                     for d, strand in strands.items()
                 }
         # An engine that takes only small primes can run out of them.
@@ -150,7 +149,7 @@ class NonminimalResolution:
         maps = self.module._ask("differentials", self._levels)[: self._length]
         return [(degrees, self.module._parse_columns(columns)) for degrees, columns in maps]
 
-    def _strands(self, prime: int, engine: bool) -> dict[int, Strand]:
+    def _strands(self, prime: int, engine: bool, skipped: Sequence[tuple[int, int]] = ()) -> dict[int, Strand]:
         sizes = self.betti
         entries = max((n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items()), default=0)
         if entries > BLOCK_LIMIT:
@@ -158,7 +157,7 @@ class NonminimalResolution:
                 f"a constant block has {entries:.2g} entries and needs {8e-9 * entries:.3g} GB, "
                 f"since Macaulay2 holds it dense; the limit is {BLOCK_LIMIT:.0e} entries"
             )
-        reply = self.module._ask("strands", prime, self._levels, self._degree, self._row, engine)
+        reply = self.module._ask("strands", prime, self._levels, self._degree, self._row, skipped, engine)
         strands: dict[int, Strand] = {}
         for i, text in enumerate(reply["multidegrees"]):
             numbers = np.array(text.strip("{}").replace(",", " ").split(), dtype=np.int64)

@@ -36,7 +36,10 @@ sparseText = m -> (
         if #rows == 0 then "0"
         else demark("+", apply(rows, i -> scalarText column#i | "p_0^" | toString(i + 2))))));
     P := printingRing kk;
-    toString (internal "raw")(matrix {apply(numrows m, i -> P_0^(i + 2))} * promote(m, P)))
+    -- A sum grows one term at a time, which is quadratic, so rows are first summed in groups.
+    side := ceiling sqrt numrows m;
+    groups := map(P^side, P^(numrows m), apply(numrows m, i -> (i // side, i) => P_0^(i + 2)));
+    toString (internal "raw")(matrix {toList(side : 1_P)} * (groups * promote(m, P))))
 
 -- A matrix of polynomials as columns of terms {row, exponents, coefficient}.
 termsOf = f -> apply(entries transpose f, column -> flatten apply(occupied column,

@@ -52,10 +52,19 @@ handlers#"veronese" = (number, p, n, d) -> (
     keepModule(number, rowOf(R, differences)))
 
 -- The forms of degree d whose coefficient vectors are killed by `conditions(exponent vectors)`.
+-- With the monomials in ascending order, the echelon basis has distinct lead terms.
 formsSatisfying = (R, d, conditions) -> (
-    B := basis(d, R);
-    A := matrix(coefficientRing R, conditions apply(flatten entries B, m -> first exponents m));
-    flatten entries(B * promote(matrix nullSpace mutableMatrix(A, Dense => true), R)))
+    monomialList := sort flatten entries basis(d, R);
+    A := matrix(coefficientRing R, conditions apply(monomialList, m -> first exponents m));
+    solutions := promote(matrix nullSpace mutableMatrix(A, Dense => true), R);
+    apply(flatten entries(matrix {monomialList} * solutions), f -> 1 / leadCoefficient f * f))
+
+-- From bases of an ideal's pieces, drop the forms whose lead terms lower degrees already give.
+thinned = (R, forms) -> (
+    leads := leadMonomial \ forms;
+    if #forms == 0 or #unique leads < #leads then return rowOf(R, forms);
+    needed := set (monomialIdeal leads)_*;
+    rowOf(R, select(forms, f -> needed#?(leadMonomial f))))
 
 handlers#"apolar" = (number, p, n, termList) -> (
     R := standardRing(p, n);
@@ -66,7 +75,7 @@ handlers#"apolar" = (number, p, n, termList) -> (
     catalecticant := (k, columns) -> table(compositions(n, d - k), columns,
         (e, f) -> if moments#?(e + f) then moments#(e + f) else 0);
     forms := flatten apply(toList(1 .. d), k -> formsSatisfying(R, k, es -> catalecticant(k, es)));
-    keepModule(number, rowOf(R, forms | flatten entries basis(d + 1, R))))
+    keepModule(number, thinned(R, forms | flatten entries basis(d + 1, R))))
 
 -- The ideal is generated in degrees up to one past the first in which the points are independent.
 handlers#"points" = (number, p, pointList) -> (
@@ -80,4 +89,4 @@ handlers#"points" = (number, p, pointList) -> (
         forms = forms | vanishing;
         finished = independent;
         independent = #vanishing + #pointList == binomial(numgens R - 1 + d, d));
-    keepModule(number, rowOf(R, forms)))
+    keepModule(number, thinned(R, forms)))

@@ -109,8 +109,8 @@ handlers#"frame" = (number, levels, useEngine) ->
     frameOfLeadTerms(leadTermsOf records#number, levels, useEngine)
 
 -- The multidegrees of each free module, total degree first, and the constant blocks {i, d, matrix}
--- through the given degree and row. With p = 0 the field is the module's own.
-handlers#"strands" = (number, p, levels, topDegree, topRow, useEngine) -> (
+-- through the given degree and row, less those skipped. With p = 0 the field is the module's own.
+handlers#"strands" = (number, p, levels, topDegree, topRow, skipped, useEngine) -> (
     record := records#number;
     G := groebnerBasisOf record;
     kk := if p == 0 then coefficientRing ring G else ZZ/p;
@@ -127,6 +127,7 @@ handlers#"strands" = (number, p, levels, topDegree, topRow, useEngine) -> (
     wanted := flatten for i from 1 to #present - 1 list
         for d in sort toList(present#i * present#(i - 1)) list
             if (topDegree === null or d <= topDegree) and (topRow === null or d - i <= topRow)
+                and not member({i, d}, skipped)
             then (i, d) else continue;
     if useEngine and #wanted > 0 then computeThrough(computation, max apply(wanted, (i, d) -> d - i));
     inDegree := (i, d) -> positions(multidegrees#i, e -> e#0 == d);

@@ -117,7 +117,7 @@ def _matrix(A: Matrix, bits: int) -> str:
         def text(x: Any) -> str:
             if k == 1:
                 return number_text(x)
-            return " + ".join(f"{x // p**j % p}*promote((ambient kk)_0, kk)^{j}" for j in range(k))
+            return " + ".join(f"{x // p**j % p}*(promote((ambient kk)_0, kk))^{j}" for j in range(k))
 
         entries = "{" + ", ".join(f"({i},{j}) => {text(x)}" for i, j, x in A.triples()) + "}" if A.nnz else "0"
     else:
