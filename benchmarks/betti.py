@@ -35,7 +35,14 @@ def against_peer(name: str, *options: str) -> None:
 def main() -> None:
     columns = "Input", "Status", "Seconds", "GB", "Peer, seconds", "Ratio"
     heading("Default options (* the peer on genus 15)", *columns)
-    for name in ["gorenstein18", "k3_genus13", "k3_genus13_resonant", "veronese4", "k3_genus15", *BEYOND_THE_PEER]:
+    for name in [
+        "gorenstein18",
+        "k3_genus13",
+        "k3_genus13_resonant",
+        "veronese4",
+        "k3_genus15",
+        *BEYOND_THE_PEER,
+    ]:
         against_peer(name)
 
     heading("--method schreyer", *columns)
@@ -43,9 +50,24 @@ def main() -> None:
         for name in "gorenstein18", "k3_genus13", "k3_genus15":
             against_peer(name, "--method", "schreyer", *ranks)
 
-    heading("The choice of route", "Input", "auto picks", "auto", "koszul", "schreyer", "auto / better", "Peer")
+    heading(
+        "The choice of route",
+        "Input",
+        "auto picks",
+        "auto",
+        "koszul",
+        "schreyer",
+        "auto / better",
+        "Peer",
+    )
     for name in UNSTRUCTURED:
-        runs, tables = zip(*(ours(str(INPUTS / f"{name}.m2"), "--method", m) for m in ("auto", "koszul", "schreyer")), strict=True)
+        runs, tables = zip(
+            *(
+                ours(str(INPUTS / f"{name}.m2"), "--method", m)
+                for m in ("auto", "koszul", "schreyer")
+            ),
+            strict=True,
+        )
         if not tables[0]["betti"] == tables[1]["betti"] == tables[2]["betti"]:
             sys.exit(f"the routes disagree on {name}")
         auto, *others = (run.seconds for run in runs)

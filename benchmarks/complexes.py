@@ -32,11 +32,16 @@ def peer_seconds(C: MatrixComplex, calls: list[str], repeats: int) -> list[float
     preamble, source = to_macaulay2(C).split("\n", 1)
     lines = [preamble, 'needsPackage "SVDComplexes"', f"exact = {source}"]
     lines.append("C = complex apply(toList(1 .. max exact), i -> promote(exact.dd_i, RR_53))")
-    lines += [f"print (sort apply({repeats}, k -> (elapsedTiming {call})#0))#{repeats // 2}" for call in calls]
+    lines += [
+        f"print (sort apply({repeats}, k -> (elapsedTiming {call})#0))#{repeats // 2}"
+        for call in calls
+    ]
     return [float(line) for line in macaulay2("\n".join(lines)).output.splitlines()[-len(calls) :]]
 
 
-def compare(label: str, C: MatrixComplex, cases: dict[str, tuple[Callable, str]], repeats: int) -> None:
+def compare(
+    label: str, C: MatrixComplex, cases: dict[str, tuple[Callable, str]], repeats: int
+) -> None:
     maps = [np.asarray(A, dtype=float) for A in C.maps]
     theirs = peer_seconds(C, [call for _, call in cases.values()], repeats)
     for (name, (function, _)), peer in zip(cases.items(), theirs, strict=True):
@@ -47,8 +52,14 @@ def compare(label: str, C: MatrixComplex, cases: dict[str, tuple[Callable, str]]
 def torus(n: int) -> np.ndarray:
     """The triangles of an n x n grid with opposite sides glued: 6 n^2 faces."""
     corner = np.arange(n * n).reshape(n, n)
-    right, down, across = np.roll(corner, -1, 1), np.roll(corner, -1, 0), np.roll(corner, (-1, -1), (0, 1))
-    return np.concatenate([np.stack([corner, side, across], axis=-1).reshape(-1, 3) for side in (right, down)])
+    right, down, across = (
+        np.roll(corner, -1, 1),
+        np.roll(corner, -1, 0),
+        np.roll(corner, (-1, -1), (0, 1)),
+    )
+    return np.concatenate(
+        [np.stack([corner, side, across], axis=-1).reshape(-1, 3) for side in (right, down)]
+    )
 
 
 def large(kind: str) -> None:
@@ -60,14 +71,29 @@ def large(kind: str) -> None:
 def main() -> None:
     heading("Complexes", "Complex", "Task", "Ours, ms", "Peer, ms", "Times faster")
     projection = {"SVD": (svd_complex, "SVDComplex C")}
-    laplacian = {"SVD, Laplacian": (functools.partial(svd_complex, method="laplacian"), "SVDComplex(C, Strategy => Laplacian)")}
+    laplacian = {
+        "SVD, Laplacian": (
+            functools.partial(svd_complex, method="laplacian"),
+            "SVDComplex(C, Strategy => Laplacian)",
+        )
+    }
     for sizes, homology in TABLE_1:
-        compare(", ".join(map(str, sizes)), table_1_complex(sizes, homology), projection | laplacian, 21)
+        compare(
+            ", ".join(map(str, sizes)), table_1_complex(sizes, homology), projection | laplacian, 21
+        )
     C = random_stanley_reisner(13, 35)
     label = ", ".join(map(str, C.dimensions.values()))
     compare(label, C, projection | {"homology": (svd_homology, "SVDHomology C")}, 1)
 
-    heading("A triangulated torus, whole process", "Entries", "Faces", "Homology", "Status", "Seconds", "GB")
+    heading(
+        "A triangulated torus, whole process",
+        "Entries",
+        "Faces",
+        "Homology",
+        "Status",
+        "Seconds",
+        "GB",
+    )
     for kind in "integers", "doubles":
         run = measure([sys.executable, __file__, kind])
         row(kind, run.output, run.seconds, run.gigabytes)

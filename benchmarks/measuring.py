@@ -41,7 +41,9 @@ def _once(command: list[str]) -> Run:
         root = psutil.Process(process.pid)
         while process.returncode is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in [root, *root.children(recursive=True)]))
+                peak = max(
+                    peak, sum(p.memory_info().rss for p in [root, *root.children(recursive=True)])
+                )
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(0.1)
         seconds = time.perf_counter() - start

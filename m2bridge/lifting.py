@@ -56,9 +56,14 @@ class Lift:
         if self._guess is None:
             self._guess = _reconstruct_all(self._residues, self._modulus)
         elif self._agreement > 1 << 20:
-            values = [int(n) if d == 1 else Fraction(int(n), int(d)) for n, d in zip(*self._guess, strict=True)]
+            values = [
+                int(n) if d == 1 else Fraction(int(n), int(d))
+                for n, d in zip(*self._guess, strict=True)
+            ]
             columns, rows = np.divmod(self._places, max(self._shape[0], 1))
-            self.confirmed = SparseMatrix(self._shape, rows, columns, np.array(values, dtype=object))
+            self.confirmed = SparseMatrix(
+                self._shape, rows, columns, np.array(values, dtype=object)
+            )
 
 
 def _spread(values: np.ndarray, places: np.ndarray, union: np.ndarray) -> np.ndarray:

@@ -60,7 +60,11 @@ class Process:
 
     def _spawn(self, executable: str) -> None:
         # Both children get their own process group, out of reach of the terminal's Ctrl-C.
-        options: dict[str, Any] = {"stdin": subprocess.PIPE, "start_new_session": True, "bufsize": 0}
+        options: dict[str, Any] = {
+            "stdin": subprocess.PIPE,
+            "start_new_session": True,
+            "bufsize": 0,
+        }
         watchdog = subprocess.Popen(
             ["/bin/sh", "-c", _WATCHDOG, "m2bridge-watchdog", str(self.directory)],
             stdout=subprocess.DEVNULL,
@@ -109,7 +113,9 @@ class Process:
             raise Macaulay2Error(f"cannot write to {self.directory}: {error.strerror}") from error
         assert self._child.stdin is not None
         with contextlib.suppress(BrokenPipeError):  # reported below, with the last output
-            self._child.stdin.write(b"m2bridgeServe %d;\nm2bridgeFinish %d;\n" % (2 * (self._requests,)))
+            self._child.stdin.write(
+                b"m2bridgeServe %d;\nm2bridgeFinish %d;\n" % (2 * (self._requests,))
+            )
         word, printed = self._await_frame(timeout)
         if word == "error":
             return False, None, printed

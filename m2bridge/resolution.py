@@ -135,7 +135,9 @@ class NonminimalResolution:
             done = {place: lift.confirmed for place, lift in lifts.items() if lift.confirmed}
             if len(done) == len(lifts):
                 return {
-                    d: replace(strand, maps={i: A for (i, degree), A in done.items() if degree == d})
+                    d: replace(
+                        strand, maps={i: A for (i, degree), A in done.items() if degree == d}
+                    )
                     for d, strand in strands.items()
                 }
         # An engine that takes only small primes can run out of them.
@@ -149,7 +151,9 @@ class NonminimalResolution:
         maps = self.module._ask("differentials", self._levels)[: self._length]
         return [(degrees, self.module._parse_columns(columns)) for degrees, columns in maps]
 
-    def _strands(self, prime: int, engine: bool, skipped: Sequence[tuple[int, int]] = ()) -> dict[int, Strand]:
+    def _strands(
+        self, prime: int, engine: bool, skipped: Sequence[tuple[int, int]] = ()
+    ) -> dict[int, Strand]:
         sizes = self.betti
         entries = max((n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items()), default=0)
         if entries > BLOCK_LIMIT:
@@ -157,7 +161,9 @@ class NonminimalResolution:
                 f"a constant block has {entries:.2g} entries and needs {8e-9 * entries:.3g} GB, "
                 f"since Macaulay2 holds it dense; the limit is {BLOCK_LIMIT:.0e} entries"
             )
-        reply = self.module._ask("strands", prime, self._levels, self._degree, self._row, skipped, engine)
+        reply = self.module._ask(
+            "strands", prime, self._levels, self._degree, self._row, skipped, engine
+        )
         strands: dict[int, Strand] = {}
         for i, text in enumerate(reply["multidegrees"]):
             numbers = np.array(text.strip("{}").replace(",", " ").split(), dtype=np.int64)

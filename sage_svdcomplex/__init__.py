@@ -19,10 +19,83 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import (BettiTable, apolar, as_complex, betti_table, constant_strands, distance, equations, from_macaulay2, graded_matrix, laplacians, load, nearest_complex, nonminimal_betti_table, nonminimal_resolution, penrose_residual, perturb, plot, points, project_to_complex, pseudoinverse, save, svd_complex, svd_homology, to_macaulay2,)
-    from .linalg import (ExactMatrix, InputError, MatrixComplex, NoPseudoinverseError, NotAComplexError, SVDComplexError, TooLargeError, UndecidedRankError, random_complex, random_stanley_reisner, simplicial_complex,)
+    from .api import (
+        BettiTable,
+        apolar,
+        as_complex,
+        betti_table,
+        constant_strands,
+        distance,
+        equations,
+        from_macaulay2,
+        graded_matrix,
+        laplacians,
+        load,
+        nearest_complex,
+        nonminimal_betti_table,
+        nonminimal_resolution,
+        penrose_residual,
+        perturb,
+        plot,
+        points,
+        project_to_complex,
+        pseudoinverse,
+        save,
+        svd_complex,
+        svd_homology,
+        to_macaulay2,
+    )
+    from .linalg import (
+        ExactMatrix,
+        InputError,
+        MatrixComplex,
+        NoPseudoinverseError,
+        NotAComplexError,
+        SVDComplexError,
+        TooLargeError,
+        UndecidedRankError,
+        random_complex,
+        random_stanley_reisner,
+        simplicial_complex,
+    )
 
-__all__ = ['BettiTable', 'ExactMatrix', 'InputError', 'MatrixComplex', 'NoPseudoinverseError', 'NotAComplexError', 'SVDComplexError', 'TooLargeError', 'UndecidedRankError', 'apolar', 'as_complex', 'betti_table', 'constant_strands', 'distance', 'equations', 'from_macaulay2', 'graded_matrix', 'laplacians', 'load', 'nearest_complex', 'nonminimal_betti_table', 'nonminimal_resolution', 'penrose_residual', 'perturb', 'plot', 'points', 'project_to_complex', 'pseudoinverse', 'random_complex', 'random_stanley_reisner', 'save', 'simplicial_complex', 'svd_complex', 'svd_homology', 'to_macaulay2']
+__all__ = [
+    "BettiTable",
+    "ExactMatrix",
+    "InputError",
+    "MatrixComplex",
+    "NoPseudoinverseError",
+    "NotAComplexError",
+    "SVDComplexError",
+    "TooLargeError",
+    "UndecidedRankError",
+    "apolar",
+    "as_complex",
+    "betti_table",
+    "constant_strands",
+    "distance",
+    "equations",
+    "from_macaulay2",
+    "graded_matrix",
+    "laplacians",
+    "load",
+    "nearest_complex",
+    "nonminimal_betti_table",
+    "nonminimal_resolution",
+    "penrose_residual",
+    "perturb",
+    "plot",
+    "points",
+    "project_to_complex",
+    "pseudoinverse",
+    "random_complex",
+    "random_stanley_reisner",
+    "save",
+    "simplicial_complex",
+    "svd_complex",
+    "svd_homology",
+    "to_macaulay2",
+]
 
 
 def __getattr__(name: str) -> Any:

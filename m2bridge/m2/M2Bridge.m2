@@ -43,12 +43,14 @@ m2bridgeServe = n -> (
     (workDirectory | "reply") << reply << close;
     lastServed = n;)
 
+undoAll = () -> (scan(undoList, undo -> try undo()); undoList = {};)
+
 m2bridgeFinish = n -> (
-    scan(undoList, undo -> try undo());
-    undoList = {};
+    undoAll();
     debuggingMode = stopIfError = false;
     printFrame(if lastServed === n then "ok" else "error");)
 
+load "./packages.m2"
 load "./evaluate.m2"
 load "./modules.m2"
 load "./grading.m2"

@@ -1,13 +1,5 @@
 -- Running the user's code.
 
--- The process starts without the usual packages, which take two thirds of the start-up time
--- and which only the user's code needs.
-usualPackagesLoaded = false
-loadUsualPackages = () -> if not usualPackagesLoaded then (
-    key := if Core#?"preloaded packages" then "preloaded packages" else "pre-installed packages";
-    scan(Core#key, needsPackage);
-    usualPackagesLoaded = true)
-
 handlers#"evaluate" = source -> (
     loadUsualPackages();
     result := value source;
@@ -33,11 +25,14 @@ isolate = () -> (
 
 -- The last value of a program, or of the variable `name` after it.
 lastValueOf = (source, directory, name) -> (
-    loadUsualPackages();
-    isolate();
-    path = prepend(directory, path);
-    setRandomSeed 1;
-    result := value source;
+    attempt := () -> (
+        isolate();
+        path = prepend(directory, path);
+        setRandomSeed 1;
+        value source);
+    outcome := if loadPackagesFor source then try {attempt()};
+    if outcome === null then (undoAll(); loadUsualPackages());
+    result := if outcome === null then attempt() else outcome#0;
     if name === null then return result;
     if not isGlobalSymbol name or instance(value getGlobalSymbol name, Symbol)
     then refuse("the code defines no variable " | name);

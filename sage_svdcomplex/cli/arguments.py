@@ -46,26 +46,46 @@ def parser() -> argparse.ArgumentParser:
     paper = command("paper", "recompute the paper's examples, and fail on a mismatch")
     paper.add_argument("--full", action="store_true", help="add the long experiments")
     command("doctor", "report which Macaulay2 and which optional parts were found")
-    package = command("m2", 'print the code that loads our Macaulay2 package: value get "!svdcomplex m2"')
+    package = command(
+        "m2", 'print the code that loads our Macaulay2 package: value get "!svdcomplex m2"'
+    )
     package.add_argument("--path", action="store_true", help="print only the package's file")
     return top
 
 
 def _betti(parser: argparse.ArgumentParser) -> None:
     source = parser.add_argument_group("input (one of)").add_mutually_exclusive_group(required=True)
-    source.add_argument("file", nargs="?", type=Path, metavar="FILE.m2", help="a Macaulay2 program, which is run")
+    source.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE.m2", help="a Macaulay2 program, which is run"
+    )
     source.add_argument("--points", type=Path, metavar="FILE", help="CSV or .npy, one point a row")
     source.add_argument("--k3", nargs="+", type=rational, metavar="N", help="X_e(a,b): A B [E1 E2]")
-    source.add_argument("--gorenstein", nargs="+", type=int, metavar="N", help="a random power sum: SUMMANDS [VARIABLES [DEGREE]]")
-    source.add_argument("--veronese", nargs=2, type=int, metavar=("N", "D"), help="P^N by the forms of degree D")
-    source.add_argument("--stanley-reisner", nargs="+", metavar="FACET", help="facets such as 1,2,3")
-    parser.add_argument("--characteristic", type=int, default=0, metavar="P", help="of a built-in family")
+    source.add_argument(
+        "--gorenstein",
+        nargs="+",
+        type=int,
+        metavar="N",
+        help="a random power sum: SUMMANDS [VARIABLES [DEGREE]]",
+    )
+    source.add_argument(
+        "--veronese", nargs=2, type=int, metavar=("N", "D"), help="P^N by the forms of degree D"
+    )
+    source.add_argument(
+        "--stanley-reisner", nargs="+", metavar="FACET", help="facets such as 1,2,3"
+    )
+    parser.add_argument(
+        "--characteristic", type=int, default=0, metavar="P", help="of a built-in family"
+    )
     parser.add_argument("--seed", type=int, default=0, help="of --gorenstein")
     parser.add_argument("--method", choices=["auto", "koszul", "schreyer"], default="auto")
     parser.add_argument("--ranks", choices=["auto", "svd", "exact"], default="auto")
-    parser.add_argument("--certify", action="store_true", help="do what it takes to prove the table")
+    parser.add_argument(
+        "--certify", action="store_true", help="do what it takes to prove the table"
+    )
     parser.add_argument("--rtol", type=float, help="the relative error of inexact data")
-    parser.add_argument("--nonminimal", action="store_true", help="the table of the Schreyer resolution")
+    parser.add_argument(
+        "--nonminimal", action="store_true", help="the table of the Schreyer resolution"
+    )
     part = parser.add_argument_group("a part of the table")
     part.add_argument("--length-limit", type=int, metavar="I")
     part.add_argument("--degree-limit", type=int, metavar="DEGREE", help="internal degree, not row")
@@ -73,23 +93,39 @@ def _betti(parser: argparse.ArgumentParser) -> None:
     part.add_argument("--entry", nargs=2, type=int, metavar=("I", "DEGREE"))
     large = parser.add_argument_group("large runs")
     large.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
-    large.add_argument("--checkpoint", type=Path, metavar="DIR", help="keep finished blocks, and resume")
-    large.add_argument("--memory-limit", type=float, metavar="GB", help="refuse blocks that need more")
-    large.add_argument("--timeout", type=float, metavar="SECONDS", help="for each call to Macaulay2")
+    large.add_argument(
+        "--checkpoint", type=Path, metavar="DIR", help="keep finished blocks, and resume"
+    )
+    large.add_argument(
+        "--memory-limit", type=float, metavar="GB", help="refuse blocks that need more"
+    )
+    large.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="for each call to Macaulay2"
+    )
     _files(parser)
 
 
 def _svd(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a complex, or one map in each: A_1, A_2, ...")
+    parser.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="a complex, or one map in each: A_1, A_2, ...",
+    )
     parser.add_argument("--method", choices=["projection", "laplacian"], default="projection")
     parser.add_argument("--ranks", choices=["auto", "svd", "exact"])
     parser.add_argument("--atol", type=float, help="the absolute error of each map")
     parser.add_argument("--rtol", type=float, help="the relative error of each map")
     parser.add_argument("--threshold", type=float, help="use the paper's gap rule")
     parser.add_argument("--precision", type=int, metavar="BITS")
-    parser.add_argument("--strand", type=int, metavar="DEGREE", help="which strand of a file of strands")
+    parser.add_argument(
+        "--strand", type=int, metavar="DEGREE", help="which strand of a file of strands"
+    )
     what = parser.add_mutually_exclusive_group()
-    what.add_argument("--homology", action="store_true", help="only ranks and homology, which is faster")
+    what.add_argument(
+        "--homology", action="store_true", help="only ranks and homology, which is faster"
+    )
     what.add_argument("--pseudoinverse", action="store_true")
     _files(parser)
 
@@ -97,11 +133,21 @@ def _svd(parser: argparse.ArgumentParser) -> None:
 def _files(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group("reading")
     reading.add_argument("--name", help="take this variable of a .m2 file, not its last value")
-    reading.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a first row of numbers is a header")
-    reading.add_argument("--decimal-comma", dest="decimal", action="store_const", const=",", help="1,5 is 1.5")
+    reading.add_argument(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether a first row of numbers is a header",
+    )
+    reading.add_argument(
+        "--decimal-comma", dest="decimal", action="store_const", const=",", help="1,5 is 1.5"
+    )
     writing = parser.add_argument_group("writing")
     style = writing.add_mutually_exclusive_group()
     style.add_argument("--format", choices=["text", "json", "m2", "latex"], default="text")
-    style.add_argument("--json", dest="format", action="store_const", const="json", help="same as --format json")
-    writing.add_argument("--output", type=Path, metavar="FILE", help="also save the table or the resulting complex")
+    style.add_argument(
+        "--json", dest="format", action="store_const", const="json", help="same as --format json"
+    )
+    writing.add_argument(
+        "--output", type=Path, metavar="FILE", help="also save the table or the resulting complex"
+    )
     writing.add_argument("--plot", type=Path, metavar="FILE", help="also draw a picture")

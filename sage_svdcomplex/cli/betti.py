@@ -37,7 +37,9 @@ def _report(arguments: Namespace, module: Any, session: m2bridge.Session) -> Non
     limits = {"length_limit": arguments.length_limit, "degree_limit": arguments.degree_limit}
     if arguments.nonminimal:
         if arguments.row is not None or arguments.entry:
-            raise m2bridge.InputError("--nonminimal takes --length-limit and --degree-limit, not a row or an entry")
+            raise m2bridge.InputError(
+                "--nonminimal takes --length-limit and --degree-limit, not a row or an entry"
+            )
         table = nonminimal_betti_table(module, session=session, **limits)
     else:
         names = "method", "ranks", "rtol", "certify", "row", "entry", "checkpoint"
@@ -92,6 +94,8 @@ def _executor(address: str | None) -> Iterator[Any]:
     try:
         client = require("distributed").Client(address, set_as_default=False)
     except ValueError as error:
-        raise m2bridge.InputError(f"{address!r} is not the address of a scheduler: {error}") from None
+        raise m2bridge.InputError(
+            f"{address!r} is not the address of a scheduler: {error}"
+        ) from None
     with client:
         yield client.get_executor(pure=False)

@@ -26,14 +26,29 @@ def run(_: Namespace) -> bool:
         try:
             with Session(candidate.path) as session:
                 bound = int(session._call("prime bound"))
-                engine = f"nonminimal engine for primes of {(bound - 1).bit_length()} bits" if bound else "no nonminimal engine"
+                engine = (
+                    f"nonminimal engine for primes of {(bound - 1).bit_length()} bits"
+                    if bound
+                    else "no nonminimal engine"
+                )
                 state = f"version {session.version}, {engine}" + ("" if found else "; in use")
                 found = True
         except Macaulay2Error as error:
-            state = "broken: " + str(error).removesuffix(HOW_TO_INSTALL).partition("start: ")[2].strip()
+            state = (
+                "broken: " + str(error).removesuffix(HOW_TO_INSTALL).partition("start: ")[2].strip()
+            )
         print(f"Macaulay2 at {candidate.path} (from {candidate.origin}): {state}")
     if not found:
-        print(f"No working Macaulay2, so only floating-point data and complexes can be used. {HOW_TO_INSTALL}")
+        print(
+            f"No working Macaulay2, so only floating-point data and complexes can be used. {HOW_TO_INSTALL}"
+        )
     for package, extra in EXTRAS.items():
-        print(f"{package}: " + ("found" if importlib.util.find_spec(package) else f"missing; it comes with the extra [{extra}]"))
+        print(
+            f"{package}: "
+            + (
+                "found"
+                if importlib.util.find_spec(package)
+                else f"missing; it comes with the extra [{extra}]"
+            )
+        )
     return found

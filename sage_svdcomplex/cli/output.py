@@ -16,14 +16,18 @@ def check_destinations(arguments: Namespace, inputs: Iterable[Path | None]) -> N
     """Fail before the work, not after it."""
     for path in filter(None, [arguments.output, arguments.plot]):
         if path.is_dir() or not path.absolute().parent.is_dir():
-            raise InputError(f"cannot write {path}: expected the name of a file in an existing directory")
+            raise InputError(
+                f"cannot write {path}: expected the name of a file in an existing directory"
+            )
         if any(source and source.resolve() == path.resolve() for source in inputs):
             raise InputError(f"{path} is an input; expected another name for the output")
     if arguments.plot:
         plots.picture_format(arguments.plot)
 
 
-def deliver(arguments: Namespace, result: Any, stored: Any, text: Callable[[], str], data: Callable[[], Any]) -> None:
+def deliver(
+    arguments: Namespace, result: Any, stored: Any, text: Callable[[], str], data: Callable[[], Any]
+) -> None:
     """Print the result first, so that a file that cannot be written does not lose it."""
     styles: dict[str, Callable[[], str]] = {
         "text": text,

@@ -19,8 +19,14 @@ def run(arguments: Namespace) -> bool:
         except UndecidedRankError as error:
             comparison = Comparison(error, "a decision", False)
         outcomes.append(comparison.agrees)
-        print(f"{'ok' if comparison.agrees else 'MISMATCH'}  {title}  ({time.perf_counter() - start:.2f} s)")
-        print(_side_by_side(f"ours:\n{comparison.ours}", f"published:\n{comparison.theirs}"), end="\n\n", flush=True)
+        print(
+            f"{'ok' if comparison.agrees else 'MISMATCH'}  {title}  ({time.perf_counter() - start:.2f} s)"
+        )
+        print(
+            _side_by_side(f"ours:\n{comparison.ours}", f"published:\n{comparison.theirs}"),
+            end="\n\n",
+            flush=True,
+        )
     print(f"{sum(outcomes)} of {len(outcomes)} agree")
     return all(outcomes)
 

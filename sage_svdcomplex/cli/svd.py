@@ -14,9 +14,14 @@ from .output import check_destinations, deliver
 def run(arguments: Namespace) -> bool:
     check_destinations(arguments, arguments.files)
     if arguments.plot and (arguments.homology or arguments.pseudoinverse):
-        raise InputError("--plot draws singular values; expected neither --homology nor --pseudoinverse")
+        raise InputError(
+            "--plot draws singular values; expected neither --homology nor --pseudoinverse"
+        )
     C = _complex(arguments)
-    options = {name: getattr(arguments, name) for name in ("atol", "rtol", "threshold", "precision", "ranks")}
+    options = {
+        name: getattr(arguments, name)
+        for name in ("atol", "rtol", "threshold", "precision", "ranks")
+    }
     options = {name: value for name, value in options.items() if value is not None}
     if arguments.method != "projection":
         options["method"] = arguments.method
@@ -32,7 +37,9 @@ def run(arguments: Namespace) -> bool:
 
 
 def _complex(arguments: Namespace) -> MatrixComplex:
-    content = readers.Reader(arguments.header, arguments.decimal, arguments.name).complexes(arguments.files)
+    content = readers.Reader(arguments.header, arguments.decimal, arguments.name).complexes(
+        arguments.files
+    )
     if isinstance(content, MatrixComplex):
         if arguments.strand is not None:
             raise InputError("--strand is for a file of strands, and this is one complex")
@@ -43,7 +50,9 @@ def _complex(arguments: Namespace) -> MatrixComplex:
 
 
 def _matrices(C: MatrixComplex) -> str:
-    return "\n".join([repr(C), *(f"from degree {i}:\n{C.differential(i)}" for i in sorted(C.degrees[1:]))])
+    return "\n".join(
+        [repr(C), *(f"from degree {i}:\n{C.differential(i)}" for i in sorted(C.degrees[1:]))]
+    )
 
 
 def _text(r: Homology) -> str:
@@ -59,5 +68,7 @@ def _data(r: Homology) -> dict[str, Any]:
     data: dict[str, Any] = {"homology": r.homology, "ranks": r.ranks, "status": r.status}
     data["margins"] = {i: storage.encode_margin(margin) for i, margin in r.margins.items()}
     if isinstance(r, Decomposition):
-        data["singular_values"] = {i: s.astype(float).tolist() for i, s in r.singular_values.items()}
+        data["singular_values"] = {
+            i: s.astype(float).tolist() for i, s in r.singular_values.items()
+        }
     return data

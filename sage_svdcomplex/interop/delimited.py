@@ -20,7 +20,9 @@ _COMMENT = ("#", "%", "//")
 Row = tuple[int, list[str]]
 
 
-def parse_table(text: str, name: str, header: bool | None = None, decimal: str | None = None) -> list[list[Any]]:
+def parse_table(
+    text: str, name: str, header: bool | None = None, decimal: str | None = None
+) -> list[list[Any]]:
     """The rows of numbers. Integers and fractions stay exact.
 
     >>> parse_table("My points\\nx;y\\n1,5;2\\n\\n-1/3;0,25\\n", "sample")
@@ -30,7 +32,7 @@ def parse_table(text: str, name: str, header: bool | None = None, decimal: str |
     settle what the text leaves open: whether a first row of numbers is a header, and the decimal mark.
     """
     text = text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None})
-    lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;|\"")]
+    lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
     lines = [(k, line) for k, line in lines if not line.lstrip().startswith(_COMMENT)]
     if not lines:
         raise InputError(f"{name} is empty")
@@ -40,18 +42,25 @@ def parse_table(text: str, name: str, header: bool | None = None, decimal: str |
     mark = decimal or _decimal_mark(rows, name)
     for k, cells in rows:
         if len(cells) != len(rows[0][1]):
-            raise InputError(f"{name}, line {k}: {len(cells)} numbers, where line {rows[0][0]} has {len(rows[0][1])}")
+            raise InputError(
+                f"{name}, line {k}: {len(cells)} numbers, where line {rows[0][0]} has {len(rows[0][1])}"
+            )
     table = [[_number(cell, mark) for cell in cells] for _, cells in rows]
     for (k, cells), numbers in zip(rows, table, strict=True):
         if None in numbers:
-            raise InputError(f"{name}, line {k}: expected a number, not {cells[numbers.index(None)]!r:.40}")
+            raise InputError(
+                f"{name}, line {k}: expected a number, not {cells[numbers.index(None)]!r:.40}"
+            )
     return table
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
         source = " ".join(line.split()) if delimiter == " " else line
-        return [cell.strip() for cell in next(csv.reader([source], delimiter=delimiter, skipinitialspace=True))]
+        return [
+            cell.strip()
+            for cell in next(csv.reader([source], delimiter=delimiter, skipinitialspace=True))
+        ]
     except csv.Error:
         return [line]
 
@@ -66,7 +75,11 @@ def _number(cell: str, mark: str = ".") -> Any:
         return float(text)
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
-    return complex(re.sub(r"\*?(ii|im|i)$", "j", text).replace("*", "")) if _COMPLEX.fullmatch(text) else None
+    return (
+        complex(re.sub(r"\*?(ii|im|i)$", "j", text).replace("*", ""))
+        if _COMPLEX.fullmatch(text)
+        else None
+    )
 
 
 def _is_number(cell: str) -> bool:
@@ -80,7 +93,9 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         rows = [[cell for cell in _cells(line, delimiter) if cell] for line in lines]
         if all(len(row) < 2 for row in rows):
             return len(lines) + 1 if not all(map(_is_number, rows[-1])) else 0.99
-        return sum(not _is_number(cell) for row in rows for cell in row) / max(sum(map(len, rows)), 1)
+        return sum(not _is_number(cell) for row in rows for cell in row) / max(
+            sum(map(len, rows)), 1
+        )
 
     return min(";\t|" + "," * (decimal != ",") + " ", key=faults)
 
@@ -96,7 +111,11 @@ def _without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row
     if start is None:
         raise InputError(f"{name} has no row of numbers")
     line, first = rows[start]
-    counts = [[str(j) for j in range(begin, begin + len(first) - skip)] for begin in (0, 1) for skip in (0, 1)]
+    counts = [
+        [str(j) for j in range(begin, begin + len(first) - skip)]
+        for begin in (0, 1)
+        for skip in (0, 1)
+    ]
     is_count = first in counts or (first[0] == "" and first[1:] in counts)
     if header is None and start == 0 and is_count and len(first) > 1:
         rest = [cell for _, cells in rows[1:] for cell in cells]
@@ -114,7 +133,11 @@ def _without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row
     labelled = len(body) > 1 and not any(_is_number(cells[0]) or not cells[0] for _, cells in body)
     if labelled and any(re.fullmatch(r"[-+0-9.,' ]+|\W*[0-9].*", cells[0]) for _, cells in body):
         labelled = False  # numbers in a form that we do not read
-    return [(k, cells[1:]) for k, cells in body] if (indexed or labelled) and len(body[0][1]) > 1 else body
+    return (
+        [(k, cells[1:]) for k, cells in body]
+        if (indexed or labelled) and len(body[0][1]) > 1
+        else body
+    )
 
 
 def _decimal_mark(rows: list[Row], name: str) -> str:

@@ -28,7 +28,9 @@ from ..syzygies.free_complex import Columns, FreeComplex, infer_degrees
 
 def is_a(x: Any, *names: str) -> bool:
     """Whether ``x`` is an instance of a Sage class with one of these names."""
-    return any(kind.__name__ in names and kind.__module__.startswith("sage.") for kind in type(x).__mro__)
+    return any(
+        kind.__name__ in names and kind.__module__.startswith("sage.") for kind in type(x).__mro__
+    )
 
 
 def _is_inexact(ring: Any) -> bool:
@@ -43,7 +45,9 @@ def field_of(ring: Any) -> Field | None:
         return QQ
     if is_a(ring, "FiniteField", "IntegerModRing_generic") and ring.is_field():
         prime = ring.order() == ring.characteristic()
-        return Field(int(ring.characteristic()), () if prime else tuple(map(int, ring.modulus().list())))
+        return Field(
+            int(ring.characteristic()), () if prime else tuple(map(int, ring.modulus().list()))
+        )
     raise InputError(f"expected ZZ, QQ, a finite field, or real or complex floats; not {ring}")
 
 
@@ -53,7 +57,9 @@ def _scalar(x: Any, field: Field | None) -> Any:
         if bits <= DOUBLE or x.is_NaN() or x.is_infinity():
             return float(x) if real else complex(x)
         with multiprecision.working(bits):
-            parts = [_scalar(part.exact_rational(), QQ) for part in (x.real(), x.imag() + 0 * x.real())]
+            parts = [
+                _scalar(part.exact_rational(), QQ) for part in (x.real(), x.imag() + 0 * x.real())
+            ]
             re, im = multiprecision.convert(np.array(parts, dtype=object))
             return re if real else re + 1j * im
     if field.modulus:
@@ -65,7 +71,9 @@ def _matrix(A: Any) -> Any:
     field, shape = field_of(A.base_ring()), (A.nrows(), A.ncols())
     if field is None:
         precise = A.base_ring().precision() > DOUBLE and A.nrows() * A.ncols() > 0
-        return np.array([_scalar(x, None) for x in A.list()], dtype=object if precise else None).reshape(shape)
+        return np.array(
+            [_scalar(x, None) for x in A.list()], dtype=object if precise else None
+        ).reshape(shape)
     entries = A.dict()
     places = np.array(list(entries), dtype=np.int64).reshape(-1, 2)
     return ExactMatrix(shape, *places.T, [_scalar(x, field) for x in entries.values()], field)
@@ -88,8 +96,12 @@ def plain(x: Any, precisions: list[int] | None = None) -> Any:
     if isinstance(x, np.ndarray) and x.dtype == object:
         return plain(x.tolist(), precisions) if x.size else x
     if isinstance(x, Mapping):
-        return {plain(tuple(k) if is_a(k, "ETuple") else k): plain(v, precisions) for k, v in x.items()}
-    if isinstance(x, (list, tuple)) or is_a(x, "FreeModuleElement", "SchemeMorphism_point", "Simplex"):
+        return {
+            plain(tuple(k) if is_a(k, "ETuple") else k): plain(v, precisions) for k, v in x.items()
+        }
+    if isinstance(x, (list, tuple)) or is_a(
+        x, "FreeModuleElement", "SchemeMorphism_point", "Simplex"
+    ):
         return (tuple if isinstance(x, tuple) else list)(plain(item, precisions) for item in x)
     if not is_a(x, "Element"):
         return x
@@ -123,7 +135,9 @@ def complex_from(C: Any) -> Any:
 
 def _step(C: Any) -> int:
     if not is_a(C.grading_group(), "IntegerRing_class") or abs(C.degree_of_differential()) != 1:
-        raise InputError("expected a chain complex graded by ZZ, with differential of degree -1 or 1")
+        raise InputError(
+            "expected a chain complex graded by ZZ, with differential of degree -1 or 1"
+        )
     return int(C.degree_of_differential())
 
 
@@ -146,7 +160,9 @@ def form_from(form: Any) -> Any:
 
 def _weights(ring: Any) -> list[int]:
     if is_a(ring, "QuotientRing_nc", "PolynomialQuotientRing_generic"):
-        raise InputError("expected a polynomial ring, not a quotient ring; for S/I give the ideal I of S")
+        raise InputError(
+            "expected a polynomial ring, not a quotient ring; for S/I give the ideal I of S"
+        )
     if not is_a(ring, "MPolynomialRing_base", "PolynomialRing_commutative"):
         raise InputError(f"expected a polynomial ring, not {ring}")
     if not ring.base_ring().is_field():
@@ -188,11 +204,15 @@ def module_from(M: Any) -> Any:
         ring = M.ring()
         _weights(ring)
         field = field_of(ring.base_ring())
-        return _cokernel(ring, [[(0, e, c) for e, c in _terms(f, field).items()] for f in M.gens()], 1, None)
+        return _cokernel(
+            ring, [[(0, e, c) for e, c in _terms(f, field).items()] for f in M.gens()], 1, None
+        )
     if is_a(M, "Matrix"):
         return graded_matrix(M)
     if is_a(M, "Module_free_ambient", "FreeModule_generic"):
-        raise InputError("a submodule is ambiguous; for the quotient by it, give its matrix().transpose()")
+        raise InputError(
+            "a submodule is ambiguous; for the quotient by it, give its matrix().transpose()"
+        )
     if is_a(M, "SimplicialComplex"):
         return m2bridge.stanley_reisner(M.facets())
     if is_a(M, "QuotientRing_nc"):
@@ -201,7 +221,14 @@ def module_from(M: Any) -> Any:
         maps = [M.matrix(i) for i in range(1, len(M) + 1)]
         ring, rows = M[0].base_ring(), M[0].rank()
         # A multigraded resolution is read by total degree.
-        total = [[int(sum(d) if is_a(d, "FreeModuleElement") else d) for d in ds] for ds in (M._degrees, M.shifts(0))] if hasattr(M, "shifts") else []
+        total = (
+            [
+                [int(sum(d) if is_a(d, "FreeModuleElement") else d) for d in ds]
+                for ds in (M._degrees, M.shifts(0))
+            ]
+            if hasattr(M, "shifts")
+            else []
+        )
         return _free_complex(ring, maps, rows, 0, *total)
     if is_a(M, "ChainComplex_class"):
         if _step(M) != -1:

@@ -52,7 +52,9 @@ def to_macaulay2(value: Any) -> str:
     if isinstance(value, Decomposition):
         sign, bits = -value.complex.step, value.precision
         parts = _facts(value) | {
-            '"singular values"': _table({sign * i: _list(s, bits) for i, s in value.singular_values.items()}),
+            '"singular values"': _table(
+                {sign * i: _list(s, bits) for i, s in value.singular_values.items()}
+            ),
             '"U"': _table({sign * i: _matrix(U, bits) for i, U in value.U.items()}),
             '"normal form"': _complex(value.normal_form),
         }
@@ -61,7 +63,9 @@ def to_macaulay2(value: Any) -> str:
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
         strands = {int(d): _complex(C) for d, C in value.items()}
         return preamble + _over(_ring(list(value.values())), _table(strands))
-    raise InputError(f"expected a table, a complex, strands or a decomposition; not {type(value).__name__}")
+    raise InputError(
+        f"expected a table, a complex, strands or a decomposition; not {type(value).__name__}"
+    )
 
 
 def _facts(r: Homology) -> dict[Any, str]:
@@ -92,7 +96,9 @@ def _ring(complexes: list[MatrixComplex]) -> str:
         raise InputError("expected complexes over one field")
     field = fields.pop()
     if field is None:
-        return _floats([A for C in complexes for A in C.maps], max(C.precision or 0 for C in complexes))
+        return _floats(
+            [A for C in complexes for A in C.maps], max(C.precision or 0 for C in complexes)
+        )
     if not field.modulus:
         return f"ZZ/{field.characteristic}" if field.characteristic else "QQ"
     polynomial = " + ".join(f"{c}*P_0^{j}" for j, c in enumerate(field.modulus))
@@ -117,11 +123,21 @@ def _matrix(A: Matrix, bits: int) -> str:
         def text(x: Any) -> str:
             if k == 1:
                 return number_text(x)
-            return " + ".join(f"{x // p**j % p}*(promote((ambient kk)_0, kk))^{j}" for j in range(k))
+            return " + ".join(
+                f"{x // p**j % p}*(promote((ambient kk)_0, kk))^{j}" for j in range(k)
+            )
 
-        entries = "{" + ", ".join(f"({i},{j}) => {text(x)}" for i, j, x in A.triples()) + "}" if A.nnz else "0"
+        entries = (
+            "{" + ", ".join(f"({i},{j}) => {text(x)}" for i, j, x in A.triples()) + "}"
+            if A.nnz
+            else "0"
+        )
     else:
-        entries = "{" + ",\n".join(_list(row, bits) for row in dense(A)) + "}" if 0 not in A.shape else "0"
+        entries = (
+            "{" + ",\n".join(_list(row, bits) for row in dense(A)) + "}"
+            if 0 not in A.shape
+            else "0"
+        )
     return f"map(kk^{A.shape[0]}, kk^{A.shape[1]}, {entries})"
 
 
@@ -145,5 +161,9 @@ def from_macaulay2(code: str | os.PathLike[str], name: str | None = None) -> Mat
         else:
             field = Field(int(A["characteristic"]), tuple(A["modulus"]) if A["modulus"][2:] else ())
             values = [parse_rational(text) for text in A["entries"]]
-            maps[A["degree"]] = ExactMatrix.from_dense(np.array(values, dtype=object).reshape(A["shape"]), field)
-    return MatrixComplex(maps, precision=min((A["precision"] for A in described if A["precision"]), default=None))
+            maps[A["degree"]] = ExactMatrix.from_dense(
+                np.array(values, dtype=object).reshape(A["shape"]), field
+            )
+    return MatrixComplex(
+        maps, precision=min((A["precision"] for A in described if A["precision"]), default=None)
+    )

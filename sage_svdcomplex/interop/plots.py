@@ -29,7 +29,9 @@ def plot(result: Decomposition | BettiTable, path: str | os.PathLike[str] | None
     elif isinstance(result, Decomposition):
         _draw_spectra(figure, result)
     else:
-        raise InputError(f"expected a Betti table or the result of svd_complex, not {type(result).__name__}")
+        raise InputError(
+            f"expected a Betti table or the result of svd_complex, not {type(result).__name__}"
+        )
     if path is not None:
         with atomic_write(Path(path)) as file:
             figure.savefig(file, format=kind, dpi=130)
@@ -39,7 +41,9 @@ def plot(result: Decomposition | BettiTable, path: str | os.PathLike[str] | None
 def picture_format(path: Path) -> str:
     known = require("matplotlib.backend_bases").FigureCanvasBase.get_supported_filetypes()
     if path.suffix[1:].lower() not in known:
-        raise InputError(f"expected a picture's name to end in .png, .pdf, .svg or the like; not {path}")
+        raise InputError(
+            f"expected a picture's name to end in .png, .pdf, .svg or the like; not {path}"
+        )
     return path.suffix[1:].lower()
 
 
@@ -48,7 +52,9 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
     columns = min(count, 4)
     rows = -(-count // columns)
     figure.set_size_inches(max(3.1 * columns, 5), 0.7 + 2.9 * rows)
-    figure.suptitle(f"Singular values; homology {', '.join(map(str, r.homology.values()))} ({r.status})")
+    figure.suptitle(
+        f"Singular values; homology {', '.join(map(str, r.homology.values()))} ({r.status})"
+    )
     for k, (i, spectrum) in enumerate(r.spectra.items()):
         axes, rank, margin = figure.add_subplot(rows, columns, k + 1), r.ranks[i], r.margins[i]
         values, noise = spectrum.astype(float), float(margin.noise)
@@ -57,10 +63,16 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
         style = {"linestyle": "", "markersize": 5 if len(values) < 60 else 2}
         places, heights = np.arange(1, len(values) + 1), np.maximum(values, foot)
         axes.plot(places[:rank], heights[:rank], marker="o", color=_KEPT, label="kept", **style)
-        axes.plot(places[rank:], heights[rank:], marker="x", color=_DROPPED, label="dropped", **style)
-        axes.axhspan(max(noise, foot), max(float(margin.clear), foot), color=_GREY, label="grey zone")
+        axes.plot(
+            places[rank:], heights[rank:], marker="x", color=_DROPPED, label="dropped", **style
+        )
+        axes.axhspan(
+            max(noise, foot), max(float(margin.clear), foot), color=_GREY, label="grey zone"
+        )
         axes.axvline(rank + 0.5, color="black", linewidth=0.8, linestyle="--", label="rank cut")
-        axes.set(yscale="log", xlim=(0.3, len(values) + 0.7), title=f"map from degree {i}: rank {rank}")
+        axes.set(
+            yscale="log", xlim=(0.3, len(values) + 0.7), title=f"map from degree {i}: rank {rank}"
+        )
         axes.xaxis.get_major_locator().set_params(integer=True, nbins=5, min_n_ticks=1)
         if k == 0:
             figure.legend(loc="outside lower center", ncols=4, frameon=False)
@@ -69,10 +81,14 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
 def _draw_table(figure: Any, table: BettiTable) -> None:
     before = (table.nonminimal or table).entries
     cells = [*before, *table.entries] or [(0, 0)]
-    (left, right), (top, bottom) = ((min(xs), max(xs)) for xs in zip(*((i, d - i) for i, d in cells), strict=True))
+    (left, right), (top, bottom) = (
+        (min(xs), max(xs)) for xs in zip(*((i, d - i) for i, d in cells), strict=True)
+    )
     counts = np.zeros((bottom - top + 1, right - left + 1))
     width = 0.25 + 0.085 * len(str(max(before.values(), default=0)) + "--")
-    figure.set_size_inches(min(max(1 + width * counts.shape[1], 5.5), 40), min(1.3 + 0.6 * len(counts), 40))
+    figure.set_size_inches(
+        min(max(1 + width * counts.shape[1], 5.5), 40), min(1.3 + 0.6 * len(counts), 40)
+    )
     axes, largest = figure.add_subplot(), max(table.entries.values(), default=1)
     for i, d in set(cells):
         count = counts[d - i - top, i - left] = table.entries.get((i, d), 0)
@@ -80,11 +96,31 @@ def _draw_table(figure: Any, table: BettiTable) -> None:
         text = {"ha": "center", "va": "center"}
         axes.text(i, d - i - 0.12, count or "·", color="white" if dark else "black", **text)
         if cancelled:
-            axes.text(i, d - i + 0.25, f"\N{MINUS SIGN}{cancelled}", size=7.5, color="#ffd9c2" if dark else _DROPPED, **text)
+            axes.text(
+                i,
+                d - i + 0.25,
+                f"\N{MINUS SIGN}{cancelled}",
+                size=7.5,
+                color="#ffd9c2" if dark else _DROPPED,
+                **text,
+            )
     scale = require("matplotlib.colors").LogNorm(0.3, max(largest, 10))
     extent = left - 0.5, right + 0.5, bottom + 0.5, top - 0.5
-    axes.imshow(np.ma.masked_equal(counts, 0), cmap="Blues", norm=scale, extent=extent, aspect="auto")
-    axes.set(xticks=range(left, right + 1), yticks=range(top, bottom + 1), xlabel="i", ylabel="degree \N{MINUS SIGN} i")
+    axes.imshow(
+        np.ma.masked_equal(counts, 0), cmap="Blues", norm=scale, extent=extent, aspect="auto"
+    )
+    axes.set(
+        xticks=range(left, right + 1),
+        yticks=range(top, bottom + 1),
+        xlabel="i",
+        ylabel="degree \N{MINUS SIGN} i",
+    )
     facts = ", ".join(filter(None, [table.status, table.is_partial and f"partial: {table.window}"]))
-    source = {"koszul": "the Koszul complex", "schreyer": "the Schreyer resolution"}.get(table.method or "", "the resolution")
-    axes.set_title(f"Betti table ({facts})" + (f"\nin orange, what cancelled from {source}" if table.nonminimal else ""), size=10)
+    source = {"koszul": "the Koszul complex", "schreyer": "the Schreyer resolution"}.get(
+        table.method or "", "the resolution"
+    )
+    axes.set_title(
+        f"Betti table ({facts})"
+        + (f"\nin orange, what cancelled from {source}" if table.nonminimal else ""),
+        size=10,
+    )

@@ -26,7 +26,16 @@ from .delimited import parse_table
 from .macaulay2 import from_macaulay2
 from .storage import decode, exact_number, read_json
 
-_DAMAGE = (OSError, ValueError, EOFError, KeyError, TypeError, OverflowError, zipfile.BadZipFile, zlib.error)
+_DAMAGE = (
+    OSError,
+    ValueError,
+    EOFError,
+    KeyError,
+    TypeError,
+    OverflowError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,9 @@ class Reader:
             return contents[0]
         for path, C in zip(paths, contents, strict=True):
             if not isinstance(C, MatrixComplex) or len(C.maps) != 1:
-                raise InputError(f"with several files, expected one matrix in each; {path} has more")
+                raise InputError(
+                    f"with several files, expected one matrix in each; {path} has more"
+                )
         bits = min((C.precision for C in contents if C.precision), default=None)
         return MatrixComplex([C.maps[0] for C in contents], precision=bits)
 
@@ -84,7 +95,9 @@ def _text(path: Path) -> str:
 
 def _with_fractions(item: Any, depth: int) -> Any:
     if depth == 0:
-        raise InputError("expected a matrix, or a list or dict of matrices; these lists are nested deeper")
+        raise InputError(
+            "expected a matrix, or a list or dict of matrices; these lists are nested deeper"
+        )
     if isinstance(item, dict):
         return {key: _with_fractions(value, depth - 1) for key, value in item.items()}
     if isinstance(item, list):
@@ -101,10 +114,14 @@ def _complex(content: Any) -> MatrixComplex:
         # NumPy numbers unnamed arrays from 0, and the first map leaves degree 1.
         maps = {int(m[2]) + (m[1] == "arr_"): content[name] for name, m in found.items() if m}
         if len(maps) < len(content) or not maps:
-            raise InputError(f"expected names that end in distinct degrees, such as A1, A2; not {list(content)!s:.80}")
+            raise InputError(
+                f"expected names that end in distinct degrees, such as A1, A2; not {list(content)!s:.80}"
+            )
         return MatrixComplex(maps)
     if isinstance(content, list):
-        is_matrix = any(isinstance(row, list) and row and not isinstance(row[0], list) for row in content)
+        is_matrix = any(
+            isinstance(row, list) and row and not isinstance(row[0], list) for row in content
+        )
     else:
         is_matrix = getattr(content, "ndim", 2) == 2
     return MatrixComplex([content] if is_matrix else content)
@@ -117,7 +134,9 @@ def _numpy(path: Path) -> Any:
             # Mapping first checks the header's claim against the size of the file.
             return np.array(np.lib.format.open_memmap(path, mode="r"))
         with zipfile.ZipFile(path) as archive:
-            memory.require(2 * sum(member.file_size for member in archive.infolist()), f"unpacking {path}")
+            memory.require(
+                2 * sum(member.file_size for member in archive.infolist()), f"unpacking {path}"
+            )
         with np.load(path, allow_pickle=False) as arrays:
             if not {"format", "shape", "data"} <= set(arrays):
                 return dict(arrays)
@@ -138,8 +157,12 @@ def _matrix_market(text: str, path: Path) -> Any:
     banner, *rest = (" ".join(line.split()) for line in text.split("\n") if line.strip())
     lines = [line for line in rest if not line.startswith("%")]
     # SciPy's reader stops at the first character that it does not expect, and keeps what it has.
-    number = r"[-+]?\d+" if "integer" in banner.lower() else r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
-    counts = {"pattern": 0, "complex": 2}.get(next(itertools.islice(banner.lower().split(), 3, None), ""), 1)
+    number = (
+        r"[-+]?\d+" if "integer" in banner.lower() else r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+    )
+    counts = {"pattern": 0, "complex": 2}.get(
+        next(itertools.islice(banner.lower().split(), 3, None), ""), 1
+    )
     places = 2 * ("coordinate" in banner.lower())
     entry = re.compile(" ".join([r"\d+"] * places + [number] * counts), re.ASCII)
     if not lines or not re.fullmatch(r"\d+ \d+( \d+)?", lines[0], re.ASCII):

@@ -19,7 +19,9 @@ from ..linalg.errors import InputError
 class NumericalChainComplex(ChainComplex_class):
     """A chain complex over RDF, CDF or the like, that knows the ranks of its differentials."""
 
-    def __init__(self, differentials: Mapping[Any, Any], ring: Any, step: int, ranks: Mapping[int, int]) -> None:
+    def __init__(
+        self, differentials: Mapping[Any, Any], ring: Any, step: int, ranks: Mapping[int, int]
+    ) -> None:
         padded = ChainComplex(dict(differentials), base_ring=ring, degree=step, check=False)
         super().__init__(ZZ, ZZ(step), ring, padded.differential())
         self._ranks = {int(i): int(rank) for i, rank in ranks.items()}
@@ -32,7 +34,9 @@ class NumericalChainComplex(ChainComplex_class):
         """The rank of the differential that leaves this degree."""
         return ZZ(self._ranks.get(int(degree), 0))
 
-    def homology(self, deg: Any = None, base_ring: Any = None, generators: bool = False, *_: Any, **__: Any) -> Any:
+    def homology(
+        self, deg: Any = None, base_ring: Any = None, generators: bool = False, *_: Any, **__: Any
+    ) -> Any:
         """The homology as a vector space; with ``generators``, orthonormal harmonic cycles."""
         ring = self.base_ring() if base_ring is None else base_ring
         if ring.is_exact():
@@ -44,7 +48,10 @@ class NumericalChainComplex(ChainComplex_class):
         dimension = self.free_module_rank(deg) - self.rank(deg) - self.rank(arriving)
         if not generators:
             return HomologyGroup(dimension, ring)
-        return [(HomologyGroup(1, ring), self({deg: v})) for v in self._harmonic_cycles(int(deg), dimension)]
+        return [
+            (HomologyGroup(1, ring), self({deg: v}))
+            for v in self._harmonic_cycles(int(deg), dimension)
+        ]
 
     def _harmonic_cycles(self, degree: int, dimension: int) -> list[Any]:
         from ..linalg import multiprecision

@@ -64,16 +64,22 @@ def encode(value: Any) -> dict[str, Any]:
     if isinstance(value, MatrixComplex):
         return head | {"kind": "complex"} | _encode_complex(value)
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
-        strands = [[integer(d, "the degree of a strand"), _encode_complex(C)] for d, C in value.items()]
+        strands = [
+            [integer(d, "the degree of a strand"), _encode_complex(C)] for d, C in value.items()
+        ]
         return head | {"kind": "strands", "strands": strands}
-    raise InputError(f"expected a complex, a dict of strands or a Betti table; not {type(value).__name__}")
+    raise InputError(
+        f"expected a complex, a dict of strands or a Betti table; not {type(value).__name__}"
+    )
 
 
 def decode(document: Any, name: str) -> Stored:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{name} is not a file of sage-svdcomplex")
     if document.get("version") != VERSION:
-        raise InputError(f"{name} has format version {document.get('version')!r:.20}; this release reads {VERSION}")
+        raise InputError(
+            f"{name} has format version {document.get('version')!r:.20}; this release reads {VERSION}"
+        )
     try:
         kind = choice(document["kind"], "the kind", ["table", "complex", "strands"])
         if kind == "strands":
@@ -81,7 +87,14 @@ def decode(document: Any, name: str) -> Stored:
         return _decode_table(document) if kind == "table" else _decode_complex(document)
     except SVDComplexError as error:
         raise type(error)(f"{name}: {error}") from None
-    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError) as error:
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        ArithmeticError,
+        AttributeError,
+        RecursionError,
+    ) as error:
         raise InputError(f"{name} is damaged: {type(error).__name__}: {error!s:.100}") from None
 
 
@@ -108,15 +121,28 @@ def _decode_table(body: dict[str, Any]) -> BettiTable:
     cells = limits.pop("cells")
     window = Window(
         **{name: None if x is None else integer(x, name) for name, x in limits.items()},
-        cells=None if cells is None else frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells),
+        cells=None
+        if cells is None
+        else frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells),
     )
     margins = {
         place: Margin(**{name: math.inf if x is None else float(x) for name, x in margin.items()})
         for place, margin in body["margins"].items()
     }
-    entries = {(integer(i, "i"), integer(d, "a degree")): integer(n, "a count", 0) for i, d, n in body["betti"]}
+    entries = {
+        (integer(i, "i"), integer(d, "a degree")): integer(n, "a count", 0)
+        for i, d, n in body["betti"]
+    }
     nonminimal = _decode_table(body["nonminimal"]) if body["nonminimal"] else None
-    return BettiTable(entries, body["status"], body["method"], window, nonminimal, margins, body["hilbert_function"])
+    return BettiTable(
+        entries,
+        body["status"],
+        body["method"],
+        window,
+        nonminimal,
+        margins,
+        body["hilbert_function"],
+    )
 
 
 def _encode_complex(C: MatrixComplex) -> dict[str, Any]:
@@ -126,7 +152,10 @@ def _encode_complex(C: MatrixComplex) -> dict[str, Any]:
         "field": C.field and asdict(C.field),
         "precision": C.precision,
         "ranks": C._known_ranks and list(C._known_ranks.items()),
-        "maps": [[i, _encode_entries(A, C.precision or DOUBLE)] for i, A in zip(C.degrees[1:], C.maps, strict=True)],
+        "maps": [
+            [i, _encode_entries(A, C.precision or DOUBLE)]
+            for i, A in zip(C.degrees[1:], C.maps, strict=True)
+        ],
     }
 
 
@@ -135,31 +164,54 @@ def _encode_entries(A: Matrix, bits: int) -> list[list[Any]]:
         return [[i, j, number_text(x)] for i, j, x in A.triples()]
     rows, columns = pattern(A)
     values = np.asarray(A[rows, columns]).ravel().tolist() if len(rows) else []
-    texts = ([multiprecision.decimal_text(part, bits) for part in ([x.real, x.imag] if x.imag else [x.real])] for x in values)
-    return [[i, j, *text] for i, j, text in zip(rows.tolist(), columns.tolist(), texts, strict=True)]
+    texts = (
+        [
+            multiprecision.decimal_text(part, bits)
+            for part in ([x.real, x.imag] if x.imag else [x.real])
+        ]
+        for x in values
+    )
+    return [
+        [i, j, *text] for i, j, text in zip(rows.tolist(), columns.tolist(), texts, strict=True)
+    ]
 
 
 def _decode_complex(body: dict[str, Any]) -> MatrixComplex:
-    sizes = {integer(i, "a degree"): integer(size, "a dimension", 0) for i, size in body["dimensions"]}
+    sizes = {
+        integer(i, "a degree"): integer(size, "a dimension", 0) for i, size in body["dimensions"]
+    }
     memory.require(64 * sum(sizes.values()), "a complex of these dimensions")
     step, bits = body["step"], body["precision"]
-    field = body["field"] and Field(body["field"]["characteristic"], tuple(body["field"]["modulus"]))
+    field = body["field"] and Field(
+        body["field"]["characteristic"], tuple(body["field"]["modulus"])
+    )
     if (field is None) == (bits is None):
         raise InputError("expected either a field or a precision")
-    maps = {i: _decode_entries(entries, (sizes[i + step], sizes[i]), field, bits) for i, entries in body["maps"]}
+    maps = {
+        i: _decode_entries(entries, (sizes[i + step], sizes[i]), field, bits)
+        for i, entries in body["maps"]
+    }
     C = MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
     if body.get("ranks"):
-        C._having_ranks({integer(i, "a degree"): integer(rank, "a rank", 0) for i, rank in body["ranks"]})
+        C._having_ranks(
+            {integer(i, "a degree"): integer(rank, "a rank", 0) for i, rank in body["ranks"]}
+        )
     return C
 
 
-def _decode_entries(entries: list[Any], shape: tuple[int, int], field: Field | None, bits: int) -> Matrix:
+def _decode_entries(
+    entries: list[Any], shape: tuple[int, int], field: Field | None, bits: int
+) -> Matrix:
     places = [(integer(i, "a row", 0), integer(j, "a column", 0)) for i, j, *_ in entries]
     if len(set(places)) < len(places) or any(i >= shape[0] or j >= shape[1] for i, j in places):
-        raise InputError(f"an entry is repeated, or lies outside its {shape[0]} x {shape[1]} matrix")
+        raise InputError(
+            f"an entry is repeated, or lies outside its {shape[0]} x {shape[1]} matrix"
+        )
     rows, columns = np.array(places, dtype=np.int64).reshape(-1, 2).T
     if field is not None:
-        return ExactMatrix(shape, rows, columns, [exact_number(text) for _, _, text in entries], field)
+        return ExactMatrix(
+            shape, rows, columns, [exact_number(text) for _, _, text in entries], field
+        )
     values = [multiprecision.parse_decimal(entry[2:], bits) for entry in entries]
     if bits > DOUBLE:
         memory.require(200 * shape[0] * shape[1], "a matrix in high precision")

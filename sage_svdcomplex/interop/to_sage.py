@@ -33,7 +33,11 @@ def _field(field: Field) -> Any:
 def _floats(matrices: Any, bits: int) -> Any:
     real = not any(map(has_imaginary_part, matrices))
     if bits <= DOUBLE:
-        return require("sage.rings.real_double").RDF if real else require("sage.rings.complex_double").CDF
+        return (
+            require("sage.rings.real_double").RDF
+            if real
+            else require("sage.rings.complex_double").CDF
+        )
     field = require("sage.rings.real_mpfr").RealField(bits)
     return field if real else field.complex_field()
 
@@ -47,7 +51,9 @@ def _element(ring: Any, field: Field | None, x: Any) -> Any:
     if field.modulus:
         p = field.characteristic
         return sum((x // p**j % p) * ring.gen() ** j for j in range(field.degree))
-    return ring(x.numerator) if x.denominator == 1 else ring(_field(QQ)((x.numerator, x.denominator)))
+    return (
+        ring(x.numerator) if x.denominator == 1 else ring(_field(QQ)((x.numerator, x.denominator)))
+    )
 
 
 def _matrix(A: Matrix, ring: Any) -> Any:
@@ -81,7 +87,12 @@ def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
             raise InputError(f"the entries of this complex do not lie in {ring}")
         construct = require("sage.homology.chain_complex").ChainComplex
         if target.modulus and C.field == QQ:
-            C = MatrixComplex(dict(zip(C.degrees[1:], C.maps, strict=True)), step=C.step, dimensions=C.dimensions, field=target.characteristic)
+            C = MatrixComplex(
+                dict(zip(C.degrees[1:], C.maps, strict=True)),
+                step=C.step,
+                dimensions=C.dimensions,
+                field=target.characteristic,
+            )
         try:
             return construct(_differentials(C, ring), base_ring=ring, degree=C.step)
         except (TypeError, ValueError, ZeroDivisionError) as error:
@@ -104,10 +115,14 @@ def chain_map(r: Decomposition) -> Any:
     ring = _floats([*r.complex.maps, *r.U.values()], r.precision)
     source, target = (_numerical(C, ring, r.ranks) for C in (r.normal_form, r.complex))
     morphism = require("sage.homology.chain_complex_morphism").ChainComplexMorphism
-    return morphism({i: _matrix(np.asarray(U), ring) for i, U in r.U.items()}, source, target, check=False)
+    return morphism(
+        {i: _matrix(np.asarray(U), ring) for i, U in r.U.items()}, source, target, check=False
+    )
 
 
-def nonminimal_resolution(M: Any, *, length_limit: int | None = None, session: Session | None = None) -> Any:
+def nonminimal_resolution(
+    M: Any, *, length_limit: int | None = None, session: Session | None = None
+) -> Any:
     """The Schreyer resolution as a Sage chain complex over the polynomial ring.
 
     That is the ring of ``M`` if it comes from Sage, and otherwise has variables x0, x1, ...
@@ -123,7 +138,9 @@ def nonminimal_resolution(M: Any, *, length_limit: int | None = None, session: S
     else:
         order = require("sage.rings.polynomial.term_order").TermOrder("wdegrevlex", module.weights)
         construct = require("sage.rings.polynomial.polynomial_ring_constructor").PolynomialRing
-        ring = construct(_field(field), n, "x", order="degrevlex" if set(module.weights) == {1} else order)
+        ring = construct(
+            _field(field), n, "x", order="degrevlex" if set(module.weights) == {1} else order
+        )
     differentials = {0: matrix(ring, 0, len(module.degrees))}
     for k, (degrees, columns) in enumerate(maps, start=1):
         entries: dict[tuple[int, int], dict[Any, Any]] = {}
@@ -133,4 +150,6 @@ def nonminimal_resolution(M: Any, *, length_limit: int | None = None, session: S
                 entries.setdefault((i, j), {})[key] = _element(ring.base_ring(), field, c)
         polynomials = {place: ring(terms) for place, terms in entries.items()}
         differentials[k] = matrix(ring, len(degrees), len(columns), polynomials, sparse=False)
-    return require("sage.homology.chain_complex").ChainComplex(differentials, base_ring=ring, degree=-1)
+    return require("sage.homology.chain_complex").ChainComplex(
+        differentials, base_ring=ring, degree=-1
+    )

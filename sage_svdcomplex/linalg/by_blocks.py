@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from .blocks import component_labels
 from .complexes import MatrixComplex, map_name
@@ -43,12 +42,16 @@ def modulo_random_primes(reduce: Callable[[Field], T]) -> Callable[[int], T]:
 def ranks_by_blocks(
     C: MatrixComplex, ranks: str = "auto", tolerances: Sequence[Tolerance] = ()
 ) -> tuple[list[int], list[Margin | None], str]:
-    """The rank and margin of each map, and the status."""
-    maps = [A if C.field else sparse.csr_matrix(A) for A in C.maps]
+    """The rank and margin of each map, and the status. Inexact maps must be sparse."""
+    maps = C.maps
     count, labels = component_labels(maps, [C.dimension(i) for i in C.degrees])
-    stored = StoredBlocks(dict(enumerate(maps, 1)), dict(enumerate(labels)), count, dict(enumerate(tolerances, 1)))
+    stored = StoredBlocks(
+        dict(enumerate(maps, 1)), dict(enumerate(labels)), count, dict(enumerate(tolerances, 1))
+    )
     modulo = modulo_random_primes(stored.over)
-    ledger = Ledger(stored.dimensions, lambda k: stored if k is None else modulo(k), C.field, np.arange(count))
+    ledger = Ledger(
+        stored.dimensions, lambda k: stored if k is None else modulo(k), C.field, np.arange(count)
+    )
 
     def describe(_: Ledger, k: int) -> str:
         return map_name(C.degrees[k])

@@ -54,7 +54,9 @@ class Checkpoint:
         try:
             self.directory.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"cannot keep a checkpoint in {directory}: {error.strerror}") from error
+            raise InputError(
+                f"cannot keep a checkpoint in {directory}: {error.strerror}"
+            ) from error
         self._known: dict[Place, dict[int, tuple[int, bool]]] = {}
         self._margins: dict[Place, list[Margin]] = {}
         for path in self.directory.glob(f"{fingerprint[:16]}-*.json"):

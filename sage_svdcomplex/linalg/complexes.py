@@ -82,7 +82,9 @@ class MatrixComplex:
 
     def _uniform(self, matrix: Matrix | None, degree: int) -> Matrix:
         if matrix is None:
-            matrix = ExactMatrix((self.dimension(degree + self.step), self.dimension(degree)), [], [], [])
+            matrix = ExactMatrix(
+                (self.dimension(degree + self.step), self.dimension(degree)), [], [], []
+            )
         if self.field is not None:
             return matrix if matrix.field == self.field else matrix.over(self.field)
         if self.precision and self.precision > DOUBLE:
@@ -116,7 +118,9 @@ class MatrixComplex:
             given, step=self.step, dimensions=self._sizes, field=field, precision=precision
         )
 
-    def with_reversed_maps(self, maps: Iterable[Matrix], precision: int | None = None) -> MatrixComplex:
+    def with_reversed_maps(
+        self, maps: Iterable[Matrix], precision: int | None = None
+    ) -> MatrixComplex:
         """A complex with the same terms, and maps that go the other way."""
         given = dict(zip(self.degrees[:-1], maps, strict=True))
         field = self.field if not given and precision is None else None
@@ -240,7 +244,9 @@ def _dimensions(
     degrees = [*sizes, *given]
     if degrees and max(degrees) - min(degrees) > LENGTH_LIMIT:
         raise TooLargeError(f"the complex is longer than the limit of {LENGTH_LIMIT} degrees")
-    return {i: sizes.get(i, 0) for i in range(min(degrees, default=0), max(degrees, default=-1) + 1)}
+    return {
+        i: sizes.get(i, 0) for i in range(min(degrees, default=0), max(degrees, default=-1) + 1)
+    }
 
 
 def _suggestion(shapes: dict[int, Any], step: int) -> str:

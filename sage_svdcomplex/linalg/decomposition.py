@@ -14,7 +14,7 @@ from .complexes import MatrixComplex, as_complex, map_name
 from .errors import InputError, UndecidedRankError
 from .factorizations import frobenius_norm, singular_values
 from .laplacian import laplacian_method
-from .matrices import DOUBLE, dense, is_sparse, rounded
+from .matrices import DOUBLE, compressed, dense, is_sparse, rounded
 from .noise import FAR, check_exact, given_bounds, tolerances
 from .options import choice, integer, nonnegative
 from .orientation import orient
@@ -36,7 +36,9 @@ class _Options:
     def __post_init__(self) -> None:
         choice(self.method, "method", ["projection", "laplacian"])
         choice(self.ranks, "ranks", ["auto", "svd", "exact"])
-        self.precision = None if self.precision is None else integer(self.precision, "precision", DOUBLE)
+        self.precision = (
+            None if self.precision is None else integer(self.precision, "precision", DOUBLE)
+        )
         if (self.precision or 0) > multiprecision.BITS_LIMIT:
             raise InputError(f"precision is over the limit of {multiprecision.BITS_LIMIT} bits")
         if self.threshold is not None:
@@ -100,10 +102,10 @@ def svd_homology(
     with multiprecision.working(bits):
         free_to_scale = C.field and bits == DOUBLE and not options.has_bound and threshold is None
         B = C.equilibrated() if free_to_scale else C.rounded(bits)
-        zones = options.tolerances(B)
         if (method, threshold, bits) == ("projection", None, DOUBLE) and _mostly_sparse(B):
-            return _homology(C, *ranks_by_blocks(B, "svd", zones))
-        factors, margins = _decompose(B, options, zones, bits, None, bases=False)
+            B = B.with_maps(map(compressed, B.maps), B.precision)
+            return _homology(C, *ranks_by_blocks(B, "svd", options.tolerances(B)))
+        factors, margins = _decompose(B, options, options.tolerances(B), bits, None, bases=False)
     return _homology(C, factors.ranks, margins, "numerical")
 
 
@@ -133,7 +135,9 @@ def svd_complex(
     """
     C, options = as_complex(C), _Options(method, atol, rtol, threshold, second, precision, ranks)
     if C.field and C.field.characteristic:
-        raise InputError(f"a complex over {C.field} has no SVD; svd_homology and pseudoinverse take it")
+        raise InputError(
+            f"a complex over {C.field} has no SVD; svd_homology and pseudoinverse take it"
+        )
     _check_memory(C)
     bits = options.bits(C)
     if options.is_exact(C):
@@ -150,7 +154,9 @@ def svd_complex(
             orient(factors.U, factors.ranks, C.degrees)
     found = _homology(C, factors.ranks, margins, status)
     U = dict(sorted(zip(C.degrees, factors.U, strict=True), key=lambda pair: pair[0]))
-    return Decomposition(C, found.ranks, status, found.margins, U, _by_map(C, factors.spectra), bits)
+    return Decomposition(
+        C, found.ranks, status, found.margins, U, _by_map(C, factors.spectra), bits
+    )
 
 
 def _by_map(C: MatrixComplex, values: Sequence[Any]) -> dict[int, Any]:
@@ -158,7 +164,9 @@ def _by_map(C: MatrixComplex, values: Sequence[Any]) -> dict[int, Any]:
     return {i: value for i, value in sorted(pairs, key=lambda pair: pair[0]) if value is not None}
 
 
-def _homology(C: MatrixComplex, ranks: Sequence[int], margins: Sequence[Any], status: str) -> Homology:
+def _homology(
+    C: MatrixComplex, ranks: Sequence[int], margins: Sequence[Any], status: str
+) -> Homology:
     return Homology(C, _by_map(C, ranks), status, _by_map(C, margins))
 
 
@@ -173,7 +181,9 @@ def _check_memory(C: MatrixComplex) -> None:
     memory.require(8 * entries, f"the dense SVD of a complex of dimensions {list(sizes)}")
 
 
-def _until_visible(C: MatrixComplex, options: _Options, known: list[int]) -> tuple[Factors, list[Margin], int]:
+def _until_visible(
+    C: MatrixComplex, options: _Options, known: list[int]
+) -> tuple[Factors, list[Margin], int]:
     """The SVD of an exact complex of known ranks, at the first precision that agrees with them."""
     bits = wanted = options.bits(C)
     while True:
@@ -205,7 +215,8 @@ def _decompose(
 ) -> tuple[Factors, list[Margin]]:
     if not C.maps:
         return Factors([], [], [np.eye(size) for size in C.dimensions.values()]), []
-    _check_memory(C)
+    if not bases:
+        _check_memory(C)
     maps = [dense(B) for B in C.maps]
     if bits > DOUBLE:
         for B in maps:
@@ -241,7 +252,9 @@ def _decompose(
     return factors, margins
 
 
-def _leaves_no_room(maps: Sequence[np.ndarray], zones: Sequence[Tolerance], k: int, rank: int) -> bool:
+def _leaves_no_room(
+    maps: Sequence[np.ndarray], zones: Sequence[Tolerance], k: int, rank: int
+) -> bool:
     """Whether r_k + r_(k+1) <= c_k rules out any rank above ``rank`` for map k."""
     if k + 1 == len(maps):
         return False

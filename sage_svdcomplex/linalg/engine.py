@@ -83,10 +83,14 @@ class Engine:
         """Give each block its first computation."""
         if requests:
             ledger = requests[0].ledger
-            stage = _SVD if self.is_numerical(ledger) else _modular(0) if ledger.field == QQ else _EXACT
+            stage = (
+                _SVD if self.is_numerical(ledger) else _modular(0) if ledger.field == QQ else _EXACT
+            )
             self._run(requests, stage)
 
-    def finish(self, still_open: Callable[[], Sequence[Request]], describe: Callable[[Ledger, int], str]) -> str:
+    def finish(
+        self, still_open: Callable[[], Sequence[Request]], describe: Callable[[Ledger, int], str]
+    ) -> str:
         """Settle the blocks that ``still_open`` lists whenever it is asked, and return the status."""
         requests = still_open()
         if not requests:
@@ -122,7 +126,9 @@ class Engine:
                 for i, ranks in result.items():
                     self._record(ledger, i, blocks, ranks, stage)
                     if self.checkpoint:
-                        self.checkpoint.store((ledger.name, i, stage.name), ledger.keys[blocks], ranks)
+                        self.checkpoint.store(
+                            (ledger.name, i, stage.name), ledger.keys[blocks], ranks
+                        )
                 self.progress.advance(costs[k])
 
     def _recalled(self, request: Request, stage: _Stage) -> Request:
@@ -130,13 +136,17 @@ class Engine:
         if self.checkpoint is None:
             return request
         ledger, blocks = request.ledger, np.flatnonzero(request.mask)
-        found, ranks = self.checkpoint.recall((ledger.name, request.i, stage.name), ledger.keys[blocks])
+        found, ranks = self.checkpoint.recall(
+            (ledger.name, request.i, stage.name), ledger.keys[blocks]
+        )
         self._record(ledger, request.i, blocks[found], ranks, stage)
         mask = request.mask.copy()
         mask[blocks[found]] = False
         return request.where(mask)
 
-    def _record(self, ledger: Ledger, i: int, blocks: np.ndarray, result: BlockRanks, stage: _Stage) -> None:
+    def _record(
+        self, ledger: Ledger, i: int, blocks: np.ndarray, result: BlockRanks, stage: _Stage
+    ) -> None:
         bounds, ranks = ledger.maps[i], result.ranks
         bounds.tried[blocks] = True
         if stage is _SECOND_OPINION:
@@ -163,7 +173,9 @@ def _narrow(request: Request) -> np.ndarray:
 def _runs(requests: Sequence[Request]) -> Iterator[list[Request]]:
     """The requests, grouped into consecutive maps of one complex."""
     ordered = sorted((r for r in requests if r.mask.any()), key=lambda r: (r.ledger.name, r.i))
-    for _, group in itertools.groupby(enumerate(ordered), lambda kr: (kr[1].ledger.name, kr[1].i - kr[0])):
+    for _, group in itertools.groupby(
+        enumerate(ordered), lambda kr: (kr[1].ledger.name, kr[1].i - kr[0])
+    ):
         yield [request for _, request in group]
 
 
@@ -193,13 +205,17 @@ def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, list[Reque
             yield task, run, float(costs[batch].sum())
 
 
-def _doubt(requests: Sequence[Request], describe: Callable[[Ledger, int], str]) -> UndecidedRankError:
+def _doubt(
+    requests: Sequence[Request], describe: Callable[[Ledger, int], str]
+) -> UndecidedRankError:
     for request in requests:
         for block, doubt in request.ledger.maps[request.i].doubts.items():
             if request.mask[block]:
                 place = describe(request.ledger, request.i)
                 message = f"cannot decide the rank of {place}: {doubt}"
-                return UndecidedRankError(message, place, request.i, doubt.singular_values, doubt.grey_zone)
+                return UndecidedRankError(
+                    message, place, request.i, doubt.singular_values, doubt.grey_zone
+                )
     place = describe(requests[0].ledger, requests[0].i)
     return UndecidedRankError(f"cannot decide the rank of {place}", place, requests[0].i)
 

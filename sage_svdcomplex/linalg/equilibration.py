@@ -46,7 +46,9 @@ def _split(A: Matrix) -> _Split:
             n / (d << e) if e >= 0 else (n << -e) / d
             for (n, d), e in zip(fractions, exponents, strict=True)
         ]
-        return _Split(A.shape, A.rows, A.columns, np.array(mantissas), np.array(exponents, dtype=int))
+        return _Split(
+            A.shape, A.rows, A.columns, np.array(mantissas), np.array(exponents, dtype=int)
+        )
     powers = np.frexp(abs(values))[1].astype(int) - 1
     return _Split(A.shape, rows, columns, values / np.exp2(powers.astype(float)), powers)
 

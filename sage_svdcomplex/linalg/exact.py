@@ -145,7 +145,9 @@ class ExactMatrix:
         new_row[rows], new_column[columns] = np.arange(len(rows)), np.arange(len(columns))
         i, j = new_row[self.rows], new_column[self.columns]
         kept = (i >= 0) & (j >= 0)
-        return ExactMatrix((len(rows), len(columns)), i[kept], j[kept], self.values[kept], self.field)
+        return ExactMatrix(
+            (len(rows), len(columns)), i[kept], j[kept], self.values[kept], self.field
+        )
 
     def over(self, field: Field) -> ExactMatrix:
         """The same integers or fractions, read in a finite field."""
@@ -193,17 +195,21 @@ def _canonical(values: Any, field: Field) -> np.ndarray:
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
     p = field.characteristic
     if array.dtype != object:
-        fits = array.size == 0 or (-_SMALL < int(array.min()) and int(array.max()) < _SMALL > p)
+        fits = array.size == 0 or (int(array.min()) > -_SMALL and int(array.max()) < _SMALL > p)
         array = array.astype(np.int64 if fits else object, copy=False)
     if field.modulus:
         if any(x.denominator != 1 or not -p < x < p**field.degree for x in set(array.tolist())):
-            raise InputError(f"expected integers from 0 below {p**field.degree} for elements of {field}")
+            raise InputError(
+                f"expected integers from 0 below {p**field.degree} for elements of {field}"
+            )
         array = np.where(array < 0, array % p, array) if array.size else array
     elif p and array.dtype != object:
         array = array % p if array.size else array
     elif p:
         try:
-            array = np.array([x.numerator * pow(x.denominator, -1, p) % p for x in array], dtype=object)
+            array = np.array(
+                [x.numerator * pow(x.denominator, -1, p) % p for x in array], dtype=object
+            )
         except ValueError:
             raise InputError(f"a denominator is zero in {field}") from None
     if array.dtype != object:

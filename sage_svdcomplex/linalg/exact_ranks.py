@@ -66,7 +66,9 @@ class _UnitPivots(Arithmetic):
         return -values * pivots[which]
 
 
-def exact_ranks(A: ExactMatrix, blocks: np.ndarray, count: int, seconds: float = math.inf) -> BlockRanks:
+def exact_ranks(
+    A: ExactMatrix, blocks: np.ndarray, count: int, seconds: float = math.inf
+) -> BlockRanks:
     """The ranks of ``count`` blocks; column j lies in block ``blocks[j]``.
 
     Over QQ, what would take more than about ``seconds`` is left out, and its block is not final.
@@ -111,7 +113,9 @@ def _small_prime_ranks(A: Any, blocks: np.ndarray, count: int, p: int) -> BlockR
     done = eliminate(A, blocks, _Modular(p))
     pivot_rows, pivot_columns = [done.pivot_rows], [done.pivot_columns]
     for rows, columns, part in components(done.remainder):
-        memory.require(9 * len(rows) * len(columns), f"a block of size {len(rows)} x {len(columns)}")
+        memory.require(
+            9 * len(rows) * len(columns), f"a block of size {len(rows)} x {len(columns)}"
+        )
         if len(rows) >= len(columns):
             i, j = dense_pivots(part.astype(float).toarray(), p)
         else:

@@ -60,10 +60,14 @@ def completed(columns: np.ndarray) -> np.ndarray:
         return columns / abs(columns[0, 0]) if columns[0, 0] else identity(1, columns)
     if columns.dtype == object:
         Q, R = multiprecision.factor("qr", columns, mode="full")
-    else:
-        Q, R = np.linalg.qr(columns, mode="complete")
-    Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()])
-    return Q
+        Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()])
+        return Q
+    # NumPy's qr spends longer around LAPACK than in it on small matrices. The diagonal of R is real.
+    geqrf, orgqr = linalg.get_lapack_funcs(["geqrf", "orgqr"], [columns])
+    reflectors = np.zeros((size, size), dtype=columns.dtype, order="F")
+    reflectors[:, :count], scales = geqrf(columns, lwork=64 * size)[:2]
+    signs = np.copysign(1, reflectors.diagonal().real)
+    return orgqr(reflectors, scales, lwork=64 * size, overwrite_a=True)[0] * signs
 
 
 def determinant(A: np.ndarray) -> Any:

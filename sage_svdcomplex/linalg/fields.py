@@ -39,7 +39,9 @@ class Field:
             and modulus[-1] == 1
             and flint().fmpz_mod_poly_ctx(p)(list(modulus)).is_irreducible()
         ):
-            raise InputError(f"expected a monic irreducible modulus of degree 2 to 64, not {modulus}")
+            raise InputError(
+                f"expected a monic irreducible modulus of degree 2 to 64, not {modulus}"
+            )
         object.__setattr__(self, "characteristic", p)
         object.__setattr__(self, "modulus", modulus)
 

@@ -17,7 +17,9 @@ from .options import generator, integer, nonnegative
 DIMENSION_LIMIT = 500
 
 
-def random_complex(homology: Sequence[int], ranks: Sequence[int], *, seed: Any = 0) -> MatrixComplex:
+def random_complex(
+    homology: Sequence[int], ranks: Sequence[int], *, seed: Any = 0
+) -> MatrixComplex:
     """A complex of small integers with homology h_0, ..., h_n over QQ and ranks r_1, ..., r_n.
 
     >>> random_complex([1, 1, 1, 1], [2, 2, 2])
@@ -31,7 +33,9 @@ def random_complex(homology: Sequence[int], ranks: Sequence[int], *, seed: Any =
         raise InputError(f"expected {len(r) - 1} dimensions of homology for {len(r) - 2} ranks")
     sizes = [h[k] + r[k] + r[k + 1] for k in range(len(h))]
     if max(sizes) > DIMENSION_LIMIT:
-        raise TooLargeError(f"dimension {max(sizes)} is over the limit of {DIMENSION_LIMIT} for LLL")
+        raise TooLargeError(
+            f"dimension {max(sizes)} is over the limit of {DIMENSION_LIMIT} for LLL"
+        )
     random = generator(seed)
     maps, kernel = [], np.eye(sizes[0], dtype=object)
     for size, rank in zip(sizes[1:], r[1:-1], strict=True):
@@ -45,7 +49,9 @@ def random_complex(homology: Sequence[int], ranks: Sequence[int], *, seed: Any =
 def _full_rank(rank: int, size: int, random: np.random.Generator) -> np.ndarray:
     while True:
         # A few entries a row keep the determinants, and so the kernel, small.
-        entries = random.integers(-2, 3, (rank, size)) * (random.random((rank, size)) < 3 / max(size, 1))
+        entries = random.integers(-2, 3, (rank, size)) * (
+            random.random((rank, size)) < 3 / max(size, 1)
+        )
         entries[np.arange(rank), random.permutation(size)[:rank]] = random.choice([-1, 1], rank)
         if rank == 0 or flint().fmpz_mat(entries.tolist()).rank() == rank:
             return entries.astype(object)

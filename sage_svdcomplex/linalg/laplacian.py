@@ -41,7 +41,9 @@ def laplacians(C: Any) -> dict[int, Matrix]:
         if any(isinstance(M, np.ndarray) and M.size for M in (A, B)):
             memory.require(32 * size**2, f"the Laplacian in degree {i}")
         with multiprecision.working(C.precision):
-            halves = [M @ adjoint(M) for M in (adjoint(A), B) if 0 not in M.shape] or [adjoint(A) @ A]
+            halves = [M @ adjoint(M) for M in (adjoint(A), B) if 0 not in M.shape] or [
+                adjoint(A) @ A
+            ]
             total = sum(halves[1:], halves[0])
         result[i] = np.asarray(total) if isinstance(total, np.matrix) else total
     return result
@@ -58,7 +60,10 @@ def laplacian_method(
     """Ranks by ``decide``; without it, the count of eigenvalues shared up to ``threshold``."""
     # In these units an eigenvalue below 1 can be noise, or rounding in the squared matrix.
     floors = [rounding_level(1, max(B.shape), bits) ** 0.5 * frobenius_norm(B) for B in maps]
-    units = [(floor + t.noise * (decide is not None)) or 1 for floor, t in zip(floors, tolerances, strict=True)]
+    units = [
+        (floor + t.noise * (decide is not None)) or 1
+        for floor, t in zip(floors, tolerances, strict=True)
+    ]
     scaled = [B / unit for B, unit in zip(maps, units, strict=True)]
     down = [0, *(adjoint(B) @ B for B in scaled)]
     up = [*(B @ adjoint(B) for B in scaled), 0]
@@ -72,7 +77,8 @@ def laplacian_method(
             shared = abs(values[:rank] + spectra[k][0][:rank]) <= threshold * values[:rank]
             rank = rank if shared.all() else int(shared.argmin())
         left, kept, turn = svd(B @ vectors[:, :rank], full=False)
-        rest = singular_values(B - left @ (adjoint(left) @ B))[: min(B.shape) - rank]
+        missing = min(B.shape) - rank
+        rest = singular_values(B - left @ (adjoint(left) @ B))[:missing] if missing else kept[:0]
         spectrum = np.concatenate([kept, rest])
         result.spectra.append(spectrum)
         result.ranks.append(rank if decide is None else decide(k, spectrum))

@@ -40,7 +40,9 @@ class Bounds:
         """Take over what is known of a map whose block ``blocks[k]`` has the rank of block k."""
         self.raise_lower(slice(None), other.lower[blocks])
         self.upper = np.minimum(self.upper, other.upper[blocks])
-        self.votes = np.maximum(self.votes, other.votes[blocks] * (other.lower[blocks] == self.lower))
+        self.votes = np.maximum(
+            self.votes, other.votes[blocks] * (other.lower[blocks] == self.lower)
+        )
         self.tried |= other.tried[blocks]
 
 
@@ -105,4 +107,6 @@ class Ledger:
 
 def block_seconds(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     smaller = np.minimum(rows, columns)
-    return (smaller > 0) * (1e-5 * (rows + columns) + 3e-8 * rows * columns + 2e-12 * rows * columns * smaller)
+    return (smaller > 0) * (
+        1e-5 * (rows + columns) + 3e-8 * rows * columns + 2e-12 * rows * columns * smaller
+    )

@@ -26,7 +26,7 @@ def as_matrix(entries: Any, name: str) -> tuple[Matrix, int | None]:
     """A checked copy of the user's matrix, and the bits of its entries; None if they are exact."""
     if isinstance(entries, ExactMatrix):
         return entries, None
-    if sparse.issparse(entries):
+    if not isinstance(entries, np.ndarray) and sparse.issparse(entries):
         if len(entries.shape) != 2:
             raise InputError(f"expected {name} to be a matrix, not a vector")
         coo = sparse.coo_matrix(entries, copy=True)
@@ -51,7 +51,7 @@ def as_matrix(entries: Any, name: str) -> tuple[Matrix, int | None]:
 
 def as_array(entries: Any, name: str) -> np.ndarray:
     if isinstance(entries, np.ndarray):
-        if np.ma.is_masked(entries):
+        if type(entries) is not np.ndarray and np.ma.is_masked(entries):
             raise InputError(f"{name} has masked entries")
         return np.asarray(entries)
     try:
@@ -133,8 +133,18 @@ def is_sparse(matrix: Matrix) -> bool:
     return cells > 10_000 and 10 * count_nonzero(matrix) < cells
 
 
+def compressed(matrix: Matrix) -> Matrix:
+    """A matrix of doubles in CSR form; SciPy's own conversion of an array is several times slower."""
+    if not isinstance(matrix, np.ndarray):
+        return matrix
+    places = np.flatnonzero(matrix != 0)
+    rows, columns = np.divmod(places, max(matrix.shape[1], 1))
+    pointers = np.searchsorted(rows, np.arange(matrix.shape[0] + 1))
+    return sparse.csr_matrix((matrix[rows, columns], columns, pointers), shape=matrix.shape)
+
+
 def count_nonzero(matrix: Matrix) -> int:
-    return int(np.count_nonzero(matrix) if isinstance(matrix, np.ndarray) else matrix.nnz)
+    return int(np.count_nonzero(matrix != 0) if isinstance(matrix, np.ndarray) else matrix.nnz)
 
 
 def dense(matrix: Matrix) -> np.ndarray:

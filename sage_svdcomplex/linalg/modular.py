@@ -33,7 +33,9 @@ def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
         count = len(found)
         pivot_rows.append(start + found)
         if start + _PANEL >= len(A):
-            return np.concatenate(pivot_rows), np.concatenate([columns[:rank], columns[rank:][places]])
+            return np.concatenate(pivot_rows), np.concatenate(
+                [columns[:rank], columns[rank:][places]]
+            )
 
         # Swap the pivot columns to the front; those that are there already stay.
         outside = np.flatnonzero(places >= count)

@@ -100,7 +100,9 @@ def parse_decimal(parts: Sequence[str], bits: int) -> Any:
     """A real number from one decimal string, or a complex number from two."""
     if bits > BITS_LIMIT:
         raise TooLargeError(f"precision {bits} is over the limit of {BITS_LIMIT} bits")
-    if len(parts) not in (1, 2) or not all(re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]{1,7})?", p) for p in parts):
+    if len(parts) not in (1, 2) or not all(
+        re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]{1,7})?", p) for p in parts
+    ):
         raise InputError(f"expected a finite decimal number, not {list(parts)!r:.60}")
     if bits <= 53:
         return complex(*map(float, parts)) if len(parts) == 2 else float(parts[0])

@@ -126,7 +126,9 @@ def nearest_complex(
 class _Point:
     """The complex nearest to the data among those whose images and kernels the U_i give."""
 
-    def __init__(self, maps: Sequence[np.ndarray], ranks: Sequence[int], U: Sequence[np.ndarray]) -> None:
+    def __init__(
+        self, maps: Sequence[np.ndarray], ranks: Sequence[int], U: Sequence[np.ndarray]
+    ) -> None:
         self.maps, self.ranks = maps, ranks
         self.U, self.values = [basis.copy() for basis in U], []
         for k, B in enumerate(maps):
@@ -186,7 +188,9 @@ def _descend(point: _Point, tolerance: float, steps: int) -> tuple[_Point, int]:
         candidate = point.stepped(damping)
         # Near the minimum the gain in distance is lost in rounding, and the residual must judge.
         level = candidate.distance <= point.distance + point.rounding / 4
-        if candidate.distance < point.distance - point.rounding or (level and candidate.residual < point.residual):
+        if candidate.distance < point.distance - point.rounding or (
+            level and candidate.residual < point.residual
+        ):
             point, damping = candidate, damping / 2
         else:
             damping = max(4 * damping, point.distance / 8)
@@ -195,7 +199,9 @@ def _descend(point: _Point, tolerance: float, steps: int) -> tuple[_Point, int]:
     return point, steps
 
 
-def _assemble(B: MatrixComplex, U: Sequence[np.ndarray], values: Sequence[np.ndarray], bits: int) -> MatrixComplex:
+def _assemble(
+    B: MatrixComplex, U: Sequence[np.ndarray], values: Sequence[np.ndarray], bits: int
+) -> MatrixComplex:
     ranks = [len(s) for s in values]
     vectors = [singular_vectors(U, ranks, k) for k in range(len(values))]
     maps = [left * s @ adjoint(right) for (left, right), s in zip(vectors, values, strict=True)]
@@ -215,7 +221,9 @@ def _listed(numbers: Any, degrees: Sequence[int], name: str) -> list[int]:
     """A list from the lowest degree, or a dict, in the order of ``degrees``."""
     if not isinstance(numbers, Mapping):
         if not hasattr(numbers, "__len__") or len(numbers) != len(degrees):
-            raise InputError(f"expected {len(degrees)} numbers for {name}, for degrees {sorted(degrees)}")
+            raise InputError(
+                f"expected {len(degrees)} numbers for {name}, for degrees {sorted(degrees)}"
+            )
         numbers = dict(zip(sorted(degrees), numbers, strict=True))
     if unknown := [i for i in numbers if i not in degrees and numbers[i]]:
         raise InputError(f"impossible {name} in degree {unknown[0]}, which is outside the complex")

@@ -23,7 +23,9 @@ FAR = 0.1
 """Maps that need a relative change above this to become a complex are not taken for one."""
 
 
-def given_bounds(C: MatrixComplex, atol: Any, rtol: Any, second: MatrixComplex | None) -> list[Any] | None:
+def given_bounds(
+    C: MatrixComplex, atol: Any, rtol: Any, second: MatrixComplex | None
+) -> list[Any] | None:
     """The user's bound on the spectral norm of the error in each map; None if there is none."""
     if atol is None and rtol is None and second is None:
         return None
@@ -70,7 +72,9 @@ def tolerances(C: MatrixComplex, bounds: Sequence[Any] | None, far: float = FAR)
     floors = [stored_error(B, n, C.precision or DOUBLE) for B, n in zip(C.maps, norms, strict=True)]
     if math.inf in norms:
         raise InputError("the norm of a map overflows; scale the complex down")
-    levels = [floor + bound for floor, bound in zip(floors, bounds or itertools.repeat(0), strict=False)]
+    levels = [
+        floor + bound for floor, bound in zip(floors, bounds or itertools.repeat(0), strict=False)
+    ]
     # Estimates of the relative error of each map, one from each product that it takes part in.
     estimates: list[list[Any]] = [[] for _ in norms]
     for k, (B, D) in enumerate(itertools.pairwise(C.maps)):
@@ -85,7 +89,9 @@ def tolerances(C: MatrixComplex, bounds: Sequence[Any] | None, far: float = FAR)
         excess = defect if bounds is None and defect > allowed else 0
         estimates[k].append(excess * (1 + math.sqrt(B.shape[1] / B.shape[0])))
         estimates[k + 1].append(excess * (1 + math.sqrt(D.shape[0] / D.shape[1])))
-        if excess and all(estimates[j][-1] * norms[j] > far * spectral_norm(C.maps[j]) for j in (k, k + 1)):
+        if excess and all(
+            estimates[j][-1] * norms[j] > far * spectral_norm(C.maps[j]) for j in (k, k + 1)
+        ):
             raise _not_a_complex(C, k, defect, "noise explains; if a map is all noise, give atol")
     # A map with no nonzero neighbour is taken to be as noisy as the others.
     everywhere = [estimate for some in estimates for estimate in some] or [0]

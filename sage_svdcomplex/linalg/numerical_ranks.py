@@ -118,7 +118,9 @@ def _after_elimination(
     for rows, columns, part in components(done.remainder):
         # A singular value of the complement is at least that of A, and at most `growth` times it.
         growth = float(np.linalg.norm(left[rows]) * np.linalg.norm(right[columns]))
-        widened = Tolerance(tolerance.noise + rounding * math.sqrt(growth), tolerance.clear * growth)
+        widened = Tolerance(
+            tolerance.noise + rounding * math.sqrt(growth), tolerance.clear * growth
+        )
         block = blocks[done.columns[columns[0]]]
         try:
             _decide(part, block, upper[block], widened, list, result)
@@ -141,7 +143,9 @@ def _decide(
         return
     memory.require(3 * part.dtype.itemsize * math.prod(part.shape), f"a block of size {part.shape}")
     matrix = dense(part)
-    tolerance = tolerance.widened(rounding_level(norm, max(part.shape)) / math.sqrt(min(part.shape)))
+    tolerance = tolerance.widened(
+        rounding_level(norm, max(part.shape)) / math.sqrt(min(part.shape))
+    )
     most = int(min(*part.shape, upper - result.ranks[block]))
 
     smallest = _least_of_leading(matrix / norm, most) * norm if most > 48 else 0.0

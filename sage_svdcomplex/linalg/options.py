@@ -13,7 +13,9 @@ from .errors import InputError
 
 
 def integer(value: Any, name: str, minimum: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if type(value) is not int and (
+        isinstance(value, bool) or not isinstance(value, numbers.Integral)
+    ):
         raise InputError(f"expected an integer for {name}, not {value!r}")
     if minimum is not None and int(value) < minimum:
         raise InputError(f"expected {name} to be at least {minimum}, not {value}")
@@ -21,7 +23,11 @@ def integer(value: Any, name: str, minimum: int | None = None) -> int:
 
 
 def nonnegative(value: Any, name: str, below: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < below:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 <= float(value) < below
+    ):
         limit = "finite" if below == math.inf else f"below {below:g}"
         raise InputError(f"expected {name} to be a number, nonnegative and {limit}, not {value!r}")
     return float(value)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from . import memory
+from .blocks import ranges
 
 # Seconds, roughly; only their ratios matter.
 _ROUND = 5e-4
@@ -80,7 +81,9 @@ def eliminate(A: Any, column_blocks: np.ndarray, arithmetic: Arithmetic) -> Elim
         blocks = column_blocks[columns]
         widths = np.bincount(blocks[in_column > 0])[blocks[j]].astype(float)
         area = np.count_nonzero(in_row) / np.count_nonzero(in_column) * (widths @ widths)
-        saved = (_PER_DENSE_PIVOT + _PER_DENSE_BLOCK / widths).sum() + area * arithmetic.dense_seconds
+        saved = (
+            _PER_DENSE_PIVOT + _PER_DENSE_BLOCK / widths
+        ).sum() + area * arithmetic.dense_seconds
         if saved < _ROUND + _PER_ENTRY * (A.nnz + fill):
             break
         memory.require(64 * (A.nnz + fill), "sparse elimination")
@@ -110,7 +113,9 @@ def _independent(
     # In each row, the entry with the shortest column; ties go by a random order of the columns.
     never = np.int64(1) << 62
     order = (in_column << 8) + generator.integers(0, 256, len(in_column))
-    keys = (order << 32)[A.indices] + np.arange(A.nnz) if order.max() < 1 << 30 else np.arange(A.nnz)
+    keys = (
+        (order << 32)[A.indices] + np.arange(A.nnz) if order.max() < 1 << 30 else np.arange(A.nnz)
+    )
     if admissible is not None:
         keys[~admissible] = never
     best = np.minimum.reduceat(keys, A.indptr[:-1][in_row > 0])
@@ -127,7 +132,9 @@ def _independent(
 
     # Two candidates clash if the row of one meets the column of the other. The cheaper wins.
     owner_of_row, owner_of_column = (np.full(size, -1, dtype=A.indices.dtype) for size in A.shape)
-    owner_of_row[entry_rows[entries]] = owner_of_column[A.indices[entries]] = np.arange(len(entries))
+    owner_of_row[entry_rows[entries]] = owner_of_column[A.indices[entries]] = np.arange(
+        len(entries)
+    )
     a, b = np.repeat(owner_of_row, in_row), owner_of_column[A.indices]
     clash = np.flatnonzero((a >= 0) & (b >= 0) & (a != b))
     cheap, dear = np.minimum(a[clash], b[clash]), np.maximum(a[clash], b[clash])
@@ -154,11 +161,21 @@ def _column_operations(
     """The matrix that clears the pivot rows with the pivot columns, and keeps the other columns."""
     renumbered = np.full(A.shape[1], -1)
     renumbered[other_columns] = np.arange(len(other_columns))
-    top = A[i].tocoo()
-    off_pivot = renumbered[top.col] >= 0
-    which = top.row[off_pivot]
-    values = arithmetic.quotients(top.data[off_pivot], A.data[entries], which)
-    data = np.concatenate([values, np.ones(len(other_columns), dtype=A.dtype)])
-    rows = np.concatenate([j[which], other_columns])
-    columns = renumbered[np.concatenate([top.col[off_pivot], other_columns])]
-    return sparse.csr_matrix((data, (rows, columns)), shape=(A.shape[1], len(other_columns)))
+    by_column = np.argsort(j)
+    lengths = np.diff(A.indptr)[i[by_column]]
+    top = ranges(A.indptr[i[by_column]], lengths)
+    off_pivot = renumbered[A.indices[top]] >= 0
+    top, which = top[off_pivot], np.repeat(by_column, lengths)[off_pivot]
+
+    # A kept column has a row of the identity, and a pivot column the rest of its pivot's row.
+    counts = np.bincount(j[which], minlength=A.shape[1])
+    counts[other_columns] = 1
+    pointers = np.concatenate([[0], np.cumsum(counts)])
+    is_kept = np.repeat(renumbered >= 0, counts)
+    data, indices = (
+        np.ones(pointers[-1], dtype=A.dtype),
+        np.empty(pointers[-1], dtype=A.indices.dtype),
+    )
+    data[~is_kept] = arithmetic.quotients(A.data[top], A.data[entries], which)
+    indices[is_kept], indices[~is_kept] = np.arange(len(other_columns)), renumbered[A.indices[top]]
+    return sparse.csr_matrix((data, indices, pointers), shape=(A.shape[1], len(other_columns)))

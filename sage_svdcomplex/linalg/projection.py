@@ -24,7 +24,9 @@ class Factors:
     U: list[np.ndarray]
 
 
-def successive_projection(maps: Sequence[np.ndarray], decide: Decide, bases: bool = True) -> Factors:
+def successive_projection(
+    maps: Sequence[np.ndarray], decide: Decide, bases: bool = True
+) -> Factors:
     """Decompose each map on the kernel of the one before, where its image must lie."""
     result = Factors([], [], [])
     # The rows of Q span the complement of that kernel, and those of P the kernel; at first, all.
@@ -67,7 +69,11 @@ def reconciled(
     """
     bases = []
     for k in range(len(triples) + 1):
-        sides = [(triples[j][side], triples[j][1] / (levels[j] or 1)) for j, side in [(k - 1, 2), (k, 0)] if 0 <= j < len(triples)]
+        sides = [
+            (triples[j][side], triples[j][1] / (levels[j] or 1))
+            for j, side in [(k - 1, 2), (k, 0)]
+            if 0 <= j < len(triples)
+        ]
         vectors = np.hstack([vectors for vectors, _ in sides])
         order = np.argsort(-np.concatenate([strength for _, strength in sides]), kind="stable")
         U = completed(vectors[:, order]) if len(order) else identity(len(vectors), vectors)
@@ -79,11 +85,15 @@ def reconciled(
 def separately(maps: Sequence[np.ndarray], ranks: Sequence[int], levels: Sequence[Any]) -> Factors:
     """The decomposition from a plain SVD of each map, for known ranks."""
     parts = [svd(B, full=False) for B in maps]
-    triples = [(U[:, :r], s[:r], adjoint(Vh[:r])) for (U, s, Vh), r in zip(parts, ranks, strict=True)]
+    triples = [
+        (U[:, :r], s[:r], adjoint(Vh[:r])) for (U, s, Vh), r in zip(parts, ranks, strict=True)
+    ]
     return Factors(list(ranks), [s for _, s, _ in parts], reconciled(triples, levels))
 
 
-def singular_vectors(U: Sequence[np.ndarray], ranks: Sequence[int], k: int) -> tuple[np.ndarray, np.ndarray]:
+def singular_vectors(
+    U: Sequence[np.ndarray], ranks: Sequence[int], k: int
+) -> tuple[np.ndarray, np.ndarray]:
     """The left and the right singular vectors of map k, as columns."""
     offset = ranks[k - 1] if k else 0
     return U[k][:, offset : offset + ranks[k]], U[k + 1][:, : ranks[k]]

@@ -20,7 +20,12 @@ _lock = threading.Lock()  # FLINT's working precision is global
 
 
 def look_below_rounding(
-    A: ExactMatrix, B: Any, blocks: np.ndarray, upper: np.ndarray, tolerance: Tolerance, result: BlockRanks
+    A: ExactMatrix,
+    B: Any,
+    blocks: np.ndarray,
+    upper: np.ndarray,
+    tolerance: Tolerance,
+    result: BlockRanks,
 ) -> None:
     """Cast doubt on each deficient block of B, the rounding of A, whose rank more bits would raise.
 
@@ -28,20 +33,31 @@ def look_below_rounding(
     """
     if A.values.dtype != object and abs(A.values).max(initial=0) < 1 << 26:
         return
-    for block in np.flatnonzero(result.final & (result.ranks < upper) & (result.ranks <= RANK_LIMIT)):
-        rows, columns = np.unique(A.rows[blocks[A.columns] == block]), np.flatnonzero(blocks == block)
+    for block in np.flatnonzero(
+        result.final & (result.ranks < upper) & (result.ranks <= RANK_LIMIT)
+    ):
+        rows, columns = (
+            np.unique(A.rows[blocks[A.columns] == block]),
+            np.flatnonzero(blocks == block),
+        )
         rounded, rank = B[rows][:, columns].toarray(), int(result.ranks[block])
         if rank < min(rounded.shape) and _exceeds(A.submatrix(rows, columns), rounded, rank):
             result.final[block] = False
             spectrum = np.linalg.svd(rounded, compute_uv=False)
             message = "higher precision shows a singular value that rounding to doubles hides"
-            result.doubts[block] = UndecidedRankError(message, "", None, spectrum, (0.0, tolerance.clear))
+            result.doubts[block] = UndecidedRankError(
+                message, "", None, spectrum, (0.0, tolerance.clear)
+            )
 
 
 def _exceeds(A: ExactMatrix, rounded: np.ndarray, rank: int) -> bool:
     """Whether ball arithmetic shows that the Schur complement of a good pivot block is not zero."""
     columns = qr(rounded, mode="r", pivoting=True)[1]
-    rows = qr(rounded[:, columns[:rank]].T, mode="r", pivoting=True)[1] if rank else np.arange(len(rounded))
+    rows = (
+        qr(rounded[:, columns[:rank]].T, mode="r", pivoting=True)[1]
+        if rank
+        else np.arange(len(rounded))
+    )
     height = max(x.numerator.bit_length() + x.denominator.bit_length() for x in A.values.tolist())
     probe = np.random.default_rng(0).integers(1, 1 << 30, (len(columns) - rank, 1)).tolist()
     library = flint()

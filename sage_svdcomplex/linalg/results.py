@@ -121,7 +121,9 @@ class Decomposition(Homology):
             for i, A, normal in zip(C.degrees[1:], C.maps, self.normal_form.maps, strict=True):
                 error = frobenius_norm(adjoint(self.U[i + C.step]) @ dense(A) @ self.U[i] - normal)
                 errors.append(float(error and error / frobenius_norm(A)))
-            defects = [frobenius_norm(adjoint(U) @ U - identity(len(U), U)) for U in self.U.values()]
+            defects = [
+                frobenius_norm(adjoint(U) @ U - identity(len(U), U)) for U in self.U.values()
+            ]
         return Residuals(max(errors), float(max(defects, default=0)))
 
     def to_sage(self) -> Any:

@@ -33,7 +33,9 @@ class Tolerance:
 
     def counts(self, spectrum: np.ndarray) -> tuple[int, int]:
         """How many singular values are surely nonzero, and how many may be."""
-        return int((spectrum > self.clear).sum()), int((spectrum > self.noise).sum())
+        return int(np.count_nonzero(spectrum > self.clear)), int(
+            np.count_nonzero(spectrum > self.noise)
+        )
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,9 @@ def rounding_level(norm: Any, terms: int, bits: int = 53) -> Any:
     return 4 * math.sqrt(terms) * unit_roundoff(bits) * norm
 
 
-def below_stable_value(tolerance: Tolerance, value: float, floor: float, moved: Iterable[float]) -> Tolerance:
+def below_stable_value(
+    tolerance: Tolerance, value: float, floor: float, moved: Iterable[float]
+) -> Tolerance:
     """The grey zone, extended down to a singular value that disturbing the data does not move.
 
     ``moved`` has what becomes of the value in each disturbance. Noise would not stay in place.

@@ -60,7 +60,11 @@ class StoredBlocks:
 
     def matrix(self, i: int, blocks: np.ndarray) -> Matrix:
         A = self.maps[i]
-        return A if self.count == 1 else submatrix(A, self._basis(i - 1, blocks), self._basis(i, blocks))
+        return (
+            A
+            if self.count == 1
+            else submatrix(A, self._basis(i - 1, blocks), self._basis(i, blocks))
+        )
 
     def tolerance(self, i: int) -> Tolerance:
         return self._tolerances[i]
@@ -69,7 +73,9 @@ class StoredBlocks:
         return ()
 
     def over(self, field: Field) -> StoredBlocks:
-        return StoredBlocks({i: A.over(field) for i, A in self.maps.items()}, self.labels, self.count)
+        return StoredBlocks(
+            {i: A.over(field) for i, A in self.maps.items()}, self.labels, self.count
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +104,9 @@ class Task:
                 columns[results[i + 1].pivot_rows] = False
             results[i] = self._ranks(i, np.flatnonzero(rows), np.flatnonzero(columns))
         nothing = np.zeros(0, dtype=int)
-        return {i: replace(r, pivot_rows=nothing, pivot_columns=nothing) for i, r in results.items()}
+        return {
+            i: replace(r, pivot_rows=nothing, pivot_columns=nothing) for i, r in results.items()
+        }
 
     def _ranks(self, i: int, rows: np.ndarray, columns: np.ndarray) -> BlockRanks:
         def cleared(source: Blocks) -> Matrix:
@@ -121,5 +129,8 @@ class Task:
                 look_below_rounding(A, B, labels, self.upper[i], tolerance, result)
         else:
             result = exact_ranks(A, labels, len(self.blocks), self.seconds)
-        result.pivot_rows, result.pivot_columns = rows[result.pivot_rows], columns[result.pivot_columns]
+        result.pivot_rows, result.pivot_columns = (
+            rows[result.pivot_rows],
+            columns[result.pivot_columns],
+        )
         return result

@@ -32,26 +32,51 @@ class Comparison:
 def checks(full: bool) -> Iterator[tuple[str, Callable[[], Comparison]]]:
     """The title and the computation of each comparison; with ``full``, the long ones too."""
     for method in "projection", "laplacian":
-        yield f"The 3, 5, 5, 3 example: singular values by {method}", partial(_singular_values, method)
+        yield (
+            f"The 3, 5, 5, 3 example: singular values by {method}",
+            partial(_singular_values, method),
+        )
     yield "The example: U_0, up to the signs of its columns", _first_basis
     yield "The example: the exact pseudoinverse of A_1", _pseudoinverse
     yield "The example: homology under relative errors of 1e-3, threshold 1e-2", _stability
     for sizes, homology in published.TABLE_1:
-        yield f"Table 1, dimensions {sizes}: homology by both methods", partial(_table_1, sizes, homology)
+        yield (
+            f"Table 1, dimensions {sizes}: homology by both methods",
+            partial(_table_1, sizes, homology),
+        )
     for row in published.TABLE_2[: None if full else 5]:
         yield f"Table 2, {row[0]} vertices and {row[1]} monomials", partial(_table_2, *row)
 
     form = gorenstein(18)
-    yield "Gorenstein, 18 summands: nonminimal", partial(_nonminimal, form, published.GORENSTEIN_NONMINIMAL)
+    yield (
+        "Gorenstein, 18 summands: nonminimal",
+        partial(_nonminimal, form, published.GORENSTEIN_NONMINIMAL),
+    )
     yield "Gorenstein, 18 summands: the strand of degree 5", partial(_strand, form)
-    yield "K3, a = b = 6: nonminimal", partial(_nonminimal, k3_surface(6, 6), published.K3_NONMINIMAL)
+    yield (
+        "K3, a = b = 6: nonminimal",
+        partial(_nonminimal, k3_surface(6, 6), published.K3_NONMINIMAL),
+    )
     minimal = [("Gorenstein, 18 summands", form, published.GORENSTEIN)]
-    minimal += [(f"K3, a = b = 6, e = {e}", k3_surface(6, 6, e), table) for e, table in published.K3.items()]
-    for (title, source, table), method in itertools.product(minimal, ["koszul", "schreyer"][: 1 + full]):
-        yield f"{title}: minimal, by the SVD of {method} strands", partial(_minimal, source, table, method)
+    minimal += [
+        (f"K3, a = b = 6, e = {e}", k3_surface(6, 6, e), table) for e, table in published.K3.items()
+    ]
+    for (title, source, table), method in itertools.product(
+        minimal, ["koszul", "schreyer"][: 1 + full]
+    ):
+        yield (
+            f"{title}: minimal, by the SVD of {method} strands",
+            partial(_minimal, source, table, method),
+        )
     if full:
-        yield "Sums of 11 to 20 fourth powers, ten seeds each, Koszul", partial(_experiment, "koszul", 10)
-        yield "Sums of 11 to 20 fourth powers, one seed each, Schreyer", partial(_experiment, "schreyer", 1)
+        yield (
+            "Sums of 11 to 20 fourth powers, ten seeds each, Koszul",
+            partial(_experiment, "koszul", 10),
+        )
+        yield (
+            "Sums of 11 to 20 fourth powers, one seed each, Schreyer",
+            partial(_experiment, "schreyer", 1),
+        )
 
 
 def _singular_values(method: str) -> Comparison:
@@ -85,14 +110,20 @@ def table_1_complex(sizes: tuple[int, ...], homology: tuple[int, ...]) -> linalg
 
 def _table_1(sizes: tuple[int, ...], homology: tuple[int, ...]) -> Comparison:
     C = table_1_complex(sizes, homology).rounded()
-    found = {tuple(linalg.svd_homology(C, method).homology.values()) for method in ("projection", "laplacian")}
+    found = {
+        tuple(linalg.svd_homology(C, method).homology.values())
+        for method in ("projection", "laplacian")
+    }
     return Comparison.equal(found, {homology})
 
 
 def _table_2(vertices: int, monomials: int, faces: int) -> Comparison:
     """The printed rows cannot be reproduced, so a complex of the family is held to exact arithmetic."""
     C = linalg.random_stanley_reisner(vertices, monomials)
-    ours, exact = linalg.svd_complex(C.rounded()).homology, linalg.svd_homology(C, ranks="exact").homology
+    ours, exact = (
+        linalg.svd_complex(C.rounded()).homology,
+        linalg.svd_homology(C, ranks="exact").homology,
+    )
     return Comparison(
         f"{sum(C.dimensions.values())} faces, homology {list(ours.values())}",
         f"{faces} faces of another random complex; ours has exactly {list(exact.values())}",
@@ -112,7 +143,9 @@ def _strand(source: Source) -> Comparison:
     strand = constant_strands(source, degree_limit=5)[5]
     homology = {i: h for i, h in linalg.svd_homology(strand, ranks="svd").homology.items() if h}
     text = "dimensions {}, homology {}".format
-    return Comparison.equal(text(strand.dimensions, homology), text(published.GORENSTEIN_STRAND, {3: 288}))
+    return Comparison.equal(
+        text(strand.dimensions, homology), text(published.GORENSTEIN_STRAND, {3: 288})
+    )
 
 
 def _experiment(method: str, seeds: int) -> Comparison:
@@ -126,4 +159,6 @@ def _experiment(method: str, seeds: int) -> Comparison:
             continue
         right, wrong = right + agrees, wrong + (not agrees)
     ours = f"{right} right, {wrong} wrong, {10 * seeds - right - wrong} undecided"
-    return Comparison(ours, "about 95% right", wrong == 0 and (method == "schreyer" or right >= 9.5 * seeds))
+    return Comparison(
+        ours, "about 95% right", wrong == 0 and (method == "schreyer" or right >= 9.5 * seeds)
+    )

@@ -41,7 +41,15 @@ TABLE_1 = [
 ]
 """Dimensions and homology."""
 
-TABLE_2 = [(8, 20, 109), (9, 21, 249), (10, 23, 605), (11, 26, 1524), (12, 30, 2604), (13, 35, 5966), (14, 41, 10152)]
+TABLE_2 = [
+    (8, 20, 109),
+    (9, 21, 249),
+    (10, 23, 605),
+    (11, 26, 1524),
+    (12, 30, 2604),
+    (13, 35, 5966),
+    (14, 41, 10152),
+]
 """Vertices, monomials, and the sum of the dimensions as printed. The ideals are not given."""
 
 

@@ -49,7 +49,9 @@ class Algebra:
         size, order = len(tables.degrees), np.argsort(tables.degrees, kind="stable")
         place = np.argsort(order)
         none = [np.zeros(0, dtype=np.int64)]
-        slots = np.concatenate(none + [k * size + place[X.columns] for k, X in enumerate(tables.products)])
+        slots = np.concatenate(
+            none + [k * size + place[X.columns] for k, X in enumerate(tables.products)]
+        )
         targets = np.concatenate(none + [place[X.rows] for X in tables.products])
         values = np.concatenate(none + [X.values for X in tables.products])
         matrix = ExactMatrix((size, len(weights) * size), targets, slots, values, over)
@@ -68,14 +70,26 @@ class Algebra:
 
     @classmethod
     def inexact(
-        cls, variables: int, sizes: list[int], tables: list[np.ndarray], errors: list[tuple[float, float]]
+        cls,
+        variables: int,
+        sizes: list[int],
+        tables: list[np.ndarray],
+        errors: list[tuple[float, float]],
     ) -> Algebra:
         """From ``tables[q][t, k]``, the matrix of variable k on degree q for data t; 0 is the user's."""
         degrees, offsets = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes])
         lengths = np.tile(np.repeat([*sizes[1:], 0], sizes), variables)
-        targets = [np.tile(np.arange(offsets[q + 1], offsets[q + 2]), sizes[q]) for q in range(len(tables))]
-        columns = [T.swapaxes(2, 3).reshape(len(T), variables, T.shape[2] * T.shape[3]) for T in tables]
-        values = np.concatenate(columns, axis=2).reshape(len(tables[0]), -1) if tables else np.zeros((1, 0))
+        targets = [
+            np.tile(np.arange(offsets[q + 1], offsets[q + 2]), sizes[q]) for q in range(len(tables))
+        ]
+        columns = [
+            T.swapaxes(2, 3).reshape(len(T), variables, T.shape[2] * T.shape[3]) for T in tables
+        ]
+        values = (
+            np.concatenate(columns, axis=2).reshape(len(tables[0]), -1)
+            if tables
+            else np.zeros((1, 0))
+        )
         ones = np.ones(variables, dtype=np.int64)
         return cls(
             *(ones, ones, degrees, degrees),
@@ -112,5 +126,7 @@ class Algebra:
 def _keys(degrees: np.ndarray, multidegrees: np.ndarray) -> np.ndarray:
     """The total degree in the low bits, so that no collision can mix two strands."""
     names = (b"%d" % k for k in range(multidegrees.shape[1]))
-    factors = np.array([int(hashlib.sha256(name).hexdigest()[:10], 16) for name in names], dtype=np.int64)
+    factors = np.array(
+        [int(hashlib.sha256(name).hexdigest()[:10], 16) for name in names], dtype=np.int64
+    )
     return ((multidegrees @ factors) << _DEGREE_BITS) + degrees

@@ -65,13 +65,17 @@ def betti_table(
     choice(method, "method", ["auto", "koszul", "schreyer"])
     choice(ranks, "ranks", ["auto", "svd", "exact"])
     if certify and ranks == "svd":
-        raise InputError('floating point alone proves nothing; expected certify or ranks="svd", not both')
+        raise InputError(
+            'floating point alone proves nothing; expected certify or ranks="svd", not both'
+        )
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not {executor!r:.60}")
     rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
     limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
     window = Window.of(length_limit, degree_limit, row, entry)
-    job = Job(window, "exact" if certify else ranks, Progress(progress), executor, checkpoint, limit)
+    job = Job(
+        window, "exact" if certify else ranks, Progress(progress), executor, checkpoint, limit
+    )
 
     with our_errors(), contextlib.closing(job.progress):
         if isinstance(M, FreeComplex):
@@ -92,7 +96,11 @@ def betti_table(
 
 
 def nonminimal_betti_table(
-    M: Any, *, length_limit: int | None = None, degree_limit: int | None = None, session: Session | None = None
+    M: Any,
+    *,
+    length_limit: int | None = None,
+    degree_limit: int | None = None,
+    session: Session | None = None,
 ) -> BettiTable:
     """The Betti table of the Schreyer resolution. It costs only a Groebner basis.
 
@@ -128,7 +136,9 @@ def constant_strands(
     with our_errors(), contextlib.closing(Progress(progress)) as shown:
         resolution = _resolution(M, window, session)
         field = field_of(resolution.module)
-        return {d: as_complex(strand, field) for d, strand in exact_strands(resolution, shown).items()}
+        return {
+            d: as_complex(strand, field) for d, strand in exact_strands(resolution, shown).items()
+        }
 
 
 @contextlib.contextmanager
@@ -158,7 +168,9 @@ def as_module(M: Any, session: Session | None) -> GradedModule:
 
 def _resolution(M: Any, window: Window, session: Session | None) -> NonminimalResolution:
     module = as_module(M, session)
-    return NonminimalResolution(module, length_limit=window.length_limit, degree_limit=window.degree_limit)
+    return NonminimalResolution(
+        module, length_limit=window.length_limit, degree_limit=window.degree_limit
+    )
 
 
 def _as_equations(module: GradedModule) -> Equations:

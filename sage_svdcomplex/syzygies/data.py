@@ -46,7 +46,9 @@ class Form:
         return int(self.exponents[0].sum())
 
     def terms(self) -> dict[tuple[int, ...], Any]:
-        return dict(zip(map(tuple, self.exponents.tolist()), self.coefficients.tolist(), strict=True))
+        return dict(
+            zip(map(tuple, self.exponents.tolist()), self.coefficients.tolist(), strict=True)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,13 +99,17 @@ def points(array: Any) -> Points:
     """
     given = as_array(array, "the array of points")
     if given.ndim != 2 or given.size == 0:
-        raise InputError(f"expected a matrix with one point a row, not an array of shape {given.shape}")
+        raise InputError(
+            f"expected a matrix with one point a row, not an array of shape {given.shape}"
+        )
     if len(given) > POINT_LIMIT:
         raise TooLargeError(f"{len(given)} points are over the limit of {POINT_LIMIT}")
     coordinates, bits = as_numbers(given, "the array of points")
     zero = np.flatnonzero(~(coordinates != 0).any(axis=1))
     if len(zero):
-        raise InputError(f"row {zero[0]} (counting from 0) is zero, which is no point of projective space")
+        raise InputError(
+            f"row {zero[0]} (counting from 0) is zero, which is no point of projective space"
+        )
     return Points(coordinates, bits)
 
 
@@ -141,7 +147,9 @@ def equations(forms: Iterable[Mapping[Any, Any]], variables: int | None = None) 
     return Equations(nonzero, counts.pop())
 
 
-def equations_of(columns: Iterable[Iterable[Any]], weights: Sequence[int], degrees: Sequence[int]) -> Equations:
+def equations_of(
+    columns: Iterable[Iterable[Any]], weights: Sequence[int], degrees: Sequence[int]
+) -> Equations:
     """A presentation, in the form that ``m2bridge.cokernel`` takes, with inexact coefficients."""
     if list(degrees) != [0] or set(weights) != {1}:
         raise InputError("with inexact coefficients, expected an ideal in variables of degree 1")
@@ -160,7 +168,9 @@ def _form(terms: Any, name: str) -> Form | None:
     nonzero = np.flatnonzero(coefficients != 0)
     degrees = sorted({sum(exponents[k]) for k in nonzero})
     if len(degrees) > 1:
-        raise InputError(f"expected {name} to be homogeneous, but it has terms of degrees {degrees}")
+        raise InputError(
+            f"expected {name} to be homogeneous, but it has terms of degrees {degrees}"
+        )
     if degrees and degrees[0] > 10_000:
         raise TooLargeError(f"the degree of {name} is over the limit of 10000")
     return Form(np.array(exponents)[nonzero], coefficients[nonzero], bits) if degrees else None
@@ -169,11 +179,15 @@ def _form(terms: Any, name: str) -> Form | None:
 def _from_tensor(entries: Any) -> Form | None:
     tensor, bits = as_numbers(as_array(entries, "the tensor"), "the tensor")
     if tensor.ndim == 0 or len(set(tensor.shape)) > 1 or tensor.size == 0:
-        raise InputError(f"expected a dict, or a symmetric tensor with equal sides; not shape {tensor.shape}")
+        raise InputError(
+            f"expected a dict, or a symmetric tensor with equal sides; not shape {tensor.shape}"
+        )
     tensor = tensor.astype(object) if bits is None else tensor
     # A measured tensor is symmetric only up to its noise, which the sum below averages out.
     allowed = 0 if bits is None else abs(tensor).max() / 100
-    if any(abs(tensor - tensor.swapaxes(0, axis)).max() > allowed for axis in range(1, tensor.ndim)):
+    if any(
+        abs(tensor - tensor.swapaxes(0, axis)).max() > allowed for axis in range(1, tensor.ndim)
+    ):
         raise InputError("expected a symmetric tensor")
     n = len(tensor)
     indices = np.sort(np.indices(tensor.shape).reshape(tensor.ndim, -1), axis=0)

@@ -60,7 +60,9 @@ def _koszul_if_cheaper(resolution: NonminimalResolution, job: Job) -> Planner | 
         except m2bridge.TooLargeError:
             return False
 
-    if not module.outline.reduces_freely and schreyer_within(_SEARCH_SECONDS * len(module.weights) ** 2):
+    if not module.outline.reduces_freely and schreyer_within(
+        _SEARCH_SECONDS * len(module.weights) ** 2
+    ):
         return None
     plan = _plan(module, job)
     products = plan.length * len(plan.reduction.weights) * (3 + module.outline.mean_terms**0.5)
@@ -76,7 +78,9 @@ def _koszul_if_cheaper(resolution: NonminimalResolution, job: Job) -> Planner | 
 
 
 def _by_schreyer(resolution: NonminimalResolution, job: Job) -> BettiTable:
-    planner = job.planner(schreyer_strands(resolution, job.window, job.ranks == "svd", job.progress))
+    planner = job.planner(
+        schreyer_strands(resolution, job.window, job.ranks == "svd", job.progress)
+    )
     table = job.table(planner, "schreyer")
     if job.ranks != "exact" or table.status == "proved":
         return table

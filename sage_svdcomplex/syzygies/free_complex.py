@@ -69,25 +69,49 @@ class FreeComplex:
     def strands(self, window: Window) -> dict[int, MatrixComplex]:
         constants = []
         for target, columns in zip(self.degrees, self.maps, strict=False):
-            terms = [(i, j, c) for j, column in enumerate(columns) for i, e, c in column if not any(e)]
+            terms = [
+                (i, j, c) for j, column in enumerate(columns) for i, e, c in column if not any(e)
+            ]
             rows, places, values = np.array(terms, dtype=object).reshape(-1, 3).T
-            constants.append(ExactMatrix((len(target), len(columns)), rows, places, values, self.field))
+            constants.append(
+                ExactMatrix((len(target), len(columns)), rows, places, values, self.field)
+            )
         strands = {}
         for d in sorted({d for degrees in self.degrees for d in degrees}):
-            bases = {k: np.flatnonzero(np.array(degrees) == d) for k, degrees in enumerate(self.degrees)}
-            present = [k for k, basis in bases.items() if len(basis) and (self.first + k, d) in window]
+            bases = {
+                k: np.flatnonzero(np.array(degrees) == d) for k, degrees in enumerate(self.degrees)
+            }
+            present = [
+                k for k, basis in bases.items() if len(basis) and (self.first + k, d) in window
+            ]
             if present:
-                maps = {self.first + k: constants[k - 1].submatrix(bases[k - 1], bases[k]) for k in range(present[0] + 1, present[-1] + 1)}
+                maps = {
+                    self.first + k: constants[k - 1].submatrix(bases[k - 1], bases[k])
+                    for k in range(present[0] + 1, present[-1] + 1)
+                }
                 sizes = {self.first + k: len(bases[k]) for k in present}
                 strands[d] = MatrixComplex(maps, dimensions=sizes, field=self.field)
         return strands
 
     def nonminimal_table(self, window: Window) -> BettiTable:
-        sizes = {(i, d): n for d, C in self.strands(Window()).items() for i, n in C.dimensions.items()}
-        return BettiTable({cell: n for cell, n in sizes.items() if cell in window}, "proved", "given", window)
+        sizes = {
+            (i, d): n for d, C in self.strands(Window()).items() for i, n in C.dimensions.items()
+        }
+        return BettiTable(
+            {cell: n for cell, n in sizes.items() if cell in window}, "proved", "given", window
+        )
 
     def betti_table(self, job: Job) -> BettiTable:
         results = {d: svd_homology(C, ranks=job.ranks) for d, C in self.strands(Window()).items()}
-        entries = {(i, d): n for d, r in results.items() for i, n in r.homology.items() if (i, d) in job.window}
-        status = max((r.status for r in results.values()), key=["proved", "checked", "numerical"].index, default="proved")
+        entries = {
+            (i, d): n
+            for d, r in results.items()
+            for i, n in r.homology.items()
+            if (i, d) in job.window
+        }
+        status = max(
+            (r.status for r in results.values()),
+            key=["proved", "checked", "numerical"].index,
+            default="proved",
+        )
         return BettiTable(entries, status, "given", job.window, self.nonminimal_table(job.window))

@@ -44,10 +44,14 @@ def inexact_table(data: Data, rtol: float | None, job: Job) -> BettiTable:
     wanted = {cell for cell in support if cell in job.window}
     strands = koszul_strands(pieces.algebra(decisions), support, wanted, top, job.block_memory)
     table = job.table(job.planner(strands), "koszul")
-    return replace(table, margins={**decisions.margins, **table.margins}, hilbert_function=hilbert_function)
+    return replace(
+        table, margins={**decisions.margins, **table.margins}, hilbert_function=hilbert_function
+    )
 
 
-def _until_regular(data: Equations, decisions: Decisions, degree: int | None) -> tuple[Pieces, list[int], bool]:
+def _until_regular(
+    data: Equations, decisions: Decisions, degree: int | None
+) -> tuple[Pieces, list[int], bool]:
     """The reduced pieces and the Hilbert function, and whether they reach past the regularity."""
     generated = max((form.degree for form in data.forms), default=1)
     growing = pieces_of_equations(data, decisions)

@@ -39,7 +39,9 @@ def _subsets(variable_keys: tuple[int, ...], i: int) -> tuple[np.ndarray, np.nda
 @functools.lru_cache(maxsize=8)
 def _binomials(n: int) -> np.ndarray:
     """C(s, k), capped: the entries that number actual subsets are far below the cap."""
-    return np.array([[min(math.comb(s, k), 1 << 50) for k in range(n + 2)] for s in range(n)], dtype=np.int64)
+    return np.array(
+        [[min(math.comb(s, k), 1 << 50) for k in range(n + 2)] for s in range(n)], dtype=np.int64
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,7 +69,11 @@ class KoszulPlan:
 
 
 def koszul_strands(
-    algebra: Algebra, support: set[Cell], wanted: set[Cell], top: int | None, memory_limit: float | None
+    algebra: Algebra,
+    support: set[Cell],
+    wanted: set[Cell],
+    top: int | None,
+    memory_limit: float | None,
 ) -> Strands:
     """The strands of a module whose tables are whole, or else right through degree ``top``."""
     weights, n = algebra.weights.tolist(), len(algebra.weights)
@@ -81,10 +85,14 @@ def koszul_strands(
         valid = {cell for cell in near | wanted if (top_degree([cell], weights) or 0) <= top}
     positions: dict[int, set[int]] = {}
     for i, d in valid:
-        positions.setdefault(d, set()).update(j for j in (i - 1, i, i + 1) if j == i or (j, d) in sizes)
+        positions.setdefault(d, set()).update(
+            j for j in (i - 1, i, i + 1) if j == i or (j, d) in sizes
+        )
     terms = [(i, d) for d, some in positions.items() for i in range(min(some), max(some) + 1)]
     if (largest := max((sizes.get(cell, 0) for cell in terms), default=0)) >= 1 << 50:
-        raise TooLargeError(f"a term of the Koszul complex has dimension {largest:.2g}, over the limit of 1e15")
+        raise TooLargeError(
+            f"a term of the Koszul complex has dimension {largest:.2g}, over the limit of 1e15"
+        )
 
     length = max((i for i, _ in terms), default=0)
     exterior = _exterior_powers(algebra, length)
@@ -149,7 +157,9 @@ def _blocks(algebra: Algebra, power: tuple[np.ndarray, ...], degree: int) -> tup
     keys, counts, degrees = power
     sums, products = [keys[:0]], [counts[:0]]
     for weight in np.unique(degrees):
-        own, multiplicities = np.unique(algebra.keys[algebra.degrees == degree - weight], return_counts=True)
+        own, multiplicities = np.unique(
+            algebra.keys[algebra.degrees == degree - weight], return_counts=True
+        )
         here = degrees == weight
         _check_block_count(len(own) * np.count_nonzero(here) // 4)
         sums.append(np.add.outer(keys[here], own).ravel())
@@ -166,7 +176,9 @@ def _check_block_count(count: int) -> None:
 
 def _shapes(algebra: Algebra, request: Request) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     """The rows, columns and entries of each block, and the part of a side left by sparse pivots."""
-    rows, columns = (request.ledger.dimensions[i][request.mask].astype(float) for i in (request.i - 1, request.i))
+    rows, columns = (
+        request.ledger.dimensions[i][request.mask].astype(float) for i in (request.i - 1, request.i)
+    )
     entries = columns * np.minimum(request.i * algebra.density, rows)
     return rows, columns, entries, min(1, 0.2 * algebra.density**0.7)
 
@@ -185,6 +197,10 @@ def koszul_seconds(algebra: Algebra, requests: Iterable[Request]) -> float:
     for request in requests:
         rows, columns, entries, left = _shapes(algebra, request)
         smaller = np.minimum(rows, columns)
-        dense = 2e-5 * left * smaller + 3e-8 * left**2 * rows * columns + 1.5e-11 * left**3 * rows * columns * smaller
+        dense = (
+            2e-5 * left * smaller
+            + 3e-8 * left**2 * rows * columns
+            + 1.5e-11 * left**3 * rows * columns * smaller
+        )
         total += 0.01 + float((8e-7 * entries + dense).sum())
     return total

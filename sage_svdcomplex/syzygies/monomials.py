@@ -26,7 +26,9 @@ class Monomials:
             )
         self.variables, self.degree = variables, degree
         products = itertools.combinations_with_replacement(range(variables), degree)
-        self.exponents = np.array([np.bincount(m, minlength=variables) if m else [0] * variables for m in products])
+        self.exponents = np.array(
+            [np.bincount(m, minlength=variables) if m else [0] * variables for m in products]
+        )
         self._index = {e: k for k, e in enumerate(map(tuple, self.exponents.tolist()))}
         logs = special.gammaln(degree + 1) - special.gammaln(self.exponents + 1).sum(axis=1)
         self.roots = np.exp(logs / 2)

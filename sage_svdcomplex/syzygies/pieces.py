@@ -32,26 +32,37 @@ class Pieces:
             count, n, rows, columns = T.shape
             stacked = error_of(T.reshape(count, n * rows, columns))
             side_by_side = error_of(T.swapaxes(1, 2).reshape(count, rows, n * columns))
-            decisions.require_accuracy(min(stacked, side_by_side), np.zeros(0), f"the products of degree {q + 1}")
+            decisions.require_accuracy(
+                min(stacked, side_by_side), np.zeros(0), f"the products of degree {q + 1}"
+            )
             errors.append((stacked, side_by_side))
         return Algebra.inexact(self.variables, self.sizes, self.tables, errors)
 
     def cut(self, decisions: Decisions) -> tuple[Pieces, list[bool]]:
         """The quotient by a general linear form, and from which degrees that form is injective."""
         is_complex = any(T.dtype == complex for T in self.tables)
-        forms = decisions.random.standard_normal((_TRIES, self.variables, 2)) @ [1, 1j if is_complex else 0]
-        form = max(forms / np.linalg.norm(forms, axis=1, keepdims=True), key=self._least_singular_value)
+        forms = decisions.random.standard_normal((_TRIES, self.variables, 2)) @ [
+            1,
+            1j if is_complex else 0,
+        ]
+        form = max(
+            forms / np.linalg.norm(forms, axis=1, keepdims=True), key=self._least_singular_value
+        )
         others = completed(form[:, None])[:, 1:]
         bases = [np.ones((len(self.tables[0]), 1, 1))]
         for q, T in enumerate(self.tables):
             place = f"a linear form on degree {q}, in {self.variables} variables"
             bases.append(decisions.split(np.tensordot(form, T, (0, 1)), place, complement=True))
         tables = [
-            adjoints(bases[q + 1])[:, None] @ np.tensordot(others, T, (0, 1)).swapaxes(0, 1) @ bases[q][:, None]
+            adjoints(bases[q + 1])[:, None]
+            @ np.tensordot(others, T, (0, 1)).swapaxes(0, 1)
+            @ bases[q][:, None]
             for q, T in enumerate(self.tables)
         ]
         quotient, sizes = Pieces(self.variables - 1, tables), self.sizes
-        return quotient, [quotient.sizes[q + 1] == sizes[q + 1] - sizes[q] for q in range(len(tables))]
+        return quotient, [
+            quotient.sizes[q + 1] == sizes[q + 1] - sizes[q] for q in range(len(tables))
+        ]
 
     def _least_singular_value(self, form: np.ndarray) -> float:
         products = (np.tensordot(form, T[0], 1) for T in self.tables if T[0].size)

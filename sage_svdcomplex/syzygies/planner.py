@@ -65,7 +65,9 @@ class Planner:
     def remaining(self) -> list[Request]:
         """The ranks that nothing has fixed, after those at the ends, which are cheap and say much."""
         ends = {0, 1, self.strands.codimension}
-        requests = self._untried(cell for cell in self.possible & self.strands.valid if cell[0] in ends)
+        requests = self._untried(
+            cell for cell in self.possible & self.strands.valid if cell[0] in ends
+        )
         budget = max(_cost(self._untried(self.wanted)), _NEGLIGIBLE_SECONDS)
         self._compute([request for request in requests if request.cost <= budget / 4])
         return self._untried(self.wanted)
@@ -95,7 +97,9 @@ class Planner:
 
     def unproved(self) -> frozenset[Cell]:
         """The wanted cells at which the bounds still leave room."""
-        return frozenset(cell for cell in self.wanted if any(r.mask.any() for r in self._maps_at([cell])))
+        return frozenset(
+            cell for cell in self.wanted if any(r.mask.any() for r in self._maps_at([cell]))
+        )
 
     def _compute(self, wave: list[Request]) -> None:
         self.engine.begin(wave)
@@ -126,7 +130,9 @@ class Planner:
         ledgers = self.strands.ledgers
         places = {(d, j) for i, d in cells if (i, d) in self.possible for j in (i, i + 1)}
         return [
-            Request(ledgers[d], i, ledgers[d].maps[i].open) for d, i in sorted(places) if i in ledgers[d].maps
+            Request(ledgers[d], i, ledgers[d].maps[i].open)
+            for d, i in sorted(places)
+            if i in ledgers[d].maps
         ]
 
     def _open(self, cells: Iterable[Cell]) -> list[Request]:
@@ -169,7 +175,9 @@ class Planner:
                 ledgers[d].tighten()
                 check_consistent(ledgers[d], _describe)
                 self.possible -= {
-                    (i, d) for i in ledgers[d].dimensions if (i, d) in self.strands.valid and not ledgers[d].homology(i)
+                    (i, d)
+                    for i in ledgers[d].dimensions
+                    if (i, d) in self.strands.valid and not ledgers[d].homology(i)
                 }
             self._changed.clear()
             self._spread_zeros()

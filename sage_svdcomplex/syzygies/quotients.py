@@ -29,7 +29,9 @@ def _distinct(unit: np.ndarray, decisions: Decisions) -> np.ndarray:
         elif gaps[-1] > tolerance.noise:
             place = f"the pair of points {kept[sines.argmin()]} and {k}, which nearly coincide"
             raise undecided(place, None, np.array([1, gaps[-1]]), tolerance)
-    decisions.margins["the distances between points"] = Margin.at(-np.sort(-np.array(gaps)), len(kept), tolerance)
+    decisions.margins["the distances between points"] = Margin.at(
+        -np.sort(-np.array(gaps)), len(kept), tolerance
+    )
     return unit[kept]
 
 
@@ -39,7 +41,9 @@ def pieces_of_points(data: Points, decisions: Decisions) -> tuple[Pieces, list[i
     A form is its vector of values, so each degree is spanned by the coordinates times the last.
     """
     scaled = in_doubles(data.coordinates)
-    X = decisions.with_twins(_distinct(scaled / np.linalg.norm(scaled, axis=1, keepdims=True), decisions))
+    X = decisions.with_twins(
+        _distinct(scaled / np.linalg.norm(scaled, axis=1, keepdims=True), decisions)
+    )
     count, size, n = X.shape
     basis, tables = np.full((count, size, 1), size**-0.5), []
     while len(tables) == 0 or tables[-1].shape[3] < size:
@@ -89,21 +93,31 @@ def pieces_of_equations(data: Equations, decisions: Decisions) -> Iterator[Piece
     """
     n, count = data.variables, TWINS + 1
     last = max((form.degree for form in data.forms), default=0)
-    dtype = complex if any(in_doubles(form.coefficients).dtype == complex for form in data.forms) else float
+    dtype = (
+        complex
+        if any(in_doubles(form.coefficients).dtype == complex for form in data.forms)
+        else float
+    )
     tables: list[np.ndarray] = []
     classes = np.ones((count, 1, 1), dtype=dtype)  # of the monomials of degree q - 1
     for q in itertools.count(1):
         size, place = tables[-1].shape[2] if tables else 1, f"the Macaulay matrix of degree {q}"
-        relations = [_commutators(tables[-1], place) if tables else np.zeros((count, n, 0), dtype=dtype)]
+        relations = [
+            _commutators(tables[-1], place) if tables else np.zeros((count, n, 0), dtype=dtype)
+        ]
         if q <= last:
             basis = monomials(n, q)
             memory.require(32 * count * n * size * len(basis), place)
-            lifts = np.array([np.vstack([(X @ P.T).T for X in basis.multiplications()]) for P in classes])
+            lifts = np.array(
+                [np.vstack([(X @ P.T).T for X in basis.multiplications()]) for P in classes]
+            )
             for form in data.forms:
                 if form.degree == q:
                     vectors = decisions.with_twins(basis.unit_vector(form).astype(dtype))
                     relations.append(lifts @ vectors[:, :, None])
-        quotient = adjoints(decisions.split(np.concatenate(relations, axis=2), place, complement=True))
+        quotient = adjoints(
+            decisions.split(np.concatenate(relations, axis=2), place, complement=True)
+        )
         tables.append(quotient.reshape(count, quotient.shape[1], n, size).swapaxes(1, 2))
         if q < last:
             classes = quotient @ lifts

@@ -37,7 +37,9 @@ def exact_strands(resolution: NonminimalResolution, progress: Progress) -> dict[
 
 
 def _maps(strand: Strand, field: Field) -> dict[int, ExactMatrix]:
-    return {i: ExactMatrix(A.shape, A.rows, A.columns, A.values, field) for i, A in strand.maps.items()}
+    return {
+        i: ExactMatrix(A.shape, A.rows, A.columns, A.values, field) for i, A in strand.maps.items()
+    }
 
 
 def as_complex(strand: Strand, field: Field) -> MatrixComplex:
@@ -49,7 +51,9 @@ def _stored(strands: Mapping[int, Strand], field: Field) -> dict[int, StoredBloc
     stored = {}
     for d, strand in strands.items():
         terms = strand.multidegrees
-        distinct, which = np.unique(np.concatenate(list(terms.values())), axis=0, return_inverse=True)
+        distinct, which = np.unique(
+            np.concatenate(list(terms.values())), axis=0, return_inverse=True
+        )
         ends = np.cumsum([len(rows) for rows in terms.values()])
         found = dict(zip(terms, np.split(which.ravel(), ends[:-1]), strict=True))
         labels = {i: found.get(i, ends[:0]) for i in range(min(terms), max(terms) + 1)}
@@ -57,7 +61,9 @@ def _stored(strands: Mapping[int, Strand], field: Field) -> dict[int, StoredBloc
     return stored
 
 
-def schreyer_strands(resolution: NonminimalResolution, window: Window, lift: bool, progress: Progress) -> Strands:
+def schreyer_strands(
+    resolution: NonminimalResolution, window: Window, lift: bool, progress: Progress
+) -> Strands:
     """The strands as the planner takes them. Over QQ they are lifted only if ``lift`` asks."""
     module, field = resolution.module, field_of(resolution.module)
 
@@ -65,7 +71,9 @@ def schreyer_strands(resolution: NonminimalResolution, window: Window, lift: boo
     def exact() -> dict[int, StoredBlocks]:
         return _stored(exact_strands(resolution, progress), field)
 
-    reduced = modulo_random_primes(lambda field: {d: strand.over(field) for d, strand in exact().items()})
+    reduced = modulo_random_primes(
+        lambda field: {d: strand.over(field) for d, strand in exact().items()}
+    )
 
     @functools.cache
     def modulo(number: int) -> dict[int, StoredBlocks]:
@@ -80,13 +88,27 @@ def schreyer_strands(resolution: NonminimalResolution, window: Window, lift: boo
 
     first = modulo(0) if field == QQ and not lift else exact()
     ledgers = {
-        d: Ledger(strand.dimensions, functools.partial(source, d), field, np.arange(strand.count), d, lifted=True)
+        d: Ledger(
+            strand.dimensions,
+            functools.partial(source, d),
+            field,
+            np.arange(strand.count),
+            d,
+            lifted=True,
+        )
         for d, strand in first.items()
     }
 
     def fingerprint() -> str:
         labels = [term.tolist() for strand in first.values() for term in strand.labels.values()]
-        facts = [str(field), field.modulus, module.weights, module.degrees, module.columns(), labels]
+        facts = [
+            str(field),
+            field.modulus,
+            module.weights,
+            module.degrees,
+            module.columns(),
+            labels,
+        ]
         return hashlib.sha256(literal(["schreyer", str(window), *facts]).encode()).hexdigest()
 
     sizes, length = resolution.betti, window.extent()[0]

@@ -73,7 +73,9 @@ class Decisions:
         if rank == possible < len(spectrum):
             self.require_accuracy(error, spectrum, place)
             floor = rounding_level(spectrum[0], rows + columns)
-            tolerance = below_stable_value(tolerance, spectrum[rank], floor, (s[rank] for _, s in factors[1:]))
+            tolerance = below_stable_value(
+                tolerance, spectrum[rank], floor, (s[rank] for _, s in factors[1:])
+            )
         if tolerance.counts(spectrum)[1] > rank:
             raise undecided(place, None, spectrum, tolerance)
         bases = [U[:, rank:] if complement else U[:, :rank] for U, _ in factors]

@@ -22,7 +22,9 @@ class Window:
     cells: frozenset[Cell] | None = None
 
     @classmethod
-    def of(cls, length_limit: Any = None, degree_limit: Any = None, row: Any = None, entry: Any = None) -> Window:
+    def of(
+        cls, length_limit: Any = None, degree_limit: Any = None, row: Any = None, entry: Any = None
+    ) -> Window:
         """From the user's options."""
         if entry is not None and (not isinstance(entry, (tuple, list)) or len(entry) != 2):
             raise InputError(f"expected a pair (i, degree) for entry, not {entry!r}")
@@ -30,7 +32,9 @@ class Window:
             None if length_limit is None else integer(length_limit, "length_limit", 0),
             None if degree_limit is None else integer(degree_limit, "degree_limit"),
             None if row is None else integer(row, "row"),
-            None if entry is None else frozenset([(integer(entry[0], "i", 0), integer(entry[1], "the degree"))]),
+            None
+            if entry is None
+            else frozenset([(integer(entry[0], "i", 0), integer(entry[1], "the degree"))]),
         )
 
     def __contains__(self, cell: Cell) -> bool:
@@ -50,8 +54,12 @@ class Window:
         """The largest i, degree and row in the window; None where there is no limit."""
         limits = [(self.length_limit, self.degree_limit, self.row)]
         if self.cells:
-            limits.append(tuple(map(max, zip(*((i, d, d - i) for i, d in self.cells), strict=True))))  # type: ignore[arg-type]
-        length, degree, row = (min((x for x in xs if x is not None), default=None) for xs in zip(*limits, strict=True))
+            limits.append(
+                tuple(map(max, zip(*((i, d, d - i) for i, d in self.cells), strict=True)))
+            )  # type: ignore[arg-type]
+        length, degree, row = (
+            min((x for x in xs if x is not None), default=None) for xs in zip(*limits, strict=True)
+        )
         return length, degree, row
 
     def __str__(self) -> str:

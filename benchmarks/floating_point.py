@@ -1,0 +1,183 @@
+"""Betti tables from noisy data, against Macaulay2's tables for the same data before the noise."""
+
+from __future__ import annotations
+
+import ast
+import itertools
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from measuring import heading, measure, row
+
+from m2bridge import GradedModule, Session, power_sum
+from m2bridge.literals import literal
+from sage_svdcomplex import UndecidedRankError, apolar, betti_table, equations, points
+
+NOISE_LEVELS = [1e-14, 1e-10, 1e-7]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """``code`` is the exact ideal over a field kk; ``noisy`` disturbs each number with a function."""
+
+    family: str
+    code: str
+    noisy: Callable[[Callable], Any]
+
+    def exact_table(self, session: Session) -> dict[tuple[int, int], int]:
+        """A prime can only raise Betti numbers, so of two tables the smaller is taken."""
+        pairs = "apply(pairs minimalBetti I, (k, n) -> ((k#0, k#2), n))"
+        texts = (
+            session.evaluate(f"kk = ZZ/{p}; I = ({self.code}); toSequence {pairs}")
+            for p in (32003, 31991)
+        )
+        return min(
+            (dict(ast.literal_eval(text)) for text in texts), key=lambda table: sum(table.values())
+        )
+
+    def verdict(self, expected: dict, noise: float, seed: int) -> str:
+        random = np.random.default_rng(seed)
+        data = self.noisy(lambda x: x * (1 + noise * random.standard_normal(np.shape(x))))
+        try:
+            table = betti_table(data, rtol=noise)
+        except UndecidedRankError:
+            return "undecided"
+        return "right" if table.entries == expected and not table.is_partial else "wrong"
+
+
+def _ring(n: int) -> str:
+    return f"S = kk(monoid [Variables => {n}]); "
+
+
+def _points(family: str, X: np.ndarray) -> Sample:
+    code = f"intersect apply({literal(X.tolist())}, p -> minors(2, vars S || matrix(S, {{p}})))"
+    return Sample(
+        family, _ring(X.shape[1]) + code, lambda disturb: points(disturb(X.astype(float)))
+    )
+
+
+def _polynomial(form: dict) -> str:
+    return f"sum({literal(list(form.items()))}, t -> t#1 * S_(t#0))"
+
+
+def _equations(family: str, n: int, code: str) -> Sample:
+    def noisy(disturb: Callable) -> Any:
+        columns = GradedModule(f"kk = QQ; {_ring(n)}{code}").columns()
+        return equations([{e: disturb(float(c)) for _, e, c in column} for column in columns])
+
+    return Sample(family, _ring(n) + code, noisy)
+
+
+def samples(seed: int) -> Iterator[Sample]:
+    random = np.random.default_rng(seed)
+
+    def integers(*shape: int, bound: int = 30) -> np.ndarray:
+        return random.integers(-bound, bound + 1, shape)
+
+    def moved(X: np.ndarray, n: int) -> np.ndarray:
+        return X @ (integers(X.shape[1], n, bound=4) + 9 * np.eye(X.shape[1], n, dtype=int))
+
+    def curve(degree: int, count: int) -> np.ndarray:
+        slopes = [
+            (1, 0),
+            (0, 1),
+            *((s, t) for s in (1, 2, 3) for t in range(-3, 4) if t and np.gcd(s, t) == 1),
+        ]
+        return np.array(
+            [
+                [s ** (degree - k) * t**k for k in range(degree + 1)]
+                for s, t in random.permutation(slopes)[:count]
+            ]
+        )
+
+    for summands in range(11, 21):
+        form = power_sum(summands, seed=seed)
+        code = _ring(8) + f"inverseSystem({_polynomial(form)})"
+        yield Sample(
+            "power sums",
+            code,
+            lambda disturb, f=form: apolar({e: disturb(float(c)) for e, c in f.items()}),
+        )
+    for n in range(2, 7):
+        for _ in range(2):
+            yield _points("general points", integers(int(random.integers(n + 2, 22)), n + 1))
+    yield _points("11 points in P^6", integers(11, 7))
+    yield _points("special points", moved(curve(1, 6), 4))
+    yield _points("special points", moved(curve(2, 8), 3))
+    yield _points("special points", moved(curve(3, 10), 4))
+    yield _points(
+        "special points", moved(np.array([[2, x, y] for x in (-2, 0, 3) for y in (-3, 1, 2)]), 3)
+    )
+    yield _points(
+        "special points",
+        moved(np.array([[1, *signs] for signs in itertools.product([-1, 1], repeat=3)]), 4),
+    )
+
+    def linear_forms(count: int, n: int) -> str:
+        return f"L = flatten entries(vars S * matrix {literal(moved(np.eye(n, dtype=int), count).tolist())}); "
+
+    for d in 3, 4, 5, 6:
+        yield _equations(
+            "rational normal curves",
+            d + 1,
+            linear_forms(d + 1, d + 1) + "minors(2, matrix {drop(L, -1), drop(L, 1)})",
+        )
+
+    def quadrics(n: int, count: int) -> str:
+        return f"ideal(basis(2, S) * matrix {literal(integers(n * (n + 1) // 2, count, bound=9).tolist())})"
+
+    yield _equations("canonical curves", 5, quadrics(5, 3))
+    skew = "matrix table(5, 5, (i, j) -> if i == j then 0 else (j - i) // abs(j - i) * L#(binomial(max(i, j), 2) + min(i, j)))"
+    yield _equations(
+        "canonical curves", 6, linear_forms(10, 6) + f"pfaffians(4, {skew}) + {quadrics(6, 1)}"
+    )
+
+
+def study(seeds: int) -> None:
+    counts: dict[str, list[Counter]] = {}
+    with Session() as session:
+        for seed in range(seeds):
+            for sample in samples(seed):
+                expected = sample.exact_table(session)
+                tallies = counts.setdefault(sample.family, [Counter() for _ in NOISE_LEVELS])
+                for tally, noise in zip(tallies, NOISE_LEVELS, strict=True):
+                    tally[sample.verdict(expected, noise, seed)] += 1
+    counts["all"] = [sum(column, Counter()) for column in zip(*counts.values(), strict=True)]
+    heading(
+        "Noisy data: right / undecided / wrong",
+        "Family",
+        *(f"Noise {noise:g}" for noise in NOISE_LEVELS),
+    )
+    for family, tallies in counts.items():
+        row(family, *(f"{t['right']} / {t['undecided']} / {t['wrong']}" for t in tallies))
+
+
+def single(case: str) -> None:
+    form = power_sum(18)
+    data = {
+        "Gorenstein, exact": lambda: apolar(form),
+        "Gorenstein, floats": lambda: apolar({e: float(c) for e, c in form.items()}),
+        "200 points in P^8": lambda: points(np.random.default_rng(0).standard_normal((200, 9))),
+    }[case]()
+    start = time.perf_counter()
+    table = betti_table(data)
+    print(f"{table.status} | {time.perf_counter() - start:.3g}", end="")
+
+
+def main() -> None:
+    heading(
+        "Floating-point data: time", "Input", "Status", "Call, seconds", "Process, seconds", "GB"
+    )
+    for case in "Gorenstein, exact", "Gorenstein, floats", "200 points in P^8":
+        run = measure([sys.executable, __file__, case], repeats=3)
+        row(case, run.output, run.seconds, run.gigabytes)
+    study(seeds=10)
+
+
+if __name__ == "__main__":
+    single(sys.argv[1]) if sys.argv[1:] else main()

@@ -1,0 +1,34 @@
+-- Macaulay2's usual packages take two thirds of its start-up time, and most programs need one or none.
+-- So the process starts without them, and they are loaded for the code that needs them.
+
+usualPackages = Core#(if Core#?"preloaded packages" then "preloaded packages" else "pre-installed packages")
+allLoaded = false
+
+loadUsualPackages = () -> if not allLoaded then (scan(usualPackages, needsPackage); allLoaded = true)
+
+-- The names in a package's export lists, read from its source without running it.
+exportsOf = memoize(name -> (
+    files := select(apply(path, folder -> folder | name | ".m2"), fileExists);
+    lists := if #files == 0 then {} else select("\\bexport *\\{[^}]*\\}", get last files);
+    set flatten apply(lists, text -> select("[[:alnum:]']+", text))))
+
+-- Code that touches the world, or can tell that a package is missing without failing.
+unrepeatable = set {"try", "value", "load", "needs", "input", "needsPackage", "loadPackage", "run", "get",
+    "read", "openOut", "openOutAppend", "close", "isGlobalSymbol", "lookup", "methods", "capture"}
+
+-- Core declares these, as it does the colon, and leaves the work to packages.
+isStub = word -> Core.Dictionary#?word and (
+    f := value Core.Dictionary#word;
+    member(word, {"Ext", "Tor", "HH", "res", "resolution", "quotient", "saturate", "annihilator"}) or
+        instance(f, MethodFunction) and #methods f == 0)
+
+-- Loads the packages that export a name in the code, and says whether a trial run may follow.
+-- If that fails, the code is run again with all of them.
+loadPackagesFor = source -> (
+    if allLoaded then return false;
+    text := replace("--[^\n]*", "", source);
+    words := unique select("[[:alpha:]][[:alnum:]']*", text);
+    if match("<<|:[^=]", text) or any(words, word -> unrepeatable#?word or isStub word) then return false;
+    foreign := set select(words, word -> #word > 2 and not Core.Dictionary#?word);
+    for name in usualPackages do if #((exportsOf name) * foreign) > 0 then needsPackage name;
+    true)

@@ -1,0 +1,143 @@
+import json
+import re
+
+import numpy as np
+import pexpect
+import pytest
+from helpers import CASES, COMMAND, DATA, run
+
+from sage_svdcomplex import constant_strands, load, save
+from sage_svdcomplex.cli import main
+from sage_svdcomplex.paper import checks, published
+
+CUBES = DATA / "cases" / "five_cubes.m2"
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return call
+
+
+def test_json(cli):
+    code, out, err = cli(
+        "betti",
+        CUBES,
+        "--json",
+        "--method",
+        "schreyer",
+        "--certify",
+        "--output",
+        "t.json",
+        "--plot",
+        "t.png",
+    )
+    reply = json.loads(out)
+    assert (code, err, reply["status"], reply["method"]) == (0, "", "proved", "schreyer")
+    assert (
+        {(i, d): n for i, d, n in reply["betti"]} == load("t.json").entries == CASES["five_cubes"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "totals"),
+    [
+        ("--k3 3 3 -1/2 1 --nonminimal", "1 10 25 26 12 2"),
+        ("--veronese 2 2 --characteristic 2", "1 6 8 3"),
+        ("--gorenstein 3 3 3 --seed 2", "1 5 5 1"),
+        ("--stanley-reisner a,b b,c c,a", "1 1"),
+        ("--k3 3 3 --row 1", "10 16"),
+    ],
+)
+def test_families(cli, arguments, totals):
+    assert cli("betti", *arguments.split())[1].splitlines()[1].split()[1:] == totals.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("S = QQ[x,y]\nideal(x^2 + y)", "homogeneous"),
+        ("S = QQ[x,y]/(x*y)\nideal x", "quotient ring"),
+        ("S = QQ[x,y]\nideal(x,, y))", r"in\.m2, line 2"),
+        ("", "empty"),
+        ("S = QQ[x,y]\n42", "ideal or a module"),
+    ],
+)
+def test_bad_files_get_one_line_and_code_2(cli, tmp_path, text, message):
+    (tmp_path / "in.m2").write_text(text)
+    code, out, err = cli("betti", "in.m2")
+    assert (code, out) == (2, "")
+    assert re.fullmatch(f"svdcomplex: .*{message}.*\n", err)
+
+
+def test_other_exit_codes(cli, monkeypatch):
+    np.savetxt("A.csv", np.diag([1, 3e-8]), delimiter=",")
+    assert cli("svd", "A.csv", "--atol", "1e-8")[0] == 3
+    assert cli("svd", "absent.npz")[0] == cli("svd", "A.csv", "--output", "A.csv")[0] == 2
+    assert cli("betti", "--k3", 7, 7, "--method", "schreyer", "--timeout", 1)[0] == 1
+    monkeypatch.setenv("M2BRIDGE_EXECUTABLE", "/nonexistent")
+    assert cli("betti", "--points", "A.csv")[0] == 0
+    code, _, err = cli("betti", CUBES)
+    assert (code, "pip install" in err) == (1, True)
+    code, out, _ = cli("doctor")
+    assert (code, "broken" in out) == (1, True)
+
+
+def test_doctor(cli):
+    code, out, _ = cli("doctor")
+    assert code == 0
+    assert re.search(r"version 1\.\d+.*nonminimal engine for primes", out)
+
+
+def test_points(cli):
+    X = np.random.default_rng(0).standard_normal((5, 3))
+    np.save("X.npy", X)
+    np.savetxt("X.csv", X, delimiter=",")
+    for name in "X.npy", "X.csv":
+        reply = json.loads(cli("betti", "--points", name, "--rtol", "1e-10", "--json")[1])
+        assert reply["betti"] == [[0, 0, 1], [1, 2, 1], [1, 3, 2], [2, 4, 2]]
+
+
+def test_svd(cli):
+    np.savez("C.npz", *published.EXAMPLE)
+    reply = json.loads(cli("svd", "C.npz", "--json", "--method", "laplacian", "--plot", "C.pdf")[1])
+    assert reply["singular_values"]["2"] == pytest.approx([114.08, 47.193], rel=1e-4)
+    assert cli("svd", "C.npz", "--pseudoinverse", "--output", "P.json")[0] == 0
+    assert load("P.json").differential(0).tolist() == published.PSEUDOINVERSE
+    save(constant_strands(CUBES), "strands.json")
+    assert "--strand" in cli("svd", "strands.json")[2]
+    assert (
+        json.loads(cli("svd", "strands.json", "--strand", 7, "--homology", "--json")[1])[
+            "homology"
+        ]["3"]
+        == 10
+    )
+
+
+def test_progress_shows_on_a_terminal_only():
+    arguments = ["betti", "--k3", "6", "6"]
+    shown = pexpect.spawn(COMMAND[0], COMMAND[1:] + arguments, timeout=120, encoding="utf-8").read()
+    assert re.search(r"ranks .*%.* left", shown)
+    assert run(COMMAND + arguments).stderr == "proved, by the koszul route\n"
+
+
+def test_the_paper(cli):
+    code, out, _ = cli("paper")
+    assert (code, "MISMATCH" in out) == (0, False)
+
+
+def test_a_mismatch_with_the_paper_fails(cli, monkeypatch):
+    first = list(checks.checks(full=False))[:1]
+    monkeypatch.setattr("sage_svdcomplex.cli.paper.checks", lambda full: first)
+    monkeypatch.setattr(published, "SINGULAR_VALUES", "1 2 3")
+    assert cli("paper")[0] == 1
+
+
+@pytest.mark.slow
+def test_the_whole_paper(cli):
+    code, out, _ = cli("paper", "--full")
+    assert (code, "100 right, 0 wrong" in out) == (0, True)

@@ -1,0 +1,17 @@
+import os
+
+import pytest
+
+from m2bridge import Session
+from m2bridge.locate import VARIABLE, wheel_executable
+
+# The wheel's Macaulay2 unless another is named. If there is none, tests fail; they do not skip.
+if wheel_executable():
+    os.environ.setdefault(VARIABLE, wheel_executable())
+
+
+@pytest.fixture(scope="session")
+def oracle():
+    """A Macaulay2 apart from the one under test."""
+    with Session(timeout=120) as session:
+        yield session

@@ -1,0 +1,82 @@
+import m2bridge
+from sage_svdcomplex import (InputError, apolar, betti_table, constant_strands, equations, graded_matrix,
+    nonminimal_betti_table, nonminimal_resolution, points)
+
+CUBIC = {(0, 0): 1, (1, 2): 3, (2, 3): 2}
+
+
+def raises(compute, message):
+    try:
+        compute()
+    except InputError as error:
+        return message in str(error)
+    return False
+
+
+def twisted_cubic(field, unit=1):
+    # These names are Macaulay2's own, and must not reach it.
+    S = PolynomialRing(field, ["exit", "ideal", "res", "end"])
+    a, b, c, d = S.gens()
+    return S.ideal([a*c - unit*b^2, a*d - unit*b*c, b*d - c^2])
+
+
+k.<g> = GF(4)
+for field, unit in [(QQ, 1/3), (GF(2), 1), (k, g), (RDF, 0.3), (CDF, CDF(1, 2)), (RealField(100), 0.3)]:
+    t = betti_table(twisted_cubic(field, unit))
+    assert t.entries == CUBIC and (t.status == "proved") == field.is_exact(), field
+t = betti_table(twisted_cubic(QQ), entry=(2, 3), memory_limit=10^9)
+assert t[2, 3] == 2 and "partial" in latex(t) and str(ascii_art(t)) == str(t)
+assert loads(dumps(t)) == t
+assert betti_table(twisted_cubic(RDF), rtol=10^-9, degree_limit=2).entries == {(0, 0): 1, (1, 2): 3}
+assert betti_table(m2bridge.k3_surface(3, 3, (1/2, -1), characteristic=101), row=1)[1, 2] == 10
+
+W.<x, y, z> = PolynomialRing(QQ, order=TermOrder("wdegrevlex", (3, 4, 5)))
+curve = W.ideal([y^2 - x*z, x^3 - y*z, z^2 - x^2*y])
+assert sorted(betti_table(curve).entries) == [(0, 0), (1, 8), (1, 9), (1, 10), (2, 13), (2, 14)]
+T.<u> = QQ[]
+assert betti_table(T.ideal(u^3)).entries == {(0, 0): 1, (1, 3): 1}
+
+S.<x, y, z> = QQ[]
+assert betti_table(matrix(S, [[x, y, z]])).totals == [1, 3, 3, 1]
+assert betti_table(matrix(S, [[x^2], [y]])).entries == {(0, 0): 1, (0, 1): 1, (1, 2): 1}
+assert betti_table(graded_matrix(matrix(S, [[x^2], [y]]), [-3, -2])).entries == {(0, -3): 1, (0, -2): 1, (1, -1): 1}
+assert betti_table(SimplicialComplex([[1, 2], [2, 3], [3, 4], [4, 1]])).entries == {(0, 0): 1, (1, 2): 2, (2, 4): 1}
+
+# The nonminimal resolution comes back over the user's ring, and goes in again for its strands.
+for I in [S.ideal([x^2 - y*z/3, x*y - z^2, y^3]), curve, twisted_cubic(k, g), T.ideal(u^3)]:
+    F = nonminimal_resolution(I)
+    assert F.base_ring() is I.ring() and I.ring().ideal(F.differential(1).list()) == I
+    assert betti_table(F) == betti_table(I)
+    assert nonminimal_betti_table(F)[1, 2] == nonminimal_betti_table(I)[1, 2]
+assert nonminimal_resolution("QQ[a,b]; ideal(a^2, b)").differential(2).nrows() == 2
+
+I = S.ideal([x^2 - y*z/3, x*y - z^2, y^3])
+t = betti_table(I)
+for source in [I, nonminimal_resolution(I)]:
+    for d, strand in constant_strands(source).items():
+        for C in [strand.to_sage(), strand.to_sage(RDF)]:
+            assert C.degree_of_differential() == -1
+            assert C.betti() == {i: t[i, d] for i in C.nonzero_degrees()}
+
+# Sage has had resolutions of its own since 9.7.
+if tuple(map(int, sage.version.version.split(".")[:2])) >= (9, 7):
+    r = I.graded_free_resolution()
+    assert betti_table(r) == betti_table(I.free_resolution()) == t
+    assert all(r.betti(i, d) == n for (i, d), n in t.entries.items())
+    assert betti_table(I.graded_free_resolution(shifts=[2]))[1, 4] == 2
+    assert constant_strands(r)[2].dimensions == {1: 2}
+
+f = x^3 + y^3 + z^3
+expected = betti_table(S.ideal([x*y, x*z, y*z, x^3 - y^3, x^3 - z^3]))
+for form in [f, f.change_ring(GF(7)), f.change_ring(RDF), f.dict(), {(3, 0, 0): 1.5, (0, 3, 0): 1/3, (0, 0, 3): 2}]:
+    assert betti_table(apolar(form)) == expected
+for X in [identity_matrix(QQ, 3), identity_matrix(CDF, 3), list((QQ^3).basis()), [[1.5, 0, 0], [0, 1/3, 0], [0, 0, 2]]]:
+    assert betti_table(points(X)).entries == CUBIC
+assert betti_table(equations(twisted_cubic(RDF).gens()), rtol=1e-10).entries == CUBIC
+
+assert raises(lambda: betti_table(S.ideal(x + y^2)), "homogeneous")
+assert raises(lambda: betti_table(S.quotient(x^2).ideal(y)), "quotient ring")
+assert raises(lambda: betti_table(ZZ["p", "q"].ideal(2)), "field")
+assert raises(lambda: graded_matrix(matrix(S, [[x^2], [y]]), [0, 0]), "shifts")
+
+print("all passed")

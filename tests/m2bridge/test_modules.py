@@ -1,0 +1,140 @@
+import codecs
+from fractions import Fraction
+
+import pytest
+from helpers import betti_by_res
+
+import m2bridge
+from m2bridge import GradedModule, InputError, TooLargeError, cokernel, program
+from sage_svdcomplex import betti_table
+
+pytestmark = pytest.mark.macaulay2
+
+CLEAN = "-- Une idée\nS = QQ[x,y]\nI = ideal(x^2, x*y)\n"
+TABLE = {(0, 0): 1, (1, 2): 2, (2, 3): 1}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        codecs.BOM_UTF8 + CLEAN.encode(),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("latin-1"),
+        CLEAN.replace("\n", "\r\n").encode(),
+        CLEAN.replace("\n", "\r").encode(),
+        CLEAN.replace(" = ", "\xa0= ").encode(),
+        (CLEAN + "print betti res I\nI;  -- that is all;\n\n").encode(),
+        ("restart\n" + CLEAN + "end--\nthis is (not code").encode(),
+        (CLEAN + "exit 0\n").encode(),
+        ('note = "\nend\n"\n-*\nend\n*-\n' + CLEAN).encode(),
+        b'needs "neighbour.m2"\nI',
+    ],
+    ids=range(12),
+)
+def test_files_as_people_save_them(content, tmp_path):
+    folder = tmp_path / 'mes "idées"'
+    folder.mkdir()
+    (folder / "neighbour.m2").write_text(CLEAN)
+    (folder / "a b.m2").write_bytes(content)
+    assert [betti_table(folder / "a b.m2").entries for _ in range(2)] == [TABLE, TABLE]
+
+
+def test_a_variable_by_name():
+    assert betti_table(program(CLEAN + "J = ideal x\nprint 3", name="I")).entries == TABLE
+    with pytest.raises(InputError, match="no variable exit 1"):
+        GradedModule(program(CLEAN, name="exit 1"))
+
+
+def test_programs_do_not_see_each_other():
+    GradedModule("x = 5; y = 7; gbTrace = 3; QQ[z_1, z_2]; ideal z_1")
+    assert GradedModule("assert(gbTrace == 0); QQ[x,y,z]; ideal x").weights == (1, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("QQ[x,y]; ideal(x^2 + y)", "homogeneous"),
+        ("S = QQ[x,y]/(x^2); ideal y", "quotient ring"),
+        ("S = QQ[x,y]; S/(x^2)", "quotient ring"),
+        ("QQ[x]\nideal(x +* )", "line 2"),
+        ("-- nothing\n;", "empty"),
+        ("QQ[x]; matrix {{x}}", "of type Matrix"),
+        ("ZZ[x]; ideal x", "not in ZZ"),
+        ("QQ[a][x]; ideal x", "coefficients in"),
+        ("QQ[x,y, SkewCommutative => true]; ideal x", "commutative"),
+        ("QQ[x,y, Degrees => {1,-1}]; ideal x", "positive"),
+        ("ideal 2", "polynomial ring"),
+        ("input.m2", "pathlib.Path"),
+    ],
+)
+def test_bad_programs(code, message):
+    with pytest.raises(InputError, match=message):
+        GradedModule(code)
+
+
+def test_a_presentation_survives_the_round_trip():
+    for field in [{}, {"characteristic": 3, "modulus": (1, 0, 1)}]:
+        columns = [[(0, (2, 0), 7 if field else Fraction(-1, 3)), (1, (0, 1), 5)]]
+        module = GradedModule(cokernel(columns, [1, 3], [0, -1], **field))
+        assert (module.columns(), module.degrees, module.modulus) == (
+            columns,
+            (0, -1),
+            field.get("modulus", ()),
+        )
+
+
+@pytest.mark.parametrize(
+    ("source", "code"),
+    [
+        (m2bridge.veronese(2, 3), "P = QQ[s,t,u]; ker map(P, QQ[z_1..z_10], basis(3, P))"),
+        (m2bridge.veronese(1, 1), "QQ[s,t]; ideal(0*s)"),
+        (
+            m2bridge.apolar_ideal({(2, 1, 0): 3, (0, 0, 3): 1, (1, 1, 1): Fraction(1, 2)}),
+            "QQ[s,t,u]; inverseSystem(3*s^2*t + u^3 + s*t*u/2)",
+        ),
+        (
+            m2bridge.apolar_ideal({(3, 0): 1, (2, 1): 3, (1, 2): 3, (0, 3): 1}, characteristic=5),
+            "ZZ/5[s,t]; ideal(s - t, s^4)",
+        ),
+        (
+            m2bridge.stanley_reisner(["ab", "bc", "cd", "de", "ea"]),
+            "QQ[v_1..v_5]; ideal apply(5, k -> v_(k+1) * v_((k+2) % 5 + 1))",
+        ),
+        (
+            m2bridge.points_ideal([[1, 0, 0], [2, 0, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1]]),
+            "QQ[s,t,u]; intersect(ideal(u, s*t*(s-t)), ideal(s,t))",
+        ),
+        (m2bridge.points_ideal([[1, 2]]), "QQ[s,t]; ideal s"),
+    ],
+    ids=lambda x: getattr(x, "label", ""),
+)
+def test_families(oracle, source, code):
+    assert betti_table(source).entries == betti_by_res(oracle, code)
+
+
+def test_a_power_sum_is_seeded_and_has_the_rank_of_its_summands():
+    assert (
+        m2bridge.power_sum(3, 4, 4, seed=1)
+        == m2bridge.power_sum(3, 4, 4, seed=1)
+        != m2bridge.power_sum(3, 4, 4)
+    )
+    assert betti_table(m2bridge.gorenstein(3, 5, 4))[1, 1] == 2
+
+
+@pytest.mark.parametrize(
+    ("make", "error"),
+    [
+        (lambda: m2bridge.k3_surface(1, 3), InputError),
+        (lambda: m2bridge.k3_surface(3, 3, ("1; exit 1", 2)), InputError),
+        (lambda: m2bridge.k3_surface(3, 3, (Fraction(1, 5), 2), characteristic=5), InputError),
+        (lambda: m2bridge.veronese(2, 2, characteristic=4), InputError),
+        (lambda: m2bridge.apolar_ideal({(1, 0): 1, (1, 1): 1}), InputError),
+        (lambda: m2bridge.points_ideal([[0, 0]]), InputError),
+        (lambda: m2bridge.veronese(10**6, 10**6), TooLargeError),
+        (lambda: m2bridge.gorenstein(5, 50, 50), TooLargeError),
+    ],
+)
+def test_bad_families(make, error):
+    with pytest.raises(error):
+        make()

@@ -1,0 +1,113 @@
+import random
+from fractions import Fraction
+
+import gmpy2
+import numpy as np
+import pytest
+from helpers import CASES, DATA
+
+from m2bridge import (
+    GradedModule,
+    InputError,
+    NonminimalResolution,
+    Reduction,
+    TooLargeError,
+    k3_surface,
+    veronese,
+)
+from m2bridge.lifting import Lift
+from m2bridge.matrices import SparseMatrix
+from sage_svdcomplex import svd_homology
+from sage_svdcomplex.syzygies.algebra import field_of
+from sage_svdcomplex.syzygies.schreyer_route import as_complex
+
+pytestmark = pytest.mark.macaulay2
+
+
+def homology(resolution):
+    field = field_of(resolution.module)
+    results = {
+        d: svd_homology(as_complex(strand, field), ranks="exact")
+        for d, strand in resolution.strands().items()
+    }
+    return {(i, d): h for d, r in results.items() for i, h in r.homology.items() if h}
+
+
+@pytest.mark.parametrize("engine", [True, False])
+@pytest.mark.parametrize("name", CASES)
+def test_strands_are_complexes_with_the_right_homology(name, engine):
+    resolution = NonminimalResolution(GradedModule(DATA / "cases" / f"{name}.m2"), engine=engine)
+    assert homology(resolution) == CASES[name]
+
+
+def test_the_engine_is_found():
+    module = GradedModule(veronese(1, 2))
+    old = module.session.version.startswith("1.21")
+    assert NonminimalResolution(module).prime_bound == (32750 if old else 2**62)
+
+
+def test_entries_beyond_doubles_are_lifted_exactly():
+    strands = NonminimalResolution(
+        GradedModule("QQ[x,y]; ideal(x^2 - 10^400/7 * y^2, x*y)")
+    ).strands()
+    assert abs(strands[3].maps[2].tolist()[0][0]) == Fraction(10**400, 7)
+
+
+def test_a_bad_prime_is_refused():
+    resolution = NonminimalResolution(GradedModule("QQ[x,y]; ideal(32003*x^2 - y^2, x*y)"))
+    with pytest.raises(InputError, match="bad prime"):
+        resolution.strands_modulo(32003)
+    assert resolution.strands_modulo(31991)[3].maps[2].values[0] * 32003 % 31991 in (1, 31990)
+
+
+def test_a_coefficient_that_every_small_prime_divides():
+    code = "QQ[x,y,z]; ideal(x^2 - y*z, y^2 - x*z, (1 + product select(2^15, isPrime)) * z^2 - x*y)"
+    assert homology(NonminimalResolution(GradedModule(code))) == CASES["bad_prime"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_lifting_with_entries_that_vanish_at_a_prime(seed):
+    generator, lift, p = random.Random(seed), Lift((3, 4)), 30011
+    values = [
+        Fraction(generator.randint(-(10**30), 10**30), generator.choice([1, 6, 7**20]))
+        for _ in range(11)
+    ] + [p * 30013]
+    while lift.confirmed is None:
+        residues = np.array([x.numerator * pow(x.denominator, -1, p) % p for x in values])
+        places = np.flatnonzero(residues)
+        lift.add(SparseMatrix((3, 4), *np.divmod(places, 4), residues[places]), p)
+        p = int(gmpy2.next_prime(p))
+    assert [x for row in lift.confirmed.tolist() for x in row] == values
+
+
+def test_limits_give_a_part_of_the_resolution():
+    module = GradedModule(k3_surface(4, 4))
+    whole, part = (
+        NonminimalResolution(module),
+        NonminimalResolution(module, length_limit=3, degree_limit=4),
+    )
+    assert (part.is_partial, whole.is_partial) == (True, False)
+    assert part.betti == {(i, d): n for (i, d), n in whole.betti.items() if i <= 3 and d <= 4}
+    assert part.strands()[4].maps[3].tolist() == whole.strands()[4].maps[3].tolist()
+    assert max(part.strands()) == 4
+
+
+def test_a_huge_resolution_is_refused():
+    with pytest.raises(TooLargeError, match="rank at least"):
+        NonminimalResolution(GradedModule(veronese(1, 30))).strands()
+
+
+def test_the_cut_keeps_the_grading_and_the_tables_commute():
+    reduction = Reduction(GradedModule(k3_surface(4, 4)))
+    tables = reduction.tables(3)
+    assert reduction.hilbert_function(9) == {0: 1, 1: 7, 2: 7, 3: 1}
+    assert np.linalg.matrix_rank(tables.variable_multidegrees) == 2
+    X = [np.array(A.tolist()) for A in tables.products]
+    assert (X[0] @ X[1]).any()
+    assert all((A @ B == B @ A).all() for A in X for B in X)
+
+
+def test_the_cut_stops_at_the_depth():
+    reduction = Reduction(GradedModule("S = QQ[a..d]; monomialCurveIdeal(S, {1,3,4})"))
+    assert len(reduction.weights) == 3
+    assert reduction.support >= CASES["already_resolved"].keys()

@@ -1,0 +1,205 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from helpers import eventually, is_gone, succeed
+
+from m2bridge import (
+    GradedModule,
+    Macaulay2CrashError,
+    Macaulay2Error,
+    Macaulay2NotFoundError,
+    Macaulay2TimeoutError,
+    NonminimalResolution,
+    Session,
+    k3_surface,
+    locate,
+)
+from m2bridge.literals import literal
+
+pytestmark = pytest.mark.macaulay2
+
+
+@pytest.fixture(scope="module")
+def m2():
+    with Session() as session:
+        yield session
+
+
+def program(folder, text):
+    path = folder / "M2"
+    path.write_text(f"#!/bin/sh\n{text}\n")
+    path.chmod(0o755)
+    return path
+
+
+def test_state_survives_an_error(m2):
+    m2.evaluate("kept = 41")
+    with pytest.raises(Macaulay2Error, match="division by zero"):
+        m2.evaluate("1/0")
+    assert m2.evaluate("kept + 1") == "42"
+
+
+@pytest.mark.parametrize(
+    "code", ["(1 + ", '"open', "1 )", "-* open", "f = x -> f x; f 1", "debuggingMode = true; 1/0"]
+)
+def test_the_call_after_broken_code_works(m2, code):
+    with pytest.raises(Macaulay2Error):
+        m2.evaluate(code + "\n1/0")
+    assert m2.evaluate("2 + 2") == "4"
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['"; exit 1; "', "\\", '\\"', "///", "a\nb\tc", "é∂", "i1 : ", "$1 \\1", "x" * 300_000],
+    ids=lambda t: repr(t[:20]),
+)
+def test_text_stays_text(m2, text):
+    assert m2.evaluate(literal(text)) == text
+
+
+def test_printed_output_is_not_the_reply(m2):
+    assert m2.evaluate('for i to 20000 do print "o1 = <0123456789abcdef:ok>"; 7') == "7"
+    assert m2.printed.count("o1 =") == 20001
+
+
+def test_numbers_past_pythons_limit_for_digits(m2):
+    module = GradedModule("QQ[x]; ideal(10^5000/3 * x)", m2)
+    assert module.columns()[0][0][2] * 3 == 10**5000
+    assert m2.evaluate(f"{literal(10**5000)} == 10^5000") == "true"
+
+
+def test_the_users_names_do_not_matter(m2):
+    m2.evaluate("handlers = records = toJSON = internal = kk = R = G = f = n = i = 3")
+    assert NonminimalResolution(GradedModule(k3_surface(2, 2), m2)).betti[1, 2] == 3
+
+
+def test_the_init_file_is_not_read(tmp_path, monkeypatch):
+    (tmp_path / ".Macaulay2").mkdir()
+    (tmp_path / ".Macaulay2/init.m2").write_text("exit 3")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    with Session() as session:
+        assert session.evaluate("1") == "1"
+
+
+@pytest.mark.parametrize(
+    ("fault", "error"),
+    [
+        (signal.SIGKILL, Macaulay2CrashError),
+        (signal.SIGSTOP, Macaulay2TimeoutError),
+        (None, KeyboardInterrupt),
+    ],
+)
+def test_a_fault_in_the_middle_of_a_resolution(fault, error):
+    with Session() as session:
+        small, large = (GradedModule(k3_surface(a, a), session) for a in (2, 7))
+        resolution, pid, folder = (
+            NonminimalResolution(large),
+            session.pid,
+            session._process.directory,
+        )
+        assert resolution.betti
+        session.timeout = 2 if fault == signal.SIGSTOP else None
+        threading.Timer(
+            0.5, os.kill, (pid, fault) if fault else (os.getpid(), signal.SIGINT)
+        ).start()
+        with pytest.raises(error):
+            resolution.strands()
+        assert is_gone(pid)
+        assert not folder.exists()
+        session.timeout = None
+        assert NonminimalResolution(small).betti[3, 6] == 1
+
+
+@pytest.mark.parametrize(("code", "message"), [("exit 3", "code 3"), ("restart", "restarted")])
+def test_code_that_ends_the_process(code, message):
+    with Session(timeout=30) as session:
+        with pytest.raises(Macaulay2CrashError, match=message):
+            session.evaluate(code)
+        assert session.evaluate("1") == "1"
+
+
+def test_a_reply_that_is_cut_short(m2, monkeypatch):
+    read = Path.read_text
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_text", lambda *arguments: read(*arguments)[:-1])
+        with pytest.raises(Macaulay2CrashError, match="cut short"):
+            m2.evaluate("12345")
+    assert m2.evaluate("12345") == "12345"
+
+
+@pytest.mark.parametrize(
+    ("limit", "code"),
+    [
+        ("-f 100", 'concatenate(10^6 : "x")'),
+        ("-d 1500000", "L = for i to 99 list 3^(10^3) << 2^29; 1"),
+    ],
+    ids=["disk", "memory"],
+)
+def test_running_out_under_a_cap(limit, code, tmp_path):
+    capped = program(tmp_path, f'ulimit {limit}; exec "{locate.candidates()[0].path}" "$@"')
+    with Session(capped, timeout=120) as session:
+        with pytest.raises(Macaulay2Error, match=r"killed|exited|memory|cut short|writ"):
+            session.evaluate(code)
+        assert session.evaluate("1") == "1"
+
+
+def test_nothing_is_left_when_python_is_killed(tmp_path):
+    code = "from m2bridge import Session; s = Session(); print(s.pid, flush=True); s.evaluate('while true do 1')"
+    with subprocess.Popen(
+        [sys.executable, "-c", code],
+        stdout=subprocess.PIPE,
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+    ) as python:
+        pid = int(python.stdout.readline())
+        assert list(tmp_path.iterdir())
+        python.kill()
+    eventually(lambda: is_gone(pid) and not list(tmp_path.iterdir()))
+
+
+def test_threads_share_a_session(m2):
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda k: int(m2.evaluate(f"{k}^2")), range(60))) == [
+            k * k for k in range(60)
+        ]
+
+
+def test_a_forked_child_has_its_own_process():
+    code = """
+import os, sys
+from m2bridge import Session
+session = Session()
+session.evaluate("a = 5")
+pid = session.pid
+if os.fork() == 0:
+    print(session.evaluate("a"), session.pid != pid, flush=True)
+    sys.exit()
+os.wait()
+print(session.evaluate("a"), session.pid == pid)
+"""
+    assert succeed([sys.executable, "-c", code]) == "a True\n5 True\n"
+
+
+def test_a_named_executable_has_no_substitute(tmp_path, monkeypatch):
+    broken = program(tmp_path, "kill -ILL $$")
+    with pytest.raises(Macaulay2NotFoundError, match=r"from argument.*Illegal instruction"):
+        Session(broken).evaluate("1")
+    monkeypatch.setenv(locate.VARIABLE, str(tmp_path / "absent"))
+    with pytest.raises(Macaulay2NotFoundError, match=locate.VARIABLE):
+        Session().evaluate("1")
+
+
+def test_a_broken_candidate_is_passed_over(tmp_path, monkeypatch):
+    program(tmp_path, "exit 1")
+    monkeypatch.delenv(locate.VARIABLE)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    with Session() as session:
+        assert session.evaluate("1") == "1"
+    monkeypatch.setattr(locate, "wheel_executable", lambda: None)
+    with pytest.raises(Macaulay2NotFoundError, match="pip install"):
+        Session().evaluate("1")

@@ -1,0 +1,91 @@
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from m2bridge.locate import candidates
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+INPUTS = ROOT / "benchmarks" / "inputs"
+COMMAND = [sys.executable, "-m", "sage_svdcomplex"]
+
+
+def _tables(folder):
+    described = json.loads((folder / "expected.json").read_text())
+    return {name: {(i, d): n for i, d, n in case["betti"]} for name, case in described.items()}
+
+
+CASES, BENCHMARKS = _tables(DATA / "cases"), _tables(INPUTS)
+
+ORACLE = """X -> (
+    M := minimalPresentation(if instance(X, Ideal) then comodule X else X);
+    if M == 0 then {} else apply(pairs betti res M, (key, n) -> {key#0, key#2, n}))"""
+
+
+def betti_by_res(oracle, code):
+    """Macaulay2's own minimal resolution."""
+    text = oracle.evaluate(f"({ORACLE}) ({code})")
+    entries = {}
+    for i, d, n in json.loads(text.replace("{", "[").replace("}", "]")):
+        entries[i, d] = entries.get((i, d), 0) + n
+    return entries
+
+
+def array(A):
+    return A.toarray() if hasattr(A, "toarray") else np.asarray(A)
+
+
+def run(command, **options):
+    """With this Python's scripts on PATH, as in an activated environment."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path} | options.pop("env", {})
+    return subprocess.run(
+        command,
+        capture_output=True,
+        text=True,
+        timeout=600,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        **options,
+    )
+
+
+def succeed(command, **options):
+    done = run(command, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def run_macaulay2(script, **options):
+    return succeed([candidates()[0].path, "--script", str(script)], **options)
+
+
+def run_sage(script, folder, *arguments):
+    """Through Sage's own launcher and preparser: passagemath's, or the one that TEST_SAGE names."""
+    sage = shlex.split(os.environ.get("TEST_SAGE", "")) or [
+        str(Path(sys.executable).with_name("sage"))
+    ]
+    copy = shutil.copy(script, folder / "script.sage")
+    return succeed([*sage, str(copy), *map(str, arguments)], cwd=folder)
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

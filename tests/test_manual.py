@@ -1,0 +1,110 @@
+"""Every example in the README, the manual and examples/ runs, and prints what it shows."""
+
+import doctest
+import re
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, run_macaulay2, run_sage, succeed
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@pages_with("pycon")
+def test_python(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(test).failed == 0
+
+
+@pages_with("console")
+def test_shell(page, tmp_path):
+    for command, expected in re.findall(
+        r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE
+    ):
+        output = succeed(["sh", "-c", f"({command}) 2>&1"], cwd=tmp_path)
+        assert doctest.OutputChecker().check_output(expected, output, FLAGS), output
+
+
+@pages_with("sage")
+def test_sage(page, tmp_path):
+    (tmp_path / "page.txt").write_text("\n".join(blocks(page, "sage")))
+    assert "failed=0" in run_sage(ROOT / "tests/support/run_session.sage", tmp_path, "page.txt")
+
+
+@pytest.mark.macaulay2
+@pages_with("macaulay2")
+def test_macaulay2(page, tmp_path):
+    """A block of Macaulay2 is followed by a block of text with what it prints."""
+    pairs = re.findall(
+        r"^```macaulay2\n(.*?)^```\s*^```text\n(.*?)^```",
+        page.read_text(),
+        re.MULTILINE | re.DOTALL,
+    )
+    assert len(pairs) == len(blocks(page, "macaulay2"))
+    (tmp_path / "page.m2").write_text("".join(code for code, _ in pairs))
+    assert run_macaulay2(tmp_path / "page.m2").split() == "".join(text for _, text in pairs).split()
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    ]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("svd_example.py", "5978/490373"),
+        ("gorenstein.py", "2: . 10  63 288 420 288  63 10 ."),
+        ("green_conjecture.py", "genus 13: natural (proved)"),
+        ("special_position.py", "undecided"),
+    ],
+)
+def test_python_examples(name, expected, tmp_path):
+    assert expected in succeed([sys.executable, str(ROOT / "examples" / name)], cwd=tmp_path)
+
+
+def test_sage_example(tmp_path):
+    assert "{0: 1, 1: 1}" in run_sage(ROOT / "examples/session.sage", tmp_path)
+
+
+@pytest.mark.macaulay2
+def test_macaulay2_example():
+    assert "regularity 3" in run_macaulay2(ROOT / "examples/pipeline.m2")
+
+
+def test_notebook(monkeypatch, tmp_path):
+    import nbclient
+    import nbformat
+
+    monkeypatch.setenv("JUPYTER_PATH", str(Path(sys.prefix, "share", "jupyter")))
+    notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
+    nbclient.NotebookClient(
+        notebook, timeout=120, resources={"metadata": {"path": tmp_path}}
+    ).execute()
+    shown = {
+        kind
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+        for kind in output.get("data", {})
+    }
+    assert {"text/latex", "image/png"} <= shown
