@@ -32,7 +32,7 @@ class Lift:
         self._places = np.zeros(0, dtype=np.int64)
         self._residues = np.zeros(0, dtype=object)
         self._guess: tuple[np.ndarray, np.ndarray] | None = None
-        self._agreement = 1
+        self._agreement, self._bits_tried = 1, 0
 
     def add(self, matrix: SparseMatrix, prime: int) -> None:
         """Take in the matrix modulo one more prime."""
@@ -54,7 +54,10 @@ class Lift:
         self._residues = self._residues + step * self._modulus
         self._modulus *= prime
         if self._guess is None:
-            self._guess = _reconstruct_all(self._residues, self._modulus)
+            # A try takes quadratic time, so with many primes they are spaced out.
+            if self._modulus.bit_length() > 1.05 * self._bits_tried:
+                self._bits_tried = self._modulus.bit_length()
+                self._guess = _reconstruct_all(self._residues, self._modulus)
         elif self._agreement > 1 << 20:
             values = [
                 int(n) if d == 1 else Fraction(int(n), int(d))

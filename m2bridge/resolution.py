@@ -69,6 +69,7 @@ class NonminimalResolution:
         self._row = None if row_limit is None else integer(row_limit, "row_limit")
         self.prime_bound = int(module.session._call("prime bound")) if engine else 0
         """The engine takes the primes below this bound."""
+        self.uses_engine = module.characteristic < self.prime_bound and module._is_prime_field
         self._used: set[int] = set()
 
     @property
@@ -86,7 +87,7 @@ class NonminimalResolution:
 
     @cached_property
     def _frame(self) -> list[list[int]]:
-        return sorted(self.module._ask("frame", self._levels, self.prime_bound > 0))
+        return sorted(self.module._ask("frame", self._levels, self.uses_engine))
 
     @property
     def betti(self) -> dict[tuple[int, int], int]:
@@ -118,9 +119,8 @@ class NonminimalResolution:
         Over QQ they are lifted from as many primes as it takes and confirmed at a fresh one.
         ``progress`` is told the number of primes so far.
         """
-        p = self.module.characteristic
-        if p or not self.prime_bound:
-            return self._strands(0, p < self.prime_bound and self.module._is_prime_field)
+        if self.module.characteristic or not self.uses_engine:
+            return self._strands(0, self.uses_engine)
         lifts: dict[tuple[int, int], Lift] = {}
         done: dict[tuple[int, int], SparseMatrix] = {}
         count = 0
@@ -154,7 +154,7 @@ class NonminimalResolution:
     def _strands(
         self, prime: int, engine: bool, skipped: Sequence[tuple[int, int]] = ()
     ) -> dict[int, Strand]:
-        sizes = self.betti
+        sizes = self.betti if engine else {}
         entries = max((n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items()), default=0)
         if entries > BLOCK_LIMIT:
             raise TooLargeError(

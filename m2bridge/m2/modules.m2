@@ -72,6 +72,11 @@ groebner = f -> (
         and all(degreesOf source f, d -> d > 0) and termCount f > 5 * numcols f;
     if suits then gens gb(f, Algorithm => LinearAlgebra) else gens gb f)
 
+-- The image of f under phi, with each row times the first variable to the power of the row's degree.
+padded = (phi, f) -> (
+    (T, shifts) := (target phi, degreesOf target f);
+    if f == 0 then phi f else diagonalMatrix(T, apply(shifts, d -> T_0^(d - min shifts))) * phi f)
+
 -- A reduced, monic Groebner basis in the order that the nonminimal engine assumes: by degree,
 -- counting that of the generator, then reverse lexicographic. Macaulay2's own order ignores the
 -- generators' degrees, so powers of a new first variable stand in for them.
@@ -83,9 +88,7 @@ groebnerBasisOf = record -> remember(record, "basis", () -> (
         else if same shifts then groebner f
         else (
             T := polynomialRing(coefficientRing R, prepend(1, weightsOf R));
-            padding := diagonalMatrix(T, apply(shifts, d -> T_0^(d - min shifts)));
-            padded := map(T^(#shifts), , padding * (map(T, R, drop(gens T, 1))) f);
-            H := gens gb padded;
+            H := gens gb moveMatrix(id_T, padded(map(T, R, drop(gens T, 1)), f), 0 * shifts);
             unpad := map(R, T, prepend(1_R, gens R));
             record#"leads" = moveMatrix(unpad, leadTerm H, shifts);
             moveMatrix(unpad, H, shifts));
@@ -98,6 +101,11 @@ leadTermsOf = record -> (groebnerBasisOf record; record#"leads")
 
 -- The indices of the variables that occur in a matrix.
 occurring = f -> if f == 0 then {} else sort apply(support f, index)
+
+-- The matrix with all other variables set to zero.
+keepingOnly = (kept, f) -> (
+    R := ring f;
+    moveMatrix(map(R, R, apply(numgens R, j -> if member(j, kept) then R_j else 0)), f, degreesOf target f))
 
 -- Over QQ: the integers that a good prime must not divide. A prime in a denominator changes the
 -- lead terms. One in a numerator does no harm but hints at a drop in rank, so it is avoided too

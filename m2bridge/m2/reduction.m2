@@ -47,7 +47,7 @@ reductionOf = record -> remember(record, "reduction", () -> (
     R := ring G;
     remaining := occurring leadTermsOf record;
     shifts := degreesOf target G;
-    G = moveMatrix(map(R, R, apply(numgens R, j -> if member(j, remaining) then R_j else 0)), G, shifts);
+    G = keepingOnly(remaining, G);
     basisOf := if same shifts then forceGB G else gb G;
     if #unbounded(leadTerm gens basisOf, remaining) == 0 then return (basisOf, remaining);
     p := if char R == 0

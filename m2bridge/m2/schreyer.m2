@@ -1,7 +1,7 @@
 -- Nonminimal resolutions and their constant strands, by the engine or by iterated syzygies.
 
 engineNames = {"raw", "rawResolution", "rawGBSetStop", "rawStartComputation", "rawBetti",
-    "rawResolutionGetFree", "rawResolutionGetMutableMatrix2B", "rawMatrix"}
+    "rawResolutionGetFree", "rawResolutionGetMatrix", "rawResolutionGetMutableMatrix2B", "rawMatrix"}
 
 -- Strategy 4 is the nonminimal one. Later versions take one more argument, about threads.
 newComputation = (G, levels) -> (
@@ -29,19 +29,21 @@ handlers#"prime bound" = memoize(() -> toString(
     else if engineTakes(2^62 - 57) then 2^62
     else 32750))
 
--- G over the field kk and in its finest grading. Variables that occur in no lead term form a
--- regular sequence, and setting them to zero changes neither the frame nor the constant strands.
-forResolving = (record, G, kk) -> (
-    kept := occurring leadTermsOf record;
-    if #kept == 0 then kept = {0};
-    R := ring G;
-    (variableDegrees, rowDegrees) := remember(record, "grading", () -> finestGrading(
-        (map(R, R, apply(numgens R, j -> if member(j, kept) then R_j else 0))) groebnerBasisOf record));
-    T := kk(monoid [Variables => #kept,
-        Degrees => apply(kept, j -> degree R_j | variableDegrees#j),
+-- The Groebner basis over the field kk, in its finest grading, and the multidegrees of its rows.
+-- Variables that occur in no lead term form a regular sequence, and setting them to zero changes
+-- neither the frame nor the constant strands. The engine is right only if all rows have one degree,
+-- so the first variable pads them as in groebnerBasisOf; it shows in no later map.
+forResolving = (record, kk) -> (
+    (G, kept) := (groebnerBasisOf record, occurring leadTermsOf record);
+    (R, shifts) := (ring G, degreesOf target G);
+    (variableDegrees, rowDegrees) := remember(record, "grading", () -> finestGrading(keepingOnly(kept, G)));
+    T := kk(monoid [Variables => 1 + #kept,
+        Degrees => prepend(prepend(1, 0 * variableDegrees#0), apply(kept, j -> degree R_j | variableDegrees#j)),
         Heft => prepend(1, 0 * variableDegrees#0)]);
-    images := apply(numgens R, j -> (k := position(kept, l -> l == j); if k === null then 0_T else T_k));
-    moveMatrix(map(T, R, images), G, apply(degrees target G, rowDegrees, join)))
+    images := apply(numgens R, j -> (k := position(kept, l -> l == j); if k === null then 0_T else T_(k + 1)));
+    paddedDegrees := apply(rowDegrees, d -> prepend(min shifts, d));
+    (moveMatrix(id_T, padded(map(T, R, images), G), paddedDegrees),
+        apply(shifts, rowDegrees, prepend)))
 
 -- Each step drops at least one syzygy in every component, which bounds the length.
 levelsFor = (G, levels) -> if levels === null then numcols G + 1 else levels
@@ -72,7 +74,9 @@ schreyerSyzygies = f -> (
     if #sPairs == 0 then return map(source f, R^0, 0);
     P := map(source f, R^(apply(sPairs, (j, u, i, v) -> -degree u - (degrees source f)#j)),
         flatten apply(#sPairs, k -> ((j, u, i, v) := sPairs#k; {(j, k) => u, (i, k) => v})));
-    P - (f * P) // forceGB(f, ChangeMatrix => id_(source f)))
+    syzygies := P - (f * P) // forceGB(f, ChangeMatrix => id_(source f));
+    if f * syzygies != 0 then error "the S-pairs of a Groebner basis did not reduce to zero";
+    syzygies)
 
 -- By row, degree and then reverse lexicographically, which keeps the later steps small.
 inFrameOrder = f -> last \ sort apply(toList(0 ..< numcols f), leadsOf f,
@@ -83,7 +87,9 @@ iteratedSyzygies = (f, levels) -> (
     for i from 1 when numcols f > 0 and (levels === null or i <= levels) list (
         if i > 1 then f = schreyerSyzygies f;
         if numcols f == 0 then break;
-        f = schreyerOrder f_(inFrameOrder f)))
+        f = f_(inFrameOrder f);
+        -- schreyerOrder reads the last nonzero row of each column, so it gets only the lead terms.
+        f = map(target f, source schreyerOrder leadTerm f, f)))
 
 frameOf = freeModules -> flatten apply(#freeModules,
     i -> apply(pairs tally degreesOf freeModules#i, (d, count) -> {i, d, count}))
@@ -112,9 +118,8 @@ handlers#"frame" = (number, levels, useEngine) ->
 -- through the given degree and row, less those skipped. With p = 0 the field is the module's own.
 handlers#"strands" = (number, p, levels, topDegree, topRow, skipped, useEngine) -> (
     record := records#number;
-    G := groebnerBasisOf record;
-    kk := if p == 0 then coefficientRing ring G else ZZ/p;
-    G = forResolving(record, G, kk);
+    kk := if p == 0 then coefficientRing ring record#"presentation" else ZZ/p;
+    (G, rowDegrees) := forResolving(record, kk);
     useEngine = useEngine and numcols G > 0;
     (computation, maps) := if useEngine then (newComputation(G, levelsFor(G, levels)), )
         else (, iteratedSyzygies(G, levels));
@@ -122,7 +127,7 @@ handlers#"strands" = (number, p, levels, topDegree, topRow, skipped, useEngine) 
         then apply(1 + max apply(engineFrame(computation, G), first),
             i -> new Module from (ring G, (internal "rawResolutionGetFree")(computation, i)))
         else freeModulesOf(target G, maps);
-    multidegrees := apply(freeModules, degrees);
+    multidegrees := prepend(rowDegrees, apply(drop(freeModules, 1), degrees));
     present := apply(multidegrees, ds -> set apply(ds, first));
     wanted := flatten for i from 1 to #present - 1 list
         for d in sort toList(present#i * present#(i - 1)) list
@@ -131,13 +136,14 @@ handlers#"strands" = (number, p, levels, topDegree, topRow, skipped, useEngine) 
             then (i, d) else continue;
     if useEngine and #wanted > 0 then computeThrough(computation, max apply(wanted, (i, d) -> d - i));
     inDegree := (i, d) -> positions(multidegrees#i, e -> e#0 == d);
-    atOrigin := map(kk, ring G, toList(numgens ring G : 0_kk));
+    atOrigin := map(kk, ring G, prepend(1_kk, toList(numgens ring G - 1 : 0_kk)));
+    differential := i -> if useEngine then map(ring G, (internal "rawResolutionGetMatrix")(computation, i)) else maps#(i - 1);
     hashTable {
         "multidegrees" => apply(multidegrees, ds -> toString flatten ds),
         "grading" => degreeLength ring G,
         "blocks" => apply(wanted, (i, d) -> {i, d, sparseText(
-            if useEngine then constantBlock(computation, kk, i, d)
-            else atOrigin submatrix(maps#(i - 1), inDegree(i - 1, d), inDegree(i, d)))})})
+            if useEngine and i > 1 then constantBlock(computation, kk, i, d)
+            else atOrigin submatrix(differential i, inDegree(i - 1, d), inDegree(i, d)))})})
 
 handlers#"differentials" = (number, levels) ->
     apply(iteratedSyzygies(records#number#"presentation", levels),

@@ -11,9 +11,9 @@ from typing import Any
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
+    def __init__(self, **options: Any) -> None:
         # An abbreviation would stop working once a later option shared it.
-        super().__init__(*arguments, allow_abbrev=False, **options)
+        super().__init__(allow_abbrev=False, **options)
         self._negative_number_matcher = re.compile(r"-[0-9.][0-9./e-]*$")
 
 

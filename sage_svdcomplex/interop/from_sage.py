@@ -75,8 +75,8 @@ def _matrix(A: Any) -> Any:
             [_scalar(x, None) for x in A.list()], dtype=object if precise else None
         ).reshape(shape)
     entries = A.dict()
-    places = np.array(list(entries), dtype=np.int64).reshape(-1, 2)
-    return ExactMatrix(shape, *places.T, [_scalar(x, field) for x in entries.values()], field)
+    rows, columns = np.array(list(entries), dtype=np.int64).reshape(-1, 2).T
+    return ExactMatrix(shape, rows, columns, [_scalar(x, field) for x in entries.values()], field)
 
 
 def _terms(polynomial: Any, field: Field | None) -> dict[tuple[int, ...], Any]:
@@ -218,7 +218,12 @@ def module_from(M: Any) -> Any:
     if is_a(M, "QuotientRing_nc"):
         _weights(M)
     if is_a(M, "FiniteFreeResolution"):
-        maps = [M.matrix(i) for i in range(1, len(M) + 1)]
+        # Sage pads these matrices with zero rows and columns, which are no generators.
+        maps, kept = [], list(range(M[0].rank()))
+        for i in range(1, len(M) + 1):
+            columns = sorted({j for _, j in M.matrix(i).dict()})
+            maps.append(M.matrix(i).matrix_from_rows_and_columns(kept, columns))
+            kept = columns
         ring, rows = M[0].base_ring(), M[0].rank()
         # A multigraded resolution is read by total degree.
         total = (

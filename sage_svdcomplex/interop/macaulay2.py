@@ -153,7 +153,7 @@ def from_macaulay2(code: str | os.PathLike[str], name: str | None = None) -> Mat
     """The matrix, list of matrices or complex that Macaulay2 code ends in, or has under ``name``."""
     with our_errors():
         described = matrices_of(m2bridge.program(code, name))
-    maps = {}
+    maps: dict[int, Matrix] = {}
     for A in described:
         if bits := A["precision"]:
             values = [multiprecision.parse_decimal(text.split(), bits) for text in A["entries"]]

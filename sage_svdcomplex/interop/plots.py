@@ -115,7 +115,7 @@ def _draw_table(figure: Any, table: BettiTable) -> None:
         xlabel="i",
         ylabel="degree \N{MINUS SIGN} i",
     )
-    facts = ", ".join(filter(None, [table.status, table.is_partial and f"partial: {table.window}"]))
+    facts = ", ".join(filter(None, [table.status, f"partial: {table.window}" * table.is_partial]))
     source = {"koszul": "the Koszul complex", "schreyer": "the Schreyer resolution"}.get(
         table.method or "", "the resolution"
     )

@@ -6,7 +6,6 @@ import io
 import itertools
 import re
 import zipfile
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,17 +24,6 @@ from ..syzygies.data import Points, points
 from .delimited import parse_table
 from .macaulay2 import from_macaulay2
 from .storage import decode, exact_number, read_json
-
-_DAMAGE = (
-    OSError,
-    ValueError,
-    EOFError,
-    KeyError,
-    TypeError,
-    OverflowError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
 
 
 @dataclass(frozen=True)
@@ -146,7 +134,7 @@ def _numpy(path: Path) -> Any:
         return matrix
     except SVDComplexError:
         raise
-    except (*_DAMAGE, MemoryError, SyntaxError, NotImplementedError, RuntimeError) as error:
+    except Exception as error:  # NumPy and zipfile report damage in a dozen ways
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {path} as a NumPy file of numbers: {reason}") from None
 
@@ -174,5 +162,5 @@ def _matrix_market(text: str, path: Path) -> Any:
     try:
         body = "\n".join([banner, *(re.sub(r"(^| )\+", r"\1", line) for line in lines), ""])
         return mmread(io.BytesIO(body.encode()))
-    except (*_DAMAGE, IndexError, RuntimeError) as error:
+    except (ValueError, TypeError, OverflowError, IndexError, RuntimeError) as error:
         raise InputError(f"cannot read {path} as Matrix Market: {error}") from None

@@ -1,4 +1,4 @@
-"""A Sage chain complex over floating point whose homology is right. Importing this needs Sage.
+"""The chain complexes that we give to Sage. Importing this needs Sage.
 
 Sage tests d^2 = 0 exactly and counts pivots, and neither means anything over floats.
 """
@@ -13,11 +13,19 @@ from sage.homology.homology_group import HomologyGroup
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
+from ..linalg import multiprecision
 from ..linalg.errors import InputError
+from ..linalg.matrices import dense
+from ..linalg.projection import separately
+from .from_sage import complex_from
+from .to_sage import sage_matrix
 
 
-class NumericalChainComplex(ChainComplex_class):
-    """A chain complex over RDF, CDF or the like, that knows the ranks of its differentials."""
+class RankedChainComplex(ChainComplex_class):
+    """A chain complex that carries ranks through ``dual`` and ``shift``, and is not checked again.
+
+    Over an exact ring it needs none; but Sage's own negative shift turns the entries into floats.
+    """
 
     def __init__(
         self, differentials: Mapping[Any, Any], ring: Any, step: int, ranks: Mapping[int, int]
@@ -28,7 +36,30 @@ class NumericalChainComplex(ChainComplex_class):
 
     def __reduce__(self) -> tuple[Any, ...]:
         step = int(self.degree_of_differential())
-        return NumericalChainComplex, (self.differential(), self.base_ring(), step, self._ranks)
+        return self._kind(), (self.differential(), self.base_ring(), step, self._ranks)
+
+    def _kind(self) -> type:
+        """The class, without the category that Sage mixes into each instance's."""
+        return RankedChainComplex if self.base_ring().is_exact() else NumericalChainComplex
+
+    def _like(self, differentials: Mapping[Any, Any], step: Any, ranks: Mapping[int, int]) -> Any:
+        return self._kind()(differentials, self.base_ring(), step, ranks)
+
+    def dual(self) -> Any:
+        """The transposed differentials, which go the other way."""
+        step = self.degree_of_differential()
+        maps = {i + step: A.transpose() for i, A in self.differential().items()}
+        return self._like(maps, -step, {i + step: rank for i, rank in self._ranks.items()})
+
+    def shift(self, n: Any = 1) -> Any:
+        """The same complex, moved by n degrees against the differential, with Sage's sign."""
+        step = self.degree_of_differential()
+        maps = {i - n * step: (-1 if n % 2 else 1) * A for i, A in self.differential().items()}
+        return self._like(maps, step, {i - n * step: rank for i, rank in self._ranks.items()})
+
+
+class NumericalChainComplex(RankedChainComplex):
+    """A chain complex over RDF, CDF or the like, whose homology comes from the ranks it was given."""
 
     def rank(self, degree: Any, ring: Any = None) -> Any:
         """The rank of the differential that leaves this degree."""
@@ -54,12 +85,6 @@ class NumericalChainComplex(ChainComplex_class):
         ]
 
     def _harmonic_cycles(self, degree: int, dimension: int) -> list[Any]:
-        from ..linalg import multiprecision
-        from ..linalg.matrices import dense
-        from ..linalg.projection import separately
-        from .from_sage import complex_from
-        from .to_sage import _matrix
-
         C = complex_from(self)
         if dimension == 0 or not C.maps:
             return list(matrix.identity(self.base_ring(), dimension).columns())
@@ -67,19 +92,4 @@ class NumericalChainComplex(ChainComplex_class):
             ranks = [self._ranks.get(i, 0) for i in C.degrees[1:]]
             levels = [abs(dense(A)).max(initial=0) for A in C.maps]
             U = separately([dense(A) for A in C.maps], ranks, levels).U[C.degrees.index(degree)]
-        return list(_matrix(U[:, -dimension:], self.base_ring()).columns())
-
-    def _like(self, differentials: Mapping[Any, Any], step: Any, ranks: Mapping[int, int]) -> Any:
-        return NumericalChainComplex(differentials, self.base_ring(), step, ranks)
-
-    def dual(self) -> Any:
-        """The transposed differentials, which go the other way."""
-        step = self.degree_of_differential()
-        maps = {i + step: A.transpose() for i, A in self.differential().items()}
-        return self._like(maps, -step, {i + step: rank for i, rank in self._ranks.items()})
-
-    def shift(self, n: Any = 1) -> Any:
-        """The same complex, moved by n degrees against the differential, with Sage's sign."""
-        step = self.degree_of_differential()
-        maps = {i - n * step: (-1 if n % 2 else 1) * A for i, A in self.differential().items()}
-        return self._like(maps, step, {i - n * step: rank for i, rank in self._ranks.items()})
+        return list(sage_matrix(U[:, -dimension:], self.base_ring()).columns())

@@ -15,6 +15,7 @@ from ..linalg.errors import InputError
 from ..linalg.exact import ExactMatrix
 from ..linalg.fields import QQ, Field
 from ..linalg.matrices import DOUBLE, Matrix, dense, has_imaginary_part, rounded
+from ..linalg.noise import check_exact
 from ..linalg.results import Decomposition
 from ..syzygies.algebra import field_of as module_field
 from ..syzygies.betti import as_module, our_errors
@@ -56,7 +57,7 @@ def _element(ring: Any, field: Field | None, x: Any) -> Any:
     )
 
 
-def _matrix(A: Matrix, ring: Any) -> Any:
+def sage_matrix(A: Matrix, ring: Any) -> Any:
     matrix = require("sage.matrix.constructor").matrix
     m, n = A.shape
     if isinstance(A, ExactMatrix):
@@ -74,7 +75,7 @@ def _differentials(C: MatrixComplex, ring: Any) -> dict[Any, Any]:
     maps = {i: C.differential(i) for i in C.degrees}
     if is_a(ring, "RealDoubleField", "ComplexDoubleField"):
         maps = {i: rounded(A, f"the map from degree {i}") for i, A in maps.items()}
-    return {ZZ(i): _matrix(A, ring) for i, A in maps.items()}
+    return {ZZ(i): sage_matrix(A, ring) for i, A in maps.items()}
 
 
 def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
@@ -82,41 +83,37 @@ def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
     if ring is None:
         ring = _field(C.field) if C.field else _floats(C.maps, C.precision or DOUBLE)
     target = field_of(ring)
-    if target is not None:
-        if C.field is None or C.field not in (QQ, target):
-            raise InputError(f"the entries of this complex do not lie in {ring}")
-        construct = require("sage.homology.chain_complex").ChainComplex
-        if target.modulus and C.field == QQ:
-            C = MatrixComplex(
-                dict(zip(C.degrees[1:], C.maps, strict=True)),
-                step=C.step,
-                dimensions=C.dimensions,
-                field=target.characteristic,
-            )
-        try:
-            return construct(_differentials(C, ring), base_ring=ring, degree=C.step)
-        except (TypeError, ValueError, ZeroDivisionError) as error:
-            raise InputError(f"cannot make a chain complex over {ring}: {error}") from None
-    if C.field and C.field.characteristic:
+    allowed = [QQ, target] if target else [QQ, None]
+    if C.field not in allowed:
         raise InputError(f"the entries of this complex do not lie in {ring}")
-    ranks = svd_homology(C).ranks if C._known_ranks is None else C._known_ranks
-    return _numerical(C, ring, ranks)
+    if target is None:
+        return _with_ranks(
+            C, ring, svd_homology(C).ranks if C._known_ranks is None else C._known_ranks
+        )
+    if target.characteristic and C.field == QQ:
+        C = C.with_maps(A.over(Field(target.characteristic)) for A in C.maps)
+    check_exact(C)
+    try:
+        return _with_ranks(C, ring, {})
+    except TypeError as error:
+        raise InputError(f"cannot make a chain complex over {ring}: {error}") from None
 
 
-def _numerical(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
+def _with_ranks(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
     require("sage.homology.chain_complex")
-    from .sage_complex import NumericalChainComplex
+    from .sage_complex import NumericalChainComplex, RankedChainComplex
 
-    return NumericalChainComplex(_differentials(C, ring), ring, C.step, ranks)
+    kind = RankedChainComplex if ring.is_exact() else NumericalChainComplex
+    return kind(_differentials(C, ring), ring, C.step, ranks)
 
 
 def chain_map(r: Decomposition) -> Any:
     """The U_i, as a map from the normal form to the complex that was decomposed."""
     ring = _floats([*r.complex.maps, *r.U.values()], r.precision)
-    source, target = (_numerical(C, ring, r.ranks) for C in (r.normal_form, r.complex))
+    source, target = (_with_ranks(C, ring, r.ranks) for C in (r.normal_form, r.complex))
     morphism = require("sage.homology.chain_complex_morphism").ChainComplexMorphism
     return morphism(
-        {i: _matrix(np.asarray(U), ring) for i, U in r.U.items()}, source, target, check=False
+        {i: sage_matrix(np.asarray(U), ring) for i, U in r.U.items()}, source, target, check=False
     )
 
 

@@ -60,8 +60,12 @@ class MatrixComplex:
         self.degrees: tuple[int, ...] = tuple(sorted(sizes, reverse=self.step == 1))
         """The degrees of the terms, from the last target to the first source."""
         self._sizes = sizes
-        bits = [b for _, b in converted.values() if b is not None]
-        self.precision = min(bits, default=None)
+        # An mpmath matrix of short numbers is as precise as its neighbours.
+        inexact = [(b, A.dtype == object) for A, b in converted.values() if b is not None]
+        longest = max((b for b, is_mpmath in inexact if is_mpmath), default=0)
+        self.precision = min(
+            (longest if is_mpmath else b for b, is_mpmath in inexact), default=None
+        )
         """The bits of the entries; None if they are exact."""
         if precision is not None:
             self.precision = integer(precision, "precision", 2)
@@ -196,6 +200,7 @@ class MatrixComplex:
 
 
 def as_complex(C: Any) -> MatrixComplex:
+    """A list or dict of matrices as a ``MatrixComplex``."""
     return C if isinstance(C, MatrixComplex) else MatrixComplex(C)
 
 

@@ -186,17 +186,23 @@ def _until_visible(
 ) -> tuple[Factors, list[Margin], int]:
     """The SVD of an exact complex of known ranks, at the first precision that agrees with them."""
     bits = wanted = options.bits(C)
-    while True:
+
+    def at(bits: int) -> tuple[Factors, list[Margin]]:
         with multiprecision.working(bits):
             B = C.rounded(bits)
-            try:
-                zones = tolerances(B, [0] * len(known))
-                factors, margins = _decompose(B, options, zones, bits, known)
-                break
-            except UndecidedRankError:
-                if 2 * bits > multiprecision.BITS_LIMIT:
-                    raise
-        bits *= 2
+            return _decompose(B, options, tolerances(B, [0] * len(known)), bits, known)
+
+    while True:
+        try:
+            factors, margins = at(bits)
+            break
+        except UndecidedRankError:
+            bits *= 2
+            if bits > multiprecision.BITS_LIMIT:
+                raise
+    if bits > wanted:
+        # The smallest value may only just show; give it the digits that were asked for.
+        factors, margins = at(bits + wanted)
     if wanted == DOUBLE < bits:
         factors.U = [rounded(U, "a basis") for U in factors.U]
         factors.spectra = [s.astype(float) for s in factors.spectra]

@@ -54,6 +54,8 @@ def as_array(entries: Any, name: str) -> np.ndarray:
         if type(entries) is not np.ndarray and np.ma.is_masked(entries):
             raise InputError(f"{name} has masked entries")
         return np.asarray(entries)
+    if hasattr(entries, "base_ring"):
+        raise InputError(f"{name} has a ring of its own; sage_svdcomplex.as_complex converts it")
     try:
         array = np.array(entries.tolist() if hasattr(entries, "tolist") else entries, dtype=object)
     except ValueError:
@@ -71,23 +73,33 @@ def as_numbers(array: np.ndarray, name: str) -> tuple[np.ndarray, int | None]:
         return _doubles(array, name)
     items = array.ravel().tolist()
     kinds = set(map(type, items))
-    for kind in kinds:
+    # Inside some versions of Sage, mpmath's numbers do not register with ``numbers``.
+    precise = {kind for kind in kinds if hasattr(kind, "_mpf_") or hasattr(kind, "_mpc_")}
+    for kind in kinds - precise:
         if not issubclass(kind, numbers.Complex):
             example = next(x for x in items if type(x) is kind)
             raise InputError(f"expected numbers in {name}, not {example!r:.60}")
     if all(issubclass(kind, numbers.Rational) for kind in kinds):
         if not kinds <= {int, Fraction}:
-            items = [Fraction(int(x.numerator), int(x.denominator)) for x in items]
+            items = [Fraction(_whole(x.numerator), _whole(x.denominator)) for x in items]
         return np.array(items, dtype=object).reshape(array.shape), None
-    if any(kind.__module__.startswith("mpmath") or hasattr(kind, "_mpf_") for kind in kinds):
+    if precise:
         return multiprecision.adopt(array, name)
     real = all(issubclass(kind, numbers.Real) for kind in kinds)
     try:
         values, _ = _doubles(array.astype(float if real else complex), name)
     except OverflowError:
         raise InputError(f"{name} mixes floats with numbers beyond their range") from None
-    widths = [np.finfo(kind).nmant + 1 for kind in kinds if issubclass(kind, np.inexact)]
+    widths = [
+        np.finfo(np.dtype(kind)).nmant + 1
+        for kind in kinds & {np.float16, np.float32, np.complex64}
+    ]
     return values, int(min([DOUBLE, *widths]))
+
+
+def _whole(part: Any) -> int:
+    """A numerator or a denominator; for a preparsed number it is a method."""
+    return int(part() if callable(part) else part)
 
 
 def _doubles(values: np.ndarray, name: str) -> tuple[np.ndarray, int]:
@@ -124,7 +136,10 @@ def has_imaginary_part(matrix: Matrix) -> bool:
     """Whether the entries are of a complex kind."""
     if isinstance(matrix, ExactMatrix):
         return False
-    return matrix.dtype == complex or (matrix.dtype == object and any(x.imag for x in matrix.flat))
+    return matrix.dtype == complex or (
+        matrix.dtype == object
+        and any(isinstance(x, complex) or hasattr(x, "_mpc_") for x in matrix.flat)
+    )
 
 
 def is_sparse(matrix: Matrix) -> bool:

@@ -40,17 +40,14 @@ def convert(array: np.ndarray) -> np.ndarray:
 
 
 def adopt(array: np.ndarray, name: str) -> tuple[np.ndarray, int]:
-    """The user's mpmath numbers, and their precision: that of the longest mantissa."""
+    """The user's mpmath numbers, and their precision: mpmath's own, or the longest mantissa."""
     import mpmath
 
     parts = [part for x in array.flat for part in (x.real, x.imag)]
     if not all(isinstance(part, numbers.Rational) or mpmath.isfinite(part) for part in parts):
         raise InputError(f"{name} contains NaN or infinity")
     lengths = [int(part._mpf_[3]) for part in parts if hasattr(part, "_mpf_")]
-    # Short mantissas are exact binary fractions, and say nothing of the precision.
-    bits = max(lengths) if max(lengths) > 40 else mpmath.mp.prec
-    if bits <= 53:
-        return array.astype(complex if any(x.imag for x in array.flat) else float), 53
+    bits = max(*lengths, mpmath.mp.prec)
     with working(bits):
         return convert(array), bits
 

@@ -45,7 +45,7 @@ def look_below_rounding(
             result.final[block] = False
             spectrum = np.linalg.svd(rounded, compute_uv=False)
             message = "higher precision shows a singular value that rounding to doubles hides"
-            result.doubts[block] = UndecidedRankError(
+            result.doubts[int(block)] = UndecidedRankError(
                 message, "", None, spectrum, (0.0, tolerance.clear)
             )
 

@@ -104,7 +104,7 @@ class Algebra:
     @property
     def density(self) -> float:
         """The mean number of terms in a nonzero product of a variable and a basis vector."""
-        return len(self.values) / max(np.count_nonzero(np.diff(self.starts)), 1)
+        return len(self.values) / max(int(np.count_nonzero(np.diff(self.starts))), 1)
 
     def over(self, field: Field) -> Algebra:
         """The tables over QQ, modulo a prime that divides no denominator."""

@@ -161,7 +161,7 @@ def _blocks(algebra: Algebra, power: tuple[np.ndarray, ...], degree: int) -> tup
             algebra.keys[algebra.degrees == degree - weight], return_counts=True
         )
         here = degrees == weight
-        _check_block_count(len(own) * np.count_nonzero(here) // 4)
+        _check_block_count(len(own) * int(here.sum()) // 4)
         sums.append(np.add.outer(keys[here], own).ravel())
         products.append(np.outer(counts[here], multiplicities).ravel())
     return _summed(np.concatenate(sums), np.concatenate(products))

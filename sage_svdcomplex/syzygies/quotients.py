@@ -45,7 +45,8 @@ def pieces_of_points(data: Points, decisions: Decisions) -> tuple[Pieces, list[i
         _distinct(scaled / np.linalg.norm(scaled, axis=1, keepdims=True), decisions)
     )
     count, size, n = X.shape
-    basis, tables = np.full((count, size, 1), size**-0.5), []
+    basis = np.full((count, size, 1), size**-0.5)
+    tables: list[np.ndarray] = []
     while len(tables) == 0 or tables[-1].shape[3] < size:
         place = f"the evaluation matrix of degree {len(tables) + 1}"
         memory.require(4 * X.nbytes * basis.shape[2], place)

@@ -111,20 +111,31 @@ def schreyer_strands(
         ]
         return hashlib.sha256(literal(["schreyer", str(window), *facts]).encode()).hexdigest()
 
-    sizes, length = resolution.betti, window.extent()[0]
-    valid = {(i, d) for i, d in sizes if length is None or i <= length}
+    terms = (
+        (i, d, int(term.sum()))
+        for d, strand in first.items()
+        for i, term in strand.dimensions.items()
+    )
+    sizes, (length, _, row) = {(i, d): size for i, d, size in terms if size}, window.extent()
+    # The last column and the last row that were computed are there only as neighbours.
+    valid = {
+        (i, d)
+        for i, d in sizes
+        if (length is None or i <= length) and (row is None or d - i <= row)
+    }
     support = {(i, d) for i, d in sizes if i <= len(module.weights)}
     return Strands(ledgers, valid, support, min(module.weights), sizes, fingerprint)
 
 
 def schreyer_seconds(resolution: NonminimalResolution) -> float:
     """A guess at the time of this route: resolving is nearly all of it."""
-    sizes, module = resolution.betti, resolution.module
+    module = resolution.module
+    if not resolution.uses_engine:
+        return 0.5 + 2e-5 * module.outline.least_rank**2
+    sizes = resolution.betti
     tail = max(module.outline.mean_terms - 1, 0)
     resolving = 4e-5 * sum(sizes.values()) + 3e-8 * min(tail, 3) * sum(n**2 for n in sizes.values())
     constants = sum(n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items())
     exporting = 4e-6 * min(tail / 12, 1) ** 3 * constants
     # Over QQ a second prime is needed more often than not.
-    passes = 1 if module.characteristic else 1.7
-    has_engine = not module.modulus and module.characteristic < resolution.prime_bound
-    return (0.02 + resolving + exporting) * (passes if has_engine else 50)
+    return (0.02 + resolving + exporting) * (1 if module.characteristic else 1.7)

@@ -52,15 +52,20 @@ class Window:
 
     def extent(self) -> tuple[int | None, int | None, int | None]:
         """The largest i, degree and row in the window; None where there is no limit."""
-        limits = [(self.length_limit, self.degree_limit, self.row)]
-        if self.cells:
-            limits.append(
-                tuple(map(max, zip(*((i, d, d - i) for i, d in self.cells), strict=True)))
-            )  # type: ignore[arg-type]
-        length, degree, row = (
-            min((x for x in xs if x is not None), default=None) for xs in zip(*limits, strict=True)
+        cells = self.cells or frozenset()
+
+        def least(limit: int | None, values: list[int]) -> int | None:
+            return (
+                min(max(values), limit)
+                if values and limit is not None
+                else max(values, default=limit)
+            )
+
+        return (
+            least(self.length_limit, [i for i, _ in cells]),
+            least(self.degree_limit, [d for _, d in cells]),
+            least(self.row, [d - i for i, d in cells]),
         )
-        return length, degree, row
 
     def __str__(self) -> str:
         conditions = [

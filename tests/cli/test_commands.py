@@ -46,7 +46,7 @@ def test_json(cli):
 @pytest.mark.parametrize(
     ("arguments", "totals"),
     [
-        ("--k3 3 3 -1/2 1 --nonminimal", "1 10 25 26 12 2"),
+        ("--k3 6 6 -1/2 1 --nonminimal --length-limit 3", "1 55 359 1211"),
         ("--veronese 2 2 --characteristic 2", "1 6 8 3"),
         ("--gorenstein 3 3 3 --seed 2", "1 5 5 1"),
         ("--stanley-reisner a,b b,c c,a", "1 1"),

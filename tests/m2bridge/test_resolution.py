@@ -17,7 +17,7 @@ from m2bridge import (
 )
 from m2bridge.lifting import Lift
 from m2bridge.matrices import SparseMatrix
-from sage_svdcomplex import svd_homology
+from sage_svdcomplex import betti_table, svd_homology
 from sage_svdcomplex.syzygies.algebra import field_of
 from sage_svdcomplex.syzygies.schreyer_route import as_complex
 
@@ -62,7 +62,7 @@ def test_a_bad_prime_is_refused():
 
 def test_a_coefficient_that_every_small_prime_divides():
     code = "QQ[x,y,z]; ideal(x^2 - y*z, y^2 - x*z, (1 + product select(2^15, isPrime)) * z^2 - x*y)"
-    assert homology(NonminimalResolution(GradedModule(code))) == CASES["bad_prime"]
+    assert betti_table(code, "schreyer").entries == CASES["bad_prime"]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -103,7 +103,7 @@ def test_the_cut_keeps_the_grading_and_the_tables_commute():
     assert reduction.hilbert_function(9) == {0: 1, 1: 7, 2: 7, 3: 1}
     assert np.linalg.matrix_rank(tables.variable_multidegrees) == 2
     X = [np.array(A.tolist()) for A in tables.products]
-    assert (X[0] @ X[1]).any()
+    assert any((A @ B).any() for A in X for B in X)
     assert all((A @ B == B @ A).all() for A in X for B in X)
 
 

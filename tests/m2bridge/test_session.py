@@ -46,7 +46,8 @@ def test_state_survives_an_error(m2):
 
 
 @pytest.mark.parametrize(
-    "code", ["(1 + ", '"open', "1 )", "-* open", "f = x -> f x; f 1", "debuggingMode = true; 1/0"]
+    "code",
+    ["(1 + ", '"open', "1 )", "-* open", "f = x -> 1 + f x; f 1", "debuggingMode = true; 1/0"],
 )
 def test_the_call_after_broken_code_works(m2, code):
     with pytest.raises(Macaulay2Error):
@@ -116,7 +117,7 @@ def test_a_fault_in_the_middle_of_a_resolution(fault, error):
         assert NonminimalResolution(small).betti[3, 6] == 1
 
 
-@pytest.mark.parametrize(("code", "message"), [("exit 3", "code 3"), ("restart", "restarted")])
+@pytest.mark.parametrize(("code", "message"), [("exit 3", "code 3"), ("restart()", "restarted")])
 def test_code_that_ends_the_process(code, message):
     with Session(timeout=30) as session:
         with pytest.raises(Macaulay2CrashError, match=message):

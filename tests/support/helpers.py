@@ -25,6 +25,17 @@ def _tables(folder):
 
 CASES, BENCHMARKS = _tables(DATA / "cases"), _tables(INPUTS)
 
+# Its `sage` runs scripts only if all of Sage is installed.
+PASSAGEMATH = """
+from passagemath_repl import *
+from passagemath_graphs import *
+from passagemath_singular import *
+import sys
+del sys.argv[0]
+with open(sys.argv[0]) as file:
+    exec(preparse(file.read()))
+"""
+
 ORACLE = """X -> (
     M := minimalPresentation(if instance(X, Ideal) then comodule X else X);
     if M == 0 then {} else apply(pairs betti res M, (key, n) -> {key#0, key#2, n}))"""
@@ -69,10 +80,8 @@ def run_macaulay2(script, **options):
 
 
 def run_sage(script, folder, *arguments):
-    """Through Sage's own launcher and preparser: passagemath's, or the one that TEST_SAGE names."""
-    sage = shlex.split(os.environ.get("TEST_SAGE", "")) or [
-        str(Path(sys.executable).with_name("sage"))
-    ]
+    """Preparsed, in passagemath or in the Sage that TEST_SAGE names."""
+    sage = shlex.split(os.environ.get("TEST_SAGE", "")) or [sys.executable, "-c", PASSAGEMATH]
     copy = shutil.copy(script, folder / "script.sage")
     return succeed([*sage, str(copy), *map(str, arguments)], cwd=folder)
 

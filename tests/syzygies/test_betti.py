@@ -156,7 +156,7 @@ def test_an_entry_costs_less_than_the_table(monkeypatch):
     whole = betti_table(module)
     assert entry.entries == {(2, 4): whole[2, 4]}
     assert 10 * for_entry < sum(work)
-    assert betti_table(k3_surface(15, 15), entry=(2, 3))[2, 3] == 29 * 27 * 31 // 3
+    assert betti_table(k3_surface(15, 15), entry=(2, 3))[2, 3] == 2 * math.comb(29, 3) - 28
 
 
 def test_a_job_that_cannot_fit_is_refused():

@@ -62,7 +62,8 @@ assert svd_homology([[[0.1, 0.2], [0.3, 0.6]]]).ranks == {1: 1}
 
 # Preparsed options.
 B = perturb(example(QQ), 10^-5, seed=3)
-for options in [{"rtol": 1e-4}, {"atol": 1/100}, {"atol": {1: 0.01, 2: 0.01, 3: 10^-2}}, {"threshold": 1/100}, {"rtol": pi/10^4}]:
+symbolic = [{"rtol": pi/10^4}] if "pi" in globals() else []
+for options in symbolic + [{"rtol": 1e-4}, {"atol": 1/100}, {"atol": {1: 0.01, 2: 0.01, 3: 10^-2}}, {"threshold": 1/100}]:
     assert svd_homology(B, **options).homology == ONES
 assert svd_complex(example(ZZ), precision=100).precision == 100
 assert random_complex([1, 1], [2], seed=1).differential(1).shape == (3, 3)

@@ -1,3 +1,5 @@
+import sage.version
+
 import m2bridge
 from sage_svdcomplex import (InputError, apolar, betti_table, constant_strands, equations, graded_matrix,
     nonminimal_betti_table, nonminimal_resolution, points)
