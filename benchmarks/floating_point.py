@@ -23,7 +23,7 @@ NOISE_LEVELS = [1e-14, 1e-10, 1e-7]
 
 @dataclass(frozen=True)
 class Sample:
-    """``code`` is the exact ideal over a field kk; ``noisy`` disturbs each number with a function."""
+    """``code`` is the exact ideal over a field kk; ``noisy`` applies a function to its numbers."""
 
     family: str
     code: str
@@ -119,7 +119,8 @@ def samples(seed: int) -> Iterator[Sample]:
     )
 
     def linear_forms(count: int, n: int) -> str:
-        return f"L = flatten entries(vars S * matrix {literal(moved(np.eye(n, dtype=int), count).tolist())}); "
+        change = literal(moved(np.eye(n, dtype=int), count).tolist())
+        return f"L = flatten entries(vars S * matrix {change}); "
 
     for d in 3, 4, 5, 6:
         yield _equations(
@@ -129,10 +130,14 @@ def samples(seed: int) -> Iterator[Sample]:
         )
 
     def quadrics(n: int, count: int) -> str:
-        return f"ideal(basis(2, S) * matrix {literal(integers(n * (n + 1) // 2, count, bound=9).tolist())})"
+        coefficients = literal(integers(n * (n + 1) // 2, count, bound=9).tolist())
+        return f"ideal(basis(2, S) * matrix {coefficients})"
 
     yield _equations("canonical curves", 5, quadrics(5, 3))
-    skew = "matrix table(5, 5, (i, j) -> if i == j then 0 else (j - i) // abs(j - i) * L#(binomial(max(i, j), 2) + min(i, j)))"
+    skew = (
+        "matrix table(5, 5, (i, j) -> if i == j then 0 else (j - i) // abs(j - i) * "
+        "L#(binomial(max(i, j), 2) + min(i, j)))"
+    )
     yield _equations(
         "canonical curves", 6, linear_forms(10, 6) + f"pfaffians(4, {skew}) + {quadrics(6, 1)}"
     )

@@ -23,7 +23,7 @@ class Planted:
 
 
 def plant(seed: int, scales: float = 100, zero_maps: bool = True) -> Planted:
-    """One to five real or complex maps, each of condition up to 1e10 and scaled by up to 1e+-scales.
+    """One to five real or complex maps, of condition up to 1e10 and scaled by up to 1e+-scales.
 
     The noise has a known spectral norm, at most a hundredth of every true singular value.
     """

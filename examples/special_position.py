@@ -44,5 +44,6 @@ below.set(
 below.invert_xaxis()
 figure.savefig("special_position.png", dpi=130)
 print(
-    f"quartic generators: {quartics[0]:.0f}, then {len(doubtful)} times undecided, then {quartics[-1]:.0f}"
+    f"quartic generators: {quartics[0]:.0f}, then {len(doubtful)} times undecided, "
+    f"then {quartics[-1]:.0f}"
 )

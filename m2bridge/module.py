@@ -33,7 +33,7 @@ class Outline(NamedTuple):
     mean_terms: float
     """The mean number of terms in the basis."""
     reduces_freely: bool
-    """Whether dropping the variables that occur in no lead term leaves a module of finite length."""
+    """Whether dropping the variables that occur in no lead term leaves a finite length."""
 
 
 class GradedModule:
@@ -77,6 +77,13 @@ class GradedModule:
         facts = self._ask("outline")
         numbers = (float(parse_rational(facts[name])) for name in ("least_rank", "mean_terms"))
         return Outline(next(numbers), next(numbers), facts["reduces_freely"])
+
+    def _levels(self, length_limit: int | None, degree_limit: int | None) -> int | None:
+        """How many maps of a resolution lie within these limits; each raises the lowest degree."""
+        limits = [] if length_limit is None else [length_limit]
+        if degree_limit is not None:
+            limits.append((degree_limit - min(self.degrees, default=0)) // min(self.weights) + 1)
+        return max(min(limits), 1) if limits else None
 
     def _parse_columns(self, columns: list[Any]) -> list[list[Term]]:
         parse = parse_rational if self.is_exact else _parse_inexact

@@ -31,19 +31,25 @@ class Reduction:
     ((1, 1), {0: 1, 1: 2})
 
     The Hilbert series verifies the sequence. Its forms are as sparse as could be found, which
-    keeps the grading fine.
+    keeps the grading fine. The limits apply to ``support``.
     """
 
-    def __init__(self, module: GradedModule, *, length_limit: int | None = None) -> None:
+    def __init__(
+        self,
+        module: GradedModule,
+        *,
+        length_limit: int | None = None,
+        degree_limit: int | None = None,
+    ) -> None:
         self.module = module
         engine = int(module.session._call("prime bound")) > 0
-        reply = module._ask("reduction", length_limit, engine)
+        reply = module._ask("reduction", module._levels(length_limit, degree_limit), engine)
         self.weights: tuple[int, ...] = tuple(reply["weights"])
         """The degrees of the variables that remain."""
         self.numerator: dict[int, int] = dict(reply["numerator"])
         """The numerator of the Hilbert series: the alternating sum of the Betti numbers."""
         self.support: set[tuple[int, int]] | None = None
-        """Places (i, degree) that hold all Betti numbers; None if the quotient has finite length."""
+        """Places (i, degree) that hold all Betti numbers; None if the length is finite."""
         if reply["frame"] is not None:
             self.support = {(i, d) for i, d, _ in reply["frame"] if i <= len(self.weights)}
 

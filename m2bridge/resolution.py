@@ -67,6 +67,7 @@ class NonminimalResolution:
         self._length = None if length_limit is None else integer(length_limit, "length_limit", 0)
         self._degree = None if degree_limit is None else integer(degree_limit, "degree_limit")
         self._row = None if row_limit is None else integer(row_limit, "row_limit")
+        self._levels = module._levels(self._length, self._degree)
         self.prime_bound = int(module.session._call("prime bound")) if engine else 0
         """The engine takes the primes below this bound."""
         self.uses_engine = module.characteristic < self.prime_bound and module._is_prime_field
@@ -76,10 +77,6 @@ class NonminimalResolution:
     def is_partial(self) -> bool:
         """Whether a limit was set."""
         return (self._length, self._degree, self._row) != (None, None, None)
-
-    @property
-    def _levels(self) -> int | None:
-        return None if self._length is None else max(self._length, 1)
 
     def _within(self, i: int, degree: int, spare_rows: int = 0) -> bool:
         limits = [(i, self._length), (degree, self._degree), (degree - i - spare_rows, self._row)]

@@ -16,7 +16,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
-    """The function with its named arguments converted so, and Sage's numbers elsewhere made plain."""
+    """The function with the named arguments converted, and Sage's numbers elsewhere made plain."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)

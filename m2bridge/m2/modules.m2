@@ -125,7 +125,10 @@ handlers#"good prime" = (number, p) -> isGoodPrime(records#number, p)
 seriesOf = G -> poincare cokernel leadTerm G
 
 -- The Hilbert series shows what is left of any resolution after all possible cancellation.
-leastRankOf = G -> sum(listForm seriesOf G, (e, c) -> abs c)
+leastRankOf = (G, levels) -> (
+    -- Low degrees can occur only in the first few steps.
+    highest := if levels === null then infinity else min degreesOf target G + levels * min weightsOf ring G;
+    sum(listForm seriesOf G, (e, c) -> if e#0 <= highest then abs c else 0))
 
 -- The given variables that are not nilpotent modulo the lead terms; none if the length is finite.
 unbounded = (leads, variableIndices) -> (
@@ -137,6 +140,6 @@ unbounded = (leads, variableIndices) -> (
 handlers#"outline" = number -> (
     (G, leads) := (groebnerBasisOf records#number, leadTermsOf records#number);
     hashTable {
-        "least_rank" => toString leastRankOf leads,
+        "least_rank" => toString leastRankOf(leads, ),
         "mean_terms" => toString(termCount G / max(numcols G, 1)),
         "reduces_freely" => #unbounded(leads, occurring leads) == 0})

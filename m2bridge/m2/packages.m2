@@ -14,7 +14,11 @@ exportsOf = memoize(name -> (
 
 -- Code that touches the world, or can tell that a package is missing without failing.
 unrepeatable = set {"try", "value", "load", "needs", "input", "needsPackage", "loadPackage", "run", "get",
-    "read", "openOut", "openOutAppend", "close", "isGlobalSymbol", "lookup", "methods", "capture"}
+    "read", "openOut", "openOutAppend", "close", "isGlobalSymbol", "lookup", "methods", "capture",
+    "copyFile", "moveFile", "removeFile", "makeDirectory", "mkdir"}
+
+-- These change what Core's own functions return, such as the polynomial that defines GF(q).
+quietPackages = {"ConwayPolynomials", "LLLBases"}
 
 -- Core declares these, as it does the colon, and leaves the work to packages.
 isStub = word -> Core.Dictionary#?word and (
@@ -30,5 +34,6 @@ loadPackagesFor = source -> (
     words := unique select("[[:alpha:]][[:alnum:]']*", text);
     if match("<<|:[^=]", text) or any(words, word -> unrepeatable#?word or isStub word) then return false;
     foreign := set select(words, word -> #word > 2 and not Core.Dictionary#?word);
-    for name in usualPackages do if #((exportsOf name) * foreign) > 0 then needsPackage name;
+    for name in usualPackages do
+        if member(name, quietPackages) or #((exportsOf name) * foreign) > 0 then needsPackage name;
     true)

@@ -101,8 +101,8 @@ frameLimit = 10^7
 -- {i, degree, count} for the nonminimal resolution: it depends on the lead terms alone.
 frameOfLeadTerms = (leads, levels, useEngine) -> (
     if numcols leads == 0 then return frameOf {target leads};
-    least := leastRankOf leads;
-    if levels === null and least > frameLimit then refuseSize concatenate("the resolution has rank at least ",
+    least := leastRankOf(leads, levels);
+    if least > frameLimit then refuseSize concatenate("the resolution has rank at least ",
         toString least, ", over the limit of ", toString frameLimit, "; ask for a part of it");
     R := ring leads;
     T := polynomialRing(ZZ/2, weightsOf R);

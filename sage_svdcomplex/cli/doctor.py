@@ -40,7 +40,8 @@ def run(_: Namespace) -> bool:
         print(f"Macaulay2 at {candidate.path} (from {candidate.origin}): {state}")
     if not found:
         print(
-            f"No working Macaulay2, so only floating-point data and complexes can be used. {HOW_TO_INSTALL}"
+            "No working Macaulay2, so only floating-point data and complexes can be "
+            f"used. {HOW_TO_INSTALL}"
         )
     for package, extra in EXTRAS.items():
         print(

@@ -20,7 +20,8 @@ def run(arguments: Namespace) -> bool:
             comparison = Comparison(error, "a decision", False)
         outcomes.append(comparison.agrees)
         print(
-            f"{'ok' if comparison.agrees else 'MISMATCH'}  {title}  ({time.perf_counter() - start:.2f} s)"
+            f"{'ok' if comparison.agrees else 'MISMATCH'}  {title}  "
+            f"({time.perf_counter() - start:.2f} s)"
         )
         print(
             _side_by_side(f"ours:\n{comparison.ours}", f"published:\n{comparison.theirs}"),

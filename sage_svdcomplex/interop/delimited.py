@@ -29,7 +29,7 @@ def parse_table(
     [[1.5, 2], [Fraction(-1, 3), 0.25]]
 
     Titles and a header are passed over, as is a first column of labels. ``header`` and ``decimal``
-    settle what the text leaves open: whether a first row of numbers is a header, and the decimal mark.
+    settle whether a first row of numbers is a header, and which the decimal mark is.
     """
     text = text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None})
     lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
@@ -43,7 +43,8 @@ def parse_table(
     for k, cells in rows:
         if len(cells) != len(rows[0][1]):
             raise InputError(
-                f"{name}, line {k}: {len(cells)} numbers, where line {rows[0][0]} has {len(rows[0][1])}"
+                f"{name}, line {k}: {len(cells)} numbers, "
+                f"where line {rows[0][0]} has {len(rows[0][1])}"
             )
     table = [[_number(cell, mark) for cell in cells] for _, cells in rows]
     for (k, cells), numbers in zip(rows, table, strict=True):
@@ -121,7 +122,8 @@ def _without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row
         rest = [cell for _, cells in rows[1:] for cell in cells if cell]
         if first[0] and not all(map(_EXACT.fullmatch, rest)):
             raise InputError(
-                f"{name}, line {line}: {' '.join(first):.40} may be column numbers or data; say which with "
+                f"{name}, line {line}: {' '.join(first):.40} may be column numbers or "
+                "data; say which with "
                 "--header or --no-header"
             )
         header = not first[0]
@@ -144,7 +146,8 @@ def _decimal_mark(rows: list[Row], name: str) -> str:
     commas = [(k, cell) for k, cells in rows for cell in cells if "," in cell]
     if commas and all(_GROUPED.fullmatch(cell) for _, cell in commas):
         raise InputError(
-            f"{name}, line {commas[0][0]}: the comma in {commas[0][1]} may mark decimals or thousands; "
+            f"{name}, line {commas[0][0]}: the comma in {commas[0][1]} may mark decimals "
+            "or thousands; "
             "for decimals give --decimal-comma, and otherwise remove it"
         )
     return "," if commas else "."

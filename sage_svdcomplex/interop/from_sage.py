@@ -187,7 +187,7 @@ def _cokernel(ring: Any, columns: Columns, rows: int, shifts: Sequence[Any] | No
 
 
 def graded_matrix(A: Any, shifts: Sequence[int] | None = None) -> Any:
-    """The cokernel of a Sage matrix of polynomials, with a generator of degree ``shifts[i]`` for row i.
+    """The cokernel of a Sage matrix of polynomials, whose row i has degree ``shifts[i]``.
 
     Each column is a relation. Without ``shifts``, the lowest generator has degree 0.
     """
@@ -199,7 +199,7 @@ def graded_matrix(A: Any, shifts: Sequence[int] | None = None) -> Any:
 
 
 def module_from(M: Any) -> Any:
-    """What ``betti_table`` takes, from a Sage ideal, matrix, submodule, resolution or simplicial complex."""
+    """What ``betti_table`` takes, from a Sage ideal, matrix, resolution or simplicial complex."""
     if is_a(M, "Ideal_generic"):
         ring = M.ring()
         _weights(ring)

@@ -30,7 +30,10 @@ PACKAGE = Path(__file__).with_name("m2") / "SVDBetti.m2"
 def package_loader() -> str:
     """Macaulay2 code that loads our package and points it at this Python."""
     place = f"FileName => {literal(str(PACKAGE))}"
-    return f'needsPackage("SVDBetti", {place}, Configuration => {{"python" => {literal(sys.executable)}}})'
+    return (
+        f'needsPackage("SVDBetti", {place}, Configuration => '
+        f'{{"python" => {literal(sys.executable)}}})'
+    )
 
 
 def to_macaulay2(value: Any) -> str:
@@ -150,7 +153,7 @@ def _complex(C: MatrixComplex) -> str:
 
 
 def from_macaulay2(code: str | os.PathLike[str], name: str | None = None) -> MatrixComplex:
-    """The matrix, list of matrices or complex that Macaulay2 code ends in, or has under ``name``."""
+    """The matrix, list of matrices or complex that Macaulay2 code ends in, or calls ``name``."""
     with our_errors():
         described = matrices_of(m2bridge.program(code, name))
     maps: dict[int, Matrix] = {}

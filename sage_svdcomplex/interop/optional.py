@@ -24,7 +24,8 @@ def require(name: str) -> Any:
         return importlib.import_module(name)
     except ImportError as error:
         raise MissingExtraError(
-            f"this needs {package} ({error}); run `pip install '.[{EXTRAS[package]}]'` in a checkout "
+            f"this needs {package} ({error}); run `pip install '.[{EXTRAS[package]}]'` in "
+            "a checkout "
             "of sage-svdcomplex"
         ) from error
 

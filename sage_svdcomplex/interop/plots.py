@@ -75,7 +75,7 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
         )
         axes.xaxis.get_major_locator().set_params(integer=True, nbins=5, min_n_ticks=1)
         if k == 0:
-            figure.legend(loc="outside lower center", ncols=4, frameon=False)
+            axes.legend(loc="center left", fontsize=8)
 
 
 def _draw_table(figure: Any, table: BettiTable) -> None:

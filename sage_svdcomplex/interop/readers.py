@@ -103,7 +103,8 @@ def _complex(content: Any) -> MatrixComplex:
         maps = {int(m[2]) + (m[1] == "arr_"): content[name] for name, m in found.items() if m}
         if len(maps) < len(content) or not maps:
             raise InputError(
-                f"expected names that end in distinct degrees, such as A1, A2; not {list(content)!s:.80}"
+                "expected names that end in distinct degrees, such as A1, A2; "
+                f"not {list(content)!s:.80}"
             )
         return MatrixComplex(maps)
     if isinstance(content, list):

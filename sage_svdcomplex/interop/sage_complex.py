@@ -59,7 +59,7 @@ class RankedChainComplex(ChainComplex_class):
 
 
 class NumericalChainComplex(RankedChainComplex):
-    """A chain complex over RDF, CDF or the like, whose homology comes from the ranks it was given."""
+    """A chain complex over RDF, CDF or the like, whose homology comes from its given ranks."""
 
     def rank(self, degree: Any, ring: Any = None) -> Any:
         """The rank of the differential that leaves this degree."""

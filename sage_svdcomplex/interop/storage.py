@@ -78,7 +78,8 @@ def decode(document: Any, name: str) -> Stored:
         raise InputError(f"{name} is not a file of sage-svdcomplex")
     if document.get("version") != VERSION:
         raise InputError(
-            f"{name} has format version {document.get('version')!r:.20}; this release reads {VERSION}"
+            f"{name} has format version {document.get('version')!r:.20}; "
+            f"this release reads {VERSION}"
         )
     try:
         kind = choice(document["kind"], "the kind", ["table", "complex", "strands"])

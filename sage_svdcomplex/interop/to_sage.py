@@ -79,7 +79,7 @@ def _differentials(C: MatrixComplex, ring: Any) -> dict[Any, Any]:
 
 
 def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
-    """A Sage chain complex with the same degrees and direction. Over floats its homology is right."""
+    """A Sage chain complex with the same degrees and direction."""
     if ring is None:
         ring = _field(C.field) if C.field else _floats(C.maps, C.precision or DOUBLE)
     target = field_of(ring)

@@ -226,7 +226,8 @@ def _by_degree(maps: Any, step: int) -> dict[int, Any]:
     if isinstance(maps, (list, tuple)) or (isinstance(maps, np.ndarray) and maps.ndim == 3):
         return dict(enumerate(maps, start=1 if step == -1 else 0))
     raise InputError(
-        f"expected a list or a dict of matrices, not {type(maps).__name__}; write [A] for a single map"
+        f"expected a list or a dict of matrices, not {type(maps).__name__}; "
+        "write [A] for a single map"
     )
 
 

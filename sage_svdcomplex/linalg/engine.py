@@ -91,7 +91,7 @@ class Engine:
     def finish(
         self, still_open: Callable[[], Sequence[Request]], describe: Callable[[Ledger, int], str]
     ) -> str:
-        """Settle the blocks that ``still_open`` lists whenever it is asked, and return the status."""
+        """Settle the blocks that ``still_open`` lists, and return the status."""
         requests = still_open()
         if not requests:
             return "proved"

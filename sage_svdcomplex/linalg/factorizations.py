@@ -62,7 +62,7 @@ def completed(columns: np.ndarray) -> np.ndarray:
         Q, R = multiprecision.factor("qr", columns, mode="full")
         Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()])
         return Q
-    # NumPy's qr spends longer around LAPACK than in it on small matrices. The diagonal of R is real.
+    # On small matrices NumPy's qr spends longer around LAPACK than in it. R has a real diagonal.
     geqrf, orgqr = linalg.get_lapack_funcs(["geqrf", "orgqr"], [columns])
     reflectors = np.zeros((size, size), dtype=columns.dtype, order="F")
     reflectors[:, :count], scales = geqrf(columns, lwork=64 * size)[:2]

@@ -149,7 +149,7 @@ def is_sparse(matrix: Matrix) -> bool:
 
 
 def compressed(matrix: Matrix) -> Matrix:
-    """A matrix of doubles in CSR form; SciPy's own conversion of an array is several times slower."""
+    """A matrix of doubles in CSR form; SciPy converts an array several times slower."""
     if not isinstance(matrix, np.ndarray):
         return matrix
     places = np.flatnonzero(matrix != 0)

@@ -31,5 +31,6 @@ def require(size: float, what: str, limit: float | None = None) -> None:
         limit = capacity()
     if size > limit:
         raise TooLargeError(
-            f"{what} needs about {size / 1e9:.3g} GB of memory, and the limit is {limit / 1e9:.3g} GB"
+            f"{what} needs about {size / 1e9:.3g} GB of memory, "
+            f"and the limit is {limit / 1e9:.3g} GB"
         )

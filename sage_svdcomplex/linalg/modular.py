@@ -15,7 +15,7 @@ _SLAB = 1 << 20
 
 
 def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of a largest invertible submatrix. Overwrites ``A``, an array of doubles.
+    """The rows and columns of a largest invertible submatrix. Overwrites the doubles in ``A``.
 
     >>> rows, columns = dense_pivots(np.array([[1.0, 2.0], [3.0, 1.0]]), 5)
     >>> len(rows)

@@ -146,10 +146,11 @@ class _Point:
         self.residual = math.hypot(*(frobenius_norm(gain) for gain, _ in self.slopes))
 
     def _slopes(self, k: int) -> tuple[np.ndarray, np.ndarray]:
-        """For turning each pair of columns of U[k]: the tangent error, and the speed of the complex.
+        """For a turn of each pair of columns of U[k]: the tangent error, and the speed.
 
-        Such a turn changes one entry of the map that leaves the term, by its singular value, and one
-        of the map that arrives. Different turns change different entries, so they are orthogonal.
+        Such a turn changes one entry of the map that leaves the term, at the speed of a singular
+        value, and one of the map that arrives. Different turns change different entries, so the
+        least-squares problem of Gauss and Newton falls apart into scalar ones.
         """
         r, size = [0, 0, *self.ranks, 0], len(self.U[k])
         before, leaving, arriving = r[k], r[k + 1], r[k + 2]
@@ -239,7 +240,8 @@ def _ranks(B: MatrixComplex, homology: Any, ranks: Any) -> list[int]:
         for k, size in enumerate(sizes):
             if r[k] + r[k + 1] > size:
                 raise InputError(
-                    f"impossible ranks in degree {B.degrees[k]}: {r[k]} + {r[k + 1]} exceeds the dimension {size}"
+                    f"impossible ranks in degree {B.degrees[k]}: "
+                    f"{r[k]} + {r[k + 1]} exceeds the dimension {size}"
                 )
         return r[1:-1]
     r = [0]
@@ -248,7 +250,8 @@ def _ranks(B: MatrixComplex, homology: Any, ranks: Any) -> list[int]:
         room = sizes[k + 1] if k + 1 < len(sizes) else 0
         if not 0 <= r[-1] <= room:
             raise InputError(
-                f"impossible homology in degree {B.degrees[k]}: it needs rank {r[-1]} of the map to "
+                f"impossible homology in degree {B.degrees[k]}: "
+                f"it needs rank {r[-1]} of the map to "
                 f"that degree, which can have rank 0 to {room}"
             )
     return r[1:-1]

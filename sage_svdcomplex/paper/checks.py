@@ -118,7 +118,7 @@ def _table_1(sizes: tuple[int, ...], homology: tuple[int, ...]) -> Comparison:
 
 
 def _table_2(vertices: int, monomials: int, faces: int) -> Comparison:
-    """The printed rows cannot be reproduced, so a complex of the family is held to exact arithmetic."""
+    """The printed rows cannot be reproduced, so one of the family is held to exact arithmetic."""
     C = linalg.random_stanley_reisner(vertices, monomials)
     ours, exact = (
         linalg.svd_complex(C.rounded()).homology,

@@ -76,7 +76,7 @@ class Algebra:
         tables: list[np.ndarray],
         errors: list[tuple[float, float]],
     ) -> Algebra:
-        """From ``tables[q][t, k]``, the matrix of variable k on degree q for data t; 0 is the user's."""
+        """From ``tables[q][t, k]``, the matrix of variable k on degree q for twin t."""
         degrees, offsets = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes])
         lengths = np.tile(np.repeat([*sizes[1:], 0], sizes), variables)
         targets = [

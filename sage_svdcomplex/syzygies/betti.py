@@ -160,7 +160,8 @@ def as_module(M: Any, session: Session | None) -> GradedModule:
         M = M.source()
     if not isinstance(M, (Source, str, os.PathLike)):
         raise InputError(
-            "expected Macaulay2 code or its path, a Sage ideal or graded matrix, a built-in family, "
+            "expected Macaulay2 code or its path, a Sage ideal or graded matrix, "
+            "a built-in family, "
             f"or the result of points, apolar or equations; not {type(M).__name__}"
         )
     return GradedModule(M, session)

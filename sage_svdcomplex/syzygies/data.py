@@ -66,7 +66,10 @@ class Apolar:
         return m2bridge.apolar_ideal(self.form.terms(), characteristic=self.characteristic)
 
     def __repr__(self) -> str:
-        return f"Apolar algebra of a form of degree {self.form.degree} in {self.form.exponents.shape[1]} variables"
+        return (
+            f"Apolar algebra of a form of degree {self.form.degree} in "
+            f"{self.form.exponents.shape[1]} variables"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -35,7 +35,8 @@ def exact_table(module: GradedModule, method: str, job: Job) -> BettiTable:
 
 def _plan(module: GradedModule, job: Job) -> KoszulPlan:
     job.progress.stage("regular sequence")
-    return KoszulPlan(Reduction(module, length_limit=job.window.extent()[0]), job.window)
+    length, degree, _ = job.window.extent()
+    return KoszulPlan(Reduction(module, length_limit=length, degree_limit=degree), job.window)
 
 
 def _koszul_planner(plan: KoszulPlan, job: Job) -> tuple[Planner, Algebra]:

@@ -59,7 +59,7 @@ def infer_degrees(
 
 @dataclass(frozen=True)
 class FreeComplex:
-    """``maps[k]`` goes to the free module with generators of ``degrees[k]``, in position first + k."""
+    """``maps[k]`` goes to the free module in position first + k, generated in ``degrees[k]``."""
 
     maps: Sequence[Columns]
     degrees: Sequence[Sequence[int]]

@@ -170,7 +170,8 @@ def _blocks(algebra: Algebra, power: tuple[np.ndarray, ...], degree: int) -> tup
 def _check_block_count(count: int) -> None:
     if count > BLOCK_COUNT_LIMIT:
         raise TooLargeError(
-            f'the Koszul complex has more blocks than the limit of {BLOCK_COUNT_LIMIT}; try method="schreyer"'
+            f"the Koszul complex has more blocks than the limit of {BLOCK_COUNT_LIMIT}; "
+            'try method="schreyer"'
         )
 
 
@@ -187,7 +188,10 @@ def _check_size(algebra: Algebra, limit: float | None, request: Request) -> None
     rows, columns, entries, left = _shapes(algebra, request)
     sizes = np.sort(200 * entries + 12 * left**2 * rows * columns)
     k = np.argmax(rows * columns)
-    what = f"the strand of degree {request.ledger.name}, with a block of {rows[k]:.0f} x {columns[k]:.0f},"
+    what = (
+        f"the strand of degree {request.ledger.name}, "
+        f"with a block of {rows[k]:.0f} x {columns[k]:.0f},"
+    )
     memory.require(sizes[-cores() :].sum(), what, limit)
 
 

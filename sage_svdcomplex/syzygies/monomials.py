@@ -17,12 +17,13 @@ MONOMIAL_LIMIT = 50_000
 
 
 class Monomials:
-    """The monomials of one degree. A basis vector is a monomial times the root of its multinomial."""
+    """The monomials of one degree. Each times the root of its multinomial is a basis vector."""
 
     def __init__(self, variables: int, degree: int) -> None:
         if math.comb(variables + degree - 1, degree) > MONOMIAL_LIMIT:
             raise TooLargeError(
-                f"degree {degree} in {variables} variables has more monomials than the limit of {MONOMIAL_LIMIT}"
+                f"degree {degree} in {variables} variables has more monomials than the "
+                f"limit of {MONOMIAL_LIMIT}"
             )
         self.variables, self.degree = variables, degree
         products = itertools.combinations_with_replacement(range(variables), degree)

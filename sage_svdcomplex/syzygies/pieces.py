@@ -17,7 +17,7 @@ _TRIES = 12
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """``tables[q][t, k]`` multiplies degree q by variable k, for twin t. Degree 0 has dimension 1."""
+    """``tables[q][t, k]`` multiplies degree q by variable k, for twin t."""
 
     variables: int
     tables: list[np.ndarray]

@@ -63,7 +63,7 @@ class Planner:
         self._deduce()
 
     def remaining(self) -> list[Request]:
-        """The ranks that nothing has fixed, after those at the ends, which are cheap and say much."""
+        """The ranks still needed once the cheap and telling ones at the ends are known."""
         ends = {0, 1, self.strands.codimension}
         requests = self._untried(
             cell for cell in self.possible & self.strands.valid if cell[0] in ends

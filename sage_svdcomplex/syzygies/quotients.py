@@ -64,14 +64,15 @@ def pieces_of_points(data: Points, decisions: Decisions) -> tuple[Pieces, list[i
 
 def _contradiction(place: str, reason: str) -> UndecidedRankError:
     return UndecidedRankError(
-        f"cannot decide the rank of {place}: {reason}, so the error hides a singular value; the data "
+        f"cannot decide the rank of {place}: {reason}, "
+        "so the error hides a singular value; the data "
         "must be at least 10 times more accurate",
         place,
     )
 
 
 def pieces_of_apolar(form: Form, decisions: Decisions) -> Pieces:
-    """Degree q is the complement of the kernel of the catalecticant on the operators of degree q."""
+    """Degree q is the complement of the kernel of the catalecticant on that degree."""
     n, top = form.exponents.shape[1], monomials(form.exponents.shape[1], form.degree)
     tensor = decisions.with_twins(top.unit_vector(form)) / top.roots
     bases, tables = [np.ones((len(tensor), 1, 1))], []

@@ -56,7 +56,8 @@ class Decisions:
     def require_accuracy(self, error: float, spectrum: np.ndarray, place: str) -> None:
         if error > WORST_ERROR:
             raise UndecidedRankError(
-                f"cannot decide the rank of {place}: the error of the data has grown to {error:.2g} "
+                f"cannot decide the rank of {place}: the error of the data has grown to "
+                f"{error:.2g} "
                 f"there; it must be about {2 * error / WORST_ERROR:.2g} times more accurate",
                 *(place, None, spectrum, (0.0, GAP * error)),
             )

@@ -46,6 +46,21 @@ def test_a_variable_by_name():
         GradedModule(program(CLEAN, name="exit 1"))
 
 
+@pytest.mark.parametrize(
+    "code",
+    [
+        "k = GF(27, Variable => g); k[x,y]; ideal(x, (g^3 - g + 1) * y)",
+        "QQ[x,y]; saturate(ideal(x^2, x*y))",
+        "QQ[x,y]; first decompose ideal(x^2)",
+        "QQ[x,y]; integralClosure ideal x",
+        "QQ[x,y]; cokernel (res ideal x).dd_1",
+    ],
+)
+def test_a_new_process_loads_the_packages_that_a_program_needs(code):
+    with m2bridge.Session() as session:
+        assert betti_table(code, session=session).entries == {(0, 0): 1, (1, 1): 1}
+
+
 def test_programs_do_not_see_each_other():
     GradedModule("x = 5; y = 7; gbTrace = 3; QQ[z_1, z_2]; ideal z_1")
     assert GradedModule("assert(gbTrace == 0); QQ[x,y,z]; ideal x").weights == (1, 1, 1)

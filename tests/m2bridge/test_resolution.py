@@ -97,6 +97,11 @@ def test_a_huge_resolution_is_refused():
         NonminimalResolution(GradedModule(veronese(1, 30))).strands()
 
 
+def test_a_low_degree_of_a_huge_resolution():
+    resolution = NonminimalResolution(GradedModule(veronese(1, 30)), degree_limit=2)
+    assert resolution.betti == {(0, 0): 1, (1, 2): 435}
+
+
 def test_the_cut_keeps_the_grading_and_the_tables_commute():
     reduction = Reduction(GradedModule(k3_surface(4, 4)))
     tables = reduction.tables(3)

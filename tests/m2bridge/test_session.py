@@ -151,7 +151,10 @@ def test_running_out_under_a_cap(limit, code, tmp_path):
 
 
 def test_nothing_is_left_when_python_is_killed(tmp_path):
-    code = "from m2bridge import Session; s = Session(); print(s.pid, flush=True); s.evaluate('while true do 1')"
+    code = (
+        "from m2bridge import Session; s = Session(); print(s.pid, flush=True); "
+        "s.evaluate('while true do 1')"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", code],
         stdout=subprocess.PIPE,

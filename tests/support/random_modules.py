@@ -43,7 +43,10 @@ def random_module(seed):
         return " + ".join(["0_S", *(f"{coefficient()} * S_{_list(e)}" for e in terms)])
 
     order = generator.choice(["", "", ", MonomialOrder => Lex"])
-    ring = f"kk = {field}; S = kk(monoid [Variables => {len(degrees)}, Degrees => {_list(map(_list, degrees))}{order}]); "
+    ring = (
+        f"kk = {field}; S = kk(monoid [Variables => {len(degrees)}, "
+        f"Degrees => {_list(map(_list, degrees))}{order}]); "
+    )
     if kind != "module":
         top = 2 if kind in ("huge", "degenerate") else 3
         seeds = generator.choices(

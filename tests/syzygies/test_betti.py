@@ -129,7 +129,7 @@ def test_certify():
 
 
 def test_the_table_depends_on_the_characteristic():
-    """Green's conjecture fails for genus 7 in characteristic 2 and for genus 9 in characteristic 3."""
+    """Green's conjecture fails for genus 7 in characteristic 2, and for genus 9 in 3."""
     natural = [
         [betti_table(k3_surface(a, a, characteristic=p)).is_natural for p in (0, 2, 3)]
         for a in (3, 4)
