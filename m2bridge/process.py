@@ -108,7 +108,7 @@ class Process:
         reply = self.directory / "reply"
         try:
             reply.unlink(missing_ok=True)
-            (self.directory / "request").write_bytes(os.fsencode(request))
+            (self.directory / "request").write_bytes(request.encode("utf-8", "surrogateescape"))
         except OSError as error:
             raise Macaulay2Error(f"cannot write to {self.directory}: {error.strerror}") from error
         assert self._child.stdin is not None

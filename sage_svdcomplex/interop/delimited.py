@@ -15,7 +15,8 @@ _COMPLEX = re.compile(rf"(?:[-+]?{_REAL}(?=[-+]))?[-+]?{_REAL}\*?(?:ii|im|i|j)")
 _EXACT = re.compile(r"[-+]?[0-9]+(?:/0*[1-9][0-9]*)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _INDEX_NAMES = {"", "id", "index", "no", "no.", "nr", "row", "point", "name", "label", "unnamed: 0"}
-_COMMENT = ("#", "%", "//")
+# A row that starts with a spreadsheet's error, such as #DIV/0!, is no comment.
+_COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[^\s,;]+[!?]|#+[,;\t]))")
 
 Row = tuple[int, list[str]]
 
@@ -33,12 +34,12 @@ def parse_table(
     """
     text = text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None})
     lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
-    lines = [(k, line) for k, line in lines if not line.lstrip().startswith(_COMMENT)]
+    lines = [(k, line) for k, line in lines if not _COMMENT.match(line)]
     if not lines:
         raise InputError(f"{name} is empty")
     delimiter = _delimiter([line for _, line in lines[-20:]], decimal)
     rows = [(k, _cells(line, delimiter)) for k, line in lines]
-    rows = _without_labels(_without_empty_columns(rows), name, header)
+    rows = _without_labels(_without_empty_margins(rows), name, header)
     mark = decimal or _decimal_mark(rows, name)
     for k, cells in rows:
         if len(cells) != len(rows[0][1]):
@@ -46,7 +47,7 @@ def parse_table(
                 f"{name}, line {k}: {len(cells)} numbers, "
                 f"where line {rows[0][0]} has {len(rows[0][1])}"
             )
-    table = [[_number(cell, mark) for cell in cells] for _, cells in rows]
+    table = [[parse_number(cell, mark) for cell in cells] for _, cells in rows]
     for (k, cells), numbers in zip(rows, table, strict=True):
         if None in numbers:
             raise InputError(
@@ -66,7 +67,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _number(cell: str, mark: str = ".") -> Any:
+def parse_number(cell: str, mark: str = ".") -> Any:
+    """The number in a cell with this decimal mark; None if there is none."""
     if {".": ",", ",": "."}[mark] in cell:
         return None
     text = re.sub(r" *([-+]) *", r"\1", cell.lower().replace(mark, "."))
@@ -84,7 +86,7 @@ def _number(cell: str, mark: str = ".") -> Any:
 
 
 def _is_number(cell: str) -> bool:
-    return _number(cell) is not None or _number(cell, ",") is not None
+    return parse_number(cell) is not None or parse_number(cell, ",") is not None
 
 
 def _delimiter(lines: list[str], decimal: str | None) -> str:
@@ -101,10 +103,10 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     return min(";\t|" + "," * (decimal != ",") + " ", key=faults)
 
 
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
+def _without_empty_margins(rows: list[Row]) -> list[Row]:
     width = max(len(cells) for _, cells in rows)
     used = [j for j in range(width) if any(j < len(cells) and cells[j] for _, cells in rows)]
-    return [(k, [cells[j] for j in used if j < len(cells)]) for k, cells in rows]
+    return [(k, cells[min(used, default=0) : max(used, default=0) + 1]) for k, cells in rows]
 
 
 def _without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row]:
@@ -144,6 +146,11 @@ def _without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row
 
 def _decimal_mark(rows: list[Row], name: str) -> str:
     commas = [(k, cell) for k, cells in rows for cell in cells if "," in cell]
+    if commas and any("." in cell for _, cells in rows for cell in cells):
+        raise InputError(
+            f"{name}, line {commas[0][0]}: {commas[0][1]!r:.40} has a comma, and there are points too; "
+            "expected one decimal mark, and no separator of thousands"
+        )
     if commas and all(_GROUPED.fullmatch(cell) for _, cell in commas):
         raise InputError(
             f"{name}, line {commas[0][0]}: the comma in {commas[0][1]} may mark decimals "

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg.checkpoint import atomic_write
+from ..linalg.atomic import atomic_write
 from ..linalg.errors import InputError
 from ..linalg.results import Decomposition
 from ..syzygies.table import BettiTable
 from .optional import require
 
-_KEPT, _DROPPED, _GREY = "#1f5fa8", "#c8501e", "#d9d9d9"
+_KEPT, _DROPPED, _CANCELLED, _GREY = "#1f5fa8", "#c8501e", "#8b0000", "#d9d9d9"
 
 
 def plot(result: Decomposition | BettiTable, path: str | os.PathLike[str] | None = None) -> Any:
@@ -92,19 +92,20 @@ def _draw_table(figure: Any, table: BettiTable) -> None:
     axes, largest = figure.add_subplot(), max(table.entries.values(), default=1)
     for i, d in set(cells):
         count = counts[d - i - top, i - left] = table.entries.get((i, d), 0)
-        cancelled, dark = before.get((i, d), count) - count, count > largest**0.6
+        cancelled = before.get((i, d), count) - count
         text = {"ha": "center", "va": "center"}
-        axes.text(i, d - i - 0.12, count or "·", color="white" if dark else "black", **text)
+        axes.text(i, d - i - 0.12, count or "·", **text)
         if cancelled:
             axes.text(
                 i,
                 d - i + 0.25,
                 f"\N{MINUS SIGN}{cancelled}",
                 size=7.5,
-                color="#ffd9c2" if dark else _DROPPED,
+                color=_CANCELLED,
                 **text,
             )
-    scale = require("matplotlib.colors").LogNorm(0.3, max(largest, 10))
+    # Only the lighter half of the colours, so that the text stays legible.
+    scale = require("matplotlib.colors").LogNorm(0.3, 4 * largest**2)
     extent = left - 0.5, right + 0.5, bottom + 0.5, top - 0.5
     axes.imshow(
         np.ma.masked_equal(counts, 0), cmap="Blues", norm=scale, extent=extent, aspect="auto"
@@ -121,6 +122,6 @@ def _draw_table(figure: Any, table: BettiTable) -> None:
     )
     axes.set_title(
         f"Betti table ({facts})"
-        + (f"\nin orange, what cancelled from {source}" if table.nonminimal else ""),
+        + (f"\nin red, what cancelled from {source}" if table.nonminimal else ""),
         size=10,
     )

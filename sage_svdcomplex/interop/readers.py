@@ -21,9 +21,9 @@ from ..linalg.complexes import MatrixComplex
 from ..linalg.errors import InputError, SVDComplexError
 from ..syzygies.betti import our_errors
 from ..syzygies.data import Points, points
-from .delimited import parse_table
+from .delimited import parse_number, parse_table
 from .macaulay2 import from_macaulay2
-from .storage import decode, exact_number, read_json
+from .storage import decode, read_json
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Reader:
             return MatrixComplex([self._table(path, text)])
         document = read_json(path)
         if not isinstance(document, dict) or "format" not in document:
-            return _complex(_with_fractions(document, 4))
+            return _complex(_with_numbers(document, 4))
         stored = decode(document, str(path))
         if not isinstance(stored, (MatrixComplex, dict)):
             raise InputError(f"{path} holds a Betti table; expected a complex or strands")
@@ -81,16 +81,17 @@ def _text(path: Path) -> str:
         return read_text(path)
 
 
-def _with_fractions(item: Any, depth: int) -> Any:
+def _with_numbers(item: Any, depth: int) -> Any:
     if depth == 0:
         raise InputError(
             "expected a matrix, or a list or dict of matrices; these lists are nested deeper"
         )
     if isinstance(item, dict):
-        return {key: _with_fractions(value, depth - 1) for key, value in item.items()}
+        return {key: _with_numbers(value, depth - 1) for key, value in item.items()}
     if isinstance(item, list):
-        return [_with_fractions(value, depth - 1) for value in item]
-    return exact_number(item.strip()) if isinstance(item, str) else item
+        return [_with_numbers(value, depth - 1) for value in item]
+    number = parse_number(item.strip()) if isinstance(item, str) else None
+    return item if number is None else number
 
 
 def _complex(content: Any) -> MatrixComplex:

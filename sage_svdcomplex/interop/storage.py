@@ -18,7 +18,7 @@ from m2bridge.literals import parse_rational
 from m2bridge.text import read_text
 
 from ..linalg import memory, multiprecision
-from ..linalg.checkpoint import atomic_write
+from ..linalg.atomic import atomic_write
 from ..linalg.complexes import MatrixComplex
 from ..linalg.errors import InputError, SVDComplexError
 from ..linalg.exact import ExactMatrix, number_text

@@ -2,41 +2,18 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
 from .blocks import component_labels
 from .complexes import MatrixComplex, map_name
 from .engine import Engine, Request, check_consistent
-from .errors import InputError, UndecidedRankError
-from .fields import Field, random_prime
+from .errors import UndecidedRankError
+from .fields import modulo_random_primes
 from .ledger import Ledger
 from .rule import Margin, Tolerance
 from .tasks import StoredBlocks
-
-T = TypeVar("T")
-
-
-def modulo_random_primes(reduce: Callable[[Field], T]) -> Callable[[int], T]:
-    """Reductions of something over QQ, by number: each modulo another prime at which it exists."""
-    used: set[int] = set()
-
-    @functools.cache
-    def reduction(number: int) -> T:
-        for _ in range(1000):
-            prime = random_prime()
-            if prime not in used:
-                used.add(prime)
-                try:
-                    return reduce(Field(prime))
-                except InputError:
-                    continue
-        raise InputError("the denominators are divisible by nearly every prime of 21 bits")
-
-    return reduction
 
 
 def ranks_by_blocks(

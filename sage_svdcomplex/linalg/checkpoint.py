@@ -6,16 +6,15 @@ import contextlib
 import hashlib
 import json
 import os
-import secrets
-from collections.abc import Iterator
 from dataclasses import astuple
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
+from .atomic import atomic_write
+from .block_ranks import BlockRanks
 from .errors import InputError
-from .exact_ranks import BlockRanks
 from .rule import Margin
 
 FORMAT = "svdcomplex-checkpoint"
@@ -23,23 +22,6 @@ VERSION = 1
 
 Place = tuple[int, int, str]
 """The name of a complex, the number of its map, and the stage of the computation."""
-
-
-@contextlib.contextmanager
-def atomic_write(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` once it is whole, and leaves nothing if it is not."""
-    path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
-    try:
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _digest(body: Any) -> str:

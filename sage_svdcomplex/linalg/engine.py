@@ -16,11 +16,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .block_ranks import BlockRanks
 from .checkpoint import Checkpoint
 from .errors import UndecidedRankError
-from .exact_ranks import BlockRanks
 from .fields import QQ
-from .ledger import Ledger
+from .ledger import Bounds, Ledger
 from .progress import Progress
 from .scheduling import run_all
 from .tasks import Task
@@ -38,6 +38,10 @@ class Request:
     ledger: Ledger
     i: int
     mask: np.ndarray
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.ledger.maps[self.i]
 
     @property
     def cost(self) -> float:
@@ -99,12 +103,12 @@ class Engine:
             raise _doubt(requests, describe)
 
         def lacking() -> list[Request]:
-            return [r.where(r.ledger.maps[r.i].votes < 2) for r in still_open()]
+            return [r.where(~r.bounds.confirmed) for r in still_open()]
 
         if not requests[0].ledger.lifted:
             self._run(requests, _EXACT if self.ranks == "exact" else _CHEAP_EXACT)
             self._run([r.where(_narrow(r)) for r in lacking()], _SECOND_OPINION)
-            self._run([r.where(r.ledger.maps[r.i].votes < 0) for r in still_open()], _EXACT)
+            self._run([r.where(r.bounds.disputed) for r in still_open()], _EXACT)
         for number in range(1, _PRIMES):
             requests = [r for r in lacking() if r.mask.any()]
             if not requests:
@@ -148,15 +152,15 @@ class Engine:
         self, ledger: Ledger, i: int, blocks: np.ndarray, result: BlockRanks, stage: _Stage
     ) -> None:
         bounds, ranks = ledger.maps[i], result.ranks
-        bounds.tried[blocks] = True
         if stage is _SECOND_OPINION:
             # A second opinion proves nothing, so it moves no bound.
-            bounds.votes[blocks] += result.final & (ranks == bounds.lower[blocks])
-            bounds.votes[blocks[ranks > bounds.lower[blocks]]] = -1
+            bounds.votes[blocks] |= result.final & (ranks == bounds.lower[blocks])
+            bounds.disputed[blocks] = bounds.tried[blocks] & (ranks > bounds.lower[blocks])
             return
+        bounds.tried[blocks] = True
         bounds.raise_lower(blocks, ranks)
         if stage.prime is not None:
-            bounds.votes[blocks] += ranks == bounds.lower[blocks]
+            bounds.votes[blocks] |= (ranks == bounds.lower[blocks]) * (2 << stage.prime)
         else:
             final = blocks[result.final]
             bounds.upper[final] = np.minimum(bounds.upper[final], ranks[result.final])
@@ -209,7 +213,7 @@ def _doubt(
     requests: Sequence[Request], describe: Callable[[Ledger, int], str]
 ) -> UndecidedRankError:
     for request in requests:
-        for block, doubt in request.ledger.maps[request.i].doubts.items():
+        for block, doubt in request.bounds.doubts.items():
             if request.mask[block]:
                 place = describe(request.ledger, request.i)
                 message = f"cannot decide the rank of {place}: {doubt}"

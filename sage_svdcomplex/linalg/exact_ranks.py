@@ -3,39 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from . import memory
+from .block_ranks import BlockRanks
 from .blocks import components
-from .errors import UndecidedRankError
 from .exact import ExactMatrix
 from .modular import PRIME_LIMIT, dense_pivots
 from .pivots import Arithmetic, eliminate
-from .rule import Margin
-
-
-def _no_indices() -> np.ndarray:
-    return np.zeros(0, dtype=int)
-
-
-@dataclass
-class BlockRanks:
-    """A lower bound on the rank of each block, and whether it is ``final``.
-
-    The pivots are those of some invertible submatrix. In a complex, the next map may drop the
-    rows, and the previous map the columns, that they occupy.
-    """
-
-    ranks: np.ndarray
-    final: np.ndarray
-    pivot_rows: np.ndarray = field(default_factory=_no_indices)
-    pivot_columns: np.ndarray = field(default_factory=_no_indices)
-    margin: Margin | None = None
-    doubts: dict[int, UndecidedRankError] = field(default_factory=dict)
 
 
 class _Modular(Arithmetic):

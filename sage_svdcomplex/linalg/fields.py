@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import gmpy2
 import numpy as np
@@ -12,6 +14,8 @@ import numpy as np
 from .errors import InputError
 from .flint_library import flint
 from .options import integer
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -88,3 +92,22 @@ def random_prime() -> int:
     """One of the 73,000 or so primes of 21 bits. No seed applies: no input can foresee it."""
     start = random.SystemRandom().randrange(PRIME_BOUND // 2, PRIME_BOUND - 100)
     return int(gmpy2.next_prime(start))
+
+
+def modulo_random_primes(reduce: Callable[[Field], T]) -> Callable[[int], T]:
+    """Reductions of something over QQ, by number: each modulo another prime at which it exists."""
+    used: set[int] = set()
+
+    @functools.cache
+    def reduction(number: int) -> T:
+        for _ in range(1000):
+            prime = random_prime()
+            if prime not in used:
+                used.add(prime)
+                try:
+                    return reduce(Field(prime))
+                except InputError:
+                    continue
+        raise InputError("the denominators are divisible by nearly every prime of 21 bits")
+
+    return reduction

@@ -17,20 +17,27 @@ from .tasks import Blocks
 class Bounds:
     """The rank of one map on each block lies from ``lower`` to ``upper``.
 
-    ``votes`` counts the independent computations that gave the lower bound, and ``tried`` marks
-    the blocks that have had one.
+    ``votes`` has a bit for each independent computation that gave the lower bound, so that one
+    repeated with the same prime counts once. ``tried`` marks the blocks that have had any, and
+    ``disputed`` those where the SVD saw a higher rank than a prime.
     """
 
     lower: np.ndarray
     upper: np.ndarray
     votes: np.ndarray
     tried: np.ndarray
+    disputed: np.ndarray
     margin: Margin | None = None
     doubts: dict[int, UndecidedRankError] = field(default_factory=dict)
 
     @property
     def open(self) -> np.ndarray:
         return self.lower < self.upper
+
+    @property
+    def confirmed(self) -> np.ndarray:
+        """Where at least two computations gave the lower bound."""
+        return self.votes & (self.votes - 1) > 0
 
     def raise_lower(self, blocks: np.ndarray | slice, ranks: np.ndarray) -> None:
         self.votes[blocks] *= ranks <= self.lower[blocks]
@@ -40,9 +47,7 @@ class Bounds:
         """Take over what is known of a map whose block ``blocks[k]`` has the rank of block k."""
         self.raise_lower(slice(None), other.lower[blocks])
         self.upper = np.minimum(self.upper, other.upper[blocks])
-        self.votes = np.maximum(
-            self.votes, other.votes[blocks] * (other.lower[blocks] == self.lower)
-        )
+        self.votes |= other.votes[blocks] * (other.lower[blocks] == self.lower)
         self.tried |= other.tried[blocks]
 
 
@@ -70,7 +75,7 @@ class Ledger:
         for i, term in dimensions.items():
             if i - 1 in dimensions:
                 upper = np.minimum(term, dimensions[i - 1])
-                self.maps[i] = Bounds(0 * upper, upper, 0 * upper, upper < 0)
+                self.maps[i] = Bounds(0 * upper, upper, 0 * upper, upper < 0, upper < 0)
         self.exact_at: set[int] = set()
         """The terms where the homology is known to vanish."""
 

@@ -14,9 +14,9 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs, solve_triangular
 
 from . import memory
+from .block_ranks import BlockRanks
 from .blocks import components
 from .errors import TooLargeError
-from .exact_ranks import BlockRanks
 from .factorizations import frobenius_norm, singular_values
 from .matrices import adjoint, dense, is_sparse
 from .pivots import Arithmetic, Step, eliminate

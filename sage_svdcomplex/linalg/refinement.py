@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.linalg import qr
 
+from .block_ranks import BlockRanks
 from .errors import UndecidedRankError
 from .exact import ExactMatrix
-from .exact_ranks import BlockRanks
 from .flint_library import flint
 from .rule import Tolerance
 

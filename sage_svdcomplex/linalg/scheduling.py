@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from typing import Any
 
-from .exact_ranks import BlockRanks
+from .block_ranks import BlockRanks
 from .tasks import Task
 
 # Below these many seconds of work, neither threads nor threaded BLAS repay their overhead.

@@ -14,10 +14,11 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import sparse
 
+from .block_ranks import BlockRanks
 from .blocks import ranges
 from .equilibration import equilibrate
 from .exact import ExactMatrix
-from .exact_ranks import BlockRanks, exact_ranks
+from .exact_ranks import exact_ranks
 from .factorizations import frobenius_norm
 from .fields import Field
 from .matrices import DOUBLE, Matrix, submatrix

@@ -12,9 +12,9 @@ import numpy as np
 from m2bridge import Reduction
 
 from ..linalg import memory
-from ..linalg.by_blocks import modulo_random_primes
 from ..linalg.engine import Request
 from ..linalg.errors import TooLargeError
+from ..linalg.fields import modulo_random_primes
 from ..linalg.ledger import Ledger
 from ..linalg.scheduling import cores
 from .algebra import Algebra, field_of
@@ -186,7 +186,8 @@ def _shapes(algebra: Algebra, request: Request) -> tuple[np.ndarray, np.ndarray,
 
 def _check_size(algebra: Algebra, limit: float | None, request: Request) -> None:
     rows, columns, entries, left = _shapes(algebra, request)
-    sizes = np.sort(200 * entries + 12 * left**2 * rows * columns)
+    # Sparse pivots leave up to twice that part, and it is held in doubles.
+    sizes = np.sort(200 * entries + 10 * min(2 * left, 1) ** 2 * rows * columns)
     k = np.argmax(rows * columns)
     what = (
         f"the strand of degree {request.ledger.name}, "

@@ -144,7 +144,7 @@ class Planner:
         return [request for request in requests if request.mask.any()]
 
     def _untried(self, cells: Iterable[Cell]) -> list[Request]:
-        requests = (r.where(~r.ledger.maps[r.i].tried) for r in self._open(cells))
+        requests = (r.where(~r.bounds.tried) for r in self._open(cells))
         return [request for request in requests if request.mask.any()]
 
     def _dual(self, ledger: Ledger, i: int) -> tuple[Ledger, int, np.ndarray]:

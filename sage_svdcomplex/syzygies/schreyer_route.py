@@ -12,10 +12,9 @@ from m2bridge import GradedModule, NonminimalResolution
 from m2bridge.literals import literal
 from m2bridge.resolution import Strand
 
-from ..linalg.by_blocks import modulo_random_primes
 from ..linalg.complexes import MatrixComplex
 from ..linalg.exact import ExactMatrix
-from ..linalg.fields import PRIME_BOUND, QQ, Field
+from ..linalg.fields import PRIME_BOUND, QQ, Field, modulo_random_primes
 from ..linalg.ledger import Ledger
 from ..linalg.progress import Progress
 from ..linalg.tasks import StoredBlocks
@@ -138,4 +137,4 @@ def schreyer_seconds(resolution: NonminimalResolution) -> float:
     constants = sum(n * sizes.get((i - 1, d), 0) for (i, d), n in sizes.items())
     exporting = 4e-6 * min(tail / 12, 1) ** 3 * constants
     # Over QQ a second prime is needed more often than not.
-    return (0.02 + resolving + exporting) * (1 if module.characteristic else 1.7)
+    return (0.02 + resolving + exporting) * (1 if module.characteristic else 2)

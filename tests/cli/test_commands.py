@@ -87,6 +87,12 @@ def test_other_exit_codes(cli, monkeypatch):
     assert (code, "broken" in out) == (1, True)
 
 
+def test_accents_in_an_ascii_locale(tmp_path):
+    (tmp_path / "idée.m2").write_text("-- idée\nQQ[x]; ideal x", "utf-8")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "total: 1 1" in run([*COMMAND, "betti", tmp_path / "idée.m2"], env=ascii_only).stdout
+
+
 def test_doctor(cli):
     code, out, _ = cli("doctor")
     assert code == 0

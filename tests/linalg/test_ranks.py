@@ -14,9 +14,11 @@ from sage_svdcomplex import (
     simplicial_complex,
     svd_homology,
 )
-from sage_svdcomplex.linalg import by_blocks, engine
+from sage_svdcomplex.linalg import ExactMatrix, Field, engine, fields
 from sage_svdcomplex.linalg.flint_library import flint
+from sage_svdcomplex.linalg.ledger import Ledger
 from sage_svdcomplex.linalg.modular import dense_pivots
+from sage_svdcomplex.linalg.tasks import StoredBlocks
 
 
 def sparse_product(seed, m, k, n, density):
@@ -87,7 +89,7 @@ def test_simplicial_homology_with_and_without_elimination(seed):
 @pytest.mark.parametrize("cheap_seconds", [0, 1])
 def test_an_unlucky_prime_is_outvoted(monkeypatch, cheap_seconds):
     primes = iter([1048583, 1048589, 1048601, 1048609])
-    monkeypatch.setattr(by_blocks, "random_prime", lambda: next(primes))
+    monkeypatch.setattr(fields, "random_prime", lambda: next(primes))
     monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", seconds=cheap_seconds))
     A = [[2, 2, 2], [2, 2 + 1048583 * 1048589, 2], [2, 2, 2]]
     r = svd_homology([A])
@@ -98,6 +100,23 @@ def test_an_svd_that_sees_too_little_is_outvoted(monkeypatch):
     monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", seconds=0))
     r = svd_homology([[[1, 1, 1], [1, 1 + Fraction(1, 10**40), 1], [1, 1, 1]]])
     assert (r.ranks, r.status) == ({1: 2}, "checked")
+
+
+def test_the_same_prime_twice_is_one_opinion():
+    blocks = StoredBlocks(
+        {1: ExactMatrix.from_dense([[1, 1], [1, 1]])}, dict.fromkeys([0, 1], np.zeros(2, int)), 1
+    )
+    primes = []
+
+    def source(number):
+        primes.append(number)
+        return blocks.over(Field([101, 103][number]))
+
+    ledger = Ledger(blocks.dimensions, source, Field(), np.arange(1), lifted=True)
+    requests, solver = [engine.Request(ledger, 1, np.array([True]))], engine.Engine()
+    solver.begin(requests)
+    solver.begin(requests)
+    assert (solver.finish(lambda: requests, str), primes) == ("checked", [0, 0, 1])
 
 
 @pytest.mark.slow
