@@ -18,11 +18,10 @@ HOW_TO_INSTALL = (
 
 @dataclass(frozen=True)
 class Candidate:
-    """A program that may be Macaulay2. One that the user ``named`` has no substitute."""
+    """A program that may be Macaulay2."""
 
     path: str
     origin: str
-    named: bool = False
 
 
 def wheel_executable() -> str | None:
@@ -35,9 +34,9 @@ def wheel_executable() -> str | None:
 
 
 def candidates(executable: str | os.PathLike[str] | None = None) -> list[Candidate]:
-    """What to try, in order: the argument, the environment, PATH, the wheel."""
+    """The one that the user named, which has no substitute; or else PATH's and the wheel's."""
     for name, origin in [(executable, "argument"), (os.environ.get(VARIABLE), VARIABLE)]:
         if name:
-            return [Candidate(os.path.expanduser(name), origin, named=True)]
+            return [Candidate(os.path.expanduser(name), origin)]
     found = [(shutil.which("M2"), "PATH"), (wheel_executable(), "wheel")]
     return [Candidate(path, origin) for path, origin in found if path]

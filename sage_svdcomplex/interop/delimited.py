@@ -148,8 +148,8 @@ def _decimal_mark(rows: list[Row], name: str) -> str:
     commas = [(k, cell) for k, cells in rows for cell in cells if "," in cell]
     if commas and any("." in cell for _, cells in rows for cell in cells):
         raise InputError(
-            f"{name}, line {commas[0][0]}: {commas[0][1]!r:.40} has a comma, and there are points too; "
-            "expected one decimal mark, and no separator of thousands"
+            f"{name}, line {commas[0][0]}: {commas[0][1]!r:.40} has a comma, and there are points "
+            "too; expected one decimal mark, and no separator of thousands"
         )
     if commas and all(_GROUPED.fullmatch(cell) for _, cell in commas):
         raise InputError(
