@@ -60,6 +60,7 @@ handlers#"matrices" = (text, directory, name) -> (
     apply(maps, (i, f) -> (
         kk := ring f;
         if not (kk === ZZ or isCoefficientField kk) or not isFreeModule target f or not isFreeModule source f
-        then refuse("expected matrices of numbers, but the map from degree " | toString i | " is over " | toString kk);
+        then refuse concatenate("expected matrices of numbers, but the map from degree ", toString i,
+            " is over ", toString kk);
         hashTable(factsOf kk | {"degree" => i, "shape" => {numrows f, numcols f},
             "entries" => apply(flatten entries f, scalarText)}))))

@@ -8,7 +8,8 @@ fieldOf = (p, modulus) -> (
         GF(P / sum(#modulus, j -> modulus#j * P_0^j))))
 
 scalarOf = (kk, c) -> (
-    if not instance(kk, GaloisField) then return promote(numerator(c / 1), kk) / promote(denominator(c / 1), kk);
+    if not instance(kk, GaloisField)
+    then return promote(numerator(c / 1), kk) / promote(denominator(c / 1), kk);
     a := promote((ambient kk)_0, kk);
     sum(# modulusOf kk - 1, j -> (c // (char kk)^j % char kk) * a^j))
 

@@ -13,7 +13,9 @@ weightsOf = R -> apply(gens R, v -> first degree v)
 degreesOf = F -> apply(degrees F, first)
 
 -- The positions of the nonzero entries of a list of ring elements.
-occupied = column -> if #column == 0 then {} else (nought := 0 * column#0; positions(column, c -> c =!= nought))
+occupied = column -> if #column == 0 then {} else (
+    nought := 0 * column#0;
+    positions(column, c -> c =!= nought))
 
 -- The matrix f, moved by the ring map phi into the free module with the given degrees.
 moveMatrix = (phi, f, targetDegrees) -> (

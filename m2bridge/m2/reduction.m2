@@ -51,7 +51,7 @@ reductionOf = record -> remember(record, "reduction", () -> (
     basisOf := if same shifts then forceGB G else gb G;
     if #unbounded(leadTerm gens basisOf, remaining) == 0 then return (basisOf, remaining);
     p := if char R == 0
-        then first append(select(1, reverse toList(32000 .. 32749), q -> isPrime q and isGoodPrime(record, q)), );
+        then for q from 32000 to 32749 do if isPrime q and isGoodPrime(record, q) then break q;
     T := if p === null then R else polynomialRing(ZZ/p, weightsOf R);
     cuts := searchCuts(groebner moveMatrix(map(T, R, vars T), G, shifts), remaining);
     if #cuts == 0 then return (basisOf, remaining);

@@ -37,10 +37,10 @@ forResolving = (record, kk) -> (
     (G, kept) := (groebnerBasisOf record, occurring leadTermsOf record);
     (R, shifts) := (ring G, degreesOf target G);
     (variableDegrees, rowDegrees) := remember(record, "grading", () -> finestGrading(keepingOnly(kept, G)));
+    total := prepend(1, 0 * variableDegrees#0);
     T := kk(monoid [Variables => 1 + #kept,
-        Degrees => prepend(prepend(1, 0 * variableDegrees#0), apply(kept, j -> degree R_j | variableDegrees#j)),
-        Heft => prepend(1, 0 * variableDegrees#0)]);
-    images := apply(numgens R, j -> (k := position(kept, l -> l == j); if k === null then 0_T else T_(k + 1)));
+        Degrees => prepend(total, apply(kept, j -> degree R_j | variableDegrees#j)), Heft => total]);
+    images := apply(numgens R, j -> if member(j, kept) then T_(1 + position(kept, k -> k == j)) else 0_T);
     paddedDegrees := apply(rowDegrees, d -> prepend(min shifts, d));
     (moveMatrix(id_T, padded(map(T, R, images), G), paddedDegrees),
         apply(shifts, rowDegrees, prepend)))
@@ -137,7 +137,8 @@ handlers#"strands" = (number, p, levels, topDegree, topRow, skipped, useEngine) 
     if useEngine and #wanted > 0 then computeThrough(computation, max apply(wanted, (i, d) -> d - i));
     inDegree := (i, d) -> positions(multidegrees#i, e -> e#0 == d);
     atOrigin := map(kk, ring G, prepend(1_kk, toList(numgens ring G - 1 : 0_kk)));
-    differential := i -> if useEngine then map(ring G, (internal "rawResolutionGetMatrix")(computation, i)) else maps#(i - 1);
+    differential := i -> if not useEngine then maps#(i - 1)
+        else map(ring G, (internal "rawResolutionGetMatrix")(computation, i));
     hashTable {
         "multidegrees" => apply(multidegrees, ds -> toString flatten ds),
         "grading" => degreeLength ring G,

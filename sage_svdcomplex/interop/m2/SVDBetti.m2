@@ -112,7 +112,9 @@ svdHomology = method(Options => complexOptions)
 svdComplex = method(Options => complexOptions)
 svdPseudoinverse = method(Options => complexOptions)
 
-for T in {List, Complex} | (if Core.Dictionary#?"ChainComplex" then {value Core.Dictionary#"ChainComplex"} else {}) do (
+olderTypes = if Core.Dictionary#?"ChainComplex" then {value Core.Dictionary#"ChainComplex"} else {}
+
+for T in {List, Complex} | olderTypes do (
     svdHomology T := HashTable => opts -> C -> (
         (offset, kk, reply) := callOnComplex(C, opts, {{"--homology"}});
         applyKeys(reply#"homology", i -> i + offset));
