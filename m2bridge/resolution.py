@@ -20,6 +20,7 @@ from .sources import Term
 BLOCK_LIMIT = 2 * 10**9
 
 _DRAWS = 200
+_SMALL_PRIME_HEIGHT = 1000  # bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,9 @@ class NonminimalResolution:
     def good_prime(self, below: int | None = None) -> int | None:
         """A new random prime at which the resolution over QQ reduces; None if none is left."""
         top = min(filter(None, [below, self.prime_bound or 1 << 31]))
+        # There are only some thousand small primes, and a huge coefficient can be unlucky at all.
+        if top < 1 << 16 and self.module._ask("height") > _SMALL_PRIME_HEIGHT:
+            return None
         generator = random.SystemRandom()
         for _ in range(_DRAWS):
             prime = int(gmpy2.next_prime(generator.randrange(top // 4, top)))

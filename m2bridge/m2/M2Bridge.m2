@@ -40,7 +40,8 @@ refuseSize = reason -> error("[size] " | reason)
 m2bridgeServe = n -> (
     request := value get(workDirectory | "request");
     reply := toJSON (handlers#(first request)) unsequence toSequence drop(request, 1);
-    (workDirectory | "reply") << reply << close;
+    try (workDirectory | "reply") << reply << close
+    else error("cannot write the reply; is the disk of " | workDirectory | " full?");
     lastServed = n;)
 
 undoAll = () -> (scan(undoList, undo -> try undo()); undoList = {};)

@@ -18,7 +18,8 @@ scalarText = c -> (
     if instance(kk, GaloisField) then toString sum(listForm lift(lift(c, ambient kk), ambient ambient kk),
         (e, d) -> (lift(d, ZZ) % char kk) * (char kk)^(e#0))
     else if instance(c, CC) then scalarText realPart c | " " | scalarText imaginaryPart c
-    else if instance(c, RR) then format(2 + ceiling(precision c * 0.302), -1, 0, 0, "e", c)
+    else if instance(c, RR) then (
+        if isFinite c then replace("p[0-9]+", "", toExternalString c) else refuse "a coefficient is not finite")
     else if kk === QQ or kk === ZZ then toString c
     else toString lift(c, ZZ))
 

@@ -124,6 +124,8 @@ isGoodPrime = (record, p) -> all(obstaclesOf record, c -> c % p != 0)
 
 handlers#"good prime" = (number, p) -> isGoodPrime(records#number, p)
 
+handlers#"height" = number -> max prepend(0, apply(obstaclesOf records#number, c -> size2 c))
+
 seriesOf = G -> poincare cokernel leadTerm G
 
 -- The Hilbert series shows what is left of any resolution after all possible cancellation.

@@ -8,17 +8,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from sage.homology.chain_complex import ChainComplex, ChainComplex_class
-from sage.homology.homology_group import HomologyGroup
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
-
 from ..linalg import multiprecision
 from ..linalg.errors import InputError
 from ..linalg.matrices import dense
 from ..linalg.projection import separately
 from .from_sage import complex_from
+from .optional import require
 from .to_sage import sage_matrix
+
+# Through ``require``, which starts Sage first: unpickling may be what imports this module.
+ChainComplex = require("sage.homology.chain_complex").ChainComplex
+ChainComplex_class: Any = require("sage.homology.chain_complex").ChainComplex_class
+HomologyGroup = require("sage.homology.homology_group").HomologyGroup
+ZZ = require("sage.rings.integer_ring").ZZ
 
 
 class RankedChainComplex(ChainComplex_class):
@@ -87,7 +89,7 @@ class NumericalChainComplex(RankedChainComplex):
     def _harmonic_cycles(self, degree: int, dimension: int) -> list[Any]:
         C = complex_from(self)
         if dimension == 0 or not C.maps:
-            return list(matrix.identity(self.base_ring(), dimension).columns())
+            return list((self.base_ring() ** dimension).basis())
         with multiprecision.working(C.precision):
             ranks = [self._ranks.get(i, 0) for i in C.degrees[1:]]
             levels = [abs(dense(A)).max(initial=0) for A in C.maps]

@@ -100,7 +100,6 @@ def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
 
 
 def _with_ranks(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
-    require("sage.homology.chain_complex")
     from .sage_complex import NumericalChainComplex, RankedChainComplex
 
     kind = RankedChainComplex if ring.is_exact() else NumericalChainComplex
