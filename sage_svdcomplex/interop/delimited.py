@@ -121,7 +121,7 @@ def _without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row
     ]
     is_count = first in counts or (first[0] == "" and first[1:] in counts)
     if header is None and start == 0 and is_count and len(first) > 1:
-        rest = [cell for _, cells in rows[1:] for cell in cells if cell]
+        rest = [cell for _, cells in rows[1:] for cell in cells if _is_number(cell)]
         if first[0] and not all(map(_EXACT.fullmatch, rest)):
             raise InputError(
                 f"{name}, line {line}: {' '.join(first):.40} may be column numbers or "

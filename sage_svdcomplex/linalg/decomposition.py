@@ -123,6 +123,7 @@ def svd_complex(
 ) -> Decomposition:
     """The singular value decomposition of a complex. The options are those of ``svd_homology``.
 
+    >>> import numpy as np
     >>> A = [np.array([[3.0, 4.0]]), np.array([[-8.0], [6.0]])]
     >>> r = svd_complex(A)
     >>> r.singular_values

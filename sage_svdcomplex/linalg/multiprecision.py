@@ -106,4 +106,6 @@ def parse_decimal(parts: Sequence[str], bits: int) -> Any:
     import mpmath
 
     with working(bits):
-        return mpmath.mpc(*parts) if len(parts) == 2 else mpmath.mpf(parts[0])
+        # mpmath cannot read ".0", which is how Macaulay2 writes zero.
+        values = [mpmath.mpf(re.sub(r"(?<![0-9])\.", "0.", part)) for part in parts]
+        return mpmath.mpc(*values) if len(values) == 2 else values[0]
