@@ -20,6 +20,7 @@ lint: $(VENV)/has-dev
 
 bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/betti.py
+	$(BIN)/python benchmarks/genus21.py
 	$(BIN)/python benchmarks/complexes.py
 	$(BIN)/python benchmarks/rank_rule.py
 	$(BIN)/python benchmarks/floating_point.py

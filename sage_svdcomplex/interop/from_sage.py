@@ -218,23 +218,7 @@ def module_from(M: Any) -> Any:
     if is_a(M, "QuotientRing_nc"):
         _weights(M)
     if is_a(M, "FiniteFreeResolution"):
-        # Sage pads these matrices with zero rows and columns, which are no generators.
-        maps, kept = [], list(range(M[0].rank()))
-        for i in range(1, len(M) + 1):
-            columns = sorted({j for _, j in M.matrix(i).dict()})
-            maps.append(M.matrix(i).matrix_from_rows_and_columns(kept, columns))
-            kept = columns
-        ring, rows = M[0].base_ring(), M[0].rank()
-        # A multigraded resolution is read by total degree.
-        total = (
-            [
-                [int(sum(d) if is_a(d, "FreeModuleElement") else d) for d in ds]
-                for ds in (M._degrees, M.shifts(0))
-            ]
-            if hasattr(M, "shifts")
-            else []
-        )
-        return _free_complex(ring, maps, rows, 0, *total)
+        return _free_resolution(M)
     if is_a(M, "ChainComplex_class"):
         if _step(M) != -1:
             raise InputError("expected a resolution to have a differential of degree -1")
@@ -242,6 +226,25 @@ def module_from(M: Any) -> Any:
         maps = [M.differential(i) for i in range(first + 1, last + 1)]
         return _free_complex(M.base_ring(), maps, M.free_module_rank(first), first)
     return M
+
+
+def _free_resolution(resolution: Any) -> FreeComplex:
+    ring, rows = resolution[0].base_ring(), resolution[0].rank()
+    # Sage pads these matrices with zero rows and columns, which are no generators.
+    maps, kept = [], list(range(rows))
+    for A in map(resolution.matrix, range(1, len(resolution) + 1)):
+        columns = sorted({j for _, j in A.dict()})
+        maps.append(A.matrix_from_rows_and_columns(kept, columns))
+        kept = columns
+    if not hasattr(resolution, "shifts"):
+        return _free_complex(ring, maps, rows, 0)
+
+    def totals(degrees: Any) -> list[int]:
+        return [int(sum(d) if is_a(d, "FreeModuleElement") else d) for d in degrees]
+
+    return _free_complex(
+        ring, maps, rows, 0, totals(resolution._degrees), totals(resolution.shifts(0))
+    )
 
 
 def _free_complex(

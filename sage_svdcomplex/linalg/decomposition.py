@@ -154,15 +154,15 @@ def svd_complex(
         with multiprecision.working(bits):
             orient(factors.U, factors.ranks, C.degrees)
     found = _homology(C, factors.ranks, margins, status)
-    U = dict(sorted(zip(C.degrees, factors.U, strict=True), key=lambda pair: pair[0]))
+    U = dict(list(zip(C.degrees, factors.U, strict=True))[:: -C.step])
     return Decomposition(
         C, found.ranks, status, found.margins, U, _by_map(C, factors.spectra), bits
     )
 
 
 def _by_map(C: MatrixComplex, values: Sequence[Any]) -> dict[int, Any]:
-    pairs = zip(C.degrees[1:], values, strict=True)
-    return {i: value for i, value in sorted(pairs, key=lambda pair: pair[0]) if value is not None}
+    pairs = list(zip(C.degrees[1:], values, strict=True))[:: -C.step]
+    return {i: value for i, value in pairs if value is not None}
 
 
 def _homology(
@@ -177,9 +177,10 @@ def _mostly_sparse(C: MatrixComplex) -> bool:
 
 
 def _check_memory(C: MatrixComplex) -> None:
-    sizes = C.dimensions.values()
-    entries = 2 * sum(c**2 for c in sizes) + 6 * max(sizes, default=0) ** 2
-    memory.require(8 * entries, f"the dense SVD of a complex of dimensions {list(sizes)}")
+    squares = [size**2 for size in C.dimensions.values()]
+    memory.require(
+        16 * sum(squares) + 48 * max(squares, default=0), "the dense SVD of this complex"
+    )
 
 
 def _until_visible(

@@ -122,11 +122,11 @@ class Engine:
         plans = [plan for run in _runs(requests) for plan in _plans(run, stage)]
         if not plans:
             return
-        tasks, runs, costs = zip(*plans, strict=True)
+        tasks, ledgers, costs = zip(*plans, strict=True)
         self.progress.stage(f"ranks ({stage.name})", sum(costs))
-        with contextlib.closing(run_all(tasks, costs, self.executor)) as results:  # type: ignore[type-var]
+        with contextlib.closing(run_all(tasks, costs, self.executor)) as results:
             for k, result in results:
-                ledger, blocks = runs[k][0].ledger, tasks[k].blocks
+                ledger, blocks = ledgers[k], tasks[k].blocks
                 for i, ranks in result.items():
                     self._record(ledger, i, blocks, ranks, stage)
                     if self.checkpoint:
@@ -183,8 +183,8 @@ def _runs(requests: Sequence[Request]) -> Iterator[list[Request]]:
         yield [request for _, request in group]
 
 
-def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, list[Request], float]]:
-    """Tasks of a convenient size for a run of maps, with their costs."""
+def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, Ledger, float]]:
+    """Tasks of a convenient size for a run of maps, each with its ledger and cost."""
     ledger, source = run[0].ledger, run[0].ledger.source(stage.prime)
     # Blocks that want the same maps go together.
     wanted = np.array([request.mask for request in run])
@@ -193,8 +193,7 @@ def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, list[Reque
     for kind, pattern in enumerate(patterns.T):
         maps = [request.i for request, wants in zip(run, pattern, strict=True) if wants]
         blocks = todo[kinds.ravel() == kind]
-        costs = sum(ledger.costs(i)[blocks] for i in maps)
-        assert isinstance(costs, np.ndarray)
+        costs = np.sum([ledger.costs(i)[blocks] for i in maps], axis=0)
         # A much smaller neighbour is worth computing for the pivots that it clears.
         for i in {maps[0] - 1, maps[-1] + 1} & ledger.maps.keys():
             if 0 < 3 * ledger.costs(i)[blocks].sum() < costs.sum() > _TASK_SECONDS / 10:
@@ -206,7 +205,7 @@ def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, list[Reque
             terms = {j: ledger.dimensions[j][chosen] for i in maps for j in (i - 1, i)}
             upper = {i: ledger.maps[i].upper[chosen] for i in maps}
             task = Task(source, chosen, terms, upper, stage.floating, stage.seconds)
-            yield task, run, float(costs[batch].sum())
+            yield task, ledger, float(costs[batch].sum())
 
 
 def _doubt(

@@ -6,9 +6,14 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg import lapack
 
 from . import multiprecision
 from .matrices import Matrix, adjoint, dense
+
+_QR = {"f": (lapack.dgeqrf, lapack.dorgqr), "c": (lapack.zgeqrf, lapack.zungqr)}
+_SMALL = 64
+_SMALL_WORKSPACE = 6 * _SMALL**2
 
 
 def identity(size: int, like: np.ndarray) -> np.ndarray:
@@ -23,6 +28,11 @@ def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.nd
     if A.dtype == object:
         U, s, Vh = multiprecision.factor("svd", A, full_matrices=full)
         return U, s.ravel()[: min(m, n)], Vh
+    if A.dtype == float and max(m, n) <= _SMALL:
+        # The transpose is in LAPACK's order already, and this skips NumPy's query for workspace.
+        V, s, Uh, failed = lapack.dgesdd(A.T, full_matrices=full, lwork=_SMALL_WORKSPACE)
+        if not failed:
+            return Uh.T, s, V.T
     try:
         U, s, Vh = np.linalg.svd(A, full_matrices=full)
     except np.linalg.LinAlgError:
@@ -63,7 +73,7 @@ def completed(columns: np.ndarray) -> np.ndarray:
         Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()])
         return Q
     # On small matrices NumPy's qr spends longer around LAPACK than in it. R has a real diagonal.
-    geqrf, orgqr = linalg.get_lapack_funcs(["geqrf", "orgqr"], [columns])
+    geqrf, orgqr = _QR[columns.dtype.kind]
     reflectors = np.zeros((size, size), dtype=columns.dtype, order="F")
     reflectors[:, :count], scales = geqrf(columns, lwork=64 * size)[:2]
     signs = np.copysign(1, reflectors.diagonal().real)

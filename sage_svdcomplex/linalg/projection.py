@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .factorizations import completed, frobenius_norm, identity, singular_values, svd
+from .factorizations import completed, frobenius_norm, singular_values, svd
 from .matrices import adjoint
 
 Decide = Callable[[int, np.ndarray], int]
@@ -39,7 +39,9 @@ def successive_projection(
         left, spectrum, Vh = svd(projected, full=bases or projected.shape[0] < projected.shape[1])
         rank = decide(k, spectrum)
         if bases:
-            result.U.append(left if P is None else np.hstack([adjoint(Q), adjoint(P) @ left]))
+            result.U.append(
+                left if P is None else np.concatenate([adjoint(Q), adjoint(P) @ left], axis=1)
+            )
         Q, P = Vh[:rank], Vh[rank:]
         result.ranks.append(rank)
         result.spectra.append(spectrum)
@@ -67,16 +69,13 @@ def reconciled(
     moves each by no more than its own uncertainty, so the residual stays at the level of the error,
     where the projection multiplies it by a condition number.
     """
+    lefts, values, rights = zip(*triples, strict=True)
+    strengths = [s / (level or 1) for s, level in zip(values, levels, strict=True)]
     bases = []
     for k in range(len(triples) + 1):
-        sides = [
-            (triples[j][side], triples[j][1] / (levels[j] or 1))
-            for j, side in [(k - 1, 2), (k, 0)]
-            if 0 <= j < len(triples)
-        ]
-        vectors = np.hstack([vectors for vectors, _ in sides])
-        order = np.argsort(-np.concatenate([strength for _, strength in sides]), kind="stable")
-        U = completed(vectors[:, order]) if len(order) else identity(len(vectors), vectors)
+        vectors = np.concatenate([*rights[max(k - 1, 0) : k], *lefts[k : k + 1]], axis=1)
+        order = np.argsort(-np.concatenate(strengths[max(k - 1, 0) : k + 1]), kind="stable")
+        U = completed(vectors[:, order])
         U[:, order] = U[:, : len(order)].copy()
         bases.append(U)
     return bases

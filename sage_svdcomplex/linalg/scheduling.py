@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import socket
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from typing import Any
 
@@ -40,7 +40,7 @@ def _run(task: Task, submitter: tuple[str, int]) -> dict[int, BlockRanks]:
 
 def run_all(
     tasks: Sequence[Task], costs: Sequence[float], executor: Executor | None
-) -> Iterator[tuple[int, dict[int, BlockRanks]]]:
+) -> Generator[tuple[int, dict[int, BlockRanks]], None, None]:
     """The index and result of each task, as they finish."""
     total = sum(costs)
     # One task that outweighs the rest is better served by a threaded BLAS.

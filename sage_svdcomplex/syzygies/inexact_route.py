@@ -69,6 +69,5 @@ def _until_regular(
         if degree is None and (q >= _SEARCH_DEGREE or data.variables * sizes[-1] > _SEARCH_SIZE):
             raise InputError(
                 f"the regularity of these equations does not show by degree {q}; "
-                "give degree_limit, "
-                "for the table through that degree"
+                "give degree_limit, for the table through that degree"
             )

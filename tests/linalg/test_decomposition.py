@@ -7,6 +7,7 @@ import pytest
 from helpers import array
 from rank_rule import plant, verdict
 from scipy import sparse
+from scipy.linalg import lapack
 
 from sage_svdcomplex import (
     InputError,
@@ -211,4 +212,5 @@ def test_an_svd_driver_that_does_not_converge(monkeypatch):
         raise np.linalg.LinAlgError
 
     monkeypatch.setattr(np.linalg, "svd", fail)
+    monkeypatch.setattr(lapack, "dgesdd", lambda *arguments, **options: (None, None, None, 1))
     assert svd_homology(FLOATS).ranks == {1: 2, 2: 2, 3: 2}
