@@ -54,7 +54,8 @@ def _ring(n: int) -> str:
     return f"S = kk(monoid [Variables => {n}]); "
 
 
-def _points(family: str, X: np.ndarray) -> Sample:
+def _points(family: str, rows: np.ndarray) -> Sample:
+    X = rows[rows.any(axis=1)]
     code = f"intersect apply({literal(X.tolist())}, p -> minors(2, vars S || matrix(S, {{p}})))"
     return Sample(
         family, _ring(X.shape[1]) + code, lambda disturb: points(disturb(X.astype(float)))
