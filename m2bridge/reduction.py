@@ -42,7 +42,7 @@ class Reduction:
         degree_limit: int | None = None,
     ) -> None:
         self.module = module
-        engine = int(module.session._call("prime bound")) > 0
+        engine = module.session._prime_bound() > 0
         reply = module._ask("reduction", module._levels(length_limit, degree_limit), engine)
         self.weights: tuple[int, ...] = tuple(reply["weights"])
         """The degrees of the variables that remain."""

@@ -69,7 +69,7 @@ class NonminimalResolution:
         self._degree = None if degree_limit is None else integer(degree_limit, "degree_limit")
         self._row = None if row_limit is None else integer(row_limit, "row_limit")
         self._levels = module._levels(self._length, self._degree)
-        self.prime_bound = int(module.session._call("prime bound")) if engine else 0
+        self.prime_bound = module.session._prime_bound() if engine else 0
         """The engine takes the primes below this bound."""
         self.uses_engine = module.characteristic < self.prime_bound and module._is_prime_field
         self._used: set[int] = set()

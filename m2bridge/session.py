@@ -70,6 +70,10 @@ class Session:
                 self._process.close()
                 self._process = None
 
+    def _prime_bound(self) -> int:
+        """The nonminimal engine takes the primes below this; 0 if there is no engine."""
+        return int(self._call("prime bound"))
+
     def _running(self) -> Process:
         with self._lock:
             if self._process is None or not self._process.alive:

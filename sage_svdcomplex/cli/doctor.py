@@ -25,7 +25,7 @@ def run(_: Namespace) -> bool:
     for candidate in candidates():
         try:
             with Session(candidate.path) as session:
-                bound = int(session._call("prime bound"))
+                bound = session._prime_bound()
                 engine = (
                     f"nonminimal engine for primes of {(bound - 1).bit_length()} bits"
                     if bound

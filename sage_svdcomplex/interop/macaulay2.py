@@ -121,13 +121,12 @@ def _list(values: np.ndarray, bits: int) -> str:
 
 def _matrix(A: Matrix, bits: int) -> str:
     if isinstance(A, ExactMatrix):
-        p, k = A.field.characteristic, A.field.degree
 
         def text(x: Any) -> str:
-            if k == 1:
+            if not A.field.modulus:
                 return number_text(x)
             return " + ".join(
-                f"{x // p**j % p}*(promote((ambient kk)_0, kk))^{j}" for j in range(k)
+                f"{c}*(promote((ambient kk)_0, kk))^{j}" for j, c in enumerate(A.field.digits(x))
             )
 
         entries = (

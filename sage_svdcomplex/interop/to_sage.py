@@ -50,8 +50,7 @@ def _element(ring: Any, field: Field | None, x: Any) -> Any:
         parts = [(-1) ** s * int(m) * two ** int(e) for s, m, e, _ in (x.real._mpf_, x.imag._mpf_)]
         return ring(*parts) if x.imag else ring(parts[0])
     if field.modulus:
-        p = field.characteristic
-        return sum((x // p**j % p) * ring.gen() ** j for j in range(field.degree))
+        return sum(c * ring.gen() ** j for j, c in enumerate(field.digits(x)))
     return (
         ring(x.numerator) if x.denominator == 1 else ring(_field(QQ)((x.numerator, x.denominator)))
     )

@@ -20,10 +20,9 @@ def ranks_by_blocks(
     C: MatrixComplex, ranks: str = "auto", tolerances: Sequence[Tolerance] = ()
 ) -> tuple[list[int], list[Margin | None], str]:
     """The rank and margin of each map, and the status. Inexact maps must be sparse."""
-    maps = C.maps
-    count, labels = component_labels(maps, [C.dimension(i) for i in C.degrees])
+    count, labels = component_labels(C.maps, [C.dimension(i) for i in C.degrees])
     stored = StoredBlocks(
-        dict(enumerate(maps, 1)), dict(enumerate(labels)), count, dict(enumerate(tolerances, 1))
+        dict(enumerate(C.maps, 1)), dict(enumerate(labels)), count, dict(enumerate(tolerances, 1))
     )
     modulo = modulo_random_primes(stored.over)
     ledger = Ledger(

@@ -14,7 +14,7 @@ from .complexes import MatrixComplex, as_complex, map_name
 from .errors import InputError, UndecidedRankError
 from .factorizations import frobenius_norm, singular_values
 from .laplacian import laplacian_method
-from .matrices import DOUBLE, compressed, dense, is_sparse, rounded
+from .matrices import DOUBLE, compressed, dense, is_sparse, of_one_type, rounded
 from .noise import FAR, check_exact, given_bounds, tolerances
 from .options import choice, integer, nonnegative
 from .orientation import orient
@@ -230,8 +230,8 @@ def _decompose(
         for B in maps:
             multiprecision.check_size(B.shape)
         maps = [multiprecision.convert(B) for B in maps]
-    elif any(B.dtype == complex for B in maps):
-        maps = [B.astype(complex) for B in maps]
+    else:
+        maps = of_one_type(maps)
     # The factorisations add rounding of their own.
     zones = [
         zone.widened(rounding_level(frobenius_norm(B), 4, bits))

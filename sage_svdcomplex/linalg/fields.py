@@ -69,10 +69,15 @@ class Field:
         power = f"^{self.degree}" if self.modulus else ""
         return f"GF({self.characteristic}{power})" if self.characteristic else "QQ"
 
+    def digits(self, element: Any) -> list[Any]:
+        """The coefficients c_0, c_1, ... of an element of GF(p^k), or of an array of them."""
+        p = self.characteristic
+        return [element // p**j % p for j in range(self.degree)]
+
     def multiplication_matrices(self, elements: np.ndarray) -> np.ndarray:
         """For each element, the matrix over GF(p) of multiplication by it."""
         p, k = self.characteristic, self.degree
-        column = np.stack([elements.astype(object) // p**j % p for j in range(k)], axis=1)
+        column = np.stack(self.digits(elements.astype(object)), axis=1)
         columns = [column]
         for _ in range(k - 1):
             shifted = np.roll(column, 1, axis=1)

@@ -169,6 +169,13 @@ def dense(matrix: Matrix) -> np.ndarray:
     return np.asarray(matrix.toarray())
 
 
+def of_one_type(arrays: list[np.ndarray]) -> list[np.ndarray]:
+    """All complex, if any is."""
+    if any(A.dtype == complex for A in arrays):
+        return [A.astype(complex) for A in arrays]
+    return arrays
+
+
 def pattern(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns of the nonzero entries."""
     if isinstance(matrix, ExactMatrix):

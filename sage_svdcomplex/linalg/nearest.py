@@ -14,7 +14,7 @@ from .complexes import MatrixComplex, as_complex
 from .descent import Point, descend
 from .errors import InputError
 from .factorizations import frobenius_norm
-from .matrices import DOUBLE, adjoint, dense
+from .matrices import DOUBLE, adjoint, dense, of_one_type
 from .noise import difference
 from .options import integer, nonnegative
 from .projection import separately, singular_vectors, successive_projection
@@ -138,8 +138,7 @@ def _assemble(
 
 def _dense_maps(B: MatrixComplex, bits: int) -> list[np.ndarray]:
     memory.require(200 * sum(c**2 for c in B.dimensions.values()), "a dense projection")
-    maps = [dense(A) for A in B.rounded(bits).maps]
-    return [A.astype(complex) for A in maps] if any(A.dtype == complex for A in maps) else maps
+    return of_one_type([dense(A) for A in B.rounded(bits).maps])
 
 
 def _listed(numbers: Any, degrees: Sequence[int], name: str) -> list[int]:

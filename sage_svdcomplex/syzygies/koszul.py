@@ -107,5 +107,5 @@ def _negated(algebra: Algebra) -> np.ndarray:
     if algebra.field is None or not algebra.field.modulus:
         return -algebra.values
     p = algebra.field.characteristic
-    digits = (-(algebra.values // p**j) % p * p**j for j in range(algebra.field.degree))
-    return np.asarray(sum(digits))
+    digits = algebra.field.digits(algebra.values)
+    return np.asarray(sum(-c % p * p**j for j, c in enumerate(digits)))
