@@ -42,14 +42,16 @@ degreeOption = limit -> DegreeLimit => if limit === null then {} else limit
 
 -- Over a prime field, linear algebra is up to thirty times faster than the default algorithm,
 -- unless the columns are binomials.
-suitsLinearAlgebra = f -> isFinitePrimeField coefficientRing ring f and char ring f < 2^31 and
+suitsLinearAlgebra = f -> canPauseCollector and isFinitePrimeField coefficientRing ring f and char ring f < 2^31 and
     max weightsOf ring f <= 30 and all(degreesOf source f, d -> d > 0) and termCount f > 2 * numcols f
 
 -- That algorithm crashes on a zero column and on weights, and on 1.21 it cannot resume. So it gets a
--- new matrix, in which x^w stands for a variable of weight w.
+-- new matrix, in which x^w stands for a variable of weight w. It also keeps data where the garbage
+-- collector does not look: a collection while it runs can give a wrong basis, with no error.
 byLinearAlgebra = (f, limit) -> (
     (R, weights) := (ring f, weightsOf ring f);
-    basisOf := g -> gens gb(g_(toList(0 ..< numcols g)), Algorithm => LinearAlgebra, degreeOption limit);
+    basisOf := g -> withoutCollection(() ->
+        gens gb(g_(toList(0 ..< numcols g)), Algorithm => LinearAlgebra, degreeOption limit));
     if all(weights, w -> w == 1) then return basisOf f;
     T := polynomialRing(coefficientRing R, toList(#weights : 1));
     G := basisOf moveMatrix(map(T, R, apply(gens T, weights, (x, w) -> x^w)), f, degreesOf target f);

@@ -1,0 +1,41 @@
+"""Macaulay2's fastest Groebner engine goes wrong if memory is collected while it runs."""
+
+import gmpy2
+import pytest
+
+from m2bridge import GradedModule, Macaulay2Error, Session, k3_surface
+from m2bridge.algebra.groebner import groebner_basis
+
+pytestmark = pytest.mark.macaulay2
+
+COLLECT_OFTEN = """
+allowableThreads = 3;
+schedule(() -> while true do (collectGarbage(); nanosleep 20000000))
+"""
+
+COUNT_COLLECTIONS = """
+ours = name -> value (value getGlobalSymbol "M2Bridge")#"private dictionary"#name;
+count = () -> (stats := GCstats(); if stats#?"numGCs" then stats#"numGCs" else stats#"number of collections");
+collects = () -> (before := count(); collectGarbage(); count() > before);
+"""
+
+
+def test_bases_are_right_while_another_thread_collects():
+    with Session(timeout=60) as session:
+        module = GradedModule(k3_surface(17, 17), session)
+        over_qq, prime = sorted(groebner_basis(module).leads.exponents.tolist()), 1 << 20
+        session.evaluate(COLLECT_OFTEN)
+        for _ in range(10):
+            prime = int(gmpy2.next_prime(prime))
+            assert sorted(groebner_basis(module, prime).leads.exponents.tolist()) == over_qq
+
+
+def test_collection_is_paused_and_goes_on_even_after_an_error():
+    with Session() as session:
+        session.evaluate(COUNT_COLLECTIONS)
+        paused = '(ours "withoutCollection")'
+        assert session.evaluate(f"({paused} collects, collects())") == "(false,true)"
+        assert session.evaluate("collects()") == "true"
+        with pytest.raises(Macaulay2Error, match="division by zero"):
+            session.evaluate(f"{paused}(() -> 1/0)")
+        assert session.evaluate("collects()") == "true"
