@@ -154,6 +154,11 @@ def rational_entry() -> float:
     return timed(A.to_flint) / A.nnz
 
 
+def blas_product() -> float:
+    X = RANDOM.random((500, 500))
+    return timed(lambda: X @ X) / 500**3
+
+
 def rational_product() -> float:
     X, Y = RANDOM.integers(-99, 99, (2, 200, 150))
     return timed(ExactMatrix.from_dense(X @ Y.T).to_flint().rank) / 200**3 / 20

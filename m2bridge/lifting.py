@@ -95,7 +95,7 @@ class Lift:
                 denominators = np.full(len(sums), common, dtype=object)
                 wrong = abs(numerators) > modulus // _SLACK
             else:
-                numerators, denominators = _fractions(sums % modulus, modulus)
+                numerators, denominators = fractions_of(sums % modulus, modulus)
                 wrong = denominators == 0
             for p, r in zip(self._primes[used:], residues[used:], strict=True):
                 wrong |= (numerators - denominators * r.astype(object)) % p != 0
@@ -168,7 +168,7 @@ def _common_denominator(sample: np.ndarray, modulus: Any, candidates: Sequence[A
     return candidates[0] if candidates else None
 
 
-def _fractions(residues: np.ndarray, modulus: Any) -> tuple[np.ndarray, np.ndarray]:
+def fractions_of(residues: np.ndarray, modulus: Any) -> tuple[np.ndarray, np.ndarray]:
     """Small numerators and denominators for the residues. A denominator 0 marks a failure."""
     root = gmpy2.isqrt(modulus // (2 * _SLACK))
     numerators, denominators = np.zeros((2, len(residues)), dtype=object)

@@ -15,7 +15,7 @@ LAYERS = [
     ["linalg.complexes"],
     ["linalg"],
     ["syzygies"],
-    ["syzygies.koszul", "syzygies.monomial", "syzygies.schreyer"],
+    ["syzygies.flatness", "syzygies.koszul", "syzygies.monomial", "syzygies.schreyer"],
     ["syzygies.inexact", "syzygies.quotients"],
     ["syzygies.choice"],
     ["syzygies.betti"],

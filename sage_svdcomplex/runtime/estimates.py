@@ -30,6 +30,8 @@ BLAS_BLOCK = 3.5e-4
 """Cutting one small block out of a sparse matrix, and eliminating it."""
 SVD_PRODUCT = 1.5e-10
 """The singular values of a square matrix, for each unit of its side cubed; on a side of 1,000."""
+BLAS_PRODUCT = 4e-11
+"""One multiplication and addition in a product of matrices of doubles; on a side of 500."""
 RATIONAL_ENTRY = 4.4e-7
 """Handing one entry to FLINT."""
 RATIONAL_PRODUCT = 2.2e-9

@@ -2,25 +2,22 @@
 
 Reducing a presentation modulo p can only raise the Hilbert function. If it has not risen, the
 reduction is *flat*: its complexes are reductions of those over QQ, and its ranks are lower bounds
-on theirs. So a table over QQ needs no Groebner basis over QQ, only a reason to believe in flatness.
+on theirs. So a table over QQ needs no Groebner basis over QQ, only a proof from ``flatness``, or a
+second prime that agrees.
 """
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import hashlib
 import time
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge import GradedModule, Macaulay2Error, Session
+from m2bridge import GradedModule, Session
 from m2bridge.algebra.groebner import GroebnerBasis, groebner_basis, groebner_basis_within
 from m2bridge.algebra.polynomials import Polynomials
-from m2bridge.algebra.series import hilbert_function, numerator_of_regular_sequence
 
 from ..linalg.arithmetic import primes
 from ..linalg.arithmetic.exact import number_text
@@ -29,13 +26,10 @@ from ..runtime.cores import cores
 from ..runtime.errors import InputError
 from .beside import Beside
 from .job import field_of
-from .window import Cell, Window
+from .window import Window
 
 FIRST_TRY_SECONDS = 0.1
 """A Groebner basis over the module's own field is *cheap* if it takes less than this."""
-
-_PROOF_SECONDS, _PROOF_SHARE = 0.4, 0.25
-"""A proof of flatness may take these seconds, and this share of the time spent so far."""
 
 _BESIDE_SECONDS = 0.4
 """If the basis modulo the first prime takes longer, a second Macaulay2 starts on the second."""
@@ -75,10 +69,7 @@ class Fibres:
         self.column_degrees: list[int] = (
             self.presentation.where(firsts).degrees(module.weights, module.degrees).tolist()
         )
-        _, degree, row = window.extent()
-        # Rows up to r of the table depend on the module through degree r + 2 alone.
-        limits = [degree, None if row is None else row + 2]
-        self.through = min((limit for limit in limits if limit is not None), default=None)
+        self.through = window.last_degree_needed
         self._fields = primes.modulo_random_primes(self._checked, self.height, first_bits)
         self._fibres: dict[int, Fibre] = {}
         self._beside: Beside[GroebnerBasis] | None = None
@@ -146,54 +137,9 @@ class Fibres:
         basis, shifts = self.exact.polynomials, (self.module.weights, self.module.degrees)
         return basis.where(basis.degrees(*shifts) <= max(self.column_degrees, default=0))
 
-    def is_flat(self, entries: Mapping[Cell, int], window: Window, insist: bool = False) -> bool:
-        """Whether the first prime, whose table is ``entries``, can be proved flat.
-
-        Unless told to ``insist``, this gives up after a moderate time.
-        """
-        if self.exact or not self.column_degrees:
-            return True
-        through = self.through
-        if not window.is_partial:
-            # The Hilbert function rises first where a syzygy of the columns does not lift to QQ.
-            through = max([*self.column_degrees, *(d for i, d in entries if i == 2)])
-        numerator = self.basis.numerator if window.is_partial else _alternating_sums(entries)
-        if self._meets_lower_bound(numerator, through):
-            return True
-        seconds = _PROOF_SECONDS + _PROOF_SHARE * (time.perf_counter() - self._start)
-        over_qq = (
-            groebner_basis(self.module, through=through)
-            if insist
-            else groebner_basis_within(self.module, seconds, through)
-        )
-        if over_qq and not self.basis.has_hilbert_function_of(over_qq, through):
-            raise UnluckyPrimeError
-        return over_qq is not None
-
-    def _meets_lower_bound(self, numerator: Mapping[int, int], through: int | None) -> bool:
-        """Whether the Hilbert function is as low as any can be, until it ends or passes a degree.
-
-        For an ideal that is Froeberg's bound, the series of a regular sequence of the same degrees.
-        For another module it is the dimension of the target less that of the source.
-        """
-        module, columns = self.module, self.column_degrees
-        if len(module.degrees) == 1:
-            shift = module.degrees[0]
-            bound = numerator_of_regular_sequence([d - shift for d in columns], shift)
-        else:
-            bound = {
-                d: module.degrees.count(d) - columns.count(d) for d in {*module.degrees, *columns}
-            }
-        differing = [d for d in {*bound, *numerator} if bound.get(d, 0) != numerator.get(d, 0)]
-        if not differing or (through is not None and min(differing) > through):
-            return True
-        # Where the module is zero modulo p, it is zero over QQ.
-        last = max([*numerator, *differing]) + max(module.weights) if through is None else through
-        with contextlib.suppress(Macaulay2Error):
-            return all(
-                d < min(differing) for d in hilbert_function(numerator, module.weights, last)
-            )
-        return False
+    @property
+    def seconds_spent(self) -> float:
+        return time.perf_counter() - self._start
 
     def fingerprint(self, *facts: object) -> str:
         """Of the presentation, and of whatever else determines the blocks."""
@@ -208,10 +154,3 @@ class Fibres:
     def close(self) -> None:
         if self._beside:
             self._beside.close()
-
-
-def _alternating_sums(entries: Mapping[Cell, int]) -> dict[int, int]:
-    sums: Counter[int] = Counter()
-    for (i, d), count in entries.items():
-        sums[d] += (-1) ** i * count
-    return {d: c for d, c in sums.items() if c}

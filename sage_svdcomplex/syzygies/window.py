@@ -66,6 +66,14 @@ class Window:
             least([self.row, self.row_limit], [d - i for i, d in cells]),
         )
 
+    @property
+    def last_degree_needed(self) -> int | None:
+        """The window depends on the module only through this degree; None if there is no limit."""
+        _, degree, row = self.extent()
+        # Rows up to r of a Betti table depend on the module through degree r + 2.
+        limits = [degree, None if row is None else row + 2]
+        return min((limit for limit in limits if limit is not None), default=None)
+
     def __str__(self) -> str:
         conditions = [
             ("i <= {}", self.length_limit),

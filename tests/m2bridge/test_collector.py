@@ -15,7 +15,8 @@ schedule(() -> while true do (collectGarbage(); nanosleep 20000000))
 
 COUNT_COLLECTIONS = """
 ours = name -> value (value getGlobalSymbol "M2Bridge")#"private dictionary"#name;
-count = () -> (stats := GCstats(); if stats#?"numGCs" then stats#"numGCs" else stats#"number of collections");
+key = if (GCstats())#?"numGCs" then "numGCs" else "number of collections";
+count = () -> (GCstats())#key;
 collects = () -> (before := count(); collectGarbage(); count() > before);
 """
 

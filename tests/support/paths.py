@@ -7,6 +7,7 @@ from sage_svdcomplex.linalg.ranks import engine, exact_ranks
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.syzygies import fibres
 from sage_svdcomplex.syzygies.choice import race
+from sage_svdcomplex.syzygies.flatness import proofs
 from sage_svdcomplex.syzygies.schreyer import route
 
 
@@ -20,6 +21,13 @@ def no_compiler(monkeypatch):
 
 def no_basis_over_qq(monkeypatch):
     monkeypatch.setattr(fibres, "groebner_basis_within", lambda *_: None)
+    monkeypatch.setattr(proofs, "groebner_basis_within", lambda *_: None)
+
+
+def no_basis_and_no_lifting(monkeypatch):
+    """Only counting can show that a prime is flat."""
+    no_basis_over_qq(monkeypatch)
+    monkeypatch.setattr(proofs, "_LIFTING_SECONDS", -1e9)
 
 
 def unlucky_primes(monkeypatch):
@@ -33,6 +41,11 @@ def unlucky_primes(monkeypatch):
 def unlucky_and_no_basis(monkeypatch):
     unlucky_primes(monkeypatch)
     no_basis_over_qq(monkeypatch)
+
+
+def unlucky_and_no_proof(monkeypatch):
+    unlucky_primes(monkeypatch)
+    no_basis_and_no_lifting(monkeypatch)
 
 
 def large_blocks(monkeypatch):
@@ -57,6 +70,7 @@ PATHS = [
     no_basis_over_qq,
     unlucky_primes,
     unlucky_and_no_basis,
+    unlucky_and_no_proof,
     large_blocks,
     many_degrees,
 ]

@@ -17,6 +17,7 @@ from ...linalg.arithmetic import kernels, primes
 from ...linalg.arithmetic.modular import PRIME_LIMIT
 from ...runtime.errors import InputError, TooLargeError, UndecidedRankError
 from ..fibres import Fibres, UnluckyPrimeError
+from ..flatness.proofs import is_flat
 from ..frames import FRAME_LIMIT
 from ..job import AnyPlanner, Job
 from ..koszul.modular import cut_shows_a_complete_intersection
@@ -91,14 +92,14 @@ def _by_primes(fibres: Fibres, method: str, job: Job) -> BettiTable:
     table = attempt.table(planner, route)
     if job.ranks == "exact":
         return _certified(fibres, table, planner, job)
-    if table.status == "proved" and not fibres.is_flat(table.entries, job.window):
+    if table.status == "proved" and not is_flat(fibres, table):
         fibres[1]  # raises unless a second prime has the same Hilbert function
         return replace(table, status="checked")
     return table
 
 
 def _certified(fibres: Fibres, table: BettiTable, planner: AnyPlanner, job: Job) -> BettiTable:
-    fibres.is_flat(table.entries, job.window, insist=True)
+    is_flat(fibres, table, insist=True)
     return proved(fibres.module, table, planner, job)
 
 

@@ -6,7 +6,7 @@ import math
 import gmpy2
 import pytest
 from helpers import FIELD, INPUTS, betti_by_res
-from paths import no_basis_over_qq, no_compiler, usual
+from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, usual
 
 import m2bridge
 from m2bridge import GradedModule
@@ -15,6 +15,7 @@ from sage_svdcomplex import betti_table
 from sage_svdcomplex.linalg.arithmetic import primes
 from sage_svdcomplex.runtime import estimates, interrupts
 from sage_svdcomplex.syzygies import fibres
+from sage_svdcomplex.syzygies.flatness import proofs
 from sage_svdcomplex.syzygies.schreyer import route
 
 pytestmark = pytest.mark.macaulay2
@@ -49,7 +50,7 @@ def asked(monkeypatch):
 
 @ROUTES
 @pytest.mark.parametrize("drawn", [[101], [32003, 101], [101, 103, 101]])
-@pytest.mark.parametrize("path", [usual, no_basis_over_qq])
+@pytest.mark.parametrize("path", [usual, no_basis_and_no_lifting])
 def test_a_prime_that_raises_the_hilbert_function(monkeypatch, method, drawn, path):
     """Modulo 101 the three quadrics are two."""
     path(monkeypatch)
@@ -94,14 +95,15 @@ def test_a_proof_never_rests_on_a_lift(monkeypatch, path):
 )
 def test_what_proves_flatness_with_no_basis_over_qq(monkeypatch, name, status):
     """A complete intersection, Froeberg's bound and its like for modules; and nothing."""
-    no_basis_over_qq(monkeypatch)
+    no_basis_and_no_lifting(monkeypatch)
     table = betti_table(INPUTS / "field" / f"{name}.m2")
     assert (table.entries, table.status) == (FIELD[name], status)
 
 
 def test_a_basis_over_qq_that_comes_late_still_proves(monkeypatch):
     monkeypatch.setattr(fibres.Fibres, "try_exact", lambda _: False)
-    monkeypatch.setattr(fibres, "_PROOF_SECONDS", 30)
+    monkeypatch.setattr(proofs, "_LIFTING_SECONDS", -1e9)
+    monkeypatch.setattr(proofs, "_BASIS_SECONDS", 30)
     assert betti_table(m2bridge.k3_surface(4, 4)).status == "proved"
 
 
