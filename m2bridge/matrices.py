@@ -48,3 +48,12 @@ def parse_matrix(text: str, shape: tuple[int, int]) -> SparseMatrix:
         values = np.array([parse_rational(word) for word in words[::2]], dtype=object)
     rows = np.array(words[1::2], dtype=np.int64) - 2
     return SparseMatrix(shape, rows, np.repeat(np.arange(len(counts)), counts), values)
+
+
+def parse_multidegrees(text: str, rank: int) -> np.ndarray:
+    """The rows of a flattened Macaulay2 list.
+
+    >>> parse_multidegrees("{1, 0, 2, -1}", 2).tolist()
+    [[1, 0], [2, -1]]
+    """
+    return np.array(text.strip("{}").replace(",", " ").split(), dtype=np.int64).reshape(-1, rank)

@@ -18,7 +18,7 @@ from .algebra.polynomials import Polynomials
 from .errors import InputError, Macaulay2Error, Macaulay2NotFoundError, TooLargeError
 from .lifting import Lift
 from .literals import integer
-from .matrices import SparseMatrix, parse_matrix
+from .matrices import SparseMatrix, parse_matrix, parse_multidegrees
 from .module import GradedModule
 from .sources import Term
 
@@ -213,8 +213,7 @@ class NonminimalResolution:
     def _parsed(self, reply: Any) -> dict[int, Strand]:
         strands: dict[int, Strand] = {}
         for i, text in enumerate(reply["multidegrees"]):
-            numbers = np.array(text.strip("{}").replace(",", " ").split(), dtype=np.int64)
-            multidegrees = numbers.reshape(-1, reply["grading"])
+            multidegrees = parse_multidegrees(text, reply["grading"])
             for d in np.unique(multidegrees[:, 0]).tolist():
                 if self._within(i, d, spare_rows=1):
                     strand = strands.setdefault(d, Strand(d, {}, {}))

@@ -10,6 +10,7 @@ classes are the antidiagonals, and for a Grassmannian the ranks of its poset.
 
 from __future__ import annotations
 
+import functools
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -97,10 +98,8 @@ def candidate_cuts(basis: GroebnerBasis) -> Iterator[Cut]:
     generator, p = random.Random(0), basis.module.characteristic
     bounds = [min(bound, p - 1) if p else bound for bound in (9, 1000)]
     least = 0 if 0 < p < 10 else 1  # a small field has too few forms without its zero
-
-    def draws() -> Iterator[Callable[[], int]]:
-        for bound in bounds * (1 if least else 2):
-            yield lambda bound=bound: generator.randint(least, bound)  # type: ignore[misc]
+    draws = [functools.partial(generator.randint, least, bound) for bound in bounds]
+    draws = draws if least else 2 * draws
 
     # The coordinate points on the variety. If they suffice, every grading and symmetry survives.
     exponents = basis.module._presentation.exponents
@@ -115,15 +114,13 @@ def candidate_cuts(basis: GroebnerBasis) -> Iterator[Cut]:
             classes = _classes([s for s in starts if s[1].bit_count() == dimension], degrees)
             # Every minor of Pascal's triangle is positive.
             yield _cut_in(classes, largest, n, lambda a, b: math.comb(a + b, a))
-            for draw in draws() if any(map(_is_proper(largest), classes)) else ():
-                yield _cut_in(classes, largest, n, lambda a, b, draw=draw: draw())  # type: ignore[misc]
-        for draw in list(draws())[least:]:
+            # Other coefficients matter only in a class that the facet splits.
+            if any(0 < sum(largest >> j & 1 for j in some) < len(some) for some in classes):
+                for draw in draws:
+                    yield _cut_in(classes, largest, n, lambda a, b, draw=draw: draw())  # type: ignore[misc]
+        for draw in draws[least:]:
             yield general_cut(degrees, order[:count], free, draw)
     yield last
-
-
-def _is_proper(facet: int) -> Callable[[list[int]], bool]:
-    return lambda members: 0 < sum(facet >> j & 1 for j in members) < len(members)
 
 
 def _series_allows(basis: GroebnerBasis, weights: Sequence[int]) -> bool:

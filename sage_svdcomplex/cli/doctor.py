@@ -52,12 +52,8 @@ def run(_: Namespace) -> bool:
             f"used. {HOW_TO_INSTALL}"
         )
     for package, extra in EXTRAS.items():
-        print(
-            f"{package}: "
-            + (
-                "found"
-                if importlib.util.find_spec(package)
-                else f"missing; it comes with the extra [{extra}]"
-            )
-        )
+        if importlib.util.find_spec(package):
+            print(f"{package}: found")
+        else:
+            print(f"{package}: missing; it comes with the extra [{extra}]")
     return found

@@ -157,9 +157,8 @@ def _draw_table(figure: Any, table: BettiTable, cancelled: bool) -> None:
 
 def _table_title(table: BettiTable, shows_cancelled: bool) -> str:
     facts = "; ".join(filter(None, [table.status, *table._notes()]))
-    title = (f"Betti table ({facts})" if facts else "Betti table") + _assumption(
-        table.assumed_error
-    )
+    title = f"Betti table ({facts})" if facts else "Betti table"
+    title += _assumption(table.assumed_error)
     sources = {"koszul": "the Koszul complex", "schreyer": "the Schreyer resolution"}
     source = sources.get(table.method or "", "the resolution")
     return title + f"\nin red, what cancelled from {source}" * shows_cancelled

@@ -74,9 +74,9 @@ def budget(seconds: float) -> Iterator[None]:
 
 def heeding(work: Callable[[], T]) -> T:
     """Do compiled work. Only the main thread gets Ctrl-C, so it waits while another works."""
-    return (
-        in_parallel([work])[0] if threading.current_thread() is threading.main_thread() else work()
-    )
+    if threading.current_thread() is threading.main_thread():
+        return in_parallel([work])[0]
+    return work()
 
 
 def in_parallel(works: Sequence[Callable[[], T]]) -> list[T]:

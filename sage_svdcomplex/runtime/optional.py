@@ -25,8 +25,7 @@ def require(name: str) -> Any:
     except ImportError as error:
         raise MissingExtraError(
             f"this needs {package} ({error}); run `pip install '.[{EXTRAS[package]}]'` in "
-            "a checkout "
-            "of sage-svdcomplex"
+            "a checkout of sage-svdcomplex"
         ) from error
 
 

@@ -201,8 +201,8 @@ def as_module(M: Any, session: Session | None, degrees: Any = None) -> GradedMod
     if not isinstance(M, (Source, str, os.PathLike)):
         raise InputError(
             "expected Macaulay2 code or its path, a Sage ideal or graded matrix, "
-            "a built-in family, "
-            f"or the result of points, apolar or equations; not {type(M).__name__}"
+            "a built-in family, or the result of points, apolar or equations; "
+            f"not {type(M).__name__}"
         )
     source = M if isinstance(M, Source) else m2bridge.program(M)
     return GradedModule(source._graded_by(degrees), session)
@@ -213,7 +213,7 @@ def resolve(M: Any, window: Window, progress: Progress, session: Session | None)
     progress.stage("reading the module")
     module = as_module(M, session)
     progress.stage("Groebner basis")
-    return resolution_of(module, window.length_limit, window.degree_limit)
+    return resolution_of(module, window)
 
 
 def _as_equations(module: GradedModule) -> Equations:

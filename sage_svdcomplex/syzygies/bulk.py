@@ -42,10 +42,8 @@ class BulkPlanner:
         for ledger in self.strands.ledgers.values():
             ledger.tighten()
             for i, bounds in ledger.maps.items():
-                ends = self._wanted.get((ledger, i), False) | self._wanted.get(
-                    (ledger, i - 1), False
-                )
-                requests.append(Request(ledger, i, bounds.open & ends))
+                target, source = (self._wanted.get((ledger, j), False) for j in (i - 1, i))
+                requests.append(Request(ledger, i, bounds.open & (target | source)))
         return [request for request in requests if request.mask.any()]
 
     def remaining(self) -> list[Request]:

@@ -124,12 +124,15 @@ class Frame:
         return np.searchsorted(parents, np.arange(len(self.levels[i]) + 1)).astype(np.int32)
 
 
-def top_degrees(window: Window) -> Callable[[int], int]:
-    """For each level, the highest degree that a window needs: one column and row more."""
+def top_degrees(window: Window, spare_columns: int = 1) -> Callable[[int], int]:
+    """For each level, the highest degree of a window with one more row, and some more columns.
+
+    The spare row has the targets of its maps, and a spare column those that arrive in it.
+    """
     length, degree, row = window.extent()
 
     def top(i: int) -> int:
-        if length is not None and i > length + 1:
+        if length is not None and i > length + spare_columns:
             return -_NO_LIMIT
         limits = [_NO_LIMIT, degree, None if row is None else i + row + 1]
         return max(min(limit for limit in limits if limit is not None), -_NO_LIMIT)

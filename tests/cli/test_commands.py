@@ -199,7 +199,7 @@ def test_facets(cli, tmp_path):
     assert "homology 1 0 1" in cli("svd", "--facets", "sphere.txt")[1]
     assert json.loads(cli("betti", "--facets", "sphere.txt", "--json")[1])["betti"][1] == [1, 4, 1]
     with pytest.warns(UserWarning, match="--facets"):
-        Reader().complexes([tmp_path / "sphere.txt"])
+        Reader().complexes_and_error([tmp_path / "sphere.txt"])
 
 
 def test_the_rounding_of_a_matrix_is_its_bound(cli):

@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from m2bridge.literals import parse_rational
+
 from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.matrices import DOUBLE
-from .storage import exact_number
+from ...runtime.errors import InputError
 
 _REAL = r"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)"
 _FLOAT = re.compile(rf"[-+]?{_REAL}")
@@ -134,6 +136,13 @@ class Decimals:
         if max(by_places, by_digits) < 0.6:
             return None
         return Rounding(places=places) if by_places >= by_digits else Rounding(digits=digits)
+
+
+def exact_number(text: str) -> Any:
+    """The integer or fraction that a string such as "-2/3" stands for."""
+    if not EXACT.fullmatch(text):
+        raise InputError(f"expected an integer or a fraction, not {text!r:.40}")
+    return parse_rational(text.removeprefix("+"))
 
 
 def _prints_a_double(text: str) -> bool:

@@ -95,9 +95,8 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         rows = [[cell for cell in _cells(line, delimiter) if cell] for line in lines]
         if all(len(row) < 2 for row in rows):
             return len(lines) + 1 if not all(map(is_number, rows[-1])) else 0.99
-        return sum(not is_number(cell) for row in rows for cell in row) / max(
-            sum(map(len, rows)), 1
-        )
+        cells = [cell for row in rows for cell in row]
+        return sum(not is_number(cell) for cell in cells) / len(cells)
 
     return min(";\t|" + "," * (decimal != ",") + " ", key=faults)
 
@@ -125,8 +124,7 @@ def without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row]
         if first[0] and not all(map(EXACT.fullmatch, rest)):
             raise InputError(
                 f"{name}, line {line}: {' '.join(first):.40} may be column numbers or "
-                "data; say which with "
-                "--header or --no-header"
+                "data; say which with --header or --no-header"
             )
         header = not first[0]
     start += bool(header) and start == 0
@@ -164,7 +162,6 @@ def _decimal_mark(rows: list[Row], name: str) -> str:
     if commas and all(_GROUPED.fullmatch(cell) for _, cell in commas):
         raise InputError(
             f"{name}, line {commas[0][0]}: the comma in {commas[0][1]} may mark decimals "
-            "or thousands; "
-            "for decimals give --decimal-comma, and otherwise remove it"
+            "or thousands; for decimals give --decimal-comma, and otherwise remove it"
         )
     return "," if commas else "."

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import itertools
 import re
 from pathlib import Path
 from typing import Any
@@ -25,9 +24,8 @@ def matrix_market(text: str, path: Path, decimals: Decimals) -> Any:
     number = (
         r"[-+]?\d+" if "integer" in banner.lower() else r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
     )
-    counts = {"pattern": 0, "complex": 2}.get(
-        next(itertools.islice(banner.lower().split(), 3, None), ""), 1
-    )
+    # The fourth word of the banner says how many numbers make an entry.
+    counts = {"pattern": 0, "complex": 2}.get("".join(banner.lower().split()[3:4]), 1)
     places = 2 * ("coordinate" in banner.lower())
     entry = re.compile(" ".join([r"\d+"] * places + [number] * counts), re.ASCII)
     if not lines or not re.fullmatch(r"\d+ \d+( \d+)?", lines[0], re.ASCII):

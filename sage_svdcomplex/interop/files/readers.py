@@ -49,14 +49,13 @@ class Reader:
     precision: int | None = None
     error_is_given: bool = False
 
-    def complexes(self, paths: Sequence[Path]) -> MatrixComplex | dict[int, MatrixComplex]:
-        """The complex or the strands in one file, or the complex with a map in each of several."""
-        return self.complexes_and_error(paths)[0]
-
     def complexes_and_error(
         self, paths: Sequence[Path]
     ) -> tuple[MatrixComplex | dict[int, MatrixComplex], PrintedError | None]:
-        """The same, and the error that the digits of the numbers show, if they do."""
+        """The complex or the strands in one file, or the complex with a map in each of several.
+
+        With it comes the error that the digits of the numbers show, if they do.
+        """
         bits = min(max(self.precision or DOUBLE, DOUBLE), multiprecision.BITS_LIMIT)
         contents, decimals = self._all_contents(paths, bits)
         if bits > DOUBLE and not (self.error_is_given or any(d.exceeds_doubles for d in decimals)):

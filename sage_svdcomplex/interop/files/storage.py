@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 import os
-import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -31,6 +30,7 @@ from ...runtime.options import choice, integer
 from ...syzygies.betti import our_errors
 from ...syzygies.table import BettiTable, Refinement
 from ...syzygies.window import Window
+from .decimals import exact_number
 
 FORMAT = "svdcomplex"
 VERSION = 1
@@ -159,12 +159,10 @@ def _decode_refinement(body: dict[str, Any], entries: Mapping[Any, int]) -> Refi
 def _decode_table(body: dict[str, Any]) -> BettiTable:
     limits = dict(body["window"])
     cells = limits.pop("cells")
-    window = Window(
-        **{name: None if x is None else integer(x, name) for name, x in limits.items()},
-        cells=None
-        if cells is None
-        else frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells),
-    )
+    if cells is not None:
+        cells = frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells)
+    limits = {name: None if x is None else integer(x, name) for name, x in limits.items()}
+    window = Window(**limits, cells=cells)
     margins = {
         place: Margin(**{name: math.inf if x is None else float(x) for name, x in margin.items()})
         for place, margin in body["margins"].items()
@@ -263,10 +261,3 @@ def _decode_entries(
         return matrix
     result = sparse.csr_matrix((np.array(values) + 0.0, (rows, columns)), shape=shape)
     return result if is_sparse(result) else result.toarray()
-
-
-def exact_number(text: str) -> Any:
-    """The integer or fraction that a string such as "-2/3" stands for."""
-    if not re.fullmatch(r"[-+]?[0-9]+(/0*[1-9][0-9]*)?", text):
-        raise InputError(f"expected an integer or a fraction, not {text!r:.40}")
-    return parse_rational(text.removeprefix("+"))

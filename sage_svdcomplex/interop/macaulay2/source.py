@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import os
 import re
 import sys
@@ -32,7 +31,7 @@ from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...linalg.complexes.results import Decomposition, Homology
 from ...runtime.errors import InputError
 from ...syzygies.betti import our_errors
-from ...syzygies.table import BettiTable
+from ...syzygies.table import BettiTable, Refinement
 from .matrices import complex_from
 
 PACKAGE = Path(__file__).with_name("SVDBetti.m2")
@@ -99,9 +98,9 @@ def matrices_expression(matrices: Mapping[int, Matrix], C: MatrixComplex, finite
 
 def _tally(table: BettiTable) -> str:
     """Macaulay2's key is the column, the multidegree, and its product with the heft vector."""
-    heft = table._refinement.heft if table._refinement else (1,)
+    refinement = table._refinement or Refinement((1,), {})
     pairs = (
-        f"({i}, {literal(degree)}, {sum(map(operator.mul, heft, degree))}) => {count}"
+        f"({i}, {literal(degree)}, {refinement.cell((i, degree))[1]}) => {count}"
         for (i, degree), count in table.multigraded.items()
     )
     return f"new BettiTally from {{{', '.join(pairs)}}}"

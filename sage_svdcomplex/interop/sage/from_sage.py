@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numbers
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -27,6 +27,10 @@ def is_a(x: Any, *names: str) -> bool:
     return any(
         kind.__name__ in names and kind.__module__.startswith("sage.") for kind in type(x).__mro__
     )
+
+
+def _is_vector(x: Any) -> bool:
+    return isinstance(x, (list, tuple)) or is_a(x, "FreeModuleElement", "SchemeMorphism_point")
 
 
 def is_inexact(ring: Any) -> bool:
@@ -74,11 +78,18 @@ def _matrix(A: Any) -> Any:
     return ExactMatrix(shape, rows, columns, [scalar(x, field) for x in entries.values()], field)
 
 
+def monomials_of(x: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """The exponents and coefficients of a polynomial, or of an element of an exterior algebra."""
+    if is_a(x.parent(), "ExteriorAlgebra"):
+        for factors, c in x.monomial_coefficients().items():
+            yield tuple(int(j in factors) for j in range(x.parent().ngens())), c
+    else:
+        for e, c in x.dict().items():
+            yield (int(e),) if isinstance(e, numbers.Integral) else tuple(map(int, e)), c
+
+
 def terms_of(polynomial: Any, field: Field | None) -> dict[tuple[int, ...], Any]:
-    return {
-        (int(e),) if isinstance(e, numbers.Integral) else tuple(map(int, e)): scalar(c, field)
-        for e, c in polynomial.dict().items()
-    }
+    return {e: scalar(c, field) for e, c in monomials_of(polynomial)}
 
 
 def plain(x: Any, precisions: list[int] | None = None) -> Any:
@@ -94,9 +105,7 @@ def plain(x: Any, precisions: list[int] | None = None) -> Any:
         return {
             plain(tuple(k) if is_a(k, "ETuple") else k): plain(v, precisions) for k, v in x.items()
         }
-    if isinstance(x, (list, tuple)) or is_a(
-        x, "FreeModuleElement", "SchemeMorphism_point", "Simplex"
-    ):
+    if _is_vector(x) or is_a(x, "Simplex"):
         return (tuple if isinstance(x, tuple) else list)(plain(item, precisions) for item in x)
     if not is_a(x, "Element"):
         return x
@@ -176,10 +185,7 @@ def array_from(entries: Any) -> Any:
 def _finite_field_of(rows: Sequence[Any]) -> Any:
     """The finite field of the first coordinate that lies in one."""
     for row in rows:
-        is_row = isinstance(row, (list, tuple)) or is_a(
-            row, "FreeModuleElement", "SchemeMorphism_point"
-        )
-        for x in row if is_row else ():
+        for x in row if _is_vector(row) else ():
             if is_a(x, "Element") and is_a(x.parent(), "FiniteField", "IntegerModRing_generic"):
                 return x.parent()
     return None

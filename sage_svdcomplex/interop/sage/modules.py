@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import itertools
 import operator
@@ -100,8 +99,11 @@ def _cokernel(
     in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
     degrees = [0] * rows
     # Unless shifts were given, Macaulay2 may yet find a grading, or be given one.
-    with contextlib.suppress(*[InputError] * (given is None)):
+    try:
         degrees = infer_degrees([in_variables], rows, weights, given)[0]
+    except InputError:
+        if given is not None:
+            raise
     if ring.field is None:
         if not ring.is_plain or generators is not None:
             raise InputError("with inexact coefficients, expected an ideal of a polynomial ring")

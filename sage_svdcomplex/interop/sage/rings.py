@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,7 +9,7 @@ from m2bridge.sources import Ring, Term
 
 from ...linalg.arithmetic.fields import QQ, Field
 from ...runtime.errors import InputError
-from .from_sage import field_of, is_a, is_inexact, scalar
+from .from_sage import field_of, is_a, is_inexact, monomials_of, scalar
 
 POLYNOMIAL_RINGS = "MPolynomialRing_base", "PolynomialRing_commutative"
 QUOTIENT_RINGS = "QuotientRing_nc", "PolynomialQuotientRing_generic"
@@ -27,16 +26,6 @@ def _has_variables(ring: Any) -> bool:
     if is_a(ring, "IntegerModRing_generic", "PolynomialQuotientRing_field"):
         return False
     return is_a(ring, *POLYNOMIAL_RINGS, *QUOTIENT_RINGS, "ExteriorAlgebra")
-
-
-def _monomials(x: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
-    """The exponents and coefficients of a polynomial, or of an element of an exterior algebra."""
-    if is_a(x.parent(), "ExteriorAlgebra"):
-        for factors, c in x.monomial_coefficients().items():
-            yield tuple(int(j in factors) for j in range(x.parent().ngens())), c
-    else:
-        for e, c in x.dict().items():
-            yield (int(e),) if isinstance(e, numbers.Integral) else tuple(map(int, e)), c
 
 
 class FlatRing:
@@ -94,9 +83,9 @@ class FlatRing:
         elif is_a(x.parent(), *QUOTIENT_RINGS):
             yield from self._terms(x.lift())
         elif x.parent() is self._storeys[-1]:
-            yield from _monomials(x)
+            yield from monomials_of(x)
         else:
-            yield from ((e + f, c) for e, inner in _monomials(x) for f, c in self._terms(inner))
+            yield from ((e + f, c) for e, inner in monomials_of(x) for f, c in self._terms(inner))
 
     def described(self) -> Ring:
         assert self.field is not None
@@ -122,7 +111,7 @@ class _Coefficients:
             is_number_field = is_a(ring, "NumberField_generic")
             minimal = ring.absolute_polynomial() if is_number_field else ring.modulus()
             self.field, self.parameters = field_of(minimal.base_ring()), 1
-            self.minimal = [(0, e, scalar(c, self.field)) for e, c in _monomials(minimal)]
+            self.minimal = [(0, e, scalar(c, self.field)) for e, c in monomials_of(minimal)]
         elif is_a(ring, "FractionField_generic") and is_a(ring.ring(), *POLYNOMIAL_RINGS):
             self.field, self.parameters = field_of(ring.ring().base_ring()), int(ring.ngens())
         elif is_a(ring, "RationalFunctionField"):
@@ -155,7 +144,7 @@ class _Coefficients:
         return [
             (i, e + f, scalar(c, field))
             for (i, e, _), polynomial in zip(terms, polynomials, strict=True)
-            for f, c in _monomials(polynomial)
+            for f, c in monomials_of(polynomial)
         ]
 
     def _polynomial(self, c: Any) -> Any:

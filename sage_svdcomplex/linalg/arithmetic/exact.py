@@ -138,10 +138,8 @@ class ExactMatrix:
 
     def _annihilates(self, other: ExactMatrix) -> bool:
         """Whether the product is zero. Long fractions are first scaled to integers."""
-        is_long = not self.field.characteristic and object in (
-            self.values.dtype,
-            other.values.dtype,
-        )
+        kinds = self.values.dtype, other.values.dtype
+        is_long = not self.field.characteristic and object in kinds
         cells = (self.shape[0] + other.shape[1]) * self.shape[1]
         if not is_long or cells > 30 * (self.nnz + other.nnz):
             return not (self @ other).nnz

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...runtime import interrupts
-
-PRIME_LIMIT = 1 << 31
+from ...runtime import interrupts, memory
+from .blocks import components
 
 _NARROW = 1 << 23
 _DENSE_PAYS = 0.02  # the product of two densities from which BLAS beats a sparse product
@@ -42,9 +41,7 @@ def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
         count = len(found)
         pivot_rows.append(start + found)
         if start + _PANEL >= len(A):
-            return np.concatenate(pivot_rows), np.concatenate(
-                [columns[:rank], columns[rank:][places]]
-            )
+            return np.concatenate(pivot_rows), np.r_[columns[:rank], columns[rank:][places]]
 
         # Swap the pivot columns to the front; those that are there already stay.
         outside = np.flatnonzero(places >= count)
@@ -81,9 +78,8 @@ def reduced_echelon(A: Any, p: int, most: int) -> tuple[np.ndarray, np.ndarray]:
         interrupts.check()
         if len(R) >= most:
             break
-        panel = _reduce(
-            (A[start : start + _PANEL] if A.shape[0] > _PANEL else A).toarray().astype(float), p
-        )
+        rows = A[start : start + _PANEL] if A.shape[0] > _PANEL else A
+        panel = _reduce(rows.toarray().astype(float), p)
         panel = _reduce(panel - _product(panel[:, columns], R, p), p)
         _, places, S = _reduced_echelon(panel[panel.any(axis=1)], p)
         R = np.concatenate([_reduce(R - _product(R[:, places], S, p), p), S])
@@ -91,13 +87,43 @@ def reduced_echelon(A: Any, p: int, most: int) -> tuple[np.ndarray, np.ndarray]:
     return columns, R
 
 
+def kernel_basis(A: Any, p: int, least: int, what: str) -> tuple[np.ndarray, Any]:
+    """The columns of a CSR matrix that have no pivot, and the kernel's basis that is 1 at those.
+
+    >>> free, K = kernel_basis(sparse.csr_matrix([[1, 2, 0], [0, 0, 3]]), 7, 0, "an example")
+    >>> free.tolist(), K.toarray().tolist()
+    ([1], [[5], [1], [0]])
+
+    The basis is in the columns of a CSR matrix. The kernel is known to have at ``least`` so many
+    dimensions, which may end the work early. ``what`` names it in an error. ``A`` is overwritten.
+    """
+    A.data %= p
+    A.eliminate_zeros()
+    is_free = np.ones(A.shape[1], dtype=bool)
+    # A row with one entry kills its column. With a fine grading that settles most of them.
+    while len(alone := A.indices[A.indptr[:-1][np.diff(A.indptr) == 1]]):
+        is_free[alone] = False
+        A.data *= is_free[A.indices]
+        A.eliminate_zeros()
+
+    triples, missing = [], int(is_free.sum()) - least
+    for _, columns, part in components(A):
+        memory.require(24 * min(part.shape) * len(columns), what)
+        pivots, R = reduced_echelon(part, p, min(missing, len(columns)))
+        R[:, pivots], is_free[columns[pivots]], missing = 0, False, missing - len(pivots)
+        i, j = np.nonzero(R)
+        triples.append(np.array([columns[pivots[i]], columns[j], -R[i, j].astype(np.int64) % p]))
+    free = np.flatnonzero(is_free)
+    rows, columns, values = np.concatenate([*triples, [free, free, np.ones_like(free)]], axis=1)
+    shape = len(is_free), len(free)
+    return free, sparse.csr_matrix((values, (rows, np.searchsorted(free, columns))), shape=shape)
+
+
 def sparse_product(A: Any, B: Any, p: int) -> Any:
     """The product of two SciPy CSR matrices of int64 residues from 0 below p."""
     if A.nnz * B.nnz > _DENSE_PAYS * A.shape[0] * B.shape[0] ** 2 * B.shape[1] and A.nnz > 500:
-        dense = _product(
-            _reduce(A.toarray().astype(float), p), _reduce(B.toarray().astype(float), p), p
-        )
-        return sparse.csr_matrix(dense.astype(np.int64) % p)
+        X, Y = (_reduce(factor.toarray().astype(float), p) for factor in (A, B))
+        return sparse.csr_matrix(_product(X, Y, p).astype(np.int64) % p)
     if p * p * max(A.shape[1], 1) < 1 << 63:
         product = A @ B
     else:

@@ -48,10 +48,8 @@ def laplacians(C: Any) -> dict[int, Matrix]:
         if any(isinstance(M, np.ndarray) and M.size for M in (A, B)):
             memory.require(32 * size**2, f"the Laplacian in degree {i}")
         with multiprecision.working(C.precision):
-            halves = [M @ adjoint(M) for M in (adjoint(A), B) if 0 not in M.shape] or [
-                adjoint(A) @ A
-            ]
-            total = sum(halves[1:], halves[0])
+            halves = [M @ adjoint(M) for M in (adjoint(A), B) if 0 not in M.shape]
+            total = sum(halves[1:], halves[0]) if halves else adjoint(A) @ A
         result[i] = np.asarray(total) if isinstance(total, np.matrix) else total
     return result
 

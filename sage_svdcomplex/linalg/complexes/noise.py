@@ -23,12 +23,8 @@ FAR = 0.1
 """Maps that need a relative change above this to become a complex are not taken for one."""
 
 
-def given_bounds(
-    C: MatrixComplex, atol: Any, rtol: Any, second: MatrixComplex | None
-) -> list[Any] | None:
-    """The user's bound on the spectral norm of the error in each map; None if there is none."""
-    if atol is None and rtol is None and second is None:
-        return None
+def given_bounds(C: MatrixComplex, atol: Any, rtol: Any, second: MatrixComplex | None) -> list[Any]:
+    """The user's bound on the spectral norm of the error in each map."""
     bounds = _per_map(C, atol, "atol", math.inf)
     for k, relative in enumerate(_per_map(C, rtol, "rtol", 1)):
         bounds[k] += relative and relative * spectral_norm(C.maps[k])

@@ -62,10 +62,8 @@ class Checkpoint:
     def _read(self, record: Any) -> None:
         body = record["body"]
         found = record["format"], record["sha256"], body["input"]
-        if found != (FORMAT, _digest(body), self.fingerprint) or record["version"] not in (
-            1,
-            VERSION,
-        ):
+        is_ours = found == (FORMAT, _digest(body), self.fingerprint)
+        if not is_ours or record["version"] not in (1, VERSION):
             return
         place = body["degree"], body["map"], body["stage"]
         outcomes = zip(body["ranks"], body["final"], strict=True)

@@ -8,7 +8,6 @@ is cheap, and otherwise more primes, until two of them agree.
 from __future__ import annotations
 
 import contextlib
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -186,10 +185,11 @@ class Engine:
 def _runs(requests: Sequence[Request]) -> Iterator[list[Request]]:
     """The requests, grouped into consecutive maps of one complex."""
     ordered = sorted((r for r in requests if r.mask.any()), key=lambda r: (r.ledger.name, r.i))
-    for _, group in itertools.groupby(
-        enumerate(ordered), lambda kr: (kr[1].ledger.name, kr[1].i - kr[0])
-    ):
-        yield [request for _, request in group]
+    runs: dict[tuple[int, int], list[Request]] = {}
+    for place, request in enumerate(ordered):
+        # Along a run, the number of the map rises in step with the place in the list.
+        runs.setdefault((request.ledger.name, request.i - place), []).append(request)
+    yield from runs.values()
 
 
 def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, Ledger, float]]:

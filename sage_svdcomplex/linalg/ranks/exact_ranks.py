@@ -17,7 +17,8 @@ from ...runtime import estimates, memory
 from ..arithmetic import kernels
 from ..arithmetic.blocks import components
 from ..arithmetic.exact import ExactMatrix
-from ..arithmetic.modular import PRIME_LIMIT, dense_pivots
+from ..arithmetic.kernels import PRIME_LIMIT
+from ..arithmetic.modular import dense_pivots
 from . import costs, krylov
 from .block_ranks import BlockRanks
 from .operators import triangular_complement

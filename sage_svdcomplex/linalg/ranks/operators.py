@@ -57,9 +57,8 @@ class Tiled:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self.pattern.shape[0] * self.tiles.shape[1], self.pattern.shape[
-            1
-        ] * self.tiles.shape[2]
+        (rows, columns), (_, height, width) = self.pattern.shape, self.tiles.shape
+        return rows * height, columns * width
 
     @property
     def T(self) -> Tiled:
@@ -99,10 +98,8 @@ class Complement:
     @property
     def T(self) -> Complement:
         (m, n), backwards = self.shape, np.arange(self.unknowns)[::-1]
-        rows, columns = (
-            np.r_[self.unknowns + np.arange(m), backwards],
-            np.r_[n + backwards, np.arange(n)],
-        )
+        rows = np.r_[self.unknowns + np.arange(m), backwards]
+        columns = np.r_[n + backwards, np.arange(n)]
         return Complement(self.steps[rows].T.tocsr()[columns], self.stages[::-1], self.p)
 
     def fields(self) -> list[Any]:

@@ -125,9 +125,8 @@ def _independent(
 
     # Two candidates clash if the row of one meets the column of the other. The cheaper wins.
     owner_of_row, owner_of_column = (np.full(size, -1, dtype=A.indices.dtype) for size in A.shape)
-    owner_of_row[entry_rows[entries]] = owner_of_column[A.indices[entries]] = np.arange(
-        len(entries)
-    )
+    numbers = np.arange(len(entries))
+    owner_of_row[entry_rows[entries]] = owner_of_column[A.indices[entries]] = numbers
     a, b = np.repeat(owner_of_row, in_row), owner_of_column[A.indices]
     clash = np.flatnonzero((a >= 0) & (b >= 0) & (a != b))
     cheap, dear = np.minimum(a[clash], b[clash]), np.maximum(a[clash], b[clash])
@@ -165,10 +164,8 @@ def _column_operations(
     counts[other_columns] = 1
     pointers = np.concatenate([[0], np.cumsum(counts)])
     is_kept = np.repeat(renumbered >= 0, counts)
-    data, indices = (
-        np.ones(pointers[-1], dtype=A.dtype),
-        np.empty(pointers[-1], dtype=A.indices.dtype),
-    )
+    data = np.ones(pointers[-1], dtype=A.dtype)
+    indices = np.empty(pointers[-1], dtype=A.indices.dtype)
     data[~is_kept] = arithmetic.quotients(A.data[top], A.data[entries], which)
     indices[is_kept], indices[~is_kept] = np.arange(len(other_columns)), renumbered[A.indices[top]]
     return sparse.csr_matrix((data, indices, pointers), shape=(A.shape[1], len(other_columns)))

@@ -34,9 +34,8 @@ class Tolerance:
 
     def counts(self, spectrum: np.ndarray) -> tuple[int, int]:
         """How many singular values are surely nonzero, and how many may be."""
-        return int(np.count_nonzero(spectrum > self.clear)), int(
-            np.count_nonzero(spectrum > self.noise)
-        )
+        sure = np.count_nonzero(spectrum > self.clear)
+        return int(sure), int(np.count_nonzero(spectrum > self.noise))
 
 
 @dataclass(frozen=True)

@@ -77,12 +77,9 @@ class StoredBlocks:
         return self._orders[i][ranges((np.cumsum(sizes) - sizes)[blocks], sizes[blocks])]
 
     def matrix(self, i: int, blocks: np.ndarray) -> Matrix:
-        A = self.maps[i]
-        return (
-            A
-            if self.count == 1
-            else submatrix(A, self._basis(i - 1, blocks), self._basis(i, blocks))
-        )
+        if self.count == 1:
+            return self.maps[i]
+        return submatrix(self.maps[i], self._basis(i - 1, blocks), self._basis(i, blocks))
 
     def tiled(self, i: int, seconds: float) -> None:
         return None
@@ -169,8 +166,6 @@ class Task:
             look_below_rounding(A, B, labels, self.upper[i], tolerance, result)
         else:
             result = exact_ranks(A, labels, self.upper[i], self.seconds, self.proof_seconds)
-        result.pivot_rows, result.pivot_columns = (
-            rows[result.pivot_rows],
-            columns[result.pivot_columns],
-        )
+        result.pivot_rows = rows[result.pivot_rows]
+        result.pivot_columns = columns[result.pivot_columns]
         return result

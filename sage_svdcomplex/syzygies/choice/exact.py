@@ -14,7 +14,7 @@ from m2bridge.algebra.grading import Grading, own_grading
 from m2bridge.algebra.groebner import groebner_basis
 
 from ...linalg.arithmetic import kernels, primes
-from ...linalg.arithmetic.modular import PRIME_LIMIT
+from ...linalg.arithmetic.kernels import PRIME_LIMIT
 from ...runtime.errors import InputError, TooLargeError, UndecidedRankError
 from ..fibres import Fibres, UnluckyPrimeError
 from ..flatness.proofs import is_flat
@@ -59,10 +59,8 @@ def _has_small_primes(module: GradedModule) -> bool:
     """Whether the field is a prime field within the kernels' reach, or has reductions that are."""
     if module.characteristic:
         return module.characteristic < PRIME_LIMIT and module._is_prime_field
-    return (
-        1 << primes.confirming_bits(primes.height_of(module._presentation.coefficients))
-        < PRIME_LIMIT
-    )
+    height = primes.height_of(module._presentation.coefficients)
+    return 1 << primes.confirming_bits(height) < PRIME_LIMIT
 
 
 def _by_monomial_route(module: GradedModule, job: Job) -> BettiTable:

@@ -82,16 +82,12 @@ def _koszul_if_cheaper(module: GradedModule, job: Job, engine: bool = True) -> A
     resolution = resolution_for(module, job.window, engine)
 
     def schreyer_within(seconds: float) -> bool:
-        if (
-            seconds < estimates.ENGINE_ELEMENT * module.outline.least_rank
-            and not job.window.is_partial
-        ):
+        least = estimates.ENGINE_ELEMENT * module.outline.least_rank
+        if seconds < least and not job.window.is_partial:
             return False
+        resolutions = _LIFTING_PRIMES if job.ranks == "svd" else 1
         try:
-            return (
-                seconds_in_macaulay2(resolution) * (_LIFTING_PRIMES if job.ranks == "svd" else 1)
-                < seconds
-            )
+            return resolutions * seconds_in_macaulay2(resolution) < seconds
         except m2bridge.TooLargeError:
             return False
 

@@ -95,9 +95,9 @@ def quickest_route(fibres: Fibres, method: str, job: Job) -> tuple[str, AnyPlann
     grace = _PROOF_SECONDS if _only_koszul_is_exact(fibres) else 0
 
     def schreyer_if_within(seconds: float, budget: float) -> AnyPlanner | None:
-        return (
-            schreyer.planner(budget) if method == "auto" and schreyer.is_within(seconds) else None
-        )
+        if method == "auto" and schreyer.is_within(seconds):
+            return schreyer.planner(budget)
+        return None
 
     if method == "schreyer" and (planner := schreyer.planner()):
         return "schreyer", planner
@@ -107,7 +107,7 @@ def quickest_route(fibres: Fibres, method: str, job: Job) -> tuple[str, AnyPlann
         spent = 0.0
         for plan in modular_plans(fibres, job.window):
             spent += plan.seconds
-            allowed = _PATIENCE * spent * (spent > grace)
+            allowed = _PATIENCE * spent if spent > grace else 0
             if planner := schreyer_if_within(allowed, _PATIENCE * allowed + 1):
                 return "schreyer", planner
             if koszul := _koszul_planner(plan, job):

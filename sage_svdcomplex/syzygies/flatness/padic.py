@@ -159,7 +159,7 @@ def _centred(integers: np.ndarray, p: int) -> np.ndarray:
 
 def _digits(integers: np.ndarray, p: int) -> np.ndarray:
     """A row for each integer: its digits from the lowest, as doubles between -p/2 and p/2."""
-    digits = []
+    digits: list[np.ndarray] = []
     while not digits or integers.any():
         integers = integers + p // 2
         digits.append((integers % p - p // 2).astype(float))

@@ -53,10 +53,12 @@ def is_flat(fibres: Fibres, table: BettiTable, insist: bool = False) -> bool:
         deadline = start + _LIFTING_SECONDS
         if degrees and all(_rank_is_kept(fibres, numerator, d, deadline) for d in degrees):
             return True
-    seconds = start + _BASIS_SECONDS - time.perf_counter()
+    seconds, over_qq = start + _BASIS_SECONDS - time.perf_counter(), None
     if insist:
         over_qq = groebner_basis(fibres.module, through=through)
-    elif seconds <= 0 or not (over_qq := groebner_basis_within(fibres.module, seconds, through)):
+    elif seconds > 0:
+        over_qq = groebner_basis_within(fibres.module, seconds, through)
+    if over_qq is None:
         return False
     if not fibres.basis.has_hilbert_function_of(over_qq, through):
         raise UnluckyPrimeError
@@ -121,7 +123,7 @@ def _macaulay_pattern(fibres: Fibres, degree: int) -> np.ndarray:
     # A product is named by its exponents from the last variable to the first, and then its row.
     factors, which = unique_rows(np.column_stack([matrix.exponents[:, ::-1], matrix.rows]))
     term_degrees = matrix.degrees(weights, fibres.module.degrees)
-    products, parts, height = [], [], 0
+    products, parts, height = list[np.ndarray](), [], 0
     for own in np.unique(term_degrees[term_degrees <= degree]).tolist():
         terms = np.flatnonzero(term_degrees == own)
         columns = np.unique(matrix.columns[terms], return_inverse=True)[1]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
+
+from m2bridge.algebra import series
 
 from ...linalg.arithmetic.blocks import component_labels, members
 from ...runtime.errors import UndecidedRankError
@@ -32,12 +33,10 @@ def socle_degree(degrees: Sequence[int]) -> int:
 
 def hilbert_function(degrees: Sequence[int], variables: int, last: int) -> list[int]:
     """That of a complete intersection, through the ``last`` degree."""
-    values = [1] + [0] * last
-    for d in degrees:
-        values = [value - (values[q - d] if q >= d else 0) for q, value in enumerate(values)]
-    for _ in range(variables):
-        values = list(itertools.accumulate(values))
-    return values
+    values = series.hilbert_function(
+        series.numerator_of_regular_sequence(degrees), [1] * variables, last
+    )
+    return [values.get(q, 0) for q in range(last + 1)]
 
 
 def intersection_table(degrees: Sequence[int], variables: int, window: Window) -> BettiTable:

@@ -144,9 +144,8 @@ class Algebra:
         variables, sources = np.divmod(slots, len(self.degrees))
         here = (low <= sources) & (sources < middle)
         tables = np.zeros((len(self.weights), high - middle, middle - low), dtype=np.int64)
-        tables[variables[here], self.targets[here] - middle, sources[here] - low] = self.values[
-            here
-        ]
+        places = variables[here], self.targets[here] - middle, sources[here] - low
+        tables[places] = self.values[here]
         return tables
 
     def coarsened(self) -> Algebra:

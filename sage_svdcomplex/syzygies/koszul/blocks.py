@@ -88,9 +88,9 @@ def seconds_as_tiles(algebra: Algebra, i: int, q: int) -> float:
 
 def tiles_pay(algebra: Algebra, i: int, q: int, saving: float = 0) -> bool:
     seconds = seconds_as_tiles(algebra, i, q)
-    return 0 < seconds < math.inf and seconds + saving < seconds_as_matrix(
-        algebra, i, q, *_shape(algebra, i, q)
-    )
+    if not 0 < seconds < math.inf:
+        return False
+    return bool(seconds + saving < seconds_as_matrix(algebra, i, q, *_shape(algebra, i, q)))
 
 
 def _shape(algebra: Algebra, i: int, q: int) -> tuple[float, float]:

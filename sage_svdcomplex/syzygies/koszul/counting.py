@@ -83,10 +83,8 @@ def blocks_of_term(
         subsets = power.where(power.facts[:, 0] == weight)
         piece = merged([module.where(algebra.degrees == degree - weight)])
         check_block_count(len(subsets.keys) * len(piece.keys) // 4)
-        keys, counts = (
-            np.add.outer(subsets.keys, piece.keys),
-            np.outer(subsets.counts, piece.counts),
-        )
+        keys = np.add.outer(subsets.keys, piece.keys)
+        counts = np.outer(subsets.counts, piece.counts)
         sums = (
             (left[:, None] + right).reshape(keys.size, right.shape[1])
             for left, right in zip(subsets[2:], piece[2:], strict=True)

@@ -43,10 +43,8 @@ class ModularPlan:
     def __init__(self, fibres: Fibres, cut: Cut, window: Window, support: Support) -> None:
         self._fibres, self.cut, basis = fibres, cut, fibres.basis
         weights = [fibres.module.weights[k] for k in cut.kept]
-        has_finite_length = basis.through is None and codimension(basis.numerator) in (
-            None,
-            len(weights),
-        )
+        is_whole = basis.through is None
+        has_finite_length = is_whole and codimension(basis.numerator) in (None, len(weights))
         self.plan = KoszulPlan(
             weights, basis.numerator, None if has_finite_length else support(weights), window
         )
@@ -190,9 +188,8 @@ def cut_shows_a_complete_intersection(fibres: Fibres) -> bool:
     # Variables with a pure power are the likeliest to leave a finite length.
     pure = matrix.exponents[(matrix.exponents > 0).sum(axis=1) == 1].any(axis=0)
     removed = np.argsort(~pure, kind="stable")[len(degrees) :].tolist()
-    length = math.prod(d - module.degrees[0] for d in degrees) // min(module.weights) ** len(
-        degrees
-    )
+    product = math.prod(d - module.degrees[0] for d in degrees)
+    length = product // min(module.weights) ** len(degrees)
     generator, p = random.Random(0), fibres.prime(0)
     cut = general_cut(
         module.weights, removed, [] if length <= _SHORT else removed, lambda: generator.randrange(p)

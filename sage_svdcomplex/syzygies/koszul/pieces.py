@@ -22,8 +22,8 @@ from m2bridge.algebra.polynomials import Polynomials
 from m2bridge.matrices import SparseMatrix
 from m2bridge.reduction import MultiplicationTables
 
-from ...linalg.arithmetic.blocks import components, unique_rows
-from ...linalg.arithmetic.modular import reduced_echelon, sparse_product
+from ...linalg.arithmetic.blocks import unique_rows
+from ...linalg.arithmetic.modular import kernel_basis, sparse_product
 from ...runtime import interrupts, memory
 
 
@@ -52,10 +52,8 @@ class Pieces:
         p: int,
     ) -> None:
         self._relations, self._cut, self._p = relations.keeping(cut.nonzero), cut, p
-        self._weights, self._shifts = (
-            np.array(weights, dtype=np.int64),
-            np.array(degrees, dtype=np.int64),
-        )
+        self._weights = np.array(weights, dtype=np.int64)
+        self._shifts = np.array(degrees, dtype=np.int64)
         self._relation_degrees = self._relations.degrees(weights, degrees)
         self._pieces: dict[int, _Piece] = {}
 
@@ -65,10 +63,8 @@ class Pieces:
         The function must be the one that a regular sequence would give. No quotient falls below it
         while the earlier degrees agree, so an echelon form that reaches it is complete.
         """
-        steps, todo = (
-            set(self._weights[self._cut.kept].tolist()),
-            sorted(set(self._shifts.tolist())),
-        )
+        steps = set(self._weights[self._cut.kept].tolist())
+        todo = sorted(set(self._shifts.tolist()))
         while todo and (q := heapq.heappop(todo)) <= top:
             interrupts.check()
             piece = self._next(q, hilbert_function.get(q, 0))
@@ -83,7 +79,10 @@ class Pieces:
     def _next(self, q: int, expected: int) -> _Piece:
         spanning = self._candidates(q)
         conditions = [self._evaluated_relations(q, spanning), self._commutators(q, spanning)]
-        basis, normal_forms = _quotient(sparse.vstack(conditions, "csr"), expected, self._p)
+        # Row k of the kernel's basis is the normal form of candidate k.
+        basis, normal_forms = kernel_basis(
+            sparse.vstack(conditions, "csr"), self._p, expected, f"the graded piece of degree {q}"
+        )
         products = {
             j: sparse_product(X, normal_forms, self._p) for j, X in spanning.products.items()
         }
@@ -163,15 +162,17 @@ class Pieces:
         )
 
     def _classes(self, monomials: np.ndarray, q: int, pieces: Mapping[int, _Piece]) -> Any:
-        """Some monomials of degree q in the basis. Each is a variable times a shorter one."""
+        """Some monomials of degree q in the basis. Each is a variable times a shorter one.
+
+        Going down the degrees, the monomials are grouped by their first variable, -1 for none, and
+        the shorter ones join those ``wanted`` below. Going up again, each group is one product.
+        """
         wanted, steps = {q: [monomials]}, []
         while wanted:
             parts = wanted.pop(degree := max(wanted))
             distinct, which = unique_rows(np.concatenate(parts))
-            first = np.where(
-                distinct[:, :-1].any(axis=1), (distinct[:, :-1] > 0).argmax(axis=1), -1
-            )
-            groups = []
+            occurs, groups = distinct[:, :-1] > 0, []
+            first = np.where(occurs.any(axis=1), occurs.argmax(axis=1), -1)
             for j in np.unique(first).tolist() if degree in pieces else ():
                 own = distinct[first == j]
                 if j >= 0 and j in pieces[degree].products:
@@ -182,9 +183,8 @@ class Pieces:
                 else:
                     groups.append((j, len(own), own[:, -1]))
             # Sorted monomials with one first variable are neighbours, and later variables lead.
-            steps.append(
-                (degree, which, sorted(groups, key=lambda group: (group[0] >= 0, -group[0])))
-            )
+            groups.sort(key=lambda group: (group[0] >= 0, -group[0]))
+            steps.append((degree, which, groups))
 
         classes: dict[int, Any] = {}
         for degree, which, groups in reversed(steps):
@@ -226,27 +226,3 @@ class Pieces:
             grading.variables[self._cut.kept],
             products,
         )
-
-
-def _quotient(conditions: Any, expected: int, p: int) -> tuple[np.ndarray, Any]:
-    """The columns that are a basis modulo the rows, and the normal form of each column."""
-    conditions.data %= p
-    conditions.eliminate_zeros()
-    is_basis = np.ones(conditions.shape[1], dtype=bool)
-    # A row with one entry kills its column. With a fine grading that settles most of them.
-    while len(alone := conditions.indices[conditions.indptr[:-1][np.diff(conditions.indptr) == 1]]):
-        is_basis[alone] = False
-        conditions.data *= is_basis[conditions.indices]
-        conditions.eliminate_zeros()
-
-    triples, missing = [np.zeros((3, 0), dtype=np.int64)], int(is_basis.sum()) - expected
-    for _, columns, part in components(conditions):
-        memory.require(24 * len(columns) ** 2, "the echelon form of a graded piece")
-        pivots, R = reduced_echelon(part, p, min(missing, len(columns)))
-        R[:, pivots], is_basis[columns[pivots]], missing = 0, False, missing - len(pivots)
-        i, j = np.nonzero(R)
-        triples.append(np.array([columns[pivots[i]], columns[j], -R[i, j].astype(np.int64) % p]))
-    basis = np.flatnonzero(is_basis)
-    rows, columns, values = np.concatenate([*triples, [basis, basis, np.ones_like(basis)]], axis=1)
-    shape = len(is_basis), len(basis)
-    return basis, sparse.csr_matrix((values, (rows, np.searchsorted(basis, columns))), shape=shape)

@@ -19,7 +19,7 @@ from scipy import sparse
 from ...linalg.arithmetic.blocks import components, ranges, unique_rows
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.modular import reduced_echelon, sparse_product
+from ...linalg.arithmetic.modular import kernel_basis, reduced_echelon, sparse_product
 from ...linalg.ranks.exact_ranks import exact_ranks
 from ...runtime import memory
 from ...runtime.progress import Progress
@@ -177,25 +177,13 @@ def _kernel_off(
 
     They complete any subspace of the kernel that has these pivots. ``missing`` says where they lie.
     """
-    p, multidegrees = (
-        current.ring.p,
-        current.multidegrees(current.source, current.basis(current.source, q)),
-    )
+    multidegrees = current.multidegrees(current.source, current.basis(current.source, q))
     distinct, blocks = unique_rows(multidegrees)
-    is_free = np.array([tuple(d) in missing for d in distinct.tolist()])[blocks]
-    is_free[pivots] = False
-    candidates = np.flatnonzero(is_free)
-    triples = [np.zeros((3, 0), dtype=np.int64)]
-    for _, columns, part in components(current.matrix(q)[candidates].T.tocsr()):
-        memory.require(24 * min(part.shape) * len(columns), "the kernel of a map of the resolution")
-        bound, R = reduced_echelon(part, p, len(columns))
-        R[:, bound], is_free[candidates[columns[bound]]] = 0, False
-        i, j = np.nonzero(R)
-        own = candidates[columns]
-        triples.append(np.array([own[j], own[bound[i]], -R[i, j].astype(np.int64) % p]))
-    free = np.flatnonzero(is_free)
-    rows, columns, values = np.concatenate([*triples, [free, free, np.ones_like(free)]], axis=1)
-    shape = len(free), len(is_free)
-    return multidegrees[free], sparse.csr_matrix(
-        (values, (np.searchsorted(free, rows), columns)), shape
-    )
+    is_candidate = np.array([tuple(d) in missing for d in distinct.tolist()])[blocks]
+    is_candidate[pivots] = False
+    candidates = np.flatnonzero(is_candidate)
+    A = current.matrix(q)[candidates].T.tocsr()
+    free, K = kernel_basis(A, current.ring.p, 0, "the kernel of a map of the resolution")
+    K, shape = K.tocoo(), (len(free), len(is_candidate))
+    images = sparse.csr_matrix((K.data, (K.col, candidates[K.row])), shape)
+    return multidegrees[candidates[free]], images

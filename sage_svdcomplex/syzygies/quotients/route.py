@@ -14,9 +14,9 @@ from m2bridge import GradedModule
 from m2bridge.algebra.grading import Grading, finest_grading, own_grading, own_part
 from m2bridge.algebra.groebner import polynomials_from
 from m2bridge.algebra.polynomials import Polynomials
-from m2bridge.matrices import parse_matrix
+from m2bridge.matrices import parse_matrix, parse_multidegrees
 
-from ...linalg.arithmetic.modular import PRIME_LIMIT
+from ...linalg.arithmetic.kernels import PRIME_LIMIT
 from ...runtime.errors import InputError
 from ...runtime.progress import Progress
 from ..frames import frame_of, top_degrees
@@ -102,12 +102,7 @@ def minimal_terms(
     """Through term ``length``, over the module's own field; after ``first_steps`` if given."""
     progress.stage("resolving")
     reply = reply or first_steps(module, grading, length)
-    terms = [
-        np.array(text.strip("{}").replace(",", " ").split(), dtype=np.int64).reshape(
-            -1, grading.variables.shape[1]
-        )
-        for text in reply["terms"]
-    ]
+    terms = [parse_multidegrees(text, grading.variables.shape[1]) for text in reply["terms"]]
     generators = [Counter(map(tuple, term.tolist())) for term in terms]
     if reply["tables"] is None:
         return Terms(generators, "macaulay2")

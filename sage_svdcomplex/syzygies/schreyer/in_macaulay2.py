@@ -30,26 +30,23 @@ from ...runtime.progress import Progress
 from ..job import field_of
 from ..planner import Strands
 from ..window import Window
-from .lifted import KernelResolution, resolution_of
+from .lifted import KernelResolution, resolution_in_macaulay2, resolution_of
 from .route import strands_of_resolution
 
 _SMALL_PRIME_HEIGHT = 2000
 """Up to this height, three of the 15-bit primes of an old engine are as sure as two of 21 bits."""
 
 
-def _limits_for(window: Window) -> tuple[int | None, int | None, int | None]:
+def _determining(window: Window) -> Window:
     """The part of a resolution that determines a window: it is one step longer."""
     length, degree, row = window.extent()
-    return None if length is None else length + 1, degree, row
+    return Window(None if length is None else length + 1, degree, row_limit=row)
 
 
 def resolution_for(
     module: GradedModule, window: Window, engine: bool = True
 ) -> NonminimalResolution:
-    length, degree, row = _limits_for(window)
-    return NonminimalResolution(
-        module, length_limit=length, degree_limit=degree, row_limit=row, engine=engine
-    )
+    return resolution_in_macaulay2(module, _determining(window), engine)
 
 
 def counting_primes(progress: Progress, what: str = "resolving") -> Callable[[int], None]:
@@ -88,7 +85,7 @@ def _stored(strands: Mapping[int, Strand], field: Field) -> dict[int, _Stored]:
 
 def lifted_strands(module: GradedModule, window: Window, progress: Progress) -> Strands:
     """The strands over QQ itself, as the planner takes them. Only their ranks matter."""
-    resolution = resolution_of(module, *_limits_for(window))
+    resolution = resolution_of(module, _determining(window))
     options = {"scaled": True} if isinstance(resolution, KernelResolution) else {}
     strands = resolution.strands(counting_primes(progress), **options)
     stored = _stored(strands, QQ)

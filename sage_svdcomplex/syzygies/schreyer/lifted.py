@@ -10,6 +10,7 @@ import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -26,8 +27,8 @@ from ...linalg.arithmetic.primes import random_prime
 from ...runtime import interrupts, memory
 from ...runtime.cores import cores, limit_blas
 from ...runtime.errors import TooLargeError
-from ..frames import FRAME_LIMIT, frame_for_resolving
-from ..window import Cell
+from ..frames import FRAME_LIMIT, frame_for_resolving, top_degrees
+from ..window import Cell, Window
 from .resolve import constant_parts, whole_map
 
 T = TypeVar("T")
@@ -40,17 +41,12 @@ _TERM_BYTES = 500
 class KernelResolution:
     """It answers as ``NonminimalResolution`` does, for QQ and the prime fields of the kernels."""
 
-    def __init__(
-        self, module: GradedModule, length: int | None, degree: int | None, row: int | None
-    ) -> None:
-        self.module, self._limits = module, (length, degree, row)
-        limits = [degree, None if row is None else row + 2]
-        through = min((limit for limit in limits if limit is not None), default=None)
-        self._basis = basis = groebner_basis(module, through=through)
-        least = (
-            0 if length is not None or basis.through else sum(map(abs, basis.numerator.values()))
-        )
-        if least > FRAME_LIMIT and through is None:
+    def __init__(self, module: GradedModule, window: Window) -> None:
+        self.module, self._window = module, window
+        self._top = top_degrees(window, spare_columns=0)
+        self._basis = basis = groebner_basis(module, through=window.last_degree_needed)
+        least = 0 if window.is_partial else sum(map(abs, basis.numerator.values()))
+        if least > FRAME_LIMIT:
             raise TooLargeError(
                 f"the resolution has rank at least {least}, over the limit of {FRAME_LIMIT}; "
                 "ask for a part of it"
@@ -58,16 +54,9 @@ class KernelResolution:
         self._grading = grading_of(module, basis.polynomials.keeping(basis.occurring))
         self._frame = frame_for_resolving(basis, self._grading, self._top)
 
-    def _top(self, i: int, spare_rows: int = 1) -> int:
-        """The last degree of level i. With a spare row, every map keeps its target."""
-        length, degree, row = self._limits
-        limits = [1 << 62, degree, None if row is None else i + row + spare_rows]
-        top = min(limit for limit in limits if limit is not None)
-        return max(top if length is None or i <= length else -(1 << 62), -(1 << 62))
-
     @property
     def betti(self) -> dict[Cell, int]:
-        return {(i, d): n for (i, d), n in self._frame.sizes().items() if d <= self._top(i, 0)}
+        return {cell: n for cell, n in self._frame.sizes().items() if cell in self._window}
 
     def strands(
         self, progress: Callable[[int], None] | None = None, scaled: bool = False
@@ -112,9 +101,8 @@ class KernelResolution:
     def _differential(self, i: int, progress: Callable[[int], None] | None = None) -> Polynomials:
         basis = self._basis
         grading = grading_of(self.module, basis.polynomials)
-        frame = frame_for_resolving(
-            basis, grading, lambda k: self._top(k) if k <= i else -(1 << 62), all_variables=True
-        )
+        top = top_degrees(replace(self._window, length_limit=i), spare_columns=0)
+        frame = frame_for_resolving(basis, grading, top, all_variables=True)
 
         def resolved(p: int) -> Polynomials:
             return whole_map(frame, self._reduced(p), p, i)
@@ -164,15 +152,19 @@ class KernelResolution:
 Resolution = KernelResolution | NonminimalResolution
 
 
-def resolution_of(
-    module: GradedModule,
-    length: int | None = None,
-    degree: int | None = None,
-    row: int | None = None,
-) -> Resolution:
-    """The part within these limits: by the kernel if it takes the field, and else by Macaulay2."""
+def resolution_of(module: GradedModule, window: Window) -> Resolution:
+    """The part within a window's limits: by the kernel if it takes the field, else by Macaulay2."""
     module._require_polynomial_ring("a nonminimal resolution")
     is_small = module._is_prime_field and module.characteristic < kernels.PRIME_LIMIT
     if is_small and module.is_exact and kernels.available():
-        return KernelResolution(module, length, degree, row)
-    return NonminimalResolution(module, length_limit=length, degree_limit=degree, row_limit=row)
+        return KernelResolution(module, window)
+    return resolution_in_macaulay2(module, window)
+
+
+def resolution_in_macaulay2(
+    module: GradedModule, window: Window, engine: bool = True
+) -> NonminimalResolution:
+    length, degree, row = window.extent()
+    return NonminimalResolution(
+        module, length_limit=length, degree_limit=degree, row_limit=row, engine=engine
+    )

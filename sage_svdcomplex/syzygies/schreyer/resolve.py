@@ -102,9 +102,8 @@ def _first_map(frame: Frame, basis: Polynomials, p: int) -> tuple[_Tails, np.nda
     terms = np.flatnonzero(places[basis.columns] >= 0)
     basis = basis.where(terms[np.argsort(places[basis.columns[terms]], kind="stable")])
     columns, monomials = places[basis.columns], frame.packing.pack(basis.exponents)
-    is_lead = (basis.rows == level.parents[columns]) & (monomials == level.monomials[columns]).all(
-        axis=1
-    )
+    has_lead_monomial = (monomials == level.monomials[columns]).all(axis=1)
+    is_lead = has_lead_monomial & (basis.rows == level.parents[columns])
     leads = basis.coefficients[is_lead]
     if len(leads) < len(level):
         raise UnluckyPrimeError

@@ -43,7 +43,7 @@ MATRIX = [[1.5, -2.0, 0.0], [4.0, 0.25, 1e-7]]
 
 
 def read(path, **options):
-    return Reader(**options).complexes([path])
+    return Reader(**options).complexes_and_error([path])[0]
 
 
 @pytest.mark.parametrize("name", COMPLEXES)
@@ -172,9 +172,8 @@ def samples(tmp_path):
 
 
 def test_every_format(samples):
-    assert [Reader().complexes(paths) for paths in samples] == [MatrixComplex(EXAMPLE)] * len(
-        samples
-    )
+    for paths in samples:
+        assert Reader().complexes_and_error(paths)[0] == MatrixComplex(EXAMPLE)
 
 
 def test_pickles_are_not_loaded(tmp_path):

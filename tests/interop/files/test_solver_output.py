@@ -47,7 +47,7 @@ def test_each_layout(name, file):
     again = points(file("\n" + SOLVERS[name].replace("\n", " \r\n"), "utf-16"))
     assert (again.coordinates == data.coordinates).all()
     with pytest.raises(InputError, match="--points"):
-        Reader().complexes([file(SOLVERS[name])])
+        Reader().complexes_and_error([file(SOLVERS[name])])
 
 
 def test_the_values_and_the_estimates(file):

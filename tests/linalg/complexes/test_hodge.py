@@ -1,3 +1,5 @@
+import pickle
+
 import mpmath
 import numpy as np
 import pytest
@@ -96,6 +98,13 @@ def test_a_large_complex_stays_sparse(monkeypatch):
     H = harmonic_basis(C, 1)
     assert (H.shape, H.homology.status, type(H.T @ H)) == ((7500, 2), "proved", np.ndarray)
     assert abs(C.rounded().differential(1) @ H).max() < 1e-12
+
+
+def test_a_pickled_basis_keeps_its_facts():
+    H = harmonic_basis([[[1, -1]]], 1)
+    again = pickle.loads(pickle.dumps(H))
+    assert again.tolist() == H.tolist()
+    assert (again.residuals(), again.homology.homology) == (H.residuals(), {0: 0, 1: 1})
 
 
 def test_a_noisy_sparse_complex():

@@ -12,6 +12,7 @@ from random_modules import random_module
 from m2bridge import GradedModule, NonminimalResolution, gorenstein, veronese
 from sage_svdcomplex import TooLargeError, constant_strands, nonminimal_betti_table, svd_homology
 from sage_svdcomplex.syzygies.schreyer.lifted import resolution_of
+from sage_svdcomplex.syzygies.window import Window
 
 pytestmark = pytest.mark.macaulay2
 
@@ -28,7 +29,7 @@ def at_point(A, point):
 
 
 def check_maps(module):
-    resolution, p = resolution_of(module), module.characteristic
+    resolution, p = resolution_of(module, Window()), module.characteristic
     strands, degrees, before = resolution.strands(), np.array(module.degrees), None
     point = [Fraction(3 + 2 * k * k) for k in range(len(module.weights))]
     for i in range(1, 1 + max((i for i, _ in resolution.betti), default=0)):

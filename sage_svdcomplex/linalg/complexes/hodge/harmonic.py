@@ -51,6 +51,9 @@ class HarmonicBasis(np.ndarray):
     def residuals(self) -> HodgeResiduals:
         return self._residuals
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _with_facts, (np.asarray(self), vars(self))
+
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         # What is computed from a basis is a plain array.
         def plain(values: Any) -> tuple[Any, ...]:
@@ -59,6 +62,12 @@ class HarmonicBasis(np.ndarray):
         if "out" in options:
             options["out"] = plain(options["out"])
         return getattr(ufunc, method)(*plain(inputs), **options)
+
+
+def _with_facts(columns: np.ndarray, facts: dict[str, Any]) -> HarmonicBasis:
+    basis = columns.view(HarmonicBasis)
+    vars(basis).update(facts)
+    return basis
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +105,7 @@ def harmonic_basis(C: Any, i: int, inner_products: Any = None, **options: Any) -
     with multiprecision.working(term.bits):
         defect = frobenius_norm(adjoint(H) @ (term.M @ H) - identity(H.shape[1], H))
         residuals = term.residuals(H, H, defect)
-    result = H.view(HarmonicBasis)
-    result.homology, result._residuals = term.homology, residuals
-    return result
+    return _with_facts(H, {"homology": term.homology, "_residuals": residuals})
 
 
 def hodge_decomposition(
