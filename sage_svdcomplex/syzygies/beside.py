@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import threading
+import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
@@ -20,6 +21,8 @@ class Beside(Generic[T]):
     def __init__(self, first: Session, seconds: float, work: Callable[[Session], T]) -> None:
         self._session = Session(first._executable, timeout=first.timeout)
         self._result: T | None = None
+        self._start = time.perf_counter()
+        self._patience: float | None = None
         self._timer = threading.Timer(seconds, self._compute, [work])
         self._timer.daemon = True
         self._timer.start()
@@ -29,12 +32,20 @@ class Beside(Generic[T]):
         with contextlib.suppress(Macaulay2Error, SVDComplexError):
             self._result = work(self._session)
 
-    def cancel_if_waiting(self) -> None:
+    def first_is_done(self) -> None:
+        """The first Macaulay2 has done the like work. This one is not begun if it still waits."""
         self._timer.cancel()
+        self._patience = time.perf_counter() - self._start
 
     def result(self) -> T | None:
-        """None if the work was never begun, or failed."""
-        self._timer.join()
+        """None if the work was never begun, or failed, or the first Macaulay2 would be quicker.
+
+        Building a large input again can take the second far longer than the work itself.
+        """
+        self._timer.join(self._patience)
+        if self._timer.is_alive():
+            self.close()
+            return None
         return self._result
 
     def close(self) -> None:

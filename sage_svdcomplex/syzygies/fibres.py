@@ -119,7 +119,7 @@ class Fibres:
             return basis
         basis = groebner_basis(self.module, self.prime(number), through=self.through)
         if self._beside:
-            self._beside.cancel_if_waiting()
+            self._beside.first_is_done()
         return basis
 
     def _basis_elsewhere(self, prime: int, session: Session) -> GroebnerBasis:

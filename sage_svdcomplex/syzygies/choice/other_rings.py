@@ -102,7 +102,7 @@ def _over_a_quotient_of_qq(module: GradedModule, length: int, job: Job) -> Betti
     seconds = _BESIDE_SECONDS if cores() > 1 else 1e9
     with contextlib.closing(Beside(module.session, seconds, elsewhere)) as beside:
         reply = first_steps(first, grading, length)
-        beside.cancel_if_waiting()
+        beside.first_is_done()
         found = [terms_of(first, reply)]
         if found[0].admit_no_cancellation() and has_series_of(module, first, _PROOF_SECONDS):
             return found[0].table(module, job, "proved")

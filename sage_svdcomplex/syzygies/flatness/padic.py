@@ -35,6 +35,9 @@ _LONGEST_SUM = 1 << 54 - 2 * _PRIME_BITS
 """Digits lie between -p/2 and p/2, so this many products of two add up exactly in a double."""
 
 _PROBES = 8
+_PROBE_STEPS, _PROBE_SHARE = 400, 0.4
+"""The probes are given up after so many digits, or this share of the time allowed."""
+
 _SMALL_FACTORS = 2520
 """The probes may well miss a small prime of the common denominator, so it is multiplied by this."""
 
@@ -49,7 +52,8 @@ def rank_by_lifting(pattern: np.ndarray, integers: np.ndarray, deadline: float) 
     """
     p = random_prime(_PRIME_BITS)
     length = int(abs(integers).max()).bit_length() // (_PRIME_BITS - 1) + 1
-    if length * pattern.size > DIGITS_LIMIT or length * max(pattern.shape) >= _LONGEST_SUM:
+    is_too_long = 8 * length > _PROBE_STEPS or length * max(pattern.shape) >= _LONGEST_SUM
+    if is_too_long or length * pattern.size > DIGITS_LIMIT:
         return None
     digits = _digits(integers, p)
     rows, columns = dense_pivots(digits[pattern, 0], p)
@@ -60,9 +64,10 @@ def rank_by_lifting(pattern: np.ndarray, integers: np.ndarray, deadline: float) 
         _Kernel(pattern, digits, rows, columns, inverse, p),
         _Kernel(pattern.T, digits, columns, rows, inverse.T, p),
     ]
+    end_of_probes = (1 - _PROBE_SHARE) * time.perf_counter() + _PROBE_SHARE * deadline
     while True:
-        kernel = min(sides, key=lambda side: side.seconds)
-        if time.perf_counter() + kernel.seconds > deadline:
+        kernel, now = min(sides, key=lambda side: side.seconds), time.perf_counter()
+        if now + kernel.seconds > deadline or now > end_of_probes or kernel.steps > _PROBE_STEPS:
             return None
         try:
             if denominator := kernel.probe_further():
@@ -95,25 +100,25 @@ class _Kernel:
 
         generator = np.random.default_rng(0)
         self._probes = self._lifted(generator.integers(-99, 100, (1, len(self._free), _PROBES)))
-        # Only some combinations of their entries are kept, as residues modulo p to the `_steps`.
+        # Only some combinations of their entries are kept, as residues modulo p to the `steps`.
         self._mixture = generator.integers(-99, 100, (_PROBES, self._width)).astype(float)
-        self._residues, self._steps = np.zeros(_PROBES**2, dtype=object), 0
+        self._residues, self.steps = np.zeros(_PROBES**2, dtype=object), 0
 
     @property
     def seconds(self) -> float:
         """The least time that the whole kernel can take, for all that the probes have shown."""
         products = self._pattern.size * (self._length + 1) * len(self._free)
         # A fraction takes twice the digits of its numerator.
-        return estimates.BLAS_PRODUCT * products * (self._steps / 2 + self._length)
+        return estimates.BLAS_PRODUCT * products * (self.steps / 2 + self._length)
 
     def probe_further(self) -> int | None:
         """A common denominator of the probes, once enough of their digits are known."""
         p = gmpy2.mpz(self._p)
-        for digit, _ in itertools.islice(self._probes, 2 + self._steps // 8):
+        for digit, _ in itertools.islice(self._probes, 2 + self.steps // 8):
             mixed = (self._mixture @ digit).astype(np.int64).ravel()
-            self._residues += mixed.astype(object) * p**self._steps
-            self._steps += 1
-        denominators = fractions_of(self._residues % p**self._steps, p**self._steps)[1]
+            self._residues += mixed.astype(object) * p**self.steps
+            self.steps += 1
+        denominators = fractions_of(self._residues % p**self.steps, p**self.steps)[1]
         return _SMALL_FACTORS * math.lcm(*map(int, denominators)) or None
 
     def is_integral_over(self, denominator: int) -> bool:
@@ -123,7 +128,7 @@ class _Kernel:
         """
         (digits,) = _digits(np.array([denominator], dtype=object), self._p)
         lifted = self._lifted(digits[:, None, None] * np.eye(len(self._free)))
-        return any(is_whole for _, is_whole in itertools.islice(lifted, self._steps + self._length))
+        return any(is_whole for _, is_whole in itertools.islice(lifted, self.steps + self._length))
 
     @functools.cached_property
     def _matrices(self) -> tuple[np.ndarray, np.ndarray]:

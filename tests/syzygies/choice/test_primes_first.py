@@ -125,7 +125,7 @@ def test_the_second_prime_runs_beside_the_first(monkeypatch):
     no_basis_over_qq(monkeypatch)
     monkeypatch.setattr(fibres, "cores", lambda: 2)
     monkeypatch.setattr(fibres, "_BESIDE_SECONDS", 0)
-    monkeypatch.setattr(fibres.Beside, "cancel_if_waiting", lambda _: None)
+    monkeypatch.setattr(fibres.Beside, "first_is_done", lambda _: None)
     bases, result = [], fibres.Beside.result
     monkeypatch.setattr(fibres.Beside, "result", lambda b: bases.append(result(b)) or bases[-1])
     module = GradedModule(m2bridge.gorenstein(7, 5))
@@ -133,6 +133,15 @@ def test_the_second_prime_runs_beside_the_first(monkeypatch):
     assert bases[0].module.session is not module.session
     assert bases[0].module.session._process is None
     assert (table, table.status) == (betti_table(module, "koszul", certify=True), "checked")
+
+
+def test_the_first_macaulay2_does_not_wait_for_a_slow_second(monkeypatch):
+    no_basis_and_no_lifting(monkeypatch)
+    monkeypatch.setattr(fibres, "cores", lambda: 2)
+    monkeypatch.setattr(fibres, "_BESIDE_SECONDS", 0)
+    monkeypatch.setattr(fibres.Fibres, "_basis_elsewhere", lambda *a: a[-1].evaluate("sleep 3600"))
+    table = betti_table(m2bridge.k3_surface(3, 3), "schreyer")
+    assert (table.totals, table.status) == ([1, 10, 16, 16, 10, 1], "checked")
 
 
 def test_the_second_prime_resolves_only_what_is_open(monkeypatch):
