@@ -24,6 +24,7 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/field.py
 	$(BIN)/python benchmarks/frontier.py
 	$(BIN)/python benchmarks/rings.py
+	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/workflow.py
 	$(BIN)/python benchmarks/in_macaulay2.py
 	$(BIN)/python benchmarks/kernels.py

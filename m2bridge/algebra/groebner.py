@@ -110,8 +110,13 @@ def _compute(
 
 def polynomials_from(reply: Any, module: GradedModule, rows: int | None = None) -> Polynomials:
     """Read the output of ``polynomialsOf`` in ``m2/export.m2``; by default a row a generator."""
-    (count, entries), variables = reply, len(module.weights)
+    (count, entries, is_folded), variables = reply, len(module.weights)
     rows = len(module.degrees) if rows is None else rows
+    if is_folded:
+        row = parse_polynomials(entries, (1, count), variables + 1)
+        exponents, powers = row.exponents[:, :-1], row.exponents[:, -1]
+        matrix = Polynomials((rows, count), powers, row.columns, exponents, row.coefficients)
+        return matrix.where(np.lexsort([matrix.rows, matrix.columns]))
     if isinstance(entries, str):
         return parse_polynomials(entries, (rows, count), variables)
     return Polynomials.from_columns(module._parse_columns(entries), rows, variables)

@@ -25,6 +25,13 @@ scalarText = c -> (
 
 printingRing = memoize(kk -> kk(monoid [Variables => 1, DegreeRank => 0]))
 
+-- The sum of the rows, with row i times factor i. A sum grows one term at a time, which is quadratic, so
+-- rows are first summed in groups.
+summedRows = (f, factor) -> (
+    (P, side) := (ring f, ceiling sqrt numrows f);
+    groups := map(P^side, P^(numrows f), apply(numrows f, i -> (i // side, i) => factor i));
+    matrix {toList(side : 1_P)} * (groups * f))
+
 -- A matrix of scalars as one polynomial a column, with the entry of row i at the power i + 2 so
 -- that every term shows its exponent. The engine prints these fifty times faster than `entries`
 -- lists them.
@@ -37,19 +44,29 @@ sparseText = m -> (
         if #rows == 0 then "0"
         else demark("+", apply(rows, i -> scalarText column#i | "p_0^" | toString(i + 2))))));
     P := printingRing kk;
-    -- A sum grows one term at a time, which is quadratic, so rows are first summed in groups.
-    side := ceiling sqrt numrows m;
-    groups := map(P^side, P^(numrows m), apply(numrows m, i -> (i // side, i) => P_0^(i + 2)));
-    Verbatim {toString (internal "raw")(matrix {toList(side : 1_P)} * (groups * promote(m, P)))})
+    Verbatim {toString (internal "raw") summedRows(promote(m, P), i -> P_0^(i + 2))})
 
 -- A matrix of polynomials as columns of terms {row, exponents, coefficient}.
 termsOf = f -> apply(entries transpose f, column -> flatten apply(occupied column,
     i -> apply(listForm column#i, (e, c) -> {i, e, scalarText c})))
 
--- The number of columns, and the entries. The engine prints them a hundred times faster than termsOf.
-polynomialsOf = f -> {numcols f,
-    if f == 0 or instance(coefficientRing ring f, GaloisField) or internal "raw" === null then termsOf f
-    else Verbatim {toString (internal "raw") f}}
+-- Each column as one polynomial, with a last variable whose exponent is the row. Then no zero is printed.
+folded = f -> (
+    R := ring f;
+    T := (coefficientRing R)(monoid [Variables => numgens R + 1]);
+    g := map(T^(numrows f), T^(numcols f), (map(T, R, take(gens T, numgens R))) f);
+    summedRows(g, i -> T_(numgens R)^i))
+
+isWorthFolding = f -> numrows f > 50 and numrows f * numcols f > 20000 and isCommutative ring f
+
+termCount = f -> sum(flatten entries if isWorthFolding f then folded f else f, size)
+
+-- The number of columns, the entries, and whether they are folded. The engine prints them a hundred times
+-- faster than termsOf.
+polynomialsOf = f -> (
+    if f == 0 or instance(coefficientRing ring f, GaloisField) or internal "raw" === null
+    then return {numcols f, termsOf f, false};
+    {numcols f, Verbatim {toString (internal "raw") if isWorthFolding f then folded f else f}, isWorthFolding f})
 
 handlers#"polynomials" = number -> polynomialsOf records#number#"presentation"
 

@@ -1,7 +1,5 @@
 -- Groebner bases: over a module's own field or modulo a prime, whole or through a degree.
 
-termCount = f -> sum(flatten entries f, size)
-
 -- A cut {j, {{k, c}, ...}} substitutes the sum of the c x_k for x_j. The ring stays the same, and
 -- x_j becomes a variable that occurs nowhere.
 applyCuts = (f, cuts) -> if #cuts == 0 then f else (

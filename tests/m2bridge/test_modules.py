@@ -168,3 +168,18 @@ def test_a_power_sum_is_seeded_and_has_the_rank_of_its_summands():
 def test_bad_families(make, error):
     with pytest.raises(error):
         make()
+
+
+@pytest.mark.parametrize("field", ["QQ", "ZZ/101"])
+def test_a_matrix_with_many_rows_arrives_whole(field):
+    module = GradedModule(
+        f"S = {field}[x,y,z, Degrees => {{1,1,2}}]; "
+        "cokernel(matrix {{x^2 - z/3, 0, 5*z}, {y^2, x*y - z, 0}} ** S^(apply(70, k -> k % 3)))"
+    )
+    p = module.characteristic
+
+    def normalised(columns):
+        return [sorted((i, e, c % p if p else c) for i, e, c in column) for column in columns]
+
+    assert module._ask("polynomials")[2]
+    assert normalised(module._presentation.to_columns()) == normalised(module.columns())

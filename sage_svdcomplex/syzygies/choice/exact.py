@@ -21,7 +21,7 @@ from ..flatness.proofs import is_flat
 from ..frames import FRAME_LIMIT
 from ..job import AnyPlanner, Job
 from ..koszul.modular import cut_shows_a_complete_intersection
-from ..monomial.route import is_monomial, monomial_strands
+from ..monomial.route import is_monomial, minimal_generators, monomial_strands
 from ..table import BettiTable
 from .old_checkpoints import resumed_from_format_1
 from .own_field import proved, table_in_own_field
@@ -66,13 +66,14 @@ def _has_small_primes(module: GradedModule) -> bool:
 def _by_monomial_route(module: GradedModule, job: Job) -> BettiTable:
     if job.ranks == "svd":
         raise InputError('the monomial route is exact; ranks="svd" needs another method')
-    basis = groebner_basis(module)
-    if not is_monomial(module._presentation) and not is_monomial(basis.polynomials):
+    if is_monomial(module._presentation):
+        generators = minimal_generators(module)
+    elif not is_monomial(generators := groebner_basis(module).polynomials):
         raise InputError(
             'method="monomial" needs relations that monomials generate; try method="auto"'
         )
     job.progress.stage("multidegrees")
-    return job.table(job.planner(monomial_strands(module, basis.leads, job.window)), "monomial")
+    return job.table(job.planner(monomial_strands(module, generators, job.window)), "monomial")
 
 
 def _by_primes(fibres: Fibres, method: str, job: Job) -> BettiTable:

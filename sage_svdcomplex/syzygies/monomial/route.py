@@ -7,6 +7,7 @@ its columns are not neighbours nothing can cancel; otherwise its simplicial comp
 from __future__ import annotations
 
 import hashlib
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,7 @@ from m2bridge.algebra.polynomials import Polynomials
 
 from ...linalg.arithmetic.blocks import members, unique_rows
 from ...linalg.ranks.ledger import Ledger, Traits
-from ...runtime import estimates
+from ...runtime import estimates, interrupts
 from ..bulk import bundle_starts
 from ..frames import Frame, frame_of, key_factors, top_degrees
 from ..job import field_of
@@ -26,10 +27,43 @@ from ..planner import Strands
 from ..window import Window
 from .simplicial import MonomialIdeals
 
+_COMPARISONS = 1 << 20
+"""So many pairs of monomials are compared at a time."""
+
 
 def is_monomial(matrix: Polynomials) -> bool:
     """Whether each column has at most one term."""
     return bool((np.diff(matrix.columns) > 0).all())
+
+
+def minimal_generators(module: GradedModule) -> Polynomials:
+    """Those among the columns of a monomial presentation."""
+    matrix = module._presentation
+    degrees = matrix.degrees(module.weights, module.degrees)
+    distinct = unique_rows(np.column_stack([matrix.rows, degrees, matrix.exponents]))[0]
+    # A monomial can be divided only by one of its row and of lower degree.
+    starts = np.flatnonzero(np.diff(distinct[:, :2], axis=0).any(axis=1)) + 1
+    groups = np.split(distinct, starts) if len(distinct) else []
+    minimal = [distinct[:0]]
+    for _, in_row in itertools.groupby(groups, lambda group: group[0, 0]):
+        kept, *higher = in_row
+        for group in higher:
+            kept = np.concatenate([kept, group[~_are_multiples(group[:, 2:], kept[:, 2:])]])
+        minimal.append(kept)
+    found = np.concatenate(minimal)
+    shape, ones = (matrix.shape[0], len(found)), np.ones(len(found), dtype=np.int64)
+    return Polynomials(shape, found[:, 0], np.arange(len(found)), found[:, 2:], ones)
+
+
+def _are_multiples(monomials: np.ndarray, divisors: np.ndarray) -> np.ndarray:
+    found = []
+    for some in np.array_split(monomials, 1 + len(monomials) * len(divisors) // _COMPARISONS):
+        interrupts.check()
+        divides = np.ones((len(some), len(divisors)), dtype=bool)
+        for exponents, least in zip(some.T, divisors.T, strict=True):
+            divides &= exponents[:, None] >= least
+        found.append(divides.any(axis=1))
+    return np.concatenate(found)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 from helpers import CASES, DATA, FIELD, INPUTS, betti_by_res
 
-from m2bridge import cokernel
+from m2bridge import GradedModule, cokernel
+from m2bridge.algebra.groebner import groebner_basis
 from sage_svdcomplex import InputError, betti_table
 from sage_svdcomplex.linalg.arithmetic import kernels
 from sage_svdcomplex.linalg.ranks.tasks import Task
@@ -86,3 +87,16 @@ def test_the_ideal_counts_and_not_its_generators():
         betti_table("QQ[x,y]; ideal(x^2 + y^2, x*y)", "monomial")
     with pytest.raises(InputError, match="another method"):
         betti_table("QQ[x,y]; ideal(x*y)", "monomial", "svd")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_minimal_generators_are_macaulay2s_lead_terms(seed, monkeypatch):
+    monkeypatch.setattr(route, "_COMPARISONS", 7)
+    draw = random.Random(seed).randrange
+    columns = [[(draw(3), (draw(4), draw(4), draw(3)), 1 + draw(5))] for _ in range(4 * seed)]
+    module = GradedModule(cokernel(columns, [1, 2, 1], [0, -1, 2]))
+    ours, theirs = (
+        sorted(column[0][:2] for column in matrix.to_columns())
+        for matrix in (route.minimal_generators(module), groebner_basis(module).leads)
+    )
+    assert ours == theirs
