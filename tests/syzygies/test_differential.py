@@ -28,7 +28,9 @@ def random_window(generator, table):
 def compare_with_res(oracle, seeds, large_field=None):
     for seed in seeds:
         code, generator = random_module(seed, large_field), random.Random(seed)
-        whole, module = betti_by_res(oracle, code), GradedModule(code)
+        # The table does not depend on the order, and in Lex `res` can take minutes over QQ.
+        whole = betti_by_res(oracle, code.replace(", MonomialOrder => Lex", ""))
+        module = GradedModule(code)
         methods = ["auto", "koszul", "schreyer", *["monomial"] * is_monomial(module._presentation)]
         # A part comes first, while the whole Groebner basis is not yet known.
         for options in random_window(generator, whole), {}:
