@@ -11,7 +11,7 @@ from ...runtime.progress import Progress
 from ..arithmetic.blocks import component_labels
 from ..arithmetic.primes import modulo_random_primes
 from ..ranks.engine import Engine, Request, check_consistent
-from ..ranks.ledger import Ledger
+from ..ranks.ledger import Ledger, Traits
 from ..ranks.rule import Margin, Tolerance
 from ..ranks.tasks import StoredBlocks
 from .matrix_complex import MatrixComplex, map_name
@@ -30,7 +30,11 @@ def ranks_by_blocks(
     )
     modulo = modulo_random_primes(stored.over, stored.height)
     ledger = Ledger(
-        stored.dimensions, lambda k: stored if k is None else modulo(k), C.field, np.arange(count)
+        stored.dimensions,
+        lambda k: stored if k is None else modulo(k),
+        C.field,
+        np.arange(count),
+        traits=Traits(is_at_hand=True),
     )
 
     def describe(_: Ledger, k: int) -> str:

@@ -129,7 +129,7 @@ class Engine:
         """Exact arithmetic, if it soon settles the largest block; else the rest is in vain."""
         hardest = max(requests, key=lambda r: r.ledger.costs(r.i)[r.mask].max())
         costs = hardest.ledger.costs(hardest.i) * hardest.mask
-        if costs.max() > 3 * _FREE_PROOF_SECONDS:
+        if costs.max() > 3 * _FREE_PROOF_SECONDS and not hardest.ledger.traits.is_at_hand:
             return
         first = np.arange(len(costs)) == costs.argmax()
         self._run([hardest.where(first)], _CHEAP_EXACT)

@@ -69,6 +69,8 @@ class Traits:
     """Over QQ: the complex itself is dear or unproved, and only its reductions may be asked for."""
     only_exact: bool = False
     """Over QQ: the complex itself is as cheap as a reduction, so no prime is used."""
+    is_at_hand: bool = False
+    """Over QQ: the exact matrices exist already, so a proof is worth a try at any size."""
     votes: int = 2
     """How many primes must agree on a rank; more than two if they are small."""
     seconds: Callable[[int, int, np.ndarray, np.ndarray], np.ndarray] | None = None

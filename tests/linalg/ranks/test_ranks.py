@@ -22,6 +22,7 @@ from sage_svdcomplex.linalg.arithmetic.modular import dense_pivots
 from sage_svdcomplex.linalg.ranks import engine
 from sage_svdcomplex.linalg.ranks.ledger import Ledger, Traits
 from sage_svdcomplex.linalg.ranks.tasks import StoredBlocks
+from sage_svdcomplex.runtime import estimates
 
 
 def sparse_product(seed, m, k, n, density):
@@ -143,3 +144,10 @@ def test_the_same_prime_twice_is_one_opinion():
 def test_a_million_faces():
     C = simplicial_complex(torus(409))
     assert svd_homology(C).homology == svd_homology(C.rounded()).homology == {0: 1, 1: 2, 2: 1}
+
+
+def test_a_stored_complex_is_proved_however_long_a_prime_should_take(monkeypatch):
+    monkeypatch.setattr(estimates, "BLOCK_SIDE", 1)
+    circle = simplicial_complex([[k, (k + 1) % 500] for k in range(500)])
+    result = svd_homology(circle)
+    assert (result.homology, result.status) == ({0: 1, 1: 1}, "proved")
