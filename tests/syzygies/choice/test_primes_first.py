@@ -50,14 +50,15 @@ def asked(monkeypatch):
 
 @ROUTES
 @pytest.mark.parametrize("drawn", [[101], [32003, 101], [101, 103, 101]])
-@pytest.mark.parametrize("path", [usual, no_basis_and_no_lifting])
+@pytest.mark.parametrize("path", [usual, no_basis_over_qq, no_basis_and_no_lifting])
 def test_a_prime_that_raises_the_hilbert_function(monkeypatch, method, drawn, path):
     """Modulo 101 the three quadrics are two."""
     path(monkeypatch)
     draw(monkeypatch, *drawn)
     table = betti_table("QQ[x,y,z,w]; ideal(x*y, x*z, x*y + 101*x*w)", method)
     assert table.totals == [1, 3, 3, 1]
-    assert table.status == ("proved" if path is usual else "checked")
+    is_proved = path is usual or (path is no_basis_over_qq and method == "schreyer")
+    assert table.status == ("proved" if is_proved else "checked")
 
 
 @pytest.fixture(scope="module")

@@ -35,4 +35,5 @@ def test_a_macaulay_matrix_shows_that_the_first_prime_is_not_flat(monkeypatch, o
     monkeypatch.setattr(primes, "random_prime", lambda b: listed.pop() if listed else draw(b))
     code = "QQ[a..d]; ideal(a*c - b^2, a*d - b*c + 1048583*(a^2 + d^2), b*d - c^2)"
     table = betti_table(code, "schreyer")
+    assert table.totals == [1, 3, 3, 1]
     assert (table.entries, table.status) == (betti_by_res(oracle, code), "proved")
