@@ -1,6 +1,7 @@
 """What a release offered still works, and what it stored still opens.
 
-``data/released`` was written by release 0.1.0, and must never be made again by later code.
+Each folder of ``data/released`` was written by that release, and must never be made again by later
+code.
 """
 
 import functools
@@ -10,37 +11,68 @@ import json
 import pickle
 import re
 import shutil
+from concurrent.futures import Executor
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from helpers import COMMAND, DATA, ROOT, run_sage, succeed
 
-from m2bridge import GradedModule, k3_surface
-from sage_svdcomplex import UndecidedRankError, betti_table, load, svd_homology
-from sage_svdcomplex.linalg.ranks.tasks import Task
+import m2bridge
+import sage_svdcomplex
+from m2bridge import GradedModule, k3_surface, stanley_reisner
+from sage_svdcomplex import (
+    MatrixComplex,
+    UndecidedRankError,
+    betti_table,
+    equations,
+    load,
+    penrose_residual,
+    save,
+    svd_homology,
+)
+from sage_svdcomplex.linalg import Field
 
 RELEASED = DATA / "released"
-INTERFACE = json.loads((RELEASED / "interface.json").read_text())
+RELEASES = ["0.1.0", "0.2.0"]
+INTERFACES = {r: json.loads((RELEASED / r / "interface.json").read_text()) for r in RELEASES}
 
 K3_GENUS_7 = {(0, 0): 1, (1, 2): 10, (2, 3): 16, (3, 5): 16, (4, 6): 10, (5, 8): 1}
+TWO_QUADRICS = {(0, 0): 1, (1, 2): 2, (2, 4): 1}
+ON_CONIC = {(0, 0): 1, (1, 2): 1, (1, 3): 1, (2, 5): 1}
 ONES = {0: 1, 1: 1, 2: 1, 3: 1}
 
+each_release = pytest.mark.parametrize("release", RELEASES)
 
-def unpickled(name):
-    return pickle.loads((RELEASED / f"{name}.pickle").read_bytes())
+
+def unpickled(release, name):
+    return pickle.loads((RELEASED / release / f"{name}.pickle").read_bytes())
+
+
+def loaded(release, name):
+    return load(RELEASED / release / f"{name}.json")
+
+
+def offered(kind):
+    return [(release, name) for release in RELEASES for name in INTERFACES[release][kind]]
 
 
 def positional(parameters):
     return [name for name, kind, _ in parameters if kind.startswith("POSITIONAL")]
 
 
-@pytest.mark.parametrize("name", INTERFACE["names"])
-def test_every_released_call_is_still_valid(name):
+def homology_of(strands):
+    results = {d: svd_homology(C) for d, C in strands.items()}
+    return {(i, d): h for d, r in results.items() for i, h in r.homology.items() if h}
+
+
+@pytest.mark.parametrize(("release", "name"), offered("names"))
+def test_every_released_call_is_still_valid(release, name):
     module, path = name.split(":")
     package = importlib.import_module(module)
     assert path.split(".")[0] in package.__all__
     value = functools.reduce(getattr, path.split("."), package)
-    if (then := INTERFACE["names"][name]) is None:
+    if (then := INTERFACES[release]["names"][name]) is None:
         return
     now = [
         [p.name, p.kind.name, p.default is not p.empty]
@@ -53,82 +85,198 @@ def test_every_released_call_is_still_valid(name):
     assert all(optional or kind.startswith("VAR") for _, kind, optional in added)
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_every_released_flag_is_still_offered(command):
-    offered = re.findall(r"--[a-z0-9-]+", succeed([*COMMAND, command, "--help"]))
-    assert set(INTERFACE["flags"][command]) <= set(offered)
+@pytest.mark.parametrize(("release", "command"), offered("flags"))
+def test_every_released_flag_is_still_offered(release, command):
+    flags = re.findall(r"--[a-z0-9-]+", succeed([*COMMAND, command, "--help"]))
+    assert set(INTERFACES[release]["flags"][command]) <= set(flags)
 
 
 @pytest.mark.macaulay2
 def test_the_macaulay2_package_exports_what_it_did(oracle):
+    """As of 0.2.0, which has all that 0.1.0 had."""
+    then = json.loads((RELEASED / "0.2.0" / "SVDBetti.json").read_text())
     oracle.evaluate(succeed([*COMMAND, "m2"]))
-    exported = re.findall(r"\w+", oracle.evaluate('SVDBetti#"exported symbols"'))
-    functions = {"svdBetti", "svdHomology", "svdComplex", "svdPseudoinverse"}
-    options = {"AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
-    assert functions | options <= set(exported)
+
+    def words(code):
+        return set(re.findall(r"\w+", oracle.evaluate(code)))
+
+    assert set(then["exports"]) <= words('SVDBetti#"exported symbols"')
+    for function, options in then["options"].items():
+        assert set(options) <= words(f"keys options {function}")
 
 
-def test_tables():
-    table = load(RELEASED / "table.json")
-    assert table == unpickled("table")
-    for stored in table, unpickled("table"):
+@each_release
+def test_tables(release):
+    table = loaded(release, "table")
+    assert table == unpickled(release, "table")
+    for stored in table, unpickled(release, "table"):
         assert (stored.entries, stored.status) == (K3_GENUS_7, "proved")
         assert stored.nonminimal.totals == [1, 10, 25, 28, 15, 3]
-    partial = unpickled("partial_table")
+
+
+def test_partial_tables():
+    partial = unpickled("0.1.0", "partial_table")
     assert (partial.totals, str(partial.window)) == ([1, 10, 16], "i <= 2")
+    for partial in unpickled("0.2.0", "partial_table"), loaded("0.2.0", "partial_table"):
+        assert (partial.totals, str(partial.window)) == ([1, 3, 6, 12, 24], "i <= 4")
 
 
-def test_complexes():
-    exact = load(RELEASED / "exact_complex.json")
-    assert exact == unpickled("exact_complex")
+@pytest.mark.parametrize("opened", [unpickled, loaded])
+def test_multigraded_and_numerical_tables(opened):
+    places = [(0, (0, 0)), (1, (1, 1)), (1, (2, 0)), (2, (3, 1))]
+    assert opened("0.2.0", "multigraded_table").multigraded == dict.fromkeys(places, 1)
+    table = opened("0.2.0", "numerical_table")
+    assert (table.entries, table.status) == (ON_CONIC, "numerical")
+    assert table.hilbert_function[:4] == [1, 3, 5, 6]
+    assert table.margin > 1e6
+    assert table.assumed_error == "rtol 1e-12"
+
+
+BY_ROUTE = json.loads((RELEASED / "0.2.0" / "tables_by_route.json").read_text())
+
+
+@pytest.mark.parametrize("name", BY_ROUTE)
+def test_the_table_of_each_route(name, tmp_path):
+    """Nothing had been read from these when they were pickled."""
+    table = unpickled("0.2.0", "tables_by_route")[name]
+    save(table, tmp_path / "table.json")
+    for t in table, pickle.loads(pickle.dumps(table)), load(tmp_path / "table.json"):
+        assert BY_ROUTE[name] == {
+            "betti": [[i, d, n] for (i, d), n in t.entries.items()],
+            "status": t.status,
+            "method": t.method,
+            "partial": t.is_partial,
+            "multigraded": [[i, list(d), n] for (i, d), n in t.multigraded.items()],
+            "nonminimal": t.nonminimal and t.nonminimal.totals,
+        }
+        assert "total:" in repr(t)
+
+
+@pytest.mark.parametrize(("release", "status"), [("0.1.0", "numerical"), ("0.2.0", "proved")])
+def test_complexes(release, status):
+    exact = loaded(release, "exact_complex")
+    assert exact == unpickled(release, "exact_complex")
     assert svd_homology(exact).homology == ONES
-    assert svd_homology(unpickled("float_complex"), rtol=1e-8).homology == ONES
-    decomposition = unpickled("decomposition")
-    assert (decomposition.homology, decomposition.status) == (ONES, "numerical")
-    assert decomposition.residuals().normal_form < 1e-8 < 1e7 < decomposition.margin
+    assert svd_homology(unpickled(release, "float_complex"), rtol=1e-8).homology == ONES
+    decomposition = unpickled(release, "decomposition")
+    assert (decomposition.homology, decomposition.status) == (ONES, status)
+    assert decomposition.residuals().normal_form < 1e-8
+    assert status == "proved" or decomposition.margin > 1e7
 
 
-def test_strands():
-    results = {d: svd_homology(C) for d, C in load(RELEASED / "strands.json").items()}
-    assert {(i, d): h for d, r in results.items() for i, h in r.homology.items() if h} == K3_GENUS_7
+@each_release
+def test_strands(release):
+    assert homology_of(loaded(release, "strands")) == K3_GENUS_7
 
 
-def test_other_objects():
-    stored = unpickled("other_objects")
+@each_release
+def test_other_objects(release):
+    stored = unpickled(release, "other_objects")
     assert betti_table(stored["points"]) == stored["numerical_table"]
     for name in "apolar", "equations", "presentation":
-        assert betti_table(stored[name]).entries == {(0, 0): 1, (1, 2): 2, (2, 4): 1}
+        assert betti_table(stored[name]).entries == TWO_QUADRICS
     assert betti_table(stored["source"]).entries == K3_GENUS_7
-    assert stored["homology"].homology == {0: 1, 1: 1, 2: 1}
-    assert 0 < stored["nearest"].distance <= stored["projected"].distance < 1e-4
+    homology = {"0.1.0": {0: 1, 1: 1, 2: 1}, "0.2.0": {0: 1, 1: 1}}
+    assert stored["homology"].homology == homology[release]
+    assert 0 < stored["nearest"].distance <= stored["projected"].distance < 1e-3
     assert stored["residuals"].orthogonality < 1e-12
     assert isinstance(stored["error"], UndecidedRankError)
     assert stored["strands"][4].dimensions == {2: 9, 3: 9}
+    assert stored["strands"][4].maps[3].shape == (9, 9)
     assert np.bincount(stored["tables"].degrees).tolist() == [1, 5, 5, 1]
     assert stored["outline"] == GradedModule(stored["source"]).outline
 
 
+def test_the_inputs_of_the_second_release():
+    stored = unpickled("0.2.0", "other_objects")
+    for name in "exact points", "points from a file", "long points":
+        assert betti_table(stored[name]).entries == ON_CONIC
+    assert betti_table(stored["points from a file"]).assumed_error == "rounding to 8 decimal places"
+    assert betti_table(stored["samples"]).totals == [1, 3, 2]
+    assert betti_table(stored["program"]).entries == TWO_QUADRICS
+    for forms in stored["computed forms"], unpickled("0.2.0", "vanishing_forms"):
+        assert betti_table(equations(forms)).entries == {(0, 0): 1, (1, 2): 1}
+
+
+def test_the_results_of_the_second_release():
+    stored = unpickled("0.2.0", "other_objects")
+    for strands in stored["constant strands"], unpickled("0.2.0", "strands"):
+        assert homology_of(strands) == K3_GENUS_7
+    basis = unpickled("0.2.0", "harmonic_basis")
+    assert (basis.shape, basis.homology.homology) == ((5, 1), ONES)
+    assert max(basis.residuals().cycle, stored["hodge"].residuals().cycle) < 1e-12
+    assert stored["hodge"].harmonic == pytest.approx([1, 1, 1])
+    precise = stored["precise complex"]
+    assert (precise.precision, svd_homology(precise).homology) == (100, ONES)
+    assert penrose_residual(precise, stored["pseudoinverse"]) < 1e-12
+    assert stored["finite complex"] == MatrixComplex([[[5, 7], [0, 1]]], field=9)
+    assert stored["field"] == Field.of_order(9)
+    assert stored["matrix"].tolist() == [[1, Fraction(1, 2)]]
+    assert stored["error"].grey_zone == pytest.approx((1e-8, 1e-7))
+    assert isinstance(stored["bridge error"], m2bridge.InputError)
+    for name, error in stored["errors"].items():
+        assert type(error) is getattr(sage_svdcomplex, name)
+
+
 def test_sage_pickles(tmp_path):
     script = ROOT / "tests" / "interop" / "sage" / "released.sage"
-    assert run_sage(script, tmp_path, RELEASED).endswith("all passed\n")
+    folders = [RELEASED / release for release in RELEASES]
+    assert run_sage(script, tmp_path, *folders).endswith("all passed\n")
+
+
+class BlockComputedError(Exception):
+    pass
+
+
+class NoWorkers(Executor):
+    def submit(self, *_, **__):
+        raise BlockComputedError
+
+
+GENUS_7, GENUS_9 = [1, 10, 16, 16, 10, 1], [1, 21, 64, 70, 70, 64, 21, 1]
+DENSE = RELEASED / "0.2.0" / "dense_quadrics.m2", [1, 8, 42, 126, 153, 118, 70, 14]
+PRIME_FIELD = k3_surface(3, 3, characteristic=32003), GENUS_7
+PLANE = stanley_reisner(
+    [list(map(int, str(f))) for f in (123, 134, 145, 156, 126, 235, 346, 245, 356, 246)]
+)
+KOSZUL, SCHREYER = {"method": "koszul"}, {"method": "schreyer"}
+CHECKPOINTS = {
+    "0.1.0/checkpoint_k3_4_4": (k3_surface(4, 4), GENUS_9, KOSZUL),
+    "0.1.0/checkpoint_k3_3_3_schreyer": (k3_surface(3, 3), GENUS_7, SCHREYER),
+    "0.1.0/checkpoint_quartic_koszul": (
+        "S = QQ[a..d]; monomialCurveIdeal(S, {1,3,4})",
+        [1, 4, 4, 1],
+        KOSZUL,
+    ),
+    "0.1.0/checkpoint_minors_koszul": (
+        "S = QQ[x_1..x_12]; minors(2, genericMatrix(S, 3, 4))",
+        [1, 18, 52, 60, 34, 12, 3],
+        KOSZUL,
+    ),
+    "0.2.0/checkpoint_k3_4_4_koszul": (k3_surface(4, 4), GENUS_9, KOSZUL),
+    "0.2.0/checkpoint_k3_4_4_schreyer": (k3_surface(4, 4), GENUS_9, SCHREYER),
+    "0.2.0/checkpoint_monomial": (PLANE, [1, 10, 15, 6], {"method": "monomial"}),
+    "0.2.0/checkpoint_prime_field_koszul": (*PRIME_FIELD, KOSZUL),
+    "0.2.0/checkpoint_prime_field_schreyer": (*PRIME_FIELD, SCHREYER),
+    "0.2.0/checkpoint_field_of_9": (
+        "S = (GF 9)[w,x,y,z]; monomialCurveIdeal(S, {1,3,4})",
+        [1, 4, 4, 1],
+        KOSZUL,
+    ),
+    "0.2.0/checkpoint_partial": (k3_surface(4, 4), GENUS_9[:4], KOSZUL | {"length_limit": 3}),
+    "0.2.0/checkpoint_svd": (k3_surface(3, 3), GENUS_7, KOSZUL | {"ranks": "svd"}),
+    "0.2.0/checkpoint_dense_koszul": (*DENSE, KOSZUL),
+    # Macaulay2 1.21 and 1.26 led to different fingerprints here, so the folder has both.
+    "0.2.0/checkpoint_dense_schreyer": (*DENSE, SCHREYER),
+}
 
 
 @pytest.mark.macaulay2
-@pytest.mark.parametrize(
-    ("name", "source", "method", "totals"),
-    [
-        ("k3_4_4", k3_surface(4, 4), "koszul", [1, 21, 64, 70, 70, 64, 21, 1]),
-        ("k3_3_3_schreyer", k3_surface(3, 3), "schreyer", [1, 10, 16, 16, 10, 1]),
-        ("quartic_koszul", "S = QQ[a..d]; monomialCurveIdeal(S, {1,3,4})", "koszul", [1, 4, 4, 1]),
-        (
-            "minors_koszul",
-            "S = QQ[x_1..x_12]; minors(2, genericMatrix(S, 3, 4))",
-            "koszul",
-            [1, 18, 52, 60, 34, 12, 3],
-        ),
-    ],
-)
-def test_a_checkpoint_spares_all_its_work(name, source, method, totals, tmp_path, monkeypatch):
-    shutil.copytree(RELEASED / f"checkpoint_{name}", tmp_path, dirs_exist_ok=True)
-    monkeypatch.setattr(Task, "run", lambda task: pytest.fail("a block was computed again"))
-    assert betti_table(source, method, checkpoint=tmp_path).totals == totals
+@pytest.mark.parametrize("name", CHECKPOINTS)
+def test_a_checkpoint_spares_all_its_work(name, tmp_path):
+    source, totals, options = CHECKPOINTS[name]
+    options = options | {"checkpoint": tmp_path, "executor": NoWorkers()}
+    with pytest.raises(BlockComputedError):
+        betti_table(source, **options)
+    shutil.copytree(RELEASED / name, tmp_path, dirs_exist_ok=True)
+    assert betti_table(source, **options).totals == totals

@@ -3,11 +3,13 @@ import sys
 
 from sage_svdcomplex import as_complex, load as load_file
 
-with open(f"{sys.argv[1]}/sage_exact.pickle", "rb") as file:
-    exact = pickle.load(file)
-with open(f"{sys.argv[1]}/sage_normal_form.pickle", "rb") as file:
-    normal_form = pickle.load(file)
-assert as_complex(exact) == load_file(f"{sys.argv[1]}/exact_complex.json")
-assert exact.betti() == normal_form.betti() == normal_form.dual().betti() == {0: 1, 1: 1, 2: 1, 3: 1}
+assert sys.argv[1:]
+for folder in sys.argv[1:]:
+    with open(f"{folder}/sage_exact.pickle", "rb") as file:
+        exact = pickle.load(file)
+    with open(f"{folder}/sage_normal_form.pickle", "rb") as file:
+        normal_form = pickle.load(file)
+    assert as_complex(exact) == load_file(f"{folder}/exact_complex.json")
+    assert exact.betti() == normal_form.betti() == normal_form.dual().betti() == {0: 1, 1: 1, 2: 1, 3: 1}
 
 print("all passed")
