@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,12 +33,15 @@ class Strand:
     """The part of degree ``degree`` of the resolution tensored with the field.
 
     ``maps[i]`` goes from term i to term i - 1. ``multidegrees[i]`` has a row for each basis
-    vector of term i, in the finest grading of the module; the maps preserve it.
+    vector of term i, in the finest grading of the module; the maps preserve it. The field of the
+    entries is given as for ``cokernel``. Whatever takes a complex takes a strand.
     """
 
     degree: int
     maps: dict[int, SparseMatrix]
     multidegrees: dict[int, np.ndarray]
+    characteristic: int = 0
+    modulus: tuple[int, ...] = ()
 
     @property
     def dimensions(self) -> dict[int, int]:
@@ -144,7 +147,7 @@ class NonminimalResolution:
             if all(lift.values is not None for lift in lifts.values()):
                 for (i, d), lift in lifts.items():
                     strands[d].maps[i] = strands[d].matrix(i, lift.places, lift.values)
-                return strands
+                return {d: replace(strand, characteristic=0) for d, strand in strands.items()}
         # An engine that takes only small primes can run out of them.
         return self._strands(0, False)
 
@@ -200,7 +203,8 @@ class NonminimalResolution:
             strands = self._parsed(self._worker._ask("strands", *request))
             if not _are_complexes(strands.values(), p):
                 raise Macaulay2Error("Macaulay2's engine gave maps that do not compose to zero")
-        return strands
+        field = {"characteristic": p, "modulus": self.module.modulus}
+        return {d: replace(strand, **field) for d, strand in strands.items()}
 
     @cached_property
     def _basis(self) -> GroebnerBasis:

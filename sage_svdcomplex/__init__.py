@@ -19,6 +19,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .moved import redirect_old_names
+from .runtime.optional import provide_sage_side
 
 if TYPE_CHECKING:
     from .api import (
@@ -108,6 +109,7 @@ __all__ = [
 ]
 
 redirect_old_names()
+provide_sage_side(lambda: importlib.import_module(".interop.sage.conversions", __name__))
 
 
 def __getattr__(name: str) -> Any:

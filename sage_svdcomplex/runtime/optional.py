@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import importlib
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from .errors import SVDComplexError
 
 EXTRAS = {"sage": "sage", "matplotlib": "plot", "distributed": "cluster"}
+
+_sage_side: list[Callable[[], Any]] = []
 
 
 class MissingExtraError(SVDComplexError, ImportError):
@@ -27,6 +30,18 @@ def require(name: str) -> Any:
             f"this needs {package} ({error}); run `pip install '.[{EXTRAS[package]}]'` in "
             "a checkout of sage-svdcomplex"
         ) from error
+
+
+def sage_side() -> Any:
+    """The conversions from and to Sage, for methods such as ``to_sage``.
+
+    They lie above the classes that have those methods, so the package hands them down at its start.
+    """
+    return _sage_side[-1]()
+
+
+def provide_sage_side(load: Callable[[], Any]) -> None:
+    _sage_side.append(load)
 
 
 def _start_sage() -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..linalg.ranks.rule import Margin, narrowest
 from ..runtime.errors import InputError
+from ..runtime.optional import sage_side
 from .window import Cell, Window
 
 _LONGEST_GAP = 1000
@@ -133,9 +134,7 @@ class BettiTable:
 
         It starts at column 0, and at row 0 or a negative row that is occupied.
         """
-        from ..interop.sage.to_sage import table_matrix
-
-        return table_matrix(self)
+        return sage_side().table_matrix(self)
 
     def _whole(self, quantity: str) -> dict[Cell, int]:
         if self.is_partial:

@@ -21,7 +21,7 @@ from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix, number_text
 from ...linalg.arithmetic.fields import Field
 from ...linalg.arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
-from ...linalg.complexes.matrix_complex import MatrixComplex
+from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.ranks.rule import Margin
 from ...runtime import memory
 from ...runtime.atomic import atomic_write
@@ -69,7 +69,7 @@ def read_json(path: Path, parse_float: Callable[[str], Any] = float) -> Any:
 
 
 def encode(value: Any) -> dict[str, Any]:
-    head = {"format": FORMAT, "version": VERSION}
+    head, value = {"format": FORMAT, "version": VERSION}, with_strands_converted(value)
     if isinstance(value, BettiTable):
         return head | {"kind": "table"} | _encode_table(value)
     if isinstance(value, MatrixComplex):

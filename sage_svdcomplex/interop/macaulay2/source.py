@@ -27,7 +27,7 @@ from ...linalg.arithmetic.matrices import (
     is_sparse,
     pattern,
 )
-from ...linalg.complexes.matrix_complex import MatrixComplex
+from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.complexes.results import Decomposition, Homology
 from ...runtime.errors import InputError
 from ...syzygies.betti import our_errors
@@ -65,6 +65,7 @@ def to_macaulay2(value: Any) -> str:
         sage: to_macaulay2(betti_table([x^2]))
         'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 1}'
     """
+    value = with_strands_converted(value)
     has_complexes = isinstance(value, (MatrixComplex, Decomposition, Mapping))
     return ('needsPackage "Complexes";\n' if has_complexes else "") + expression(value)
 

@@ -5,5 +5,6 @@ modules, rings               Sage's ideals, modules and resolutions, and their r
 resolutions                  Our ideals and their resolutions, for Sage
 forms                        Forms that vanish on points, as Sage polynomials
 chain_complexes, chain_maps  The subclasses that we give to Sage; importing these needs Sage
+conversions                  Those that methods such as ``to_sage`` call
 near_zero                    When a floating-point chain counts as a cycle or a boundary
 """

@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from scipy import sparse
 
 from ...runtime.errors import InputError, TooLargeError
+from ...runtime.optional import sage_side
 from ...runtime.options import integer
 from ..arithmetic import multiprecision
 from ..arithmetic.blocks import component_labels, members
@@ -31,6 +32,16 @@ from ..arithmetic.matrices import (
 LENGTH_LIMIT = 10_000
 
 
+@runtime_checkable
+class Strand(Protocol):
+    """What is read of a ``Strand`` of m2bridge: sparse exact maps, their terms and their field."""
+
+    maps: Mapping[int, Any]
+    dimensions: Mapping[int, int]
+    characteristic: int
+    modulus: tuple[int, ...]
+
+
 class MatrixComplex:
     """An immutable sequence of matrices whose shapes compose.
 
@@ -44,7 +55,7 @@ class MatrixComplex:
     column for each basis vector there. It goes to degree ``i + step``. ``dimensions`` gives terms
     that no map touches, by degree. Integers and fractions are exact; ``field`` reads them in the
     finite field of that order. ``precision`` says how many bits of inexact entries are right.
-    Sage's matrices and fields may be given too::
+    A strand of ``m2bridge`` may be given too, and so may Sage's matrices and fields::
 
         sage: from sage_svdcomplex import MatrixComplex
         sage: MatrixComplex([matrix(ZZ, [[1, 7]])], field=GF(5)).to_sage().differential(1)
@@ -68,8 +79,15 @@ class MatrixComplex:
         self.step = integer(step, "step")
         if abs(self.step) != 1:
             raise InputError(f"expected step to be -1 or 1, not {step}")
+        if not isinstance(maps, (Mapping, list)) and isinstance(maps, Strand):
+            own = Field(maps.characteristic, maps.modulus)
+            dimensions, field = dimensions or maps.dimensions, field or own
+            maps = {
+                i: ExactMatrix(A.shape, A.rows, A.columns, A.values, own)
+                for i, A in maps.maps.items()
+            }
         if "sage" in sys.modules:
-            maps, field, precision = _from_sage(maps, field, precision)
+            maps, field, precision = sage_side().complex_arguments(maps, field, precision)
         given = _by_degree(maps, self.step)
         converted = {i: as_matrix(A, map_name(i)) for i, A in given.items()}
         # An empty list has no rows, and cannot show how many columns it has.
@@ -191,9 +209,7 @@ class MatrixComplex:
 
     def to_sage(self, ring: Any = None) -> Any:
         """A Sage ``ChainComplex``, over ``ring`` or else the ring that the entries lie in."""
-        from ...interop.sage.to_sage import chain_complex
-
-        return chain_complex(self, ring)
+        return sage_side().chain_complex(self, ring)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MatrixComplex):
@@ -219,7 +235,7 @@ class MatrixComplex:
 
 
 def as_complex(C: Any) -> MatrixComplex:
-    """A list or dict of matrices as a ``MatrixComplex``.
+    """A list or dict of matrices, or a strand of ``m2bridge``, as a ``MatrixComplex``.
 
     In Sage::
 
@@ -230,11 +246,11 @@ def as_complex(C: Any) -> MatrixComplex:
     return C if isinstance(C, MatrixComplex) else MatrixComplex(C)
 
 
-def _from_sage(maps: Any, field: Any, precision: int | None) -> tuple[Any, Any, int | None]:
-    """The arguments of ``MatrixComplex``, with Sage's matrices, numbers and fields as ours."""
-    from ...interop.sage.from_sage import complex_arguments
-
-    return complex_arguments(maps, field, precision)
+def with_strands_converted(value: Any) -> Any:
+    """A strand as a complex, and likewise a dict of strands. Anything else passes unchanged."""
+    if isinstance(value, Mapping) and any(isinstance(C, Strand) for C in value.values()):
+        return {d: with_strands_converted(C) for d, C in value.items()}
+    return MatrixComplex(value) if isinstance(value, Strand) else value
 
 
 def map_name(degree: int) -> str:

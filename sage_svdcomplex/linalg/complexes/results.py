@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...runtime.optional import sage_side
 from ..arithmetic import multiprecision
 from ..arithmetic.factorizations import frobenius_norm, identity
 from ..arithmetic.matrices import DOUBLE, Matrix, adjoint, dense
@@ -147,6 +148,4 @@ class Decomposition(Homology):
 
     def to_sage_chain_map(self) -> Any:
         """The U_i as a Sage chain map, from the normal form to the complex."""
-        from ...interop.sage.to_sage import chain_map
-
-        return chain_map(self)
+        return sage_side().chain_map(self)

@@ -68,7 +68,9 @@ class KernelResolution:
             for d in np.unique(levels[i].degrees[levels[i].degrees <= self._top(i)]).tolist():
                 here = levels[i].degrees == d
                 indices[i][here] = np.arange(here.sum())
-                strands.setdefault(d, Strand(d, {}, {})).multidegrees[i] = multidegrees[here]
+                strands.setdefault(d, Strand(d, {}, {}, self.module.characteristic)).multidegrees[
+                    i
+                ] = multidegrees[here]
         todo = {
             (i, d): Lift([] if self.module.characteristic else self._basis.denominators, scaled)
             for i, d in self.betti
