@@ -148,6 +148,9 @@ def _svd(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--facets", action="store_true", help="the file lists the facets of a simplicial complex"
     )
+    parser.add_argument(
+        "--characteristic", type=int, metavar="P", help="read exact entries modulo this prime"
+    )
     parser.add_argument("--method", choices=["projection", "laplacian"], default="projection")
     parser.add_argument("--ranks", choices=["auto", "svd", "exact"])
     parser.add_argument("--atol", type=float, help="the absolute error of each map")

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..interop.files import readers, storage
 from ..linalg import (
+    Field,
     InputError,
     MatrixComplex,
     pseudoinverse,
@@ -27,6 +28,8 @@ def run(arguments: Namespace) -> bool:
             "--plot draws singular values; expected neither --homology nor --pseudoinverse"
         )
     C, printed = _complex(arguments)
+    if arguments.characteristic is not None:
+        C = _in_characteristic(C, arguments.characteristic)
     options = {
         name: getattr(arguments, name)
         for name in ("atol", "rtol", "threshold", "precision", "ranks")
@@ -72,6 +75,18 @@ def _complex(arguments: Namespace) -> tuple[MatrixComplex, PrintedError | None]:
     if arguments.strand not in content:
         raise InputError(f"the file holds strands; expected --strand with one of {sorted(content)}")
     return content[arguments.strand], None
+
+
+def _in_characteristic(C: MatrixComplex, p: int) -> MatrixComplex:
+    field = Field(p)
+    if C.field is None:
+        raise InputError("--characteristic needs integers or fractions, and these are floats")
+    if C.field.characteristic == p:
+        return C
+    if C.field.characteristic:
+        raise InputError(f"the complex is over {C.field}, which does not have characteristic {p}")
+    maps = dict(zip(C.degrees[1:], C.maps, strict=True))
+    return MatrixComplex(maps, step=C.step, dimensions=C.dimensions, field=field)
 
 
 def _matrices(C: MatrixComplex) -> str:

@@ -75,7 +75,8 @@ class Decimals:
 
     def from_parts(self, *parts: str) -> Any:
         """A real number from one decimal string, or a complex number from two."""
-        parts = tuple(map(str.lower, parts))
+        # With some versions of gmpy2, mpmath cannot read a leading plus.
+        parts = tuple(part.lower().removeprefix("+") for part in parts)
         is_finite = not any("n" in part for part in parts)  # NaN and infinity
         if is_finite:
             self.observe(*parts)
@@ -88,7 +89,7 @@ class Decimals:
         for part in parts:
             mantissa, _, exponent = part.partition("e")
             whole, point, fraction = mantissa.partition(".")
-            if not (point or exponent) or len(exponent) > 8:
+            if not (point or exponent or len(whole) > _DOUBLE_DIGITS) or len(exponent) > 8:
                 continue
             digits = len((whole + fraction).lstrip("+-0"))
             self.shapes[digits, len(fraction) - int(exponent or 0)] += 1

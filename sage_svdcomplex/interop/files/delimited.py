@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import re
+import warnings
 from typing import Any
 
 from ...runtime.errors import InputError
@@ -15,6 +17,18 @@ _LABEL_NAMES = {"id", "index", "name", "label", "class", "component", "group", "
 _NO_LABEL = re.compile(r"[-+0-9.,' ]*|\W*[0-9].*|#[A-Z/0]+[!?]?|N/?A|NULL")
 # A row that starts with a spreadsheet's error, such as #DIV/0!, is no comment.
 _COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[^\s,;]+[!?]|#+[,;\t]))")
+_TOTAL = re.compile(
+    r"\b((sub)?total[es]?|totaal|sums?|summe|gesamt\w*|ergebnis|somm[ae]|suma|Σ|итого|合計|合计)\b",
+    re.IGNORECASE,
+)
+_STATISTIC = re.compile(
+    r"(all|mean|average|avg|mittelwert|moyenne|median|min|max|count|std|stdev)\W*", re.IGNORECASE
+)
+
+BRACKETED_ROW = re.compile(
+    r"^[ \t]*(?:[A-Z]\w*)?\[([^][\n]*[0-9][^][\n]*)\][ \t,;]*$", re.MULTILINE
+)
+"""As Julia prints a vector, and Sage a row of a matrix."""
 
 Row = tuple[int, list[str]]
 
@@ -31,10 +45,11 @@ def parse_table(
     >>> parse_table("My points\\nx;y\\n1,5;2\\n\\n-1/3;0,25\\n", "sample")
     [[1.5, 2], [Fraction(-1, 3), 0.25]]
 
-    Titles and a header are passed over, as is a first or last column of labels. ``header`` and
+    Titles, a header, totals, and a first or last column of labels are passed over. ``header`` and
     ``decimal`` settle whether a first row of numbers is a header, and which the decimal mark is.
     """
-    rows = without_labels(rows_of(content_lines(text, name), decimal), name, header)
+    lines = [(k, row) for k, line in content_lines(text, name) for row in _unbracketed(line)]
+    rows = without_labels(_without_totals(rows_of(lines, decimal), name), name, header)
     mark = decimal or _decimal_mark(rows, name)
     for k, cells in rows:
         if len(cells) != len(rows[0][1]):
@@ -66,6 +81,12 @@ def content_lines(text: str, name: str) -> list[tuple[int, str]]:
     if not lines:
         raise InputError(f"{name} is empty")
     return lines
+
+
+def _unbracketed(line: str) -> list[str]:
+    """The rows in a line. Within brackets a semicolon ends a row, as in Julia and MATLAB."""
+    match = BRACKETED_ROW.match(line)
+    return list(filter(str.strip, match[1].split(";"))) if match else [line]
 
 
 def rows_of(lines: list[tuple[int, str]], decimal: str | None) -> list[Row]:
@@ -105,6 +126,37 @@ def _without_empty_margins(rows: list[Row]) -> list[Row]:
     width = max(len(cells) for _, cells in rows)
     used = [j for j in range(width) if any(j < len(cells) and cells[j] for _, cells in rows)]
     return [(k, cells[min(used, default=0) : max(used, default=0) + 1]) for k, cells in rows]
+
+
+def _without_totals(rows: list[Row], name: str) -> list[Row]:
+    """Without the rows and the last column that a spreadsheet has computed from the others."""
+    start = next((k for k, (_, cells) in enumerate(rows) if any(map(is_number, cells))), 0)
+    (names_line, names), first = rows[start - 1] if start else (0, [""]), rows[start][1]
+    has_index = len(names) == len(first) and start > 0 and names[0].lower() in _INDEX_NAMES
+    kept, starts_with_data = rows[: start + 1], is_number(first[0]) and not has_index
+    for k, cells in rows[start + 1 :]:
+        label = " ".join(itertools.takewhile(lambda cell: not is_number(cell), cells)).strip()
+        if _TOTAL.search(label) and len(cells) == len(first) and starts_with_data:
+            raise InputError(
+                f"{name}, line {k}: {label!r:.40} stands below numbers, which may be labels or "
+                "data; remove this row, and that column if it has labels"
+            )
+        if not _is_total(label, k == rows[-1][0], f"{name}, line {k}: the row"):
+            kept.append((k, cells))
+    # The column of labels may have no name.
+    has_names = len(names) > 1 and len(first) - len(names) in (0, 1)
+    if has_names and _is_total(names[-1], True, f"{name}, line {names_line}: the column"):
+        kept = [(k, cells[:-1]) for k, cells in kept]
+    return kept if kept == rows else _without_empty_margins(kept)
+
+
+def _is_total(label: str, is_last: bool, place: str) -> bool:
+    """Warns if it is. A last row or column with the name of another statistic is in doubt."""
+    if is_last and _STATISTIC.fullmatch(label):
+        raise InputError(f"{place} {label!r} may be a summary or data; remove it, or rename it")
+    if is_total := bool(_TOTAL.search(label)):
+        warnings.warn(f"{place} {label!r:.40} is left out; rename it to keep it", stacklevel=2)
+    return is_total
 
 
 def without_labels(rows: list[Row], name: str, header: bool | None) -> list[Row]:

@@ -13,7 +13,7 @@ from ...linalg.arithmetic.matrices import DOUBLE, rounded
 from ...runtime.errors import InputError
 from ...syzygies.inexact.data import ErrorBounds, Points, any_number_of_points
 from .decimals import Rounding
-from .solvers import Solutions
+from .solvers.records import Solutions
 
 FINAL_TOLERANCE = 1e-11
 """Bertini's default tolerance for a solution. It is assumed where a file has no estimates."""
@@ -46,6 +46,8 @@ def solved_points(
     if solutions.left_out:
         message = f"{path}: {solutions.left_out} paths that failed or diverged are left out"
         warnings.warn(message, stacklevel=2)
+    if solutions.doubt:
+        warnings.warn(f"{path}: {solutions.doubt}", stacklevel=2)
     if multiple := [solution.line for solution in solutions.found if solution.is_multiple]:
         message = f"{path}, line {multiple[0]}: a multiple solution counts as one simple point"
         warnings.warn(message, stacklevel=2)

@@ -18,7 +18,7 @@ from scipy.sparse.linalg import norm as sparse_norm
 from m2bridge.text import read_text
 
 from ...linalg.arithmetic import multiprecision
-from ...linalg.arithmetic.matrices import DOUBLE, rounded
+from ...linalg.arithmetic.matrices import DOUBLE, dense, rounded
 from ...linalg.complexes.decomposition import PrintedError
 from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...runtime import memory
@@ -27,11 +27,12 @@ from ...syzygies.betti import our_errors
 from ...syzygies.inexact.data import Points, any_number_of_points
 from ..macaulay2.source import from_macaulay2
 from .decimals import Decimals, Rounding
-from .delimited import parse_table
+from .delimited import BRACKETED_ROW, parse_table
+from .entry_lists import is_entry_list, parse_entry_list
 from .facets import parse_facets
-from .matrix_market import matrix_market
 from .point_errors import affine_or_not, listed_points, solved_points
-from .solvers import Solutions, is_solver_output, parse_solutions
+from .solvers import is_solver_output, parse_solutions
+from .solvers.records import Solutions
 from .storage import decode, read_json
 
 
@@ -81,7 +82,9 @@ class Reader:
     def facets(self, path: Path) -> list[Any]:
         """The facets of a simplicial complex."""
         if path.suffix.lower() != ".npy":
-            return parse_facets(_text(path), str(path), self.header)
+            if is_entry_list(text := _text(path), path):
+                raise InputError(f"{path} lists the entries of a matrix; expected facets")
+            return parse_facets(text, str(path), self.header)
         array = _numpy(path)
         if isinstance(array, dict) or array.ndim != 2 or array.dtype.kind not in "iu":
             raise InputError(f"expected {path} to hold a matrix of integers, with a facet a row")
@@ -92,20 +95,25 @@ class Reader:
         if path.suffix.lower() == ".npy":
             return any_number_of_points(_numpy(path), affine)
         text, decimals = _text(path), Decimals()
-        if affine is None and text.lstrip().startswith("[[") and not is_solver_output(text):
+        has_brackets = text.lstrip().startswith("[[") or BRACKETED_ROW.search(text)
+        if affine is None and has_brackets and not is_solver_output(text):
             raise affine_or_not(path, 1)  # JSON, or Julia's real solutions
-        content = self._solutions_or_rows(path, text, decimals)
+        content = self._solutions_or_rows(path, text, decimals, affine)
         if decimals.bits_needed > DOUBLE:
             decimals = Decimals(decimals.bits_needed)
             with multiprecision.working(decimals.bits):
-                content = self._solutions_or_rows(path, text, decimals)
+                content = self._solutions_or_rows(path, text, decimals, affine)
         with multiprecision.working(decimals.bits):
             if isinstance(content, Solutions):
                 return solved_points(content, decimals.rounding(), affine, path)
             return listed_points(content, decimals.rounding(), affine, path)
 
-    def _solutions_or_rows(self, path: Path, text: str, decimals: Decimals) -> Any:
-        if solutions := parse_solutions(text, str(path), decimals):
+    def _solutions_or_rows(
+        self, path: Path, text: str, decimals: Decimals, affine: bool | None
+    ) -> Any:
+        if is_entry_list(text, path):
+            return dense(parse_entry_list(text, path, decimals))
+        if solutions := parse_solutions(text, str(path), decimals, affine):
             return solutions
         if text.lstrip().startswith("[["):
             return _with_numbers(read_json(path, decimals.from_parts), 3, decimals)
@@ -121,10 +129,8 @@ class Reader:
         if suffix in (".npy", ".npz"):
             return _complex(_with_long_doubles(_numpy(path), decimals))
         text = _text(path)
-        if text.lstrip().lower().startswith("%%matrixmarket"):
-            return MatrixComplex([matrix_market(text, path, decimals)])
-        if suffix == ".mtx":
-            raise InputError(f"{path} does not begin with the line %%MatrixMarket")
+        if is_entry_list(text, path):
+            return MatrixComplex([parse_entry_list(text, path, decimals)])
         if is_solver_output(text):
             raise InputError(f"{path} lists solutions, which `svdcomplex betti --points` reads")
         if suffix != ".json" and not text.lstrip().startswith(("{", "[[")):

@@ -1,0 +1,61 @@
+"""What Julia prints for the results of HomotopyContinuation.jl."""
+
+from __future__ import annotations
+
+import re
+
+from ..delimited import is_number
+from .records import File, Solution, Solutions
+
+
+def _vector(file: File, line: int, text: str) -> Solution:
+    cells = [cell.strip() for cell in text.split(",")]
+    for cell in cells:
+        if not is_number(cell) or "n" in cell.lower():
+            raise file.error(line, f"expected a number, not {cell!r:.40}; print all of the vector")
+    return Solution(line, list(map(file.decimals.number, cells)))
+
+
+def vectors(file: File) -> Solutions:
+    """What Julia prints for solutions(result) or real_solutions(result)."""
+    found, announced = [], None
+    for k, line in file.lines:
+        if title := re.match(r"([0-9]+)-element ", line):
+            announced = k, title[1]
+        elif not line.startswith(("#", "julia>")):
+            texts = re.findall(r"\[([^][]*)\]", line)
+            found += [_vector(file, k, text) for text in texts]
+            rest = re.sub(r"\[[^][]*\]|[A-Z]\w*(\{[\w{}, ]*\})?(?=\[)", "", line)
+            if rest.strip("[], ") and (found or "[" in rest):
+                raise file.error(k, f"expected whole vectors in brackets, not {line!r:.60}")
+    if announced:
+        file.check_count(*announced, len(found))
+    return Solutions("HomotopyContinuation.jl", found, True)
+
+
+def path_results(file: File) -> Solutions:
+    """What Julia prints for results(result). The accuracy there is a relative error."""
+    found: list[Solution] = []
+    count, is_good, announced = 0, False, None
+    for k, line in file.lines:
+        if title := re.match(r"([0-9]+)-element ", line):
+            announced = k, title[1]
+        elif entry := re.search(r"\b(return_code|solution|accuracy|multiplicity) \S+ (.*)", line):
+            key, value = entry.groups()
+            if key == "return_code":
+                count, is_good = count + 1, value == ":success"
+                found += [Solution(k)] * is_good
+            elif is_good and key == "solution":
+                if not (vector := re.fullmatch(r"[\w{}]*\[(.*)\]", value)):
+                    raise file.error(k, f"expected a vector in brackets, not {value!r:.60}")
+                found[-1].coordinates = _vector(file, k, vector[1]).coordinates
+            elif is_good and key == "multiplicity":
+                found[-1].is_multiple = value != "1"
+            elif is_good:
+                size = max(1, found[-1].size)
+                found[-1].error = file.estimate(k, value) * float(min(size, 1e300))
+        elif "\N{VERTICAL ELLIPSIS}" in line:
+            raise file.error(k, "Julia has left out some results; print all of them")
+    if announced:
+        file.check_count(*announced, count)
+    return Solutions("HomotopyContinuation.jl", found, True, count - len(found))
