@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
-
-from .arguments import parser
 
 DONE, FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
-    arguments = parser().parse_args(argv)
-    command = importlib.import_module(f".{arguments.command}", __name__)
     try:
+        with _ctrl_c_postponed():
+            from .arguments import parser
+
+            arguments = parser().parse_args(argv)
+            command = importlib.import_module(f".{arguments.command}", __name__)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             succeeded = command.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
+        # A thread that is still importing fails once Python begins to shut down.
+        threading.excepthook = lambda _: None
         print("svdcomplex: interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
@@ -36,6 +42,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"svdcomplex: {str(error) or 'out of memory'}", file=sys.stderr)
         return code
     return DONE if succeeded else FAILED
+
+
+@contextlib.contextmanager
+def _ctrl_c_postponed() -> Iterator[None]:
+    """In the middle of an import, Ctrl-C can be swallowed or turn into another error."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import logging
 import sys
 import threading
 from argparse import Namespace
@@ -124,5 +125,6 @@ def _executor(address: str | None) -> Iterator[Any]:
         raise m2bridge.InputError(
             f"{address!r} is not the address of a scheduler: {error}"
         ) from None
+    logging.getLogger("distributed.client").disabled = True  # its tracebacks would bury our error
     with client:
         yield client.get_executor(pure=False)

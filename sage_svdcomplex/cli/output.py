@@ -13,6 +13,7 @@ from typing import Any
 from ..interop import plots
 from ..interop.files import storage
 from ..interop.macaulay2 import source as macaulay2
+from ..runtime.atomic import require_writable
 from ..runtime.errors import InputError, UndecidedRankError
 
 
@@ -25,6 +26,9 @@ def check_destinations(arguments: Namespace, inputs: Iterable[Path | None]) -> N
             )
         if any(source and source.resolve() == path.resolve() for source in inputs):
             raise InputError(f"{path} is an input; expected another name for the output")
+        require_writable(path.resolve().parent, f"write {path}")
+    if folder := getattr(arguments, "checkpoint", None):
+        require_writable(folder, f"keep a checkpoint in {folder}")
     if arguments.plot:
         plots.picture_format(arguments.plot)
 

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.atomic import atomic_write
-from ...runtime.errors import InputError
+from ...runtime.atomic import atomic_write, require_writable
 from .block_ranks import BlockRanks
 from .rule import Margin
 
@@ -47,12 +46,7 @@ class Checkpoint:
 
     def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
         self.directory, self.fingerprint = Path(directory), fingerprint
-        try:
-            self.directory.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"cannot keep a checkpoint in {directory}: {error.strerror}"
-            ) from error
+        require_writable(self.directory, f"keep a checkpoint in {directory}")
         self._known: dict[Place, dict[int, tuple[int, bool]]] = {}
         self._margins: dict[Place, list[Margin]] = {}
         for path in self.directory.glob(f"{fingerprint[:16]}-*.json"):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 
 from ...runtime import interrupts
 from ...runtime.cores import as_worker, cores, limit_blas
+from ...runtime.errors import SVDComplexError
 from ...runtime.progress import Progress, reporting_to
 from .block_ranks import BlockRanks
 from .tasks import Task
@@ -26,6 +27,24 @@ def _as_worker(
 ) -> Result:
     with as_worker(), reporting_to(listener):
         return stop.run(task.run)
+
+
+@contextlib.contextmanager
+def _explaining_a_lost_cluster() -> Iterator[None]:
+    """When its scheduler dies, Dask cancels the tasks that it has, and refuses new ones."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, CancelledError):
+            cause = "it cancelled them, as Dask does when its scheduler dies"
+        elif type(error).__module__.startswith("distributed."):
+            cause = " ".join(str(error).split()).rstrip(".")
+        else:
+            raise
+        raise SVDComplexError(
+            f"the executor did not finish its blocks: {cause:.300}; with a checkpoint, the same "
+            "call resumes the run"
+        ) from None
 
 
 def run_all(
@@ -57,7 +76,9 @@ def run_all(
             yield from map(here, order)
         return
 
-    with limit_blas(1), contextlib.ExitStack() as stack:
+    if executor is not None and hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)  # a Dask client, whose futures are its own
+    with limit_blas(1), _explaining_a_lost_cluster(), contextlib.ExitStack() as stack:
         pool, stop = executor or ThreadPoolExecutor(cores()), interrupts.Stop()
         if executor is None:
             stack.callback(pool.shutdown, wait=False)

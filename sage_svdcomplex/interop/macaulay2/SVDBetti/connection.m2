@@ -7,12 +7,18 @@ endOfMessage = ascii {4}
 
 shellWord = text -> concatenate("'", demark("'\\''", separate("'", text)), "'")
 
+-- Python puts the current folder on its path, where a user's random.py would be taken for its own.
+-- The option -P, which prevents that, needs Python 3.11.
+startOfServer = concatenate("import sys; sys.path[:] = filter(None, sys.path); ",
+    "from sage_svdcomplex.interop.macaulay2.server import main; main()")
+
 command = () -> (
     -- Python starts a Macaulay2 of its own: this one, unless the user has named another.
     here := if prefixDirectory =!= null then prefixDirectory | "bin/M2";
     setting := if getenv "M2BRIDGE_EXECUTABLE" == "" and here =!= null and fileExists here
         then "export M2BRIDGE_EXECUTABLE=" | shellWord here | "; ";
-    concatenate(setting, "exec ", shellWord python(), " -m sage_svdcomplex.interop.macaulay2.server"))
+    -- Until the server heeds it, Ctrl-C would only print a traceback.
+    concatenate(setting, "trap '' INT; exec ", shellWord python(), " -c ", shellWord startOfServer))
 
 -- A caller is a thread of a process. Each has a connection of its own, so that tasks and forks never
 -- read one another's answers. A connection has a "pipe", and is "busy" until its call is answered.
