@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import contextlib
 import csv
 import itertools
 import re
@@ -48,8 +50,8 @@ def parse_table(
     Titles, a header, totals, and a first or last column of labels are passed over. ``header`` and
     ``decimal`` settle whether a first row of numbers is a header, and which the decimal mark is.
     """
-    lines = [(k, row) for k, line in content_lines(text, name) for row in _unbracketed(line)]
-    rows = without_labels(_without_totals(rows_of(lines, decimal), name), name, header)
+    labelled = _without_totals(rows_of(_unbracketed(content_lines(text, name)), decimal), name)
+    rows = without_labels(labelled, name, header)
     mark = decimal or _decimal_mark(rows, name)
     for k, cells in rows:
         if len(cells) != len(rows[0][1]):
@@ -64,7 +66,19 @@ def parse_table(
             raise InputError(
                 f"{name}, line {k}: expected a number, not {cells[numbers.index(None)]!r:.40}"
             )
+    if not is_number(labelled[-1][1][0]) and _ends_in_sums(table):
+        message = f"{name}, line {rows[-1][0]}: this row is the sum of the others; is it data?"
+        warnings.warn(message, stacklevel=2)
     return table
+
+
+def _ends_in_sums(table: list[list[Any]]) -> bool:
+    """Totals under a name that we do not know."""
+    *rows, last = table
+    sums = map(sum, zip(*rows, strict=True))
+    with contextlib.suppress(OverflowError):  # floats beside integers beyond their range
+        return len(rows) > 1 and all(map(cmath.isclose, sums, last)) and any(last)
+    return False
 
 
 def plain_text(text: str) -> str:
@@ -83,10 +97,13 @@ def content_lines(text: str, name: str) -> list[tuple[int, str]]:
     return lines
 
 
-def _unbracketed(line: str) -> list[str]:
-    """The rows in a line. Within brackets a semicolon ends a row, as in Julia and MATLAB."""
-    match = BRACKETED_ROW.match(line)
-    return list(filter(str.strip, match[1].split(";"))) if match else [line]
+def _unbracketed(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """In a lone pair of brackets a semicolon ends a row, as in Julia and MATLAB."""
+    inside = {k: match[1] for k, line in lines if (match := BRACKETED_ROW.match(line))}
+    if len(inside) == 1 and lines[-1][0] in inside:
+        ((k, matrix),) = inside.items()
+        return [*lines[:-1], *((k, row) for row in matrix.split(";") if row.strip())]
+    return [(k, inside.get(k, line)) for k, line in lines]
 
 
 def rows_of(lines: list[tuple[int, str]], decimal: str | None) -> list[Row]:

@@ -42,6 +42,11 @@ def test_totals_are_left_out(text, file):
         assert read(file(text)) == EXPECTED
 
 
+def test_totals_under_another_name_get_a_warning(file):
+    with pytest.warns(UserWarning, match="line 3: this row is the sum"):
+        assert read(file("p,0.1,2\nq,0.2,5\nRazem,0.3,7\n")).dimension(0) == 3
+
+
 @pytest.mark.parametrize(
     "text", ["sumac,1,2\ntotally,3,5\n", "1,2,min\n3,5,max\n", "Totals of May\nx,y\n1,2\n3,5\n"]
 )
@@ -65,7 +70,14 @@ def test_doubts(text, message, file):
 
 
 @pytest.mark.parametrize(
-    "text", ["[1, 2]\n[3, 5]\n", "[1 2]\n[3 5]", " Int32[1, 2],\n Int32[3, 5]", "[1 2; 3 5]"]
+    "text",
+    [
+        "[1, 2]\n[3, 5]\n",
+        "[1 2]\n[3 5]",
+        " Int32[1, 2],\n Int32[3, 5]",
+        "[1 2; 3 5]",
+        "[1;2]\n[3;5]",
+    ],
 )
 def test_rows_in_brackets(text, file):
     assert read(file(text)) == EXPECTED
