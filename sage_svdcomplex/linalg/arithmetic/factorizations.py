@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
 
+from ...runtime.errors import UndecidedRankError
 from . import multiprecision
 from .matrices import Matrix, adjoint, dense
 
@@ -16,13 +19,32 @@ _SMALL = 64
 _SMALL_WORKSPACE = 6 * _SMALL**2
 
 
+def finite(values: Any) -> Any:
+    """The number or array, unless it holds NaN or infinity.
+
+    Every comparison with NaN is false, so it would pass for a value below any bound. All norms,
+    factorisations and counts of singular values go through here.
+    """
+    array = np.asarray(values)
+    if array.dtype == object:
+        is_finite = all(abs(x) < math.inf for x in array.flat)
+    else:
+        is_finite = bool(np.isfinite(array).all())
+    if not is_finite:
+        raise UndecidedRankError(
+            "cannot decide: the arithmetic has overflowed or divided by zero; scale the data to "
+            "sizes nearer to 1"
+        )
+    return values
+
+
 def identity(size: int, like: np.ndarray) -> np.ndarray:
     return np.eye(size, dtype=like.dtype)
 
 
 def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """U, s and V* with A = U diag(s) V*."""
-    m, n = A.shape
+    m, n = finite(A).shape
     if A.size == 0:
         return identity(m, A)[:, : m * full], np.zeros(0), identity(n, A)[: n * full]
     if A.dtype == object:
@@ -44,7 +66,7 @@ def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.nd
 def singular_values(A: np.ndarray) -> np.ndarray:
     if A.size and A.dtype != object:
         try:
-            return np.linalg.svd(A, compute_uv=False)
+            return np.linalg.svd(finite(A), compute_uv=False)
         except np.linalg.LinAlgError:
             pass
     return svd(A, full=False)[1]
@@ -52,7 +74,7 @@ def singular_values(A: np.ndarray) -> np.ndarray:
 
 def eigh(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The ascending eigenvalues and the eigenvectors of a Hermitian matrix."""
-    if A.size == 0:
+    if finite(A).size == 0:
         return np.zeros(0), A
     if A.dtype == object:
         values, vectors = multiprecision.factor("eigh", (A + adjoint(A)) / 2)
@@ -82,6 +104,16 @@ def completed(columns: np.ndarray) -> np.ndarray:
     return orgqr(reflectors, scales, lwork=64 * size, overwrite_a=True)[0] * signs
 
 
+def symmetric_factors(G: Any) -> Any:
+    """The sparse LU factors of a Hermitian matrix with pivots on the diagonal; None if one is 0."""
+    options = {"SymmetricMode": True}
+    try:
+        factors = splu(G.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    except RuntimeError:
+        return None
+    return factors if (factors.perm_r == factors.perm_c).all() else None
+
+
 def determinant(A: np.ndarray) -> Any:
     if A.size == 0:
         return 1
@@ -91,17 +123,19 @@ def determinant(A: np.ndarray) -> Any:
 def frobenius_norm(A: Matrix) -> Any:
     values = (A if isinstance(A, np.ndarray) else A.data).ravel()
     if values.dtype == object:
-        return sum(abs(x) ** 2 for x in values) ** 0.5
+        return finite(sum(abs(x) ** 2 for x in values) ** 0.5)
     square = float(np.vdot(values, values).real)
     if 1e-280 < square < 1e280:
         return square**0.5
-    largest = float(abs(values).max(initial=0))
-    return largest and largest * float(np.linalg.norm(values / largest))
+    # A complex number's modulus can overflow, and so can its quotient by a tiny real one.
+    parts = abs(finite(np.concatenate([values.real, values.imag])))
+    largest = float(parts.max(initial=0))
+    return largest and largest * float(np.linalg.norm(parts / largest))
 
 
 def spectral_norm(A: Matrix) -> Any:
     """The largest singular value; for a large matrix an estimate, good to a few percent."""
-    scale = frobenius_norm(A)
+    scale = finite(frobenius_norm(A))
     if not scale:
         return 0.0
     A = A / scale

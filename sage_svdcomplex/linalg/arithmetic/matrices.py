@@ -22,6 +22,8 @@ Matrix = Any
 
 DOUBLE = 53
 
+_SHORT_FLOATS = np.float16, np.float32, np.complex64
+
 
 def as_matrix(entries: Any, name: str) -> tuple[Matrix, int | None]:
     """A checked copy of the user's matrix, and the bits of its entries; None if they are exact."""
@@ -67,12 +69,22 @@ def as_array(entries: Any, name: str) -> np.ndarray:
     if hasattr(entries, "base_ring"):
         raise InputError(f"{name} has a ring of its own; expected an array or nested lists")
     try:
-        array = np.array(entries.tolist() if hasattr(entries, "tolist") else entries, dtype=object)
+        array = np.array(_keeping_types(entries), dtype=object)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths") from None
     if array.ndim == 1 and any(isinstance(row, (list, tuple, np.ndarray)) for row in array):
         raise InputError(f"{name} has rows of different lengths")
     return array
+
+
+def _keeping_types(entries: Any) -> Any:
+    """Nested lists. NumPy would turn the entries of a row of short floats into doubles."""
+    if isinstance(entries, (list, tuple)):
+        is_row = not entries or isinstance(entries[0], numbers.Number)
+        return entries if is_row else list(map(_keeping_types, entries))
+    if hasattr(entries, "__array__") and (array := np.asarray(entries)).dtype in _SHORT_FLOATS:
+        return _keeping_types(list(array)) if array.ndim else array[()]
+    return entries.tolist() if hasattr(entries, "tolist") else entries
 
 
 def as_numbers(array: np.ndarray, name: str) -> tuple[np.ndarray, int | None]:
@@ -100,10 +112,7 @@ def as_numbers(array: np.ndarray, name: str) -> tuple[np.ndarray, int | None]:
         values, _ = _doubles(array.astype(float if real else complex), name)
     except OverflowError:
         raise InputError(f"{name} mixes floats with numbers beyond their range") from None
-    widths = [
-        np.finfo(np.dtype(kind)).nmant + 1
-        for kind in kinds & {np.float16, np.float32, np.complex64}
-    ]
+    widths = [np.finfo(np.dtype(kind)).nmant + 1 for kind in kinds.intersection(_SHORT_FLOATS)]
     return values, int(min([DOUBLE, *widths]))
 
 

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...runtime.errors import InputError, TooLargeError
+from . import mpfr
+from .mantissas import typed_bits
 
 SIZE_LIMIT = 200
 """The longest side of a matrix that is factored in high precision; mpmath takes minutes there."""
@@ -35,22 +37,26 @@ def convert(array: np.ndarray) -> np.ndarray:
     def one(x: Any) -> Any:
         if isinstance(x, numbers.Rational):
             return mpmath.fdiv(int(x.numerator), int(x.denominator))
-        return +mpmath.mpmathify(x)
+        return +(mpfr.as_mpmath(x) if isinstance(x, mpfr.NUMBERS) else mpmath.mpmathify(x))
 
     return np.array([one(x) for x in array.ravel().tolist()], dtype=object).reshape(array.shape)
 
 
 def adopt(array: np.ndarray, name: str) -> tuple[np.ndarray, int]:
-    """The user's mpmath numbers, and their precision: mpmath's own, or the longest mantissa."""
+    """The user's long numbers as mpmath's, and the most bits that they can have right.
+
+    That is mpmath's own precision, or the longest mantissa; but no more than the type of any
+    rounded number among them holds.
+    """
     import mpmath
 
     parts = [part for x in array.flat for part in (x.real, x.imag)]
-    if not all(isinstance(part, numbers.Rational) or mpmath.isfinite(part) for part in parts):
+    if not all(abs(part) < math.inf for part in parts):
         raise InputError(f"{name} contains NaN or infinity")
     lengths = [int(part._mpf_[3]) for part in parts if hasattr(part, "_mpf_")]
     bits = max(*lengths, mpmath.mp.prec)
     with working(bits):
-        return convert(array), bits
+        return convert(array), min([bits, *filter(None, map(typed_bits, parts))])
 
 
 def check_size(shape: tuple[int, ...]) -> None:

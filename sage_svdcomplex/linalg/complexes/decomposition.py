@@ -15,6 +15,7 @@ from ...runtime.options import choice, integer, nonnegative
 from ...runtime.progress import Progress
 from ..arithmetic import multiprecision
 from ..arithmetic.factorizations import frobenius_norm, singular_values
+from ..arithmetic.mantissas import evident_bits
 from ..arithmetic.matrices import DOUBLE, compressed, dense, is_sparse, of_one_type, rounded
 from ..ranks.rule import GAP, Margin, Tolerance, gap_rank, rounding_level, stored_error, undecided
 from .by_blocks import ranks_by_blocks
@@ -95,9 +96,13 @@ class _Options:
             return C.with_maps(C.maps, bits)
         return C.rounded(bits)
 
-    def tolerances(self, C: MatrixComplex) -> list[Tolerance]:
+    def tolerances(self, C: MatrixComplex, given: MatrixComplex) -> list[Tolerance]:
+        """For C, which is the ``given`` complex in the working precision."""
         if isinstance(self.atol, PrintedError) or not self.has_bound:
-            return self._estimated_tolerances(C)
+            bits = C.precision or DOUBLE
+            if bits > DOUBLE and given.field is None:
+                bits = evident_bits(C.maps, bits, normwise=True)
+            return self._estimated_tolerances(C, bits)
         second = None if self.second is None else as_complex(self.second).rounded(self.bits(C))
         bounds = given_bounds(C, self.atol, self.rtol, second)
         named = [("atol", self.atol), ("rtol", self.rtol)]
@@ -106,10 +111,10 @@ class _Options:
         self.assumed_error = " and ".join(words)
         return tolerances(C, bounds)
 
-    def _estimated_tolerances(self, C: MatrixComplex) -> list[Tolerance]:
+    def _estimated_tolerances(self, C: MatrixComplex, bits: int) -> list[Tolerance]:
         zones = tolerances(C, None, max(FAR, self.threshold or 0))
-        least = [stored_error(B, frobenius_norm(B), C.precision or DOUBLE) for B in C.maps]
-        self.assumed_error = f"rounding to {C.precision or DOUBLE} bits"
+        least = [stored_error(B, frobenius_norm(B), bits) for B in C.maps]
+        self.assumed_error = f"rounding to {bits} bits"
         if isinstance(self.atol, PrintedError):
             printed = [self.atol.bounds.get(i, 0) for i in C.degrees[1:]]
             least = [a + b for a, b in zip(least, printed, strict=True)]
@@ -183,8 +188,9 @@ def _svd_homology(C: MatrixComplex, options: _Options) -> Homology:
         B = C.equilibrated() if free_to_scale else options.rounded(C)
         if (method, threshold, bits) == ("projection", None, DOUBLE) and is_mostly_sparse(B):
             B = B.with_maps(map(compressed, B.maps), B.precision)
-            return _homology(C, *ranks_by_blocks(B, "svd", options.tolerances(B), options.progress))
-        factors, margins = _decompose(B, options, options.tolerances(B), bits, None, bases=False)
+            zones = options.tolerances(B, C)
+            return _homology(C, *ranks_by_blocks(B, "svd", zones, options.progress))
+        factors, margins = _decompose(B, options, options.tolerances(B, C), bits, None, bases=False)
     return _homology(C, factors.ranks, margins, "numerical")
 
 
@@ -249,7 +255,7 @@ def _svd_complex(C: MatrixComplex, options: _Options, special: bool) -> Decompos
         status = "numerical"
         with multiprecision.working(bits):
             B = options.rounded(C)
-            factors, margins = _decompose(B, options, options.tolerances(B), bits, None)
+            factors, margins = _decompose(B, options, options.tolerances(B, C), bits, None)
     if special:
         with multiprecision.working(bits):
             orient(factors.U, factors.ranks, C.degrees)

@@ -54,9 +54,9 @@ def _per_map(C: MatrixComplex, bound: Any, name: str, below: float) -> list[Any]
 def tolerances(C: MatrixComplex, bounds: Sequence[Any] | None, far: float = FAR) -> list[Tolerance]:
     """The grey zone of each map. Raises ``NotAComplexError`` if the products rule a complex out."""
     norms = [frobenius_norm(B) for B in C.maps]
-    floors = [stored_error(B, n, C.precision or DOUBLE) for B, n in zip(C.maps, norms, strict=True)]
     if math.inf in norms:
         raise InputError("the norm of a map overflows; scale the complex down")
+    floors = [stored_error(B, n, C.precision or DOUBLE) for B, n in zip(C.maps, norms, strict=True)]
     levels = [
         floor + bound for floor, bound in zip(floors, bounds or itertools.repeat(0), strict=False)
     ]

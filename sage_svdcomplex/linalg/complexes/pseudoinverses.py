@@ -11,7 +11,7 @@ from ...runtime.errors import InputError, NoPseudoinverseError
 from ...runtime.progress import Progress
 from ..arithmetic import multiprecision
 from ..arithmetic.exact import ExactMatrix
-from ..arithmetic.factorizations import frobenius_norm
+from ..arithmetic.factorizations import finite, frobenius_norm
 from ..arithmetic.matrices import DOUBLE, adjoint, dense
 from .decomposition import svd_complex
 from .matrix_complex import MatrixComplex, as_complex, map_name
@@ -115,5 +115,7 @@ def penrose_residual(C: Any, P: MatrixComplex) -> float:
                 if exact:
                     worst = max(worst, float(left != right))
                 elif error := frobenius_norm(left - right):
-                    worst = max(worst, float(error / max(map(frobenius_norm, (left, right)))))
+                    worst = max(
+                        worst, float(finite(error / max(map(frobenius_norm, (left, right)))))
+                    )
     return worst

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.errors import UndecidedRankError
+from ..arithmetic.factorizations import finite
 from ..arithmetic.matrices import Matrix
 from ..arithmetic.multiprecision import unit_roundoff
 
@@ -34,8 +35,8 @@ class Tolerance:
 
     def counts(self, spectrum: np.ndarray) -> tuple[int, int]:
         """How many singular values are surely nonzero, and how many may be."""
-        sure = np.count_nonzero(spectrum > self.clear)
-        return int(sure), int(np.count_nonzero(spectrum > self.noise))
+        sure = np.count_nonzero(finite(spectrum) > self.clear)
+        return int(sure), int(np.count_nonzero(spectrum > finite(self.noise)))
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def gap_rank(spectrum: np.ndarray, threshold: float) -> int:
     >>> gap_rank(np.array([2.0, 1.0, 1e-5]), 1e-4)
     2
     """
-    if len(spectrum) == 0 or spectrum[0] == 0:
+    if len(finite(spectrum)) == 0 or spectrum[0] == 0:
         return 0
     drops = np.flatnonzero(threshold * spectrum[:-1] >= spectrum[1:])
     return int(drops[0]) + 1 if len(drops) else len(spectrum)
