@@ -1,7 +1,8 @@
 """Ranks of the diagonal blocks of a matrix of doubles, each by the cheapest method that is safe.
 
-Sparse pivots go first. A block that reaches its upper bound needs only a Cholesky factor and a
-condition estimate. The SVD takes what is left, and any block that those two leave in doubt.
+Sparse pivots go first, and where noise defeats them, the inertia of a sparse factorisation. A block
+that reaches its upper bound needs only a Cholesky factor and a condition estimate. The SVD takes
+what is left, and any block that the others leave in doubt.
 """
 
 from __future__ import annotations
@@ -16,7 +17,8 @@ from scipy.linalg import get_lapack_funcs, solve_triangular
 from ...runtime import estimates, memory
 from ...runtime.errors import TooLargeError
 from ..arithmetic.blocks import components
-from ..arithmetic.factorizations import frobenius_norm, singular_values
+from ..arithmetic.factorizations import finite, frobenius_norm, singular_values
+from ..arithmetic.inertia import split_spectrum
 from ..arithmetic.matrices import adjoint, dense, is_sparse
 from .block_ranks import BlockRanks
 from .pivots import Arithmetic, Step, eliminate
@@ -93,6 +95,8 @@ def numerical_ranks(
 
     for rows, columns, part in components(A):
         block = blocks[todo[columns[0]]]
+        if twins is None and _by_inertia(part, block, upper[block], tolerance, result):
+            continue
 
         def disturbed(rows: np.ndarray = rows, columns: np.ndarray = todo[columns]) -> list[Any]:
             return [twin[rows][:, columns] for twin in twins()] if twins else []
@@ -106,7 +110,7 @@ def _after_elimination(
 ) -> None:
     arithmetic = _StablePivots(A, tolerance)
     done = eliminate(A, blocks, arithmetic)
-    if arithmetic.inverse_norm * tolerance.clear >= 1:
+    if not arithmetic.inverse_norm * tolerance.clear < 1:
         result.final[:] = False
         return
     result.ranks += np.bincount(blocks[done.pivot_columns], minlength=len(upper))
@@ -129,6 +133,20 @@ def _after_elimination(
     result.doubts.clear()
 
 
+def _by_inertia(
+    part: Any, block: int, upper: int, tolerance: Tolerance, result: BlockRanks
+) -> bool:
+    """Add the rank of one connected part to that of its block, if sparse factors can show it."""
+    found = split_spectrum(part, tolerance.clear) if is_sparse(part) else None
+    if found is None:
+        return False
+    rank, kept, dropped = found
+    if not dropped <= tolerance.noise or result.ranks[block] + rank > upper:
+        return False
+    _record(result, block, rank, Margin(kept, dropped, tolerance.noise, tolerance.clear))
+    return True
+
+
 def _decide(
     part: Any,
     block: int,
@@ -139,7 +157,7 @@ def _decide(
 ) -> None:
     """Add the rank of one connected part to that of its block."""
     norm = frobenius_norm(part)
-    if norm <= tolerance.noise and not disturbed():
+    if norm <= finite(tolerance.noise) and not disturbed():
         return
     memory.require(3 * part.dtype.itemsize * math.prod(part.shape), f"a block of size {part.shape}")
     matrix = dense(part)
@@ -162,6 +180,10 @@ def _decide(
         if rank < min(tolerance.counts(spectrum)[1], most):
             result.final[block] = False
             result.doubts[block] = undecided("", None, spectrum, tolerance)
+    _record(result, block, rank, margin)
+
+
+def _record(result: BlockRanks, block: int, rank: int, margin: Margin) -> None:
     result.ranks[block] += rank
     if result.margin is None or margin.ratio < result.margin.ratio:
         result.margin = margin

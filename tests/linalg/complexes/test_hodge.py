@@ -156,3 +156,70 @@ def test_every_numerical_result_names_its_error():
     assert svd_homology(SMALL.rounded()).assumed_error == "rounding to 53 bits"
     assert "from the products" in svd_complex(noisy).assumed_error
     assert "assumed error: atol 1e-06 and rtol" in repr(svd_complex(noisy, atol=1e-6, rtol=1e-9))
+
+
+def forbid(monkeypatch, name):
+    def fail(*arguments, **options):
+        pytest.fail(f"{name} was called")
+
+    monkeypatch.setattr(f"sage_svdcomplex.linalg.{name}", fail)
+
+
+def with_noise(C, noise, unit=1):
+    random = np.random.default_rng(0)
+    maps = [unit * A.astype(float) for A in C.rounded().maps]
+    for A in maps:
+        A.data *= 1 + noise * random.normal(size=A.nnz)
+    return maps
+
+
+@pytest.mark.parametrize(("noise", "unit"), [(1e-8, 1), (1e-12, 1), (1e-10, 1e9j), (1e-6, 1)])
+def test_noise_does_not_make_a_large_complex_dense(noise, unit, monkeypatch):
+    C = simplicial_complex(torus(40))
+    exact = harmonic_basis(C, 1)
+    forbid(monkeypatch, "complexes.hodge.harmonic.svd_complex")
+    monkeypatch.setattr("sage_svdcomplex.runtime.memory.capacity", lambda: 1 << 25)
+    H = harmonic_basis(with_noise(C, noise, unit), 1, rtol=10 * noise)
+    assert H.shape == (4800, 2)
+    assert np.linalg.norm(H - exact @ (exact.T @ H)) < 1000 * noise
+
+
+def test_a_noisy_sparse_map_with_a_large_kernel_on_both_sides(monkeypatch):
+    C = simplicial_complex([[(2 * k + j) % 600 for j in range(5)] for k in range(300)])
+    monkeypatch.setattr("sage_svdcomplex.runtime.memory.capacity", lambda: 1 << 24)
+    assert svd_homology(with_noise(C, 1e-9), rtol=1e-8).ranks == svd_homology(C).ranks
+
+
+@pytest.mark.parametrize(("value", "rank"), [(0, 399), (1e-7, None), (8e-7, 400), (1e-3, 400)])
+def test_a_small_value_of_a_sparse_map_is_not_taken_for_noise(value, rank):
+    # The singular values of this circulant are |1 + value - w|, for the 400th roots of unity w.
+    A = (1 + value) * sparse.identity(400) - sparse.diags([1.0, 1.0], [1, -399], (400, 400))
+    if rank is None:
+        with pytest.raises(UndecidedRankError, match="grey zone"):
+            svd_homology([A], atol=3e-8)
+    else:
+        assert svd_homology([A], atol=3e-8).ranks == {1: rank}
+
+
+@pytest.mark.parametrize(("side", "kind"), [(5, "weights"), (3, "dense"), (3, "complex")])
+def test_high_precision_needs_no_svd(side, kind, monkeypatch):
+    forbid(monkeypatch, "arithmetic.multiprecision.factor")
+    C, random = simplicial_complex(torus(side)), np.random.default_rng(0)
+    products = {1: inner_product(kind, C.dimension(1), random)}
+    (A, B), M, v = maps_at(C, 1), as_matrix(products[1]), random.standard_normal(C.dimension(1))
+    H = harmonic_basis(C, 1, products, precision=100)
+    parts = hodge_decomposition(C, 1, v, products, precision=100)
+    with mpmath.workprec(100):
+        M = (np.frompyfunc(mpmath.mpmathify, 1, 1)(M) + M.conj().T) / 2
+        defects = A @ H, B.T @ (M @ H), H.conj().T @ (M @ H) - np.eye(2)
+        assert max(abs(X).max() for X in defects) < 1e-26
+        assert abs(parts.harmonic - H @ (H.conj().T @ (M @ v))).max() < 1e-26
+        assert abs(A @ parts.boundary).max() + abs(B.T @ (M @ parts.coboundary)).max() < 1e-26
+        assert abs(parts.boundary + parts.harmonic + parts.coboundary - v).max() < 1e-26
+
+
+def test_high_precision_with_tiny_values_and_bad_inner_products():
+    H = harmonic_basis([[[10**40, 10**40, 0], [10**40, 10**40 + 1, 0]]], 1, precision=100)
+    assert abs(H).astype(float).ravel() == pytest.approx([0, 0, 1])
+    with pytest.raises(InputError, match="positive definite"):
+        harmonic_basis([[[1, -1]]], 1, {1: [[1, 2], [2, 1]]}, precision=100)

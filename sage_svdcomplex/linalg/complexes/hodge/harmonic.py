@@ -19,11 +19,12 @@ from ...arithmetic.matrices import DOUBLE, Matrix, adjoint, as_array, as_numbers
 from ..decomposition import is_mostly_sparse, svd_complex, svd_homology
 from ..matrix_complex import MatrixComplex, as_complex
 from ..results import Decomposition, Homology
-from .inner_products import checked_products
+from .gram_schmidt import PreciseBases
+from .inner_products import check_definite, checked_products
 from .projections import Projections
 
 _DENSE_LIMIT = 3_000
-"""Up to this dimension, the SVD takes over where the sparse method fails."""
+"""Up to this dimension, the SVD takes over where a quicker method fails."""
 
 _SPARE_PROBES = 2
 _FEW_CYCLES = 20
@@ -164,6 +165,7 @@ class _Term:
         checked = checked_products(C, products, self.bits)
         self.products = {self.i: checked[self.i]} if self.i in checked else {}
         self.is_sparse = self.bits == DOUBLE and self.size > 0 and is_mostly_sparse(floats)
+        self.is_precise = self.bits > DOUBLE and self.size > 0
         euclidean = sparse.identity if self.is_sparse else np.eye
         self.M = self.products[self.i] if self.products else euclidean(self.size)
 
@@ -171,6 +173,9 @@ class _Term:
         if self.is_sparse:
             with self._unless_dense_can_help():
                 return self._sparse_basis(self._projections(float))
+        if self.is_precise:
+            with self._unless_dense_can_help():
+                return self._precise_bases().harmonic()
         return self._decomposition().homology_basis(self.i).copy()
 
     def parts(self, V: np.ndarray) -> list[np.ndarray]:
@@ -178,9 +183,11 @@ class _Term:
         if self.is_sparse:
             with self._unless_dense_can_help():
                 return self._sparse_parts(V)
-        r = self._decomposition()
-        sizes = r.ranks.get(self.i, 0), r.ranks.get(self.i - self.C.step, 0)
-        coimage, image, cycles = np.split(r.U.get(self.i, self.M), np.cumsum(sizes), axis=1)
+        if self.is_precise:
+            with self._unless_dense_can_help():
+                return self._precise_bases().parts(V)
+        U = self._decomposition().U.get(self.i, self.M)
+        coimage, image, cycles = np.split(U, np.cumsum(self._ranks()), axis=1)
         return [U @ (adjoint(U) @ (self.M @ V)) for U in (image, cycles, coimage)]
 
     def residuals(self, harmonic: np.ndarray, whole: np.ndarray, defect: Any) -> HodgeResiduals:
@@ -190,13 +197,26 @@ class _Term:
         return HodgeResiduals(cycle, cocycle, float(defect))
 
     def _unless_dense_can_help(self) -> contextlib.suppress:
-        """A context that lets the sparse method's failure through only if the complex is large."""
+        """A context that lets a quicker method's failure through only if the complex is large."""
         is_small = max(self.C.dimensions.values()) <= _DENSE_LIMIT
         return contextlib.suppress(*[UndecidedRankError] * is_small)
 
     def _decomposition(self) -> Decomposition:
         self.homology = r = svd_complex(self.C, inner_products=self.products, **self.options)
         return r
+
+    def _ranks(self) -> tuple[int, int]:
+        """Those of A and B."""
+        ranks = self.homology.ranks
+        return ranks.get(self.i, 0), ranks.get(self.i - self.C.step, 0)
+
+    def _precise_bases(self) -> PreciseBases:
+        for X in self.A, self.B:
+            multiprecision.check_size(X.shape)
+        if self.products:
+            check_definite(self.M, self.i)
+        self.homology = svd_homology(self.C, **self.options)
+        return PreciseBases(self.A, self.B, self.M, self._ranks(), self.bits)
 
     def _projections(self, kind: Any) -> Projections:
         self.homology = svd_homology(self.C, **self.options)

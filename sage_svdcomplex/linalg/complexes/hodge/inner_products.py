@@ -13,7 +13,7 @@ from ....runtime.errors import InputError
 from ....runtime.options import integer
 from ...arithmetic import multiprecision
 from ...arithmetic.exact import ExactMatrix
-from ...arithmetic.factorizations import eigh, frobenius_norm, svd
+from ...arithmetic.factorizations import eigh, finite, frobenius_norm, svd
 from ...arithmetic.matrices import (
     DOUBLE,
     Matrix,
@@ -69,11 +69,17 @@ def _matrix(entries: Any, size: int, name: str, bits: int) -> Matrix:
         M = multiprecision.convert(np.diag(as_numbers(given, name)[0]))
     else:
         M = sparse.diags(rounded(as_numbers(given, name)[0], name) + 0.0, 0, (size, size)).tocsr()
-    if frobenius_norm(M - adjoint(M)) > 1e-7 * frobenius_norm(M):
+    if frobenius_norm(M - adjoint(M)) > 1e-7 * finite(frobenius_norm(M)):
         raise InputError(f"expected {name} to be symmetric, or Hermitian if it is complex")
     if not all(x.real > 0 for x in M.diagonal().tolist()):
         raise InputError(f"expected {name} to be positive definite, so its diagonal to be positive")
-    return (M + adjoint(M)) / 2
+    return M / 2 + adjoint(M) / 2
+
+
+def check_definite(M: np.ndarray, degree: int) -> None:
+    """For an inner product in high precision. With a unit diagonal, doubles can tell."""
+    scales = abs(M.diagonal()) ** 0.5
+    _root(rounded(M / np.outer(scales, scales), name_of(degree)), degree)
 
 
 def _root(M: Matrix, degree: int) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,7 @@ from scipy.sparse.linalg import splu
 
 from ....runtime import interrupts
 from ....runtime.errors import UndecidedRankError
+from ...arithmetic.factorizations import symmetric_factors
 from ...arithmetic.matrices import adjoint
 from .inner_products import not_definite
 
@@ -74,18 +75,9 @@ class Projections:
         )
 
 
-def _symmetric_factors(G: Any) -> Any:
-    """The sparse LU factors of a Hermitian matrix, with pivots on the diagonal."""
-    options = {"SymmetricMode": True}
-    return splu(G.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-
-
 def _check_definite(M: Any, degree: int) -> None:
-    try:
-        factors = _symmetric_factors(M)
-    except RuntimeError:
-        raise not_definite(degree) from None
-    if (factors.perm_r != factors.perm_c).any() or (factors.U.diagonal().real <= 0).any():
+    factors = symmetric_factors(M)
+    if factors is None or not (factors.U.diagonal().real > 0).all():
         raise not_definite(degree)
 
 
@@ -105,7 +97,9 @@ def _onto_span(F: Any, M: Any, shift: float) -> Step:
     if (np.diff(F.indptr).astype(float) ** 2).sum() > _FILL * F.nnz:
         return _onto_solutions(M @ F, M, shift)
     products = adjoint(M @ F).tocsr()
-    factors = _symmetric_factors(products @ F + shift * sparse.identity(F.shape[1]))
+    factors = symmetric_factors(products @ F + shift * sparse.identity(F.shape[1]))
+    if factors is None:
+        return _onto_solutions(M @ F, M, shift)
     return lambda vectors: F @ factors.solve(products @ vectors)
 
 
