@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...linalg.arithmetic import mpfr
+from ...linalg.arithmetic.mantissas import evident_bits
 from ...linalg.arithmetic.matrices import DOUBLE
 from ...linalg.arithmetic.multiprecision import bits_for
 from ...linalg.ranks.rule import GAP
@@ -73,21 +75,14 @@ def accuracy_of(data: Data, rtol: float | None) -> Accuracy:
     if errors and rtol is None:
         least = _least_relative(errors, arrays[0])
         return Accuracy(bits(least) if least else held, errors.description, bounds=errors.bounds)
+    # With no word on the error, the data are as good as the least precise of their numbers.
+    held = evident_bits(arrays, held) if data.bits else DOUBLE
     if computed:
         return Accuracy(bits(computed), own)
-    # Doubles that were only converted to a longer type are no better than they were.
-    if held > DOUBLE and (data.bits is None or all(map(_are_doubles, arrays))):
-        held = DOUBLE
     return Accuracy(held, f"rounding to {held} bits")
-
-
-def _are_doubles(values: np.ndarray) -> bool:
-    with digits.working(digits.BITS_LIMIT):
-        numbers = digits.precise(values)
-        return bool((numbers == digits.doubles(numbers)).all())
 
 
 def _least_relative(errors: ErrorBounds, rows: np.ndarray) -> float:
     """The relative error of the most accurate row."""
-    sizes = digits.log_sizes(digits.precise(rows) if rows.dtype == object else rows)
+    sizes = digits.log_sizes(mpfr.precise(rows) if rows.dtype == object else rows)
     return float(2 ** (digits.log_sizes(errors.bounds.max(axis=1)) - sizes.max(axis=1)).min())

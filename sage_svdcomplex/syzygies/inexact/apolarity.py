@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...runtime import memory
 from ...runtime.errors import UndecidedRankError
 from ..job import Job
 from ..table import BettiTable
@@ -16,7 +15,7 @@ from .coordinates.units import Units
 from .data import Form
 from .digits import adjoints
 from .homology import koszul_table
-from .monomials import monomials, substituted
+from .monomials import catalecticant, monomials, substituted
 from .pieces import Pieces
 from .twins import Decisions
 
@@ -60,19 +59,11 @@ def _place(q: int) -> str:
     return f"the catalecticant of degree {q}"
 
 
-def _catalecticant(form: np.ndarray, n: int, degree: int, q: int) -> np.ndarray:
-    """The matrix whose columns span the complement of the annihilator in degree q."""
-    top, rows, columns = (monomials(n, d) for d in (degree, q, degree - q))
-    memory.require(100 * n * len(rows) * len(columns), _place(q))
-    entries = (form / top.roots(form))[..., top.index(rows.exponents[:, None] + columns.exponents)]
-    return (entries * np.outer(rows.roots(form), columns.roots(form))).conj()
-
-
 def _pieces(forms: Forms, decisions: Decisions) -> Pieces:
     n, (degree,), (stack,) = forms.variables, forms.degrees, forms.stacks
     basis, tables = np.ones((len(stack), 1, 1)), []
     for q in range(1, degree + 1):
-        below, basis = basis, decisions.split(_catalecticant(stack, n, degree, q), _place(q))
+        below, basis = basis, decisions.split(catalecticant(stack, n, degree, q), _place(q))
         # Differentiating is the adjoint of multiplying by a variable.
         tables.append(monomials(n, q).derivatives(adjoints(basis)).swapaxes(1, 2) @ below[:, None])
     return Pieces(n, tables)
@@ -92,7 +83,7 @@ def _is_clearly_deficient(
     """Whether some catalecticant is deficient, and each such has a higher rank for the probe."""
     rises = []
     for q in range(1, degree):
-        spectrum = digits.spectrum(_catalecticant(probe, pieces.variables, degree, q))
+        spectrum = digits.spectrum(catalecticant(probe, pieces.variables, degree, q))
         if pieces.sizes[q] < len(spectrum):
             rises.append(spectrum[pieces.sizes[q]] > decisions.margins[_place(q)].clear)
     return any(rises) and all(rises)

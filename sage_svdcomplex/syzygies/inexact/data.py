@@ -12,6 +12,7 @@ import numpy as np
 
 import m2bridge
 
+from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.fields import QQ, Field
 from ...linalg.arithmetic.matrices import DOUBLE, as_array, as_numbers
@@ -314,7 +315,8 @@ def _from_tensor(entries: Any) -> Form | None:
     n = len(tensor)
     indices = np.sort(np.indices(tensor.shape).reshape(tensor.ndim, -1), axis=0)
     sums = np.zeros(tensor.size, dtype=tensor.dtype)
-    np.add.at(sums, np.ravel_multi_index(tuple(indices), tensor.shape), tensor.ravel())
+    with multiprecision.working(bits):
+        np.add.at(sums, np.ravel_multi_index(tuple(indices), tensor.shape), tensor.ravel())
     sums = sums.reshape(tensor.shape)
     monomials = itertools.combinations_with_replacement(range(n), tensor.ndim)
     form = _form({tuple(Counter(m)[k] for k in range(n)): sums[m] for m in monomials}, "the tensor")

@@ -1,20 +1,17 @@
 """Arithmetic on arrays of doubles, or of gmpy2's numbers when more digits are needed.
 
-The latter have dtype ``object``, and are ten times faster than mpmath's. Sizes, errors and singular
-values are always doubles.
+The latter have dtype ``object``. Sizes, errors and singular values are always doubles.
 """
 
 from __future__ import annotations
 
-import contextlib
-import numbers
-from collections.abc import Iterator
 from typing import Any
 
 import gmpy2
 import numpy as np
 
 from ...linalg.arithmetic import factorizations
+from ...linalg.arithmetic.mpfr import precise
 from ...runtime.errors import TooLargeError
 
 BITS_LIMIT = 800
@@ -28,36 +25,6 @@ class PrecisionLimitError(TooLargeError):
     """A matrix is too large for high precision, though it may not be for doubles."""
 
 
-@contextlib.contextmanager
-def working(bits: int) -> Iterator[None]:
-    """A context in which this thread computes with so many bits."""
-    context = gmpy2.get_context()
-    saved, context.precision = context.precision, bits
-    try:
-        yield
-    finally:
-        context.precision = saved
-
-
-def _real(x: Any) -> Any:
-    if hasattr(x, "_mpf_"):
-        sign, mantissa, exponent, _ = x._mpf_
-        return (-1) ** sign * int(mantissa) * gmpy2.mpfr(2) ** int(exponent)
-    if isinstance(x, numbers.Rational):
-        return gmpy2.mpfr(gmpy2.mpq(int(x.numerator), int(x.denominator)))
-    return gmpy2.mpfr(x)
-
-
-def precise(values: Any) -> np.ndarray:
-    """An array of any numbers, as gmpy2's."""
-    array = np.asarray(values)
-    items = [
-        gmpy2.mpc(_real(x.real), _real(x.imag)) if x.imag else _real(x.real)
-        for x in array.ravel().tolist()
-    ]
-    return np.array(items, dtype=object).reshape(array.shape)
-
-
 def is_complex(values: np.ndarray) -> bool:
     if values.dtype != object:
         return values.dtype.kind == "c"
@@ -66,17 +33,6 @@ def is_complex(values: np.ndarray) -> bool:
 
 def doubles(values: np.ndarray) -> np.ndarray:
     return values.astype(complex if is_complex(values) else float, copy=False)
-
-
-def as_mpmath(x: Any) -> Any:
-    """One of gmpy2's numbers as mpmath's, which is the kind that users get."""
-    import mpmath
-
-    with mpmath.workprec(gmpy2.get_context().precision):
-        real, imaginary = (
-            mpmath.ldexp(*map(int, part.as_mantissa_exp())) for part in (x.real, x.imag)
-        )
-        return mpmath.mpc(real, imaginary) if imaginary else real
 
 
 def log_sizes(values: np.ndarray) -> np.ndarray:
@@ -103,7 +59,7 @@ def square_roots(values: Any) -> np.ndarray:
 
 def lengths(vectors: np.ndarray) -> np.ndarray:
     """The length of each vector along the last axis, as a double, however short it is."""
-    sizes = abs(doubles(vectors))
+    sizes = factorizations.finite(abs(doubles(vectors)))
     largest = sizes.max(axis=-1, keepdims=True, initial=np.finfo(float).tiny)
     return largest[..., 0] * np.linalg.norm(sizes / largest, axis=-1)
 
@@ -128,6 +84,9 @@ def left_singular(A: np.ndarray, full: bool = False) -> tuple[np.ndarray, np.nda
     """
     rows, columns = A.shape
     if A.dtype != object:
+        # A = R* Q* has the left vectors of R*, and its long right vectors are not needed.
+        if columns > 2 * rows > 200:
+            A = adjoints(np.asarray(np.linalg.qr(adjoints(A), mode="r")))
         return factorizations.svd(A, full=full and rows > columns)[:2]
     reflectors, values = _triangularize(A)
     Q = precise(np.eye(rows, rows if full else min(rows, columns)))
@@ -153,7 +112,8 @@ def _triangularize(A: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
         R[:, [k, pivot]] = R[:, [pivot, k]]
         v = R[k:, k].copy()
         length = gmpy2.sqrt((v.conj() @ v).real)
-        v[0] += length * (v[0] / abs(v[0]) if v[0] else 1)
+        # A complex zero of gmpy2 is true, so it has to be compared with 0.
+        v[0] += length * (v[0] / abs(v[0]) if v[0] != 0 else 1)
         v /= gmpy2.sqrt(length * abs(v[0]))
         R[k:, k:] -= np.outer(v, v.conj() @ R[k:, k:])
         reflectors.append(v)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...linalg.arithmetic import mpfr
 from ...linalg.arithmetic.matrices import DOUBLE
 from ...linalg.ranks.rule import Margin, undecided
 from ..job import Job
@@ -70,7 +71,7 @@ class _PreciseStrand:
     decisions: Decisions
 
     def ranks(self, blocks: np.ndarray, maps: Sequence[int]) -> dict[int, np.ndarray]:
-        with digits.working(self.decisions.bits):
+        with mpfr.working(self.decisions.bits):
             return {i: np.array([self._rank(i, blocks)]) for i in maps}
 
     def _rank(self, i: int, blocks: np.ndarray) -> int:

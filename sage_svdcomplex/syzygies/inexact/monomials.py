@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from ...linalg.arithmetic import mpfr
 from ...runtime import memory
 from ...runtime.errors import TooLargeError
 from . import digits
@@ -50,7 +51,7 @@ class Monomials:
     def roots(self, like: np.ndarray) -> np.ndarray:
         """The roots of the multinomials, in the arithmetic of the given array."""
         if like.dtype == object:
-            return digits.square_roots(digits.precise(self._multinomials))
+            return digits.square_roots(mpfr.precise(self._multinomials))
         return np.sqrt(self._multinomials.astype(float))
 
     @functools.cached_property
@@ -64,7 +65,7 @@ class Monomials:
         """Variable k times basis vector m of the degree below, as a multiple of one here."""
         counts = np.arange(self.degree + 1)
         if like.dtype == object:
-            return digits.square_roots(digits.precise(counts) / self.degree)[self._products[1]]
+            return digits.square_roots(mpfr.precise(counts) / self.degree)[self._products[1]]
         return np.sqrt(counts / self.degree)[self._products[1]]
 
     def derivatives(self, forms: np.ndarray) -> np.ndarray:
@@ -89,6 +90,17 @@ class Monomials:
 
 
 monomials = functools.lru_cache(maxsize=256)(Monomials)
+
+
+def catalecticant(form: np.ndarray, n: int, degree: int, q: int) -> np.ndarray:
+    """The matrix whose columns span the complement of the annihilator in degree q.
+
+    Its Frobenius norm is the length of the form.
+    """
+    top, rows, columns = (monomials(n, d) for d in (degree, q, degree - q))
+    memory.require(100 * n * len(rows) * len(columns), f"the catalecticant of degree {q}")
+    entries = (form / top.roots(form))[..., top.index(rows.exponents[:, None] + columns.exponents)]
+    return (entries * np.outer(rows.roots(form), columns.roots(form))).conj()
 
 
 def substituted(forms: np.ndarray, degree: int, M: np.ndarray) -> np.ndarray:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+from ...linalg.ranks.rule import Tolerance
 from ...runtime import memory
+from . import digits
 from .coordinates.forms import Forms
 from .digits import adjoints
 from .monomials import monomials
@@ -31,6 +34,51 @@ def pieces_of_points(X: np.ndarray, decisions: Decisions) -> Iterator[tuple[Piec
         basis = decisions.split(products.swapaxes(1, 2).reshape(count, size, -1), place)
         tables.append(adjoints(basis)[:, None] @ products)
         yield Pieces(n, list(tables)), basis
+
+
+def with_reserve(size: int) -> int:
+    """How many points see a degree of this size with ease. One more than it would barely do."""
+    return size + size // 4 + 2
+
+
+def fills(X: np.ndarray, pieces: Pieces, degree: int, size: int) -> bool:
+    """Whether the forms of this degree have clearly ``size`` independent values on the stack X.
+
+    If that is the size of a variety through X, they have no other equation of this degree or below.
+    Going up degree by degree would cost more, and multiply the error at each step. But the rank is
+    known from above, so it is enough to find so many independent forms.
+
+    Those tried are products of random forms of low degrees, in the bases that ``pieces`` has.
+    Factors of a higher degree are better conditioned but less accurate, so there are two tries.
+    """
+    # No value is taken for noise, so doubles will do. The twins must show their rounding too.
+    decisions, X = Decisions(), digits.doubles(X)
+    X = X + decisions.with_twins(0 * X[0], np.full(1, np.finfo(float).eps))
+    shape = (*X.shape[:2], with_reserve(size))
+    memory.require(4 * X.itemsize * int(np.prod(shape)), f"the samples in degree {degree}")
+    values = _values(X, pieces)
+    for step in dict.fromkeys([pieces.degree, max(pieces.degree // 2, 1)]):
+        products = np.ones(shape, dtype=X.dtype)
+        for done in range(0, degree, step):
+            basis = values[min(step, degree - done)]
+            products *= basis @ decisions.random.standard_normal((basis.shape[2], shape[2]))
+        products /= digits.lengths(products[0])[:, None]
+        products /= digits.lengths(products[0].T)
+        tolerance = Tolerance.of(decisions.error_of(products))
+        if tolerance.counts(digits.spectrum(products[0]))[0] >= size:
+            return True
+    return False
+
+
+def _values(X: np.ndarray, pieces: Pieces) -> list[np.ndarray]:
+    """For each degree, the values of its basis at these points, which may be new ones."""
+    values: list[Any] = [np.ones((*X.shape[:2], 1))]
+    for T in pieces.tables:
+        # The variables times the basis before are the new basis times the tables side by side.
+        tables = np.concatenate(digits.doubles(T[0]), axis=1)
+        factors = np.split(np.linalg.pinv(tables), pieces.variables)
+        values.append(sum(X[:, :, k, None] * (values[-1] @ F) for k, F in enumerate(factors)))
+    return values
 
 
 def pieces_of_equations(

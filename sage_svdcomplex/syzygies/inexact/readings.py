@@ -13,6 +13,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+from ...linalg.arithmetic import mpfr
 from ...linalg.arithmetic.matrices import DOUBLE
 from ...runtime.errors import UndecidedRankError
 from . import digits
@@ -49,7 +50,7 @@ def _at(
     accuracy: Accuracy, compute: Callable[[Units, Decisions], T], essence: Callable[[T], object]
 ) -> T:
     def run(units: Units) -> T:
-        with digits.working(accuracy.working_bits):
+        with mpfr.working(accuracy.working_bits):
             return compute(units, Decisions(accuracy.working_bits))
 
     units = Units(accuracy)

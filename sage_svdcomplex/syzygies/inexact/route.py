@@ -10,6 +10,7 @@ from ..job import Job
 from ..table import BettiTable
 from ..window import Window
 from .apolarity import apolar_table
+from .coordinates.as_given import check_ranks
 from .coordinates.forms import Forms, good_equations
 from .coordinates.points import distinct, good_points
 from .coordinates.units import Units
@@ -20,7 +21,7 @@ from .pieces import Pieces
 from .quotients import pieces_of_equations, pieces_of_points
 from .readings import under_each_reading
 from .twins import Decisions, contradiction
-from .varieties import view_of, with_reserve
+from .varieties import view_of
 
 # Without a degree from the user, the search for the regularity of equations stops at a matrix of so
 # many rows, or so many degrees after twice the largest of an equation.
@@ -39,6 +40,9 @@ def inexact_table(data: Data, rtol: float | None, job: Job) -> BettiTable:
             table = apolar_table(data.form, units, decisions, job)
         else:
             table = _of_equations(data, units, decisions, job)
+        # Two degrees after its last row, the Hilbert function follows from the table.
+        last = 2 + max((d - i for i, d in table.entries), default=0)
+        check_ranks(data, (table.hilbert_function or [])[: last + 1], units.accuracy)
         return replace(table, margins={**decisions.margins, **table.margins})
 
     table, accuracy = under_each_reading(data, rtol, compute, lambda table: table.entries)
@@ -71,24 +75,18 @@ def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> Be
 
 
 def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> BettiTable:
-    last = _last_degree(job.window)
-    view = view_of(good_points(data.points, units, decisions), decisions, last)
-    seen = view.pieces.degree
+    view = view_of(good_points(data.points, units, decisions), decisions, _last_degree(job.window))
+    if view.shortfall:
+        job = replace(job, window=replace(job.window, row_limit=view.searched - 1))
+        units.warnings.append(
+            f"the table is partial, since degree {view.searched + 1} could not be searched for "
+            f"further equations: {view.shortfall}"
+        )
     if view.regular is None:
-        table = koszul_table(view.pieces.reduced(decisions).pieces, decisions, job, seen)
+        table = koszul_table(view.pieces.reduced(decisions).pieces, decisions, job, view.searched)
     else:
-        if not view.is_confirmed and seen != last:
-            job = replace(job, window=replace(job.window, row_limit=seen - 1))
-            needed = with_reserve(view.regular.hilbert_function(seen + 1))
-            more = max(needed - len(data.points.coordinates), len(view.lone))
-            advice = f"add about {more} more points" if len(view.lone) else view.obstacle
-            units.warnings.append(
-                f"the table is partial, since degree {seen + 1} could not be searched for further "
-                f"equations: {advice}"
-            )
-        pieces = view.regular.pieces
-        table = koszul_table(pieces, decisions, job, pieces.degree - 2)
-    return replace(table, hilbert_function=view.pieces.sizes, through_degree=seen)
+        table = koszul_table(view.regular.pieces, decisions, job, view.regular.pieces.degree - 2)
+    return replace(table, hilbert_function=view.hilbert_function, through_degree=view.searched)
 
 
 def _of_equations(data: Equations, units: Units, decisions: Decisions, job: Job) -> BettiTable:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...linalg.arithmetic.factorizations import spectral_norm
+from ...linalg.arithmetic.factorizations import finite, spectral_norm
 from ...linalg.arithmetic.matrices import DOUBLE
 from ...linalg.complexes.noise import SAFETY
 from ...linalg.ranks.rule import (
@@ -73,7 +73,7 @@ class Decisions:
         return float(SAFETY * distance / GAP + self.rounding(norm, 4))
 
     def require_accuracy(self, error: float, spectrum: np.ndarray, place: str) -> None:
-        if error > self.worst_error:
+        if finite(error) > self.worst_error:
             raise UndecidedRankError(
                 f"cannot decide the rank of {place}: the error of the data has grown to "
                 f"{error:.2g} there; they must be about {2 * error / self.worst_error:.2g} "

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ...linalg.arithmetic import mpfr
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...runtime import memory
 from ...runtime.errors import InputError
 from ...runtime.options import integer, nonnegative
 from . import digits
+from .coordinates.as_given import check_ranks
 from .coordinates.points import good_points
 from .coordinates.units import Units
 from .data import ComputedForm, Points, Samples
@@ -103,6 +105,7 @@ def _inexact_forms(
     else:
         growing = pieces_of_points(cloud.stack, decisions)
         pieces, _ = next(itertools.islice(growing, basis.degree - 1, None))
+    check_ranks(data, pieces.sizes, units.accuracy)
     size = pieces.sizes[-1]
     if size == len(basis):
         return VanishingForms()
@@ -122,7 +125,7 @@ def _inexact_forms(
         terms = np.flatnonzero(abs(digits.doubles(vector)) > errors[k])
         values = (vector * roots / roots[pivot])[terms]
         values = digits.times_two_to(values, powers[terms] - powers[pivot]).tolist()
-        values = map(digits.as_mpmath, values) if units.accuracy.is_high else values
+        values = map(mpfr.as_mpmath, values) if units.accuracy.is_high else values
         form = ComputedForm(zip(map(tuple, basis.exponents[terms].tolist()), values, strict=True))
         form.error = float(errors[k])
         forms.append(form)

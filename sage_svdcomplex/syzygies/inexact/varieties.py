@@ -5,11 +5,17 @@ values at the others. Then one more general point of a component would add no co
 the forms that vanish on the sample vanish on the variety.
 
 The work is done on a few hundred well spread points, and the others only test its equations.
+
+Degrees are added one by one until the equations have shown all their syzygies. A further equation
+may still come at any degree, so the table is whole only if there is none through the *horizon*:
+degree 12, or the last degree that so many points can test. Whatever else ends the search, be it
+cost, the error or a lone point, leaves a partial table.
 """
 
 from __future__ import annotations
 
 import contextlib
+import copy
 import math
 from dataclasses import dataclass, field
 
@@ -23,22 +29,24 @@ from .coordinates.points import Cloud
 from .digits import adjoints
 from .monomials import monomials
 from .pieces import Pieces, Reduction
-from .quotients import extended, pieces_of_points
+from .quotients import extended, fills, pieces_of_points, with_reserve
 from .twins import Decisions, contradiction, vector_errors
 
-COLUMN_LIMIT = 2_000
-"""The most columns of an evaluation matrix: the variables times the size of the degree before."""
+COLUMN_LIMIT = 2_500
+"""The most work for a new degree: the size of degree 1 times that of the degree before."""
+
+HORIZON = 12
+
+TEST_LIMIT = 2_000
+"""The largest size of a degree in which the points are tested for filling the variety."""
 
 DEGREE_LIMIT = 24
 """Unless a degree is asked for, the search for equations gives up here."""
 
 _FIRST_POINTS, _MOST_POINTS = 250, 4_000
 
-# Once the equations seem complete, further degrees are searched while they are this cheap.
-_CHEAP_COLUMNS, _CHEAP_DEGREE = 400, 12
-
 _PRECISE_SHARE = 0.15
-"""In high precision, only this share of the first points and of the cheap columns is taken."""
+"""In high precision, only this share of the first points is taken."""
 
 _ROUND = 3
 """Samples that are flatter than this must be more accurate."""
@@ -52,7 +60,8 @@ class View:
 
     ``regular`` is from the first degree at which the equations so far had shown all their syzygies,
     if no equation came after it. ``obstacle`` is what stopped the search before its end, and
-    ``lone`` lists the points that kept the next degree from being seen.
+    ``lone`` lists the points that kept the next degree from being seen. There is no other equation
+    through the degree ``searched``; if that is not far enough, ``shortfall`` says why.
     """
 
     pieces: Pieces
@@ -60,17 +69,19 @@ class View:
     regular: Reduction | None = None
     obstacle: SVDComplexError | None = None
     lone: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
+    searched: int = 0
+    shortfall: str = ""
 
     @property
-    def is_confirmed(self) -> bool:
-        """Whether a further degree has brought no new equation."""
-        return self.regular is not None and self.pieces.degree > self.regular.pieces.degree
+    def hilbert_function(self) -> list[int]:
+        later = range(self.pieces.degree + 1, self.searched + 1)
+        return self.pieces.sizes + [self.regular.hilbert_function(q) for q in later if self.regular]
 
 
 def view_of(cloud: Cloud, decisions: Decisions, last: int | None, settle: bool = True) -> View:
-    """Look at the points through the ``last`` degree, or for as long as it pays.
+    """Search through the ``last`` degree, or else to the horizon.
 
-    With ``settle``, a regular ideal will do where that degree is out of reach.
+    With ``settle``, a view that falls short of that will do, if it has found equations.
     """
     # A small patch of a variety is flat, and near to simpler varieties that osculate it. A rational
     # normal curve does so to four orders more than the thinnest direction has.
@@ -78,20 +89,93 @@ def view_of(cloud: Cloud, decisions: Decisions, last: int | None, settle: bool =
     X = cloud.stack
     spread = _Spread(X)
     spread.extend(_affordable(_FIRST_POINTS, X))
+    doubt = _Doubt()
+    while True:
+        view = _tested_view(X, spread, decisions, last, settle, doubt)
+        if view.regular is None or view.searched == last:
+            view.shortfall = str(view.obstacle or "")
+            break
+        horizon = _Horizon(view.regular, spread, last)
+        # The quick test is tried as far as it can go. If it fails, the slow search looks for the
+        # equation; and if that is stopped, the quick test may still reach the horizon.
+        is_new = last is None and not doubt.concerns(view.regular)
+        degree = horizon.farthest if is_new else min(horizon.degree, horizon.farthest)
+        if degree > view.searched:
+            size = view.regular.hilbert_function(degree)
+            some = horizon.points[: max(with_reserve(size), len(spread.chosen))]
+            if fills(X[:, some], view.pieces, degree, size):
+                view.searched = degree
+            elif is_new:
+                doubt = _Doubt(view.regular.pieces.degree, degree)
+                continue
+        view.shortfall = horizon.shortfall(view)
+        break
+    decisions.margins.update(view.decisions.margins)
+    return view
+
+
+@dataclass(frozen=True)
+class _Doubt:
+    """The ideal that was regular at one degree may lack an equation ``through`` another."""
+
+    regular: int = 0
+    through: int = 0
+
+    def concerns(self, reduction: Reduction) -> bool:
+        return reduction.pieces.degree <= self.regular
+
+
+class _Horizon:
+    """How far the search must go, and the ``farthest`` degree that the quick test can reach."""
+
+    def __init__(self, regular: Reduction, spread: _Spread, last: int | None) -> None:
+        # At least one degree must confirm the equations.
+        least, self._size = regular.pieces.degree + 1, regular.hilbert_function
+        degrees = range(least, (last or max(HORIZON, least)) + 1)
+        self.points = spread.first(with_reserve(self._size(max(degrees, default=least))))
+        self._count = len(self.points)
+        if self._count >= _MOST_POINTS:
+            self._count = len(spread.rows)
+        with_ease = (q for q in degrees if with_reserve(self._size(q)) <= self._count)
+        self.degree = last or max(with_ease, default=least)
+        testable = (q for q in degrees if self._size(q) < min(self._count, TEST_LIMIT + 1))
+        self.farthest = max(testable, default=0)
+
+    def shortfall(self, view: View) -> str:
+        if view.searched >= self.degree:
+            return ""
+        size = self._size(view.searched + 1)
+        if with_reserve(size) > self._count:
+            return f"add about {with_reserve(size) - self._count} more points"
+        if size > TEST_LIMIT:
+            return f"its dimension {size} is over the limit of {TEST_LIMIT}"
+        return _about_lone_points(view) if len(view.lone) else str(view.obstacle)
+
+
+def _tested_view(
+    X: np.ndarray,
+    spread: _Spread,
+    decisions: Decisions,
+    last: int | None,
+    settle: bool,
+    doubt: _Doubt,
+) -> View:
+    """The view from enough of the points, once all the others satisfy its equations."""
     while True:
         chosen = np.array(spread.chosen)
-        view = _look(X[:, chosen], decisions.trial(), last, settle)
+        view = _look(X[:, chosen], decisions.trial(), last, settle, doubt)
         view.lone = chosen[view.lone]
-        is_enough = view.obstacle is None or (view.is_confirmed and last is None)
         is_crowded = len(view.lone) or 4 * view.pieces.sizes[-1] > len(chosen)
-        could_help = is_crowded and not isinstance(view.obstacle, TooLargeError)
-        if not is_enough and could_help and spread.extend(len(chosen)):
+        is_large = isinstance(view.obstacle, TooLargeError)
+        if view.obstacle and is_crowded and not is_large and spread.extend(len(chosen)):
             continue
-        if view.obstacle and not view.regular:
+        # Too large a matrix for high precision may be small enough for doubles.
+        is_costly = is_large and not isinstance(view.obstacle, digits.PrecisionLimitError)
+        will_do = view.regular or (settle and is_costly and _has_equations(view.pieces))
+        if view.obstacle and not will_do:
             raise _too_few(view, len(X[0]), len(chosen), last) if len(view.lone) else view.obstacle
         strays = _strays(X, chosen, view)
         if len(strays) == 0:
-            decisions.margins.update(view.decisions.margins)
             return view
         for k in strays[:_FIRST_POINTS]:
             spread.add(k)
@@ -127,17 +211,29 @@ class _Spread:
             self.add(int(np.argmax(self._distances * self._weights)))
         return len(self.chosen) > before
 
+    def first(self, count: int) -> list[int]:
+        """The points that would be chosen if there were to be so many, without choosing them."""
+        ahead = copy.copy(self)
+        ahead.chosen, ahead._distances = list(self.chosen), self._distances.copy()
+        ahead.extend(count - len(self.chosen))
+        return ahead.chosen
 
-def _look(X: np.ndarray, decisions: Decisions, last: int | None, settle: bool) -> View:
-    n, latest = X.shape[2], decisions.trial()
-    view, growing = View(Pieces(n, []), decisions), pieces_of_points(X, latest)
-    while view.pieces.degree != last:
-        q, columns = view.pieces.degree, n * view.pieces.sizes[-1]
-        is_cheap = columns <= _affordable(_CHEAP_COLUMNS, X) and q < _CHEAP_DEGREE
-        if last is None and view.is_confirmed and not is_cheap:
+
+def _look(
+    X: np.ndarray, decisions: Decisions, last: int | None, settle: bool, doubt: _Doubt
+) -> View:
+    latest = decisions.trial()
+    view, growing = View(Pieces(X.shape[2], []), decisions), pieces_of_points(X, latest)
+    while (q := view.pieces.degree) != last:
+        if (
+            last is None
+            and view.regular
+            and not (doubt.concerns(view.regular) and q < doubt.through)
+        ):
             break
         try:
-            if columns > COLUMN_LIMIT or (last is None and q >= DEGREE_LIMIT):
+            sizes = view.pieces.sizes
+            if sizes[min(q, 1)] * sizes[q] > COLUMN_LIMIT or (last is None and q >= DEGREE_LIMIT):
                 raise TooLargeError(
                     f"the search for equations reaches its limit of size after degree {q}, before "
                     f"they seem complete; degree_limit={q} gives the table through that degree"
@@ -150,7 +246,7 @@ def _look(X: np.ndarray, decisions: Decisions, last: int | None, settle: bool) -
         if len(view.lone):
             view.obstacle = UndecidedRankError(f"the sample does not see degree {q + 1}")
             break
-        view.pieces = pieces
+        view.pieces, view.searched = pieces, pieces.degree
         if view.regular is None or view.regular.hilbert_function(q + 1) != pieces.sizes[-1]:
             # The margins of degrees that only confirm the table do not count.
             decisions.margins.update(latest.margins)
@@ -216,16 +312,20 @@ def _too_few(view: View, given: int, distinct: int, last: int | None) -> Undecid
         if last is None and not _has_equations(view.pieces):
             advice += " to see the next degree; no equation has shown yet"
     else:
-        advice = (
-            f"point {view.lone[0]} (counting from 0) is one of {len(view.lone)} that lie apart "
-            f"from the rest; add at least {len(view.lone)} more on the same components, or remove "
-            "such points if they are mistakes"
-        )
+        advice = _about_lone_points(view)
     repeats = f", of which {distinct} are distinct," * (distinct < min(given, _MOST_POINTS))
     return UndecidedRankError(
         f"too few samples: {given} points{repeats} show the variety only through degree {seen}; "
         + advice,
         f"the evaluation matrix of degree {seen + 1}",
+    )
+
+
+def _about_lone_points(view: View) -> str:
+    return (
+        f"point {view.lone[0]} (counting from 0) is one of {len(view.lone)} that lie apart "
+        f"from the rest; add at least {len(view.lone)} more on the same components, or remove "
+        "such points if they are mistakes"
     )
 
 
@@ -240,8 +340,3 @@ def _points_needed(view: View, last: int | None) -> int:
             if last is None and (regular := _regular(pieces, decisions)):
                 return with_reserve(regular.hilbert_function(pieces.degree + 1))
     return with_reserve(pieces.sizes[-1])
-
-
-def with_reserve(size: int) -> int:
-    """How many points see a degree of this size with ease. One more than it would barely do."""
-    return size + size // 4 + 2

@@ -7,4 +7,5 @@ another. The twins are made before that, and so carry the error along.
 
 points, forms  The change for points, and for forms and equations
 units          Choosing the scales, and what they do to the error
+as_given       Checking that the magnified error has hidden nothing
 """

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....linalg.arithmetic import mpfr
 from ....linalg.ranks.rule import GAP
 from .. import digits
 from ..data import Form
@@ -54,7 +55,7 @@ def scaled_forms(given: Sequence[Form], units: Units, decisions: Decisions) -> F
     """From one or more forms of positive degree."""
     n = given[0].exponents.shape[1]
     # Whatever the precision of the rest, scaling needs the range of gmpy2's numbers.
-    with digits.working(decisions.bits + 20):
+    with mpfr.working(decisions.bits + 20):
         terms = [_coordinates(form) for form in given]
         scales = _scales(given, terms, units) if units.change else np.zeros(n)
         scaled = [_scaled(form, t, scales) for form, t in zip(given, terms, strict=True)]
@@ -68,10 +69,15 @@ def scaled_forms(given: Sequence[Form], units: Units, decisions: Decisions) -> F
     return Forms(n, [form.degree for form in given], stacks)
 
 
+def unit_vector(form: Form) -> np.ndarray:
+    """The form in Bombieri's basis and in its own variables, in high precision."""
+    return _scaled(form, _coordinates(form), np.zeros(form.exponents.shape[1]))[0]
+
+
 def _coordinates(form: Form) -> np.ndarray:
     """The coordinate of each term in Bombieri's basis."""
     basis = monomials(form.exponents.shape[1], form.degree)
-    coefficients = digits.precise(form.coefficients)
+    coefficients = mpfr.precise(form.coefficients)
     return coefficients / basis.roots(coefficients)[basis.index(form.exponents)]
 
 
@@ -96,11 +102,11 @@ def _scaled(form: Form, terms: np.ndarray, scales: np.ndarray) -> tuple[np.ndarr
     basis = monomials(len(scales), form.degree)
     before = log_lengths(digits.log_sizes(terms))
     if scales.any():
-        factors = 2 ** digits.precise(scales)
+        factors = 2 ** mpfr.precise(scales)
         terms = terms * (factors ** form.exponents.astype(object)).prod(axis=1)
     after = log_lengths(digits.log_sizes(terms))
-    vector = np.repeat(digits.precise([0]), len(basis))
-    vector[basis.index(form.exponents)] = terms / 2 ** digits.precise(after)
+    vector = np.repeat(mpfr.precise([0]), len(basis))
+    vector[basis.index(form.exponents)] = terms / 2 ** mpfr.precise(after)
     return vector, basis.exponents @ scales + before - after
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ....linalg.arithmetic import mpfr
 from ....linalg.complexes.noise import SAFETY
 from ....linalg.ranks.rule import GAP, Margin, Tolerance, undecided
 from ....runtime import memory
@@ -38,9 +39,9 @@ class Cloud:
 def good_points(data: Points, units: Units, decisions: Decisions) -> Cloud:
     memory.require(300 * data.coordinates.size, f"the work on {data}")
     X = data.coordinates
-    X = digits.precise(X) if units.accuracy.is_high or X.dtype == object else digits.doubles(X)
+    X = mpfr.precise(X) if units.accuracy.is_high or X.dtype == object else digits.doubles(X)
     sizes = digits.log_sizes(X)
-    lengths = _reference_lengths(sizes, data.affine)
+    lengths = reference_lengths(sizes, data.affine)
     with np.errstate(divide="ignore"):
         bounds = units.accuracy.bounds
         stated = lengths + np.log2(units.accuracy.rtol) if bounds is None else np.log2(bounds)
@@ -64,7 +65,7 @@ def good_points(data: Points, units: Units, decisions: Decisions) -> Cloud:
     return _whitened(cloud, decisions) if units.change else cloud
 
 
-def _reference_lengths(sizes: np.ndarray, affine: bool) -> np.ndarray:
+def reference_lengths(sizes: np.ndarray, affine: bool) -> np.ndarray:
     """For each entry, the length that ``rtol`` is relative to."""
     if not affine:
         return np.broadcast_to(log_lengths(sizes), sizes.shape)
@@ -145,9 +146,10 @@ def distinct(stack: np.ndarray, units: Units, decisions: Decisions) -> np.ndarra
         tolerance = Tolerance.of(errors[kept[nearest]] + errors[k])
         spectrum = np.array([1, sines[nearest]])
         place = f"the pair of points {kept[nearest]} and {k}, which nearly coincide"
-        if spectrum[1] > tolerance.clear:
+        is_apart, may_be_apart = tolerance.counts(spectrum[1:])
+        if is_apart:
             kept.append(k)
-        elif spectrum[1] > tolerance.noise:
+        elif may_be_apart:
             raise undecided(place, None, spectrum, tolerance)
         else:
             decisions.require_accuracy(tolerance.noise, spectrum, place)
