@@ -64,7 +64,9 @@ def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.nd
 
 
 def singular_values(A: np.ndarray) -> np.ndarray:
-    if A.size and A.dtype != object:
+    if A.size and A.dtype == object:
+        return multiprecision.singular_values(finite(A))
+    if A.size:
         try:
             return np.linalg.svd(finite(A), compute_uv=False)
         except np.linalg.LinAlgError:

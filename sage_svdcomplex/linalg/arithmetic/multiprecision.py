@@ -76,6 +76,14 @@ def factor(name: str, array: np.ndarray, **options: Any) -> list[np.ndarray]:
     return [np.array(part.tolist(), dtype=object) for part in factors]
 
 
+def singular_values(array: np.ndarray) -> np.ndarray:
+    import mpmath
+
+    check_size(array.shape)
+    values = mpmath.svd(mpmath.matrix(array.tolist()), compute_uv=False)
+    return np.array(list(values)[: min(array.shape)], dtype=object)
+
+
 def determinant(array: np.ndarray) -> Any:
     import mpmath
 

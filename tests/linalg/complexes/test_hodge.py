@@ -158,6 +158,18 @@ def test_every_numerical_result_names_its_error():
     assert "assumed error: atol 1e-06 and rtol" in repr(svd_complex(noisy, atol=1e-6, rtol=1e-9))
 
 
+@pytest.mark.parametrize("size", [200, 4000])
+def test_a_tiny_singular_value_among_many_cycles(size):
+    block = sparse.csr_matrix([[1, 1], [1, 1 + 1e-11]])
+    A = sparse.block_diag([block, sparse.identity(size), sparse.csr_matrix((1, 30))])
+    v = np.eye(size + 32, 1)[:, 0]
+    if size > 3000:
+        with pytest.raises(UndecidedRankError, match="cannot separate"):
+            hodge_decomposition([A], 1, v)
+    else:
+        assert abs(hodge_decomposition([A], 1, v).harmonic).max() < 1e-12
+
+
 def forbid(monkeypatch, name):
     def fail(*arguments, **options):
         pytest.fail(f"{name} was called")

@@ -15,6 +15,7 @@ from ....runtime.options import integer
 from ...arithmetic import multiprecision
 from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.factorizations import eigh, frobenius_norm, identity
+from ...arithmetic.inertia import split_spectrum
 from ...arithmetic.matrices import DOUBLE, Matrix, adjoint, as_array, as_numbers, dense, rounded
 from ..decomposition import is_mostly_sparse, svd_complex, svd_homology
 from ..matrix_complex import MatrixComplex, as_complex
@@ -246,9 +247,20 @@ class _Term:
             H = H @ (turn[:, is_left] / squares[is_left] ** 0.5)
         return H
 
+    def _has_tiny_values(self) -> bool:
+        """Whether a map may have a nonzero singular value that the projections take for zero."""
+        for X, rank in zip((self.A, self.B), self._ranks(), strict=True):
+            if rank == 0:
+                continue
+            found = split_spectrum(X, 0)
+            # Where counting them is not cheap, a small term is checked in full.
+            if (found is None and self.size <= _DENSE_LIMIT) or (found and found[0] < rank):
+                return True
+        return False
+
     def _sparse_parts(self, V: np.ndarray) -> list[np.ndarray]:
         projections = self._projections(V.dtype)
-        if self.homology.homology[self.i] <= _FEW_CYCLES:
+        if self.homology.homology[self.i] <= _FEW_CYCLES or self._has_tiny_values():
             self._sparse_basis(projections)  # as a check that the projections miss no direction
         cocycles = projections.without_boundaries(V.astype(projections.M.dtype))
         harmonic = projections.without_coboundaries(cocycles)
