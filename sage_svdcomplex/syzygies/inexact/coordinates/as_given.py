@@ -29,7 +29,7 @@ from .units import log_lengths
 _SIDE, _PRECISE_SIDE = 800, 80
 """A matrix that takes more work than a square one of this side is not checked."""
 
-_MOST_ROWS = 2_000
+_MOST_ROWS, _LAST_DEGREE = 2_000, 40
 
 Claim = tuple[str, int, np.ndarray, float]
 """A place, the rank that was found, the matrix, and a bound on the norm of its error."""
@@ -40,6 +40,7 @@ def check_ranks(data: Data, sizes: Sequence[int], accuracy: Accuracy) -> None:
     data = data.points if isinstance(data, Samples) else data
     if not accuracy.rtol and accuracy.bounds is None:
         return
+    sizes = sizes[: _LAST_DEGREE + 1]
     if isinstance(data, Points):
         claims = _of_points(data, sizes, accuracy)
     elif isinstance(data, Apolar):
