@@ -1,4 +1,4 @@
-"""Modules over quotient rings, over QQ, beside Macaulay2's `betti res` modulo 32003."""
+"""Modules over quotient rings, beside Macaulay2's `betti res` modulo 32003."""
 
 from __future__ import annotations
 

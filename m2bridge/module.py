@@ -181,13 +181,13 @@ class GradedModule:
 
 
 class Specialisation(GradedModule):
-    """A module modulo a prime, at random values of the parameters of its field if it has any.
+    """A module over GF(prime^degree), at random values of any parameters of its own field.
 
     Raises ``NoSpecialisationError`` if the prime or the values do not serve.
     """
 
-    def __init__(self, general: GradedModule, prime: int) -> None:
-        self._general, self._choice = general, (prime, secrets.randbits(62))
+    def __init__(self, general: GradedModule, prime: int, degree: int = 1) -> None:
+        self._general, self._choice = general, (prime, degree, secrets.randbits(62))
         super().__init__(general.source, general.session)
 
     def _send(self) -> Any:

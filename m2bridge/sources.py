@@ -68,11 +68,12 @@ class Ring:
     def presentation(
         self,
         columns: Sequence[Sequence[Term]],
-        degrees: Sequence[Sequence[int]],
+        degrees: Sequence[Sequence[int] | None],
         generators: int | None = None,
     ) -> Source:
         """The cokernel of a matrix, whose rows have these multidegrees if they fit.
 
+        With None for each row, the lowest gets degree 0.
         If the first columns are ``generators``: what they span, modulo the other columns.
         """
         field = checked_characteristic(self.characteristic), self.modulus, self.parameters

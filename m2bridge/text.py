@@ -25,14 +25,22 @@ _RESTART = re.compile(r"^[ \t]*(restart|clearAll)[ \t;]*$|\A#!.*", re.MULTILINE)
 _GOES_ON = re.compile(
     r"(?:[-+*/^_|&=<>,:@#%?\\.]|\b(?:do|list|then|else|if|and|or|not|in|to|from))\Z"
 )
-_RESOLVING = {"res", "resolution", "freeResolution", "minimalBetti"}
-_SILENT = "time|elapsedTime"
-_WORD = re.compile(rf"\b(?:betti|print|multigraded|{'|'.join(sorted(_RESOLVING))})\b")
-_CALL = re.compile(
-    rf"\s*(?:(?:{_SILENT})\s+)?(?:(?P<variable>[^\W\d][\w']*)\s*=\s*)?"
-    rf"(?P<words>(?:(?:{_SILENT}|{_WORD.pattern})\b[\s(]*)+)(?P<rest>(?!\s*(?:[=:]|\Z)).*)",
-    re.DOTALL,
+
+# A program's closing statements are read as some leads, a value, and a tail.
+_NAME = r"[^\W\d][\w']*"
+_RESOLVING = "res|resolution|freeResolution|minimalBetti"
+_SHOWING = (
+    "betti|multigraded|minimize|prune|minimalPresentation|complex|chainComplex"
+    "|print|net|toString|toExternalString|tex|texMath|peek"
 )
+_LEAD = re.compile(
+    rf"\s*(?:(?P<variable>{_NAME})\s*:?=(?![=>])"
+    rf"|(?:(?P<resolving>{_RESOLVING})|(?P<showing>{_SHOWING})|time|elapsedTime)(?![\w'])"
+    rf"|\(|(?:(?:stdio|endl|_+)\s*)?<<|{_NAME}\s*\^\s*\{{[^()]*?\}}\s*\*\*)"
+)
+# These two see an underscore for whatever stands in parentheses or braces.
+_TAIL = rf"(?:[\s)]|,\s*\w+\s*=>\s*[\w-]+|<<\s*(?:endl|flush|_+)|\*\*\s*{_NAME}\s*\^\s*\w+)*"
+_VALUE_AND_TAIL = re.compile(rf"\s*(?P<value>\w(?:[\w'\s^.#]*[\w'])?){_TAIL}")
 
 
 def read_text(path: Path) -> str:
@@ -101,35 +109,55 @@ def _statements(code: str) -> list[tuple[int, int]]:
     return spans
 
 
+def _read_as_call(code: str, start: int, end: int) -> tuple[list[re.Match[str]], str]:
+    """The leads of a statement, as many as leave a value with no loose operator; and that value."""
+    leads: list[re.Match[str]] = []
+    while lead := _LEAD.match(code, leads[-1].end() if leads else start, end):
+        leads.append(lead)
+        if lead["resolving"]:
+            break
+    while True:
+        rest = code[leads[-1].end() if leads else start : end]
+        if match := _VALUE_AND_TAIL.fullmatch(_without_groups(rest)):
+            return leads, match["value"]
+        if not leads:
+            return [], ""
+        leads.pop()
+
+
+def _without_groups(code: str) -> str:
+    """With an underscore for each pair of parentheses or braces, and all that lies between them."""
+    kept, depth = [], 0
+    for piece in re.split(r"([(){}])", code):
+        if piece in ("(", "{"):
+            depth += 1
+        elif depth and piece in (")", "}"):
+            depth -= 1
+            kept.append("" if depth else " _ ")
+        elif not depth:
+            kept.append(piece)
+    return "".join(kept)
+
+
 def with_last_call_postponed(source: str) -> str:
     """A program in which a closing ``betti res X`` or ``minimalBetti X`` only names its module.
 
-    >>> with_last_call_postponed("C = res(I, LengthLimit => 2)\\nprint betti C")
-    'C = m2bridgePostponed(I, LengthLimit => 2)\\nm2bridgePostponed m2bridgePostponed C'
+    A call of ``res`` is left out only if all that follows just shows or twists its result. Any
+    other is made, and ``m2/endings.m2`` lets its result through the closing ``betti``.
+
+    >>> with_last_call_postponed("C = res(I, LengthLimit => 2)\\nbetti C")
+    'C = m2bridgePostponed(I, LengthLimit => 2)\\n(m2bridgePassing betti) C'
     """
-    code, edits, wanted = _blanked(source), [], None
-    for start, end in reversed(_statements(code)[-2:]):
-        call = _CALL.fullmatch(code, start, end)
-        if call is None or (wanted and call["variable"] != wanted):
+    code, wanted = _blanked(source), None
+    for start, end in reversed(_statements(code)):
+        leads, value = _read_as_call(code, start, end)
+        if wanted and wanted not in [value, *(lead["variable"] for lead in leads)]:
             break
-        words = list(_WORD.finditer(code, *call.span("words")))
-        resolves = any(word[0] in _RESOLVING for word in words)
-        alone = re.fullmatch(r"([^\W\d][\w']*)[\s)]*", call["rest"])
-        # `betti I` is the table of generators, so only that of a resolution is left out.
-        if not resolves and (wanted or not alone or not _is_resolution(code, alone[1])):
+        for lead in reversed(leads):
+            if word := lead["resolving"] or lead["showing"]:
+                new = "m2bridgePostponed" if lead["resolving"] else f"(m2bridgePassing {word})"
+                source = f"{source[: lead.end() - len(word)]}{new}{source[lead.end() :]}"
+        if any(lead["resolving"] for lead in leads) or not re.fullmatch(_NAME, value):
             break
-        edits += [word.span() for word in words]
-        if resolves or not alone:
-            break
-        wanted = alone[1]
-    for start, end in sorted(edits, reverse=True):
-        source = f"{source[:start]}m2bridgePostponed{source[end:]}"
+        wanted = value
     return source
-
-
-def _is_resolution(code: str, variable: str) -> bool:
-    """Whether the last assignment to a variable is of a resolution."""
-    pattern = (
-        rf"(?<![\w'])(?:{re.escape(variable)})\s*=(?![=>])[\s(]*(?:(?:{_SILENT})\b[\s(]*)*(\w*)"
-    )
-    return bool(set(re.findall(pattern, code)[-1:]) & _RESOLVING)

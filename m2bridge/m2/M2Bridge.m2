@@ -7,7 +7,7 @@
 -- which undoes the request's side effects and prints the frame that ends the exchange.
 
 newPackage("M2Bridge", Headline => "the server behind m2bridge", DebuggingMode => false)
-export {"m2bridgeServe", "m2bridgeFinish", "m2bridgePostponed"}
+export {"m2bridgeServe", "m2bridgeFinish", "m2bridgePostponed", "m2bridgePassing"}
 
 workDirectory = getenv "M2BRIDGE_DIRECTORY"
 frameToken = getenv "M2BRIDGE_TOKEN"
@@ -58,8 +58,11 @@ m2bridgeFinish = n -> (
 load "./packages.m2"
 load "./evaluate.m2"
 load "./modules.m2"
+load "./endings.m2"
 load "./rings.m2"
+load "./parameters.m2"
 load "./gradings.m2"
+load "./weights.m2"
 load "./export.m2"
 load "./collector.m2"
 load "./groebner.m2"

@@ -46,7 +46,9 @@ builders#"presentation over a ring" = (p, modulus, parameters, minimal, multideg
     U := if parameters == 0 then P else k(monoid [Variables => n + parameters, SkewCommutative => skew]);
     phi := if parameters == 0 then identity
         else map(P, U, gens P | apply(gens A, t -> promote(promote(promote(t, ringUnder kk), kk), P)));
-    (phi matrixOf(U, #shifts, columns), phi matrixOf(U, 1, relations), shifts, heft P, spanning))
+    moved := listed -> phi matrixOf(U, #shifts, listed);
+    (moved if spanning === null then columns else drop(columns, spanning), phi matrixOf(U, 1, relations),
+        if not member(null, shifts) then shifts, heft P, if spanning =!= null then moved take(columns, spanning)))
 
 builders#"k3" = (p, a, b, e1, e2) -> (
     R := standardRing(p, a + b + 2);

@@ -32,39 +32,25 @@ kindOf = X -> if X === null then "null" else "of type " | toString class X
 
 isComplex = X -> member(toString class X, {"Complex", "ChainComplex"})
 
--- What `res X` or `minimalBetti X` gives at the end of a program: the call itself, not yet made.
-Postponed = new SelfInitializingType of BasicList
-m2bridgePostponed = arguments -> (
-    listed := toList sequence arguments;
-    (given, rest) := (select(listed, x -> instance(x, Option)), select(listed, x -> not instance(x, Option)));
-    inner := if #rest == 1 and instance(rest#0, Postponed) then rest#0 else {unsequence toSequence rest, {}};
-    Postponed {inner#0, inner#1 | apply(given, option -> {toString option#0, option#1})})
-
-resolvedBy = C -> (
-    start := min C;
-    if not (C.?cache and C.cache.?Module) and not C.?Resolution
-    then for i from start + 1 to max C - 1 do if not isSubset(kernel C.dd_i, image C.dd_(i + 1))
-    then refuse concatenate("this complex is no resolution: it has homology at position ", toString i,
-        "; for the table of the module that its first map presents, end with that map");
-    if C.?cache and C.cache.?Module then C.cache.Module else cokernel C.dd_(start + 1))
-
+-- What `flattened` makes of the module that X stands for. A submodule stays in its free module, whose degrees
+-- decide those of its generators.
 presentationOf = X -> (
     if instance(X, Postponed) then X = X#0;
     if isComplex X then X = resolvedBy X;
-    if instance(X, QuotientRing) then X = ideal X;
+    if instance(X, QuotientRing) then X = cokernel twoSided gens ideal X;
     if instance(X, Matrix) then X = cokernel X;
     if not instance(X, Ideal) and not instance(X, Module) then refuse concatenate(
         "expected the last value to be an ideal or a module (or a matrix, S/I or a resolution), but it is ",
         kindOf X, "; end with the ideal, or name its variable");
     kk := fieldUnder ring X;
-    if instance(X, Ideal) then return gens X;
+    if instance(X, Ideal) then return flattened(gens X, );
     if instance(kk, InexactField) and X.?generators
     then refuse "over RR or CC expected an ideal, not a submodule";
-    presentation X)
+    flattened(relations X, if X.?generators then gens X))
 
 -- `regrading` is null, or has multidegrees for the variables in place of their own.
 keepModule = (number, f, regrading) -> (
-    (g, relations, grading) := graded append(if instance(f, Matrix) then flattened f else f, regrading);
+    (g, relations, grading) := graded append(if instance(f, Matrix) then flattened(f, ) else f, regrading);
     records#number = new MutableHashTable from {"presentation" => g, "relations" => relations};
     factsOfRecord(records#number, grading))
 
@@ -75,13 +61,6 @@ factsOfRecord = (record, grading) -> (
         "weights" => weightsOf R, "degrees" => degreesOf target record#"presentation", "grading" => grading,
         "skew" => skewVariables R, "is_quotient" => numcols record#"relations" > 0,
         "has_parameters" => not isCoefficientField coefficientRing R}))
-
--- The options of a postponed call that limit its table.
-limitsOf = X -> hashTable if not instance(X, Postponed) then {} else for option in X#1 list (
-    (name, limit) := toSequence option;
-    if name == "Weights" then refuse "expected no Weights in the last call; give the ring those degrees";
-    if instance(limit, List) and #limit == 1 then limit = limit#0;
-    if member(name, {"LengthLimit", "DegreeLimit"}) and instance(limit, ZZ) then (name, limit) else continue)
 
 keepValue = (number, X, regrading) ->
     merge(keepModule(number, presentationOf X, regrading), limitsOf X, first)

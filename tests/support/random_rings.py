@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from typing import NamedTuple
 
 RING_KINDS = [
     "plain",
@@ -65,17 +66,95 @@ def random_ring_module(seed):
     return code, generator.randint(2, longest) if ring.has_infinite_resolutions else None
 
 
+class Case(NamedTuple):
+    """What a user gives, and the same module written so that `res` needs no help with it."""
+
+    code: str
+    degrees: list | None
+    length_limit: int | None
+    reference: str
+
+
+def regraded_subquotient(seed):
+    """Homogeneous in a grading that its ring does not have, or only after some rearranging."""
+    generator = random.Random(seed)
+    ring = _Ring(generator.choice(["weighted", "multigraded", "quotient"]), generator)
+    rows = generator.randint(1, 2)
+
+    def columns(count, fewest):
+        degrees = [ring.random_degree(fewest, fewest + 1) for _ in range(count)]
+        return [[ring.form(d) for _ in range(rows)] for d in degrees]
+
+    def module(spanning, relations, source):
+        f, g = (
+            f"map(S^{rows}, {source(c)}, {_list(map(_list, zip(*c, strict=True)))})"
+            for c in (spanning, relations or spanning)
+        )
+        return f"subquotient({f}, {g})" if relations else f"image {f}"
+
+    spanning, relations = columns(generator.randint(2, 3), 1), columns(generator.randint(0, 2), 2)
+    reference = ring.code + module(spanning, relations, lambda _: "")
+    if generator.random() < 0.4:
+        spanning[0] = [f"{f} + {g}" for f, g in zip(*spanning[:2], strict=True)]
+    code, degrees = ring.code, None
+    if generator.random() < 0.75:
+        code, degrees = (
+            code.replace(f", Degrees => {_list(map(_list, ring.degrees))}", ""),
+            ring.degrees,
+        )
+    code += module(spanning, relations, lambda c: f"S^{len(c)}")
+    return Case(code, degrees, 3 if ring.has_infinite_resolutions else None, reference)
+
+
+def mixed_parity(seed):
+    """Over a skew ring whose relations have even and odd terms. They generate a two-sided ideal."""
+    generator = random.Random(seed)
+    weights = generator.choice([[1, 1, 2, 1], [1, 1, 2, 2], [1, 2, 3, 1], [1, 1, 1, 2, 2]])
+    ring = _Ring("exterior", generator, [(w,) for w in weights])
+    before = ring.code
+    if generator.random() < 0.3:
+        before = before.replace("SkewCommutative => true", "SkewCommutative => {0, 1, 3}")
+    relations = _list(
+        f"{ring.form((d,))} + {ring.form((d,))}"
+        for d in generator.choices([2, 2, 3], k=generator.randint(1, 2))
+    )
+    last = generator.choice(["cokernel vars S", _ideal(ring, generator), _module(ring, generator)])
+    left = f"{before}J = ideal {relations}; "
+    both = "J = J + ideal flatten table(J_*, gens S, (f, v) -> f * v); "
+    return Case(f"{left}S = S / J; {last}", None, 3, f"{left}{both}S = S / J; {last}")
+
+
+def parameter_in_small_characteristic(seed):
+    """With coefficients that agree, or vanish, at every value of the parameter in a small field."""
+    generator = random.Random(seed)
+    p = generator.choice([2, 3, 5, 7, 101, 1009])
+    kind = generator.choice(["plain", "plain", "quotient"])
+    ring = _Ring(kind, generator, [(1,)] * 3, f"frac(ZZ/{p}[symbol a])")
+    q = p * p if p < 10 else p
+    ring.coefficients = ["1", "a", f"a^{p}", f"(a^{q} - a)"]
+    f = ring.form((2,))
+    forms = [f, f.replace("* a *", f"* a^{q} *"), ring.form((generator.randint(1, 2),))]
+    code = f"{ring.code}ideal {_list(forms)}"
+    return Case(code, None, 2 if ring.has_infinite_resolutions else None, code)
+
+
+EDGE_KINDS = [regraded_subquotient, mixed_parity, parameter_in_small_characteristic]
+
+
 class _Ring:
     """A ring S with variables x_0, x_1, ..., and random forms in it."""
 
-    def __init__(self, kind, generator):
+    def __init__(self, kind, generator, degrees=None, field=None):
         self.kind, self.generator = kind, generator
-        self.degrees = self._grading()
+        self.degrees = degrees or self._grading()
+        self.coefficients = ["1", "(-1)", "2", "(-3)", "5"]
+        if kind in OTHER_FIELDS:
+            self.coefficients += ["a", "(a + 1)", "a^2", "(1_kk / a)"]
         self.is_skew = "exterior" in kind
         self.has_infinite_resolutions = self.is_skew or "quotient" in kind or "length" in kind
         powers = itertools.product(range(2 if self.is_skew else 4), repeat=len(self.degrees))
         self.exponents = [e for e in powers if sum(e) <= 3]
-        field = generator.choice(OTHER_FIELDS.get(kind, PRIME_FIELDS))
+        field = field or generator.choice(OTHER_FIELDS.get(kind, PRIME_FIELDS))
         self.code = f"kk = {field}; x = symbol x; S = {self._polynomial_ring()}; "
         if relations := self._relations():
             self.code += f"S = S / ideal {_list(relations)}; "
@@ -121,11 +200,8 @@ class _Ring:
         return " + ".join(["0_S", *map(self._term, terms)])
 
     def _term(self, e):
-        coefficients = ["1", "(-1)", "2", "(-3)", "5"]
-        if self.kind in OTHER_FIELDS:
-            coefficients += ["a", "(a + 1)", "a^2", "(1_kk / a)"]
         powers = [f"x_{j}^{k}" for j, k in enumerate(e) if k]
-        return " * ".join(["1_S", self.generator.choice(coefficients), *powers])
+        return " * ".join(["1_S", self.generator.choice(self.coefficients), *powers])
 
 
 def _ideal(ring, generator):

@@ -1,11 +1,13 @@
 """Seeded random modules on every route and path, whole and in part, against Macaulay2's `res`."""
 
+import json
 import random
 
 import pytest
 from helpers import betti_by_res
 from paths import PATHS, usual
 from random_modules import LARGE_FIELDS, random_module
+from random_rings import EDGE_KINDS, MINIMAL_TABLE
 
 from m2bridge import GradedModule
 from sage_svdcomplex import UndecidedRankError, betti_table
@@ -66,3 +68,28 @@ def test_many_random_modules(oracle, monkeypatch, batch):
 @pytest.mark.parametrize(("start", "field"), list(enumerate(["QQ", "QQ", *LARGE_FIELDS])))
 def test_fields_and_coefficients_near_machine_limits(oracle, start, field):
     compare_with_res(oracle, range(3000 + 3 * start, 3002 + 3 * start), field)
+
+
+def compare_edge_cases(oracle, seeds):
+    for seed in seeds:
+        case = EDGE_KINDS[seed % len(EDGE_KINDS)](seed)
+        limit = "null" if case.length_limit is None else case.length_limit
+        tally = f"({MINIMAL_TABLE})(({case.reference}), {limit})"
+        text = oracle.evaluate(f"apply(pairs {tally}, (key, n) -> {{key#0, key#1, n}})")
+        listed = json.loads(text.replace("{", "[").replace("}", "]"))
+        certify = random.Random(seed).random() < 0.25
+        table = betti_table(
+            case.code, degrees=case.degrees, length_limit=case.length_limit, certify=certify
+        )
+        assert table.multigraded == {(i, tuple(d)): n for i, d, n in listed}, (seed, case)
+        assert table.status in STATUSES["exact" if certify else "auto"]
+
+
+def test_new_gradings_mixed_parity_and_parameters(oracle):
+    compare_edge_cases(oracle, range(24))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", range(40))
+def test_many_new_gradings_mixed_parity_and_parameters(oracle, batch):
+    compare_edge_cases(oracle, range(1000 + 50 * batch, 1050 + 50 * batch))

@@ -1,4 +1,4 @@
-"""Rings other than a singly graded polynomial ring, and the ways in which files end."""
+"""Rings other than a singly graded polynomial ring."""
 
 import json
 import random
@@ -9,7 +9,6 @@ from paths import PATHS
 from random_modules import random_multigraded
 
 from m2bridge import GradedModule, program
-from m2bridge.text import with_last_call_postponed
 from sage_svdcomplex import InputError, betti_table, constant_strands, load, save
 from sage_svdcomplex.linalg.arithmetic import primes
 from sage_svdcomplex.syzygies.monomial.route import is_monomial
@@ -20,7 +19,6 @@ pytestmark = pytest.mark.macaulay2
 RINGS = DATA / "rings"
 SMALL = {(0, 0): 1, (1, 2): 2, (1, 3): 1, (2, 3): 1, (2, 4): 1}
 THREE_QUADRICS = {(0, 0): 1, (1, 2): 3, (2, 4): 4, (3, 5): 2}
-IDEAL = "S = QQ[p,q,r]; I = ideal(p*q, q*r, r^3)\n"
 
 
 @pytest.mark.parametrize(
@@ -78,48 +76,6 @@ def test_an_inhomogeneous_ideal_is_still_refused():
 def test_only_polynomial_rings_have_strands():
     with pytest.raises(InputError, match="exterior algebra; betti_table takes it"):
         constant_strands(RINGS / "exterior.m2")
-
-
-@pytest.mark.parametrize(
-    "ending",
-    [
-        "betti res I",
-        "print betti(res I);",
-        "B = time minimalBetti I -- at last",
-        "C = res I\nbetti C",
-        "F = res(\n  S^1/I)",
-        "betti res(I +\n  I)",
-    ],
-)
-def test_a_closing_call_is_not_made(ending):
-    rewritten = with_last_call_postponed(IDEAL + ending)
-    assert not {"res", "betti", "minimalBetti"} & set(rewritten.replace("(", " ").split())
-    assert betti_table(IDEAL + ending).entries == SMALL
-
-
-@pytest.mark.parametrize(
-    "ending", ["betti I", "res = I", "(res I).dd_1 ** S; I", '"betti res I"; I']
-)
-def test_other_endings_are_left_alone(ending):
-    assert with_last_call_postponed(IDEAL + ending) == IDEAL + ending
-
-
-def test_a_resolution_that_was_computed():
-    assert betti_table(IDEAL + "C = res I; n = 1; C").entries == SMALL
-    with pytest.raises(InputError, match="homology at position 1"):
-        betti_table(
-            IDEAL
-            + 'needsPackage "Complexes"; complex {gens I, koszul(2, gens I), koszul(3, gens I)}'
-        )
-
-
-def test_the_limits_of_a_closing_call():
-    table = betti_table(IDEAL + "minimalBetti(I, DegreeLimit => 1, LengthLimit => 2)")
-    assert (table.entries, str(table.window)) == (
-        {(0, 0): 1, (1, 2): 2, (2, 3): 1},
-        "i <= 2, row <= 1",
-    )
-    assert betti_table(IDEAL + "res(I, LengthLimit => 1)", length_limit=2).entries == SMALL
 
 
 def test_a_later_failure_is_a_warning():
@@ -205,3 +161,65 @@ def test_an_unlucky_prime_over_a_quotient(monkeypatch):
     monkeypatch.setattr(primes, "random_prime", lambda bits: next(draws, None) or draw(bits))
     table = betti_table("R = QQ[x,y]/(x^2, x^2 + 7*y^2); coker vars R", length_limit=3)
     assert (table.totals, table.status) == ([1, 2, 3, 4], "checked")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["ideal_over_segre_ring", "one_variable_over_cycle_ring", "residue_field_over_cycle_ring"],
+)
+def test_rings_with_many_variables(name):
+    case = json.loads((INPUTS / "rings" / "expected.json").read_text())[name]
+    table = betti_table(INPUTS / "rings" / f"{name}.m2", length_limit=case["length_limit"])
+    assert (table.entries, table.status) == ({(i, d): n for i, d, n in case["betti"]}, "proved")
+
+
+def test_wide_maps_keep_their_multidegrees(oracle):
+    """These are too wide for `syz`, and the engine is given only one degree."""
+    code = """S = (ZZ/101)(monoid [Degrees => entries id_(ZZ^5) | entries id_(ZZ^5),
+            Variables => 10]);
+        cokernel vars(S / ideal apply(10, i -> S_i * S_((i + 1) % 10)))"""
+    assert betti_table(code, length_limit=5).multigraded == multigraded_by_res(oracle, code, 5)
+
+
+@pytest.mark.parametrize("certify", [False, True])
+@pytest.mark.parametrize(
+    ("ending", "totals"),
+    [
+        ("cokernel vars(P / ideal(a*b + c))", [1, 3, 7, 16]),
+        ("cokernel vars(P / ideal(a*b + c, c*d))", [1, 3, 7, 16]),
+        ("P / ideal(a*b + c)", [1, 2, 5, 11]),
+        ("ideal(a*b + c)", [1, 1, 1, 1]),
+    ],
+)
+def test_relations_are_two_sided_and_ideals_left(ending, totals, certify):
+    ring = "P = QQ[a,b,c,d, Degrees => {1,1,2,1}, SkewCommutative => true]; "
+    assert betti_table(ring + ending, length_limit=3, certify=certify).totals == totals
+
+
+@pytest.mark.parametrize(
+    ("field", "generators"),
+    [
+        ("ZZ/1009[a]", "x + a*y, x + a^1009*y"),
+        ("ZZ/1009[a]", "(x + a*y)^1009, x^1009 + a*y^1009"),
+        ("ZZ/1009[a]", "x, (a^504 - 1)*y"),
+        ("ZZ/1009[a]", "x + a*y, x^1009 + a*y^1009"),
+        ("ZZ/32003[a,b]", "x, 1/(a^32003 - a) * (b^32003 - b) * y"),
+        ("ZZ/2[a]", "x, (a^4096 - a)*y"),
+        ("QQ[a]", "x, (a^720720 - 1)*y"),
+    ],
+)
+def test_no_value_of_a_parameter_is_special(field, generators):
+    table = betti_table(f"K = frac({field}); K[x,y]; ideal({generators})")
+    assert (table.totals, table.status) == ([1, 2, 1], "checked")
+
+
+def test_a_number_field_modulo_large_primes(monkeypatch):
+    monkeypatch.setattr(primes, "confirming_bits", lambda height: 30)
+    code = "K = toField(QQ[j]/(j^3 - 2)); K[x,y]; ideal(x - j*y, j^2*x - 2*y)"
+    table = betti_table(code)
+    assert (table.totals, table.status) == ([1, 1], "checked")
+
+
+def test_an_algebraic_extension_of_a_finite_field_is_kept():
+    table = betti_table("K = toField(ZZ/3[e]/(e^2 + 1)); K[x,y]; ideal(x + e*y, e*x - y)")
+    assert (table.totals, table.status) == ([1, 1], "proved")

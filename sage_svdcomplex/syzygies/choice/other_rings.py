@@ -1,34 +1,23 @@
 """Modules over quotient rings, exterior algebras, number fields and fields of rational functions.
 
-A *specialisation* is the module modulo a random prime, at random values of any parameters; for a
+A *specialisation* is the module over a finite field, at random values of any parameters; for a
 number field the value is a root of its polynomial. Nearly all have the module's own Betti table.
 """
 
 from __future__ import annotations
 
 import contextlib
-import math
-from collections import Counter
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
-from m2bridge import GradedModule, Session
+from m2bridge import GradedModule
 from m2bridge.module import NoSpecialisationError, Specialisation
 
 from ...linalg.arithmetic import primes
-from ...runtime.cores import cores
 from ...runtime.errors import InputError, UndecidedRankError
-from ..beside import Beside
 from ..job import Job
-from ..quotients.route import (
-    Terms,
-    fine_grading,
-    first_steps,
-    has_series_of,
-    length_for,
-    minimal_terms,
-)
+from ..quotients.route import fine_grading, has_series_of, length_for, minimal_terms
 from ..table import BettiTable
 from .exact import exact_table
 
@@ -36,11 +25,9 @@ _DRAWS = 400
 """A number field of degree n has a root modulo at least one prime in n."""
 
 _MOST_TABLES = 8
-_LEAST_PRIME = 1000
-"""A smaller field has too few values for a parameter."""
 
-_BESIDE_SECONDS = 0.4
-_PROOF_SECONDS = 0.3
+_PROOF_PAIRS = 2000
+"""What a Groebner basis over QQ may take, to prove a table that a second prime could only check."""
 
 
 def table_over_other_ring(module: GradedModule, method: str, job: Job) -> BettiTable:
@@ -48,74 +35,54 @@ def table_over_other_ring(module: GradedModule, method: str, job: Job) -> BettiT
         raise InputError('ranks="svd" needs a polynomial ring over QQ; here expected ranks="auto"')
     if module._is_over_quotient and method != "auto":
         raise InputError(f'method="{method}" needs a polynomial ring; here expected method="auto"')
-    length, p = length_for(module, job), module.characteristic
-    can_specialise = p == 0 or (module._has_parameters and p > _LEAST_PRIME)
-    if can_specialise and job.ranks != "exact":
-        if not module._has_parameters:
-            return _over_a_quotient_of_qq(module, length, job)
+    length = length_for(module, job)
+    if job.ranks != "exact" and (module._has_parameters or not module.characteristic):
         with contextlib.suppress(NoSpecialisationError):
-            return _by_vote(module, method, job)
+            return _by_specialisations(module, method, length, job)
     terms = minimal_terms(module, fine_grading(module), length, job.progress)
     return terms.table(module, job, "proved")
 
 
 def _specialisations(module: GradedModule) -> Iterator[Specialisation]:
-    """Independent ones. Raises ``NoSpecialisationError`` if the field seems to have none."""
-    bits = primes.confirming_bits(module._ask("bits"))
-    for _ in range(_DRAWS if module.characteristic == 0 else 4 * _MOST_TABLES):
+    """Independent ones. Raises ``NoSpecialisationError`` if the field seems to have none.
+
+    The unlucky values of a parameter are the roots of a polynomial, such as a^p - a. So its field
+    has 2^21 elements for each unit of degree, or in characteristic 0 a prime that suits the degree.
+    """
+    p = module.characteristic
+    degree = max(module._ask("degree in the parameters"), 1) if module._has_parameters else 0
+    if p:
+        k = next(k for k in itertools.count(1) if p**k >= degree << primes.FIRST_BITS)
+        fields: Iterator[tuple[int, int]] = itertools.repeat((p, k), _MOST_TABLES)
+    else:
+        bits = primes.confirming_bits(module._ask("bits") + degree)
+        fields = ((primes.random_prime(bits), 1) for _ in range(_DRAWS))
+    for field in fields:
         with contextlib.suppress(NoSpecialisationError):
-            yield Specialisation(module, module.characteristic or primes.random_prime(bits))
+            yield Specialisation(module, *field)
     raise NoSpecialisationError
 
 
-def _by_vote(module: GradedModule, method: str, job: Job) -> BettiTable:
-    """The first table that enough specialisations give: as many as are worth two random primes."""
-    p = module.characteristic
-    needed = max(math.ceil(2 * primes.FIRST_BITS / math.log2(p)), 2) if p else 2
-    votes: Counter[object] = Counter()
-    for special in _specialisations(module):
-        if special._is_over_quotient:
-            table = table_over_other_ring(special, method, job)
-        else:
+def _by_specialisations(module: GradedModule, method: str, length: int, job: Job) -> BettiTable:
+    """The first table that two of them give, unless one is enough to prove it."""
+    seen: list[object] = []
+    grading = None if module._has_parameters else fine_grading(module)
+    for special in itertools.islice(_specialisations(module), _MOST_TABLES):
+        if not special._is_over_quotient:
             table = exact_table(special, method, job)
-        votes[key := tuple(table.multigraded.items())] += 1
-        if votes[key] == needed:
+            found: object = table.multigraded
+        else:
+            terms = minimal_terms(special, grading or fine_grading(special), length, job.progress)
+            table = terms.table(special, job, "proved")
+            found = terms.generators if grading else table.multigraded
+            # If a prime is flat, its resolution lifts to QQ, where only neighbours can cancel.
+            may_lift = grading and not seen and terms.admit_no_cancellation()
+            if may_lift and has_series_of(module, special, _PROOF_PAIRS):
+                return table
+        if found in seen:
             return replace(table, status="checked")
-        if votes.total() == _MOST_TABLES:
-            break
-    raise _disagreement()
-
-
-def _over_a_quotient_of_qq(module: GradedModule, length: int, job: Job) -> BettiTable:
-    """If the prime is flat, its resolution lifts to QQ, where only neighbours can cancel."""
-    grading, specials = fine_grading(module), _specialisations(module)
-    first, second = next(specials), next(specials)
-    source = module._as_source(second.characteristic)
-
-    def terms_of(special: GradedModule, reply: Any = None) -> Terms:
-        return minimal_terms(special, grading, length, job.progress, reply)
-
-    def elsewhere(session: Session) -> Any:
-        return first_steps(GradedModule(source, session), grading, length)
-
-    job.progress.stage("resolving")
-    seconds = _BESIDE_SECONDS if cores() > 1 else 1e9
-    with contextlib.closing(Beside(module.session, seconds, elsewhere)) as beside:
-        reply = first_steps(first, grading, length)
-        beside.first_is_done()
-        found = [terms_of(first, reply)]
-        if found[0].admit_no_cancellation() and has_series_of(module, first, _PROOF_SECONDS):
-            return found[0].table(module, job, "proved")
-        found.append(terms_of(second, beside.result()))
-    while found[-1].generators not in [terms.generators for terms in found[:-1]]:
-        if len(found) == _MOST_TABLES:
-            raise _disagreement()
-        found.append(terms_of(next(specials)))
-    return found[-1].table(module, job, "checked")
-
-
-def _disagreement() -> UndecidedRankError:
-    return UndecidedRankError(
+        seen.append(found)
+    raise UndecidedRankError(
         f"{_MOST_TABLES} random specialisations do not agree on the table; certify=True computes "
         "over the field itself"
     )

@@ -83,25 +83,18 @@ def fine_grading(module: GradedModule) -> Grading:
     return Grading(*(np.column_stack(parts).astype(np.int64) for parts in (variables, generators)))
 
 
-def first_steps(module: GradedModule, grading: Grading, length: int) -> Any:
-    """Macaulay2's part of the resolution through term ``length``, for ``minimal_terms``."""
-    longest = None
-    if 0 < module.characteristic < PRIME_LIMIT and module._is_prime_field:
-        longest = _LONGEST_EXTERIOR_ALGEBRA if _is_exterior(module) else _LONGEST_RING
-    multidegrees = grading.variables.tolist(), grading.generators.tolist()
-    return module._ask("minimal resolution", multidegrees, length, longest)
-
-
 def _is_exterior(module: GradedModule) -> bool:
     return module.weights == (1,) * len(module._skew) and not len(module._relations)
 
 
-def minimal_terms(
-    module: GradedModule, grading: Grading, length: int, progress: Progress, reply: Any = None
-) -> Terms:
-    """Through term ``length``, over the module's own field; after ``first_steps`` if given."""
+def minimal_terms(module: GradedModule, grading: Grading, length: int, progress: Progress) -> Terms:
+    """Through term ``length``, over the module's own field."""
     progress.stage("resolving")
-    reply = reply or first_steps(module, grading, length)
+    longest = None
+    if 0 < module.characteristic < PRIME_LIMIT and module._is_prime_field:
+        longest = _LONGEST_EXTERIOR_ALGEBRA if _is_exterior(module) else _LONGEST_RING
+    multidegrees = grading.variables.tolist(), grading.generators.tolist()
+    reply = module._ask("minimal resolution", multidegrees, length, longest)
     terms = [parse_multidegrees(text, grading.variables.shape[1]) for text in reply["terms"]]
     generators = [Counter(map(tuple, term.tolist())) for term in terms]
     if reply["tables"] is None:
@@ -149,7 +142,7 @@ def _last_map(
     return result
 
 
-def has_series_of(module: GradedModule, reduction: GradedModule, seconds: float) -> bool:
-    """Whether a module over QQ and its ring are seen, in this time, to be flat at a prime."""
-    series = module._ask("series", int(1000 * seconds))
+def has_series_of(module: GradedModule, reduction: GradedModule, pairs: int) -> bool:
+    """Whether a module over QQ and its ring are seen to be flat at a prime, in so many pairs."""
+    series = module._ask("series", pairs)
     return series is not None and series == reduction._ask("series", None)
