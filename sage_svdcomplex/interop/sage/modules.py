@@ -29,9 +29,13 @@ def module_from(M: Any) -> Any:
     if is_a(M, "ToricIdeal") and not M.is_homogeneous():
         return _quotient_by(M.ring(), M.gens())._graded_by(M.A().columns())
     if is_a(M, "Ideal_generic"):
-        return _quotient_by(M.ring(), M.gens())
+        ring = FlatRing(M.ring(), "For an ideal I, try I.change_ring(I.ring().change_ring(QQ))")
+        side = M.side() if is_a(M, "Ideal_nc") else "twosided"
+        return _cokernel(ring, ring.ideal(M.gens(), side), 1)
     if is_a(M, *QUOTIENT_RINGS):
-        return _quotient_by(M.cover_ring(), relations_of(M))
+        advice = "Define the ring over one; for a complex K, try K.stanley_reisner_ring(QQ)"
+        ring = FlatRing(M.cover_ring(), advice)
+        return _cokernel(ring, ring.ideal(relations_of(M), "twosided"), 1)
     if is_a(M, "AlgebraicScheme_subscheme", "AmbientSpace"):
         return _coordinate_ring(M)
     if is_a(M, "Matrix"):
@@ -83,7 +87,7 @@ def _columns(ring: FlatRing, A: Any) -> Columns:
 
 def _quotient_by(sage_ring: Any, generators: Sequence[Any]) -> Any:
     ring = FlatRing(sage_ring)
-    return _cokernel(ring, [ring.column([(0, sage_ring(f))]) for f in generators], 1)
+    return _cokernel(ring, ring.ideal(generators, "twosided"), 1)
 
 
 def _cokernel(
@@ -97,18 +101,16 @@ def _cokernel(
     weights, rank = list(map(sum, ring.multidegrees)), len(ring.multidegrees[0])
     given = None if shifts is None else [integer(d, "a shift") for d in shifts]
     in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
-    degrees = [0] * rows
-    # Unless shifts were given, Macaulay2 may yet find a grading, or be given one.
-    try:
-        degrees = infer_degrees([in_variables], rows, weights, given)[0]
-    except InputError:
-        if given is not None:
-            raise
     if ring.field is None:
         if not ring.is_plain or generators is not None:
             raise InputError("with inexact coefficients, expected an ideal of a polynomial ring")
+        degrees = infer_degrees([in_variables], rows, weights, given)[0]
         return data.equations_of(columns, weights, degrees)
-    multidegrees = [[d, *[0] * (rank - 1)] for d in degrees]
+    # With no shifts the rows get their degrees later, once those of the variables are settled.
+    multidegrees: list[Any] = [None] * rows
+    if given is not None:
+        degrees = infer_degrees([in_variables], rows, weights, given)[0]
+        multidegrees = [[d, *[0] * (rank - 1)] for d in degrees]
     return ring.described().presentation(columns, multidegrees, generators)._at(ring.ring)
 
 
@@ -149,7 +151,11 @@ def _subquotient(M: Any) -> Any:
 
 
 def _free_resolution(resolution: Any) -> FreeComplex:
-    ring, rows = resolution[0].base_ring(), resolution[0].rank()
+    # In one variable Sage cannot make `resolution[0]`, which it takes from a quotient module.
+    if is_a(resolution, "FiniteFreeResolution_free_module"):
+        ring, rows = resolution.matrix(1).base_ring(), resolution.matrix(1).nrows()
+    else:
+        ring, rows = resolution[0].base_ring(), resolution[0].rank()
     # Sage pads these matrices with zero rows and columns, which are no generators.
     maps, kept = [], list(range(rows))
     for A in map(resolution.matrix, range(1, len(resolution) + 1)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -13,6 +14,8 @@ from .from_sage import field_of, is_a, is_inexact, monomials_of, scalar
 
 POLYNOMIAL_RINGS = "MPolynomialRing_base", "PolynomialRing_commutative"
 QUOTIENT_RINGS = "QuotientRing_nc", "PolynomialQuotientRing_generic"
+
+_FIELDS = "QQ, a finite field, a number field, rational functions or floats"
 
 
 def relations_of(quotient: Any) -> list[Any]:
@@ -29,9 +32,12 @@ def _has_variables(ring: Any) -> bool:
 
 
 class FlatRing:
-    """A tower of rings is flattened. Each storey has its own degree, as in Macaulay2."""
+    """A tower of rings is flattened. Each storey has its own degree, as in Macaulay2.
 
-    def __init__(self, ring: Any) -> None:
+    ``advice`` says how to come by a field, if the coefficients lie in none.
+    """
+
+    def __init__(self, ring: Any, advice: str = "Define the ring over QQ or GF(p)") -> None:
         self.ring, self._storeys, quotients = ring, [], []
         while _has_variables(ring):
             if is_a(ring, *QUOTIENT_RINGS):
@@ -45,8 +51,10 @@ class FlatRing:
                 "expected a polynomial ring, an exterior algebra or a quotient of one; "
                 f"not {self.ring}"
             )
-        self._coefficients = _Coefficients(ring)
+        self._coefficients = _Coefficients(ring, advice)
         self.field = self._coefficients.field
+        kinds = [is_a(storey, "ExteriorAlgebra") for storey in self._storeys for _ in storey.gens()]
+        self._skew = [j for j, is_skew in enumerate(kinds) if is_skew]
         self._relations = [
             [(0, (0,) * outer + e, c) for _, e, c in self.column([(0, f)])]
             for outer, relations in quotients
@@ -77,6 +85,22 @@ class FlatRing:
         terms = [(int(i), e, c) for i, x in entries for e, c in self._terms(x)]
         return self._coefficients.written_out(terms)
 
+    def ideal(self, generators: Iterable[Any], side: str) -> list[list[Term]]:
+        """Columns that span the ideal as a left module, or for a right ideal its mirror image.
+
+        Reversing all products turns a right ideal into a left one with the same Betti numbers. A
+        generator commutes with the variables up to sign unless it has both even and odd terms.
+        """
+        polynomials = list(map(self.ring, generators))
+        if self._skew and side == "twosided":
+            products = itertools.product(polynomials, self.ring.gens())
+            polynomials += [f * x for f, x in products if f * x not in (x * f, -x * f)]
+        if not self._skew or side != "right":
+            return [self.column([(0, f)]) for f in polynomials]
+        if self._relations:
+            raise InputError("over a quotient of an exterior algebra, expected no right ideal")
+        return [self.column([(0, f.transpose())]) for f in polynomials]
+
     def _terms(self, x: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
         if not _has_variables(x.parent()):
             yield (), x
@@ -89,12 +113,11 @@ class FlatRing:
 
     def described(self) -> Ring:
         assert self.field is not None
-        kinds = [is_a(storey, "ExteriorAlgebra") for storey in self._storeys for _ in storey.gens()]
         return Ring(
             self.multidegrees,
             self.field.characteristic,
             self.field.modulus,
-            [j for j, is_skew in enumerate(kinds) if is_skew],
+            self._skew,
             self._relations,
             self._coefficients.parameters,
             self._coefficients.minimal,
@@ -104,7 +127,7 @@ class FlatRing:
 class _Coefficients:
     """A field of coefficients as ``field``, with some ``parameters`` adjoined."""
 
-    def __init__(self, ring: Any) -> None:
+    def __init__(self, ring: Any, advice: str) -> None:
         self._ring, self.parameters, self.minimal = ring, 0, list[Term]()
         self.field: Field | None
         if is_a(ring, "NumberField_generic", "PolynomialQuotientRing_field"):
@@ -120,12 +143,15 @@ class _Coefficients:
             is_a(ring, "RationalField", "FiniteField", "IntegerModRing_generic") and ring.is_field()
         ):
             self.field = field_of(ring)
-        else:
+        elif is_a(ring, "AlgebraicField_common", "UniversalCyclotomicField"):
             raise InputError(
-                f"the coefficients lie in {ring}; expected a field: QQ, a finite field, a number "
-                "field, rational functions or floats. For an ideal I, try "
-                "I.change_ring(I.ring().change_ring(QQ))"
+                f"the coefficients lie in {ring}, which has infinite degree; define the ring over "
+                "a number field that holds them, as number_field_elements_from_algebraics finds"
             )
+        elif ring.is_field():
+            raise InputError(f"the coefficients lie in {ring}; expected {_FIELDS}")
+        else:
+            raise InputError(f"the coefficients lie in {ring}; expected a field. {advice}")
         if self.parameters and self.field is None:
             raise InputError(f"expected parameters over an exact field, not {ring}")
 

@@ -53,6 +53,12 @@ if IS_RECENT:
     Q = (S^1).quotient((S^1).submodule([[x^2]]))
     assert betti_table(Q.submodule([Q([x])])).entries == {(0, 1): 1, (1, 2): 1}
     assert betti_table(S.ideal(x*z, y^2).graded_free_resolution(degrees=[(1, 0), (1, 0), (0, 1)])).multigraded == bigraded
+    assert betti_table((S^2).submodule([[x, y^2], [0, y]])).entries == {(0, 1): 2}
+    assert betti_table((S^1).submodule([[x], [y]]), degrees=[2, 3, 1]).entries == {(0, 2): 1, (0, 3): 1, (1, 5): 1}
+    assert betti_table((S^1).submodule([[x + y^2], [y]])).entries == {(0, 1): 2, (1, 2): 1}
+    assert betti_table(T.ideal(t^5).graded_free_resolution()).entries == {(0, 0): 1, (1, 5): 1}
+    assert betti_table(T.ideal(t^5).free_resolution()).entries == {(0, 0): 1, (1, 5): 1}
+    assert betti_table(matrix([[t, 0], [0, t^2]]).row_module().free_resolution()).totals == [2, 2]
 assert betti_table(S^2).entries == {(0, 0): 2}
 
 # Other rings. The tables are those of Macaulay2's `res`.
@@ -62,6 +68,17 @@ for X in R.ideal(R.gens()), matrix(R, [R.gens()]):
     assert betti_table(X, length_limit=4).totals == [1, 3, 6, 12, 24]
 E.<p, q, r> = ExteriorAlgebra(QQ)
 assert betti_table(E.ideal([p*q + q*r]), length_limit=4).totals == [1, 1, 2, 3, 4]
+# An ideal is two-sided unless it says otherwise. That matters if a generator has even and odd terms.
+E.<a, b, c, d> = ExteriorAlgebra(QQ)
+def skew_totals(X):
+    return betti_table(X, degrees=[1, 1, 2, 1], length_limit=2).totals
+for X in E.ideal([a*b + c]), E.ideal([a*b + c, c*d]), [a*b + c], E.quotient(E.ideal([a*b + c])):
+    assert skew_totals(X) == [1, 2, 5], X
+for side, sign in ("left", 1), ("right", -1):
+    assert skew_totals(E.ideal([a*b + c], side=side)) == [1, 1, 1]
+    # The second generator is d times the first on this side only.
+    assert skew_totals(E.ideal([a*b + c, a*b*d - sign*c*d], side=side)) == [1, 1, 1], side
+    assert skew_totals(E.ideal([a*b + c, a*b*d + sign*c*d], side=side)) == [1, 2, 5], side
 K.<j> = NumberField(t^2 + 2)
 L.<w> = K.extension(t^2 - 3)
 F = Frac(QQ["c"])
@@ -77,12 +94,15 @@ assert betti_table(U.ideal(c*p, d*q, c*q + d*p)).totals == [1, 3, 5, 4, 1]
 # Advice works when it is followed.
 I = S.change_ring(ZZ).ideal(x^2, y^2)
 assert betti_table(eval(message(lambda: betti_table(I)).split("try ")[1])).entries == TWO_QUADRICS
+from sage.rings.qqbar import QQbar
+assert "a number field that holds them" in message(lambda: betti_table(S.change_ring(QQbar).ideal(x)))
 assert "precision=53" in message(lambda: MatrixComplex([[[1]]], field=RDF))
 assert MatrixComplex([[[1]]], precision=53).to_sage().base_ring() is RDF
 
 # The projective plane has other Betti numbers in characteristic 2.
 plane = simplicial_complexes.RealProjectivePlane()
 assert betti_table(plane.stanley_reisner_ring(GF(2))).totals == [1, 10, 15, 7, 1]
+assert "stanley_reisner_ring(QQ)" in message(lambda: betti_table(plane.stanley_reisner_ring()))
 assert betti_table(plane.stanley_reisner_ring(QQ)) == betti_table(plane)
 C = as_complex(plane).to_sage(ZZ)
 assert C.betti() == {0: 1, 1: 0, 2: 0} and C.betti(base_ring=GF(2)) == {0: 1, 1: 1, 2: 1}
