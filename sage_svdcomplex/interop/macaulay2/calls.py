@@ -34,6 +34,7 @@ _HOME = "home"
 
 # Python's messages name options as its own users write them.
 _OPTION_NAMES = {
+    r" \([^()]* on the command line[^()]*\)": "",
     r"\blength_limit\b": "LengthLimit",
     r"\bdegree_limit\b": "ThroughDegree",
     r"\brtol\b": "RelativeError",

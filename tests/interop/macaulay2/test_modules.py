@@ -50,9 +50,31 @@ def test_a_tally_has_the_keys_of_macaulay2(user):
     assert user.holds(f"({to_macaulay2(table)}) == betti res({UNUSUAL[0]})")
 
 
-@pytest.mark.parametrize("X", ["I", "S/I", "gens I", "comodule I"])
+@pytest.mark.parametrize("X", ["I", "S/I", "gens I", "comodule I", "res I", "S^1 ** res I"])
 def test_what_stands_for_a_module(user, X):
     assert user.holds(f"{QUARTIC} svdBetti({X}) === betti res I")
+
+
+def test_a_resolution_over_a_quotient_has_its_length(user):
+    user.evaluate("R = QQ[x,y]/(x*y); C = res(coker vars R, LengthLimit => 3)")
+    assert user.holds("svdBetti C == betti C")
+
+
+def test_a_missing_length_is_named_once(user):
+    assert user.complaint("svdBetti ideal vars(QQ[x,y]/(x*y))").count("LengthLimit") == 1
+
+
+def test_a_submodule_keeps_its_free_module(user):
+    user.evaluate("S = QQ[x,y]; B = svdBetti image map(S^1, S^2, {{x^2, y}})")
+    assert user.holds("B == betti res module ideal(x^2, y)")
+
+
+def test_the_relations_of_a_skew_ring_are_two_sided(user):
+    user.evaluate("S = QQ[a,b,c,d, Degrees => {1,1,2,1}, SkewCommutative => true]")
+    user.evaluate("I = ideal(a*b + c); J = I + c*d; R = S/I")
+    assert user.holds("svdBetti(R, LengthLimit => 2) == betti res(J, LengthLimit => 2)")
+    user.evaluate("B = svdBetti(coker vars R, LengthLimit => 3)")
+    assert user.holds("B == betti res(prune coker vars(S/J), LengthLimit => 3)")
 
 
 def test_the_users_names_are_left_alone(user):
@@ -122,6 +144,10 @@ def test_a_status_follows_the_method(user):
         ("svdBetti(I, Minimize => 0)", "true or false"),
         ("svdBetti(I, RelativeError => 1/0.)", "RelativeError to be a number"),
         ('svdBetti(I, Strategy => "a\\"\\\\ \\004\\n")', "Strategy to be one of"),
+        ("svdBetti ideal(S_0^3 - S_1^2, S_2*S_1 - S_3^3)", "generator 1 has terms of degrees"),
+        ("svdBetti ideal vars(QQ[t, DegreeGroup => coker matrix {{3}}])", "DegreeGroup"),
+        ("svdBetti((res I)[1])", "begin at position 0"),
+        ("svdBetti complex {gens I, koszul(2, gens I), koszul(3, gens I)}", "no resolution"),
         ("svdBetti ideal 2", "the ring is ZZ"),
         ("svdBetti ideal vars(QQ[t, Inverses => true, MonomialOrder => Lex])", "inverses"),
         ("svdBetti ideal vars(QQ[t, dt, WeylAlgebra => {t => dt}])", "Weyl algebra"),

@@ -1,8 +1,6 @@
 -- The functions of a complex of vector spaces.
 
--- In Macaulay2 1.21, `res` returns the older type ChainComplex.
-complexTypes = {List, Complex} |
-    if Core.Dictionary#?"ChainComplex" then {value Core.Dictionary#"ChainComplex"} else {}
+complexTypes = prepend(List, resolutionTypes)
 
 rankOptions = {Strategy => "projection", AbsoluteError => null, RelativeError => null,
     GapThreshold => null, Threshold => null, Precision => null, Verbose => true}

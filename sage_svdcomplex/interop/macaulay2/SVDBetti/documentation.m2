@@ -32,6 +32,7 @@ Node
     (svdBetti, Module)
     (svdBetti, Matrix)
     (svdBetti, Ring)
+    (svdBetti, Complex)
     [svdBetti, Strategy]
     [svdBetti, RankMethod]
     [svdBetti, RelativeError]
@@ -48,9 +49,9 @@ Node
   Usage
     svdBetti M
   Inputs
-    M:{Ideal,Module,Matrix,Ring}
-      a graded module. An ideal I of S and the ring S/I stand for the S-module S/I, and a matrix for
-      its cokernel. Over RR or CC it must be an ideal.
+    M:{Ideal,Module,Matrix,Ring,Complex}
+      a graded module. An ideal I of S and the ring S/I stand for the S-module S/I, a matrix for its
+      cokernel, and a resolution for the module that it resolves. Over RR or CC it must be an ideal.
     Strategy => String
       "auto", "koszul", "schreyer" or "monomial"
     RankMethod => String
@@ -319,5 +320,5 @@ Node
 ///
 
 -- Macaulay2 1.21 has each method for its older type of complex too.
-for f in {svdHomology, svdComplex, svdPseudoinverse, svdLaplacians, svdProjection, svdNearest} do
+for f in {svdBetti, svdHomology, svdComplex, svdPseudoinverse, svdLaplacians, svdProjection, svdNearest} do
     for key in methods f do if toString key#1 == "ChainComplex" then undocumented {key}

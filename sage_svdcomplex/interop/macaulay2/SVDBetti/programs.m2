@@ -67,6 +67,8 @@ copyOf PolynomialRing := R -> (
     if R.?toField then (
         field := copyOf kk;
         return derivedCopy(field, "toField " | field#"name", c -> lift(c, kk)));
+    if not isFreeModule degreeGroup R then error("the DegreeGroup of this ring has relations, which the " |
+        "multidegrees of a table cannot keep; define the ring without it, with only the degrees that lie in ZZ");
     if isTower R then return flattenedCopy R;
     if (options R).Inverses then error "expected a polynomial ring, but this one has inverses of its variables";
     if not isCommutative R and (options R).WeylAlgebra =!= {}
@@ -88,8 +90,10 @@ programOf = X -> (
     if isField R or R === ZZ
     then error("expected a polynomial ring or a quotient of one, but the ring is " | toString R);
     copy := copyOf R;
-    f := if instance(X, Ideal) then gens X else presentation X;
     free := F -> if numgens F == 0 then (copy#"name", "^0") else (copy#"name", "^", toString(-degrees F));
-    rows := if f == 0 then "0" else listText apply(entries f, row -> listText apply(row, copy#"element"));
-    concatenate(copy#"lines", if instance(X, Ideal) then "ideal" else "cokernel",
-        " map(", free target f, ", ", free source f, ", ", rows, ")"))
+    mapText := f -> ("map(", free target f, ", ", free source f, ", ",
+        if f == 0 then "0" else listText apply(entries f, row -> listText apply(row, copy#"element")), ")");
+    -- A submodule stays in its free module, whose degrees decide those of its generators.
+    concatenate(copy#"lines", if instance(X, Ideal) then ("ideal ", mapText gens X)
+        else if X.?generators then ("subquotient(", mapText gens X, ", ", mapText relations X, ")")
+        else ("cokernel ", mapText relations X)))
