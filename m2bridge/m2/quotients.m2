@@ -146,12 +146,12 @@ tablesOf = f -> (
         "products" => apply(gens R, x -> if x * B == 0 then ""
             else sparseText atOrigin last coefficients(x * B, Monomials => B))})
 
--- The Hilbert series of the ring and of the module; null if a Groebner basis takes more than so many pairs.
-handlers#"series" = (number, pairLimit) -> (
+-- The Hilbert series of the ring and of the module; null if a Groebner basis takes more pairs or has more terms.
+handlers#"series" = (number, pairLimit, termLimit) -> (
     (f, relations) := (records#number#"presentation", records#number#"relations");
     for g in {relations, f | relations ** target f} list (
         series := seriesWithin(g, pairLimit);
-        if series === null then break null;
+        if series === null or termCount gens gb g > termLimit then break null;
         apply(listForm series, (e, c) -> {e#0, c})))
 
 handlers#"relations" = number -> polynomialsOf records#number#"relations"

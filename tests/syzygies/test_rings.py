@@ -213,6 +213,16 @@ def test_no_value_of_a_parameter_is_special(field, generators):
     assert (table.totals, table.status) == ([1, 2, 1], "checked")
 
 
+def test_the_proof_over_qq_has_a_budget(monkeypatch):
+    code = "R = QQ[x,y]/(x^2 + x*y, y^2); coker vars R"
+    assert betti_table(code, length_limit=2).status == "proved"
+    for limit in "_PROOF_PAIRS", "_PROOF_TERMS":
+        with monkeypatch.context() as patch:
+            patch.setattr(route, limit, 1)
+            table = betti_table(code, length_limit=2)
+        assert (table.totals, table.status) == ([1, 2, 3], "checked"), limit
+
+
 def test_a_number_field_modulo_large_primes(monkeypatch):
     monkeypatch.setattr(primes, "confirming_bits", lambda height: 30)
     code = "K = toField(QQ[j]/(j^3 - 2)); K[x,y]; ideal(x - j*y, j^2*x - 2*y)"

@@ -26,9 +26,6 @@ _DRAWS = 400
 
 _MOST_TABLES = 8
 
-_PROOF_PAIRS = 2000
-"""What a Groebner basis over QQ may take, to prove a table that a second prime could only check."""
-
 
 def table_over_other_ring(module: GradedModule, method: str, job: Job) -> BettiTable:
     if job.ranks == "svd":
@@ -77,7 +74,7 @@ def _by_specialisations(module: GradedModule, method: str, length: int, job: Job
             found = terms.generators if grading else table.multigraded
             # If a prime is flat, its resolution lifts to QQ, where only neighbours can cancel.
             may_lift = grading and not seen and terms.admit_no_cancellation()
-            if may_lift and has_series_of(module, special, _PROOF_PAIRS):
+            if may_lift and has_series_of(module, special):
                 return table
         if found in seen:
             return replace(table, status="checked")

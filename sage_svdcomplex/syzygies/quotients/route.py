@@ -29,6 +29,10 @@ _LONGEST_RING, _LONGEST_EXTERIOR_ALGEBRA = 400, 4096
 """Over a longer ring the graded pieces are so large that Groebner bases are quicker. Over an
 exterior algebra only the low degrees are needed."""
 
+_PROOF_PAIRS, _PROOF_TERMS = 2000, 4000
+"""What a Groebner basis may take modulo a prime, if it is to be computed over QQ too. With more
+terms its coefficients grow so long that a second prime is far cheaper than the proof."""
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -142,7 +146,7 @@ def _last_map(
     return result
 
 
-def has_series_of(module: GradedModule, reduction: GradedModule, pairs: int) -> bool:
-    """Whether a module over QQ and its ring are seen to be flat at a prime, in so many pairs."""
-    series = module._ask("series", pairs)
-    return series is not None and series == reduction._ask("series", None)
+def has_series_of(module: GradedModule, reduction: GradedModule) -> bool:
+    """Whether a module over QQ and its ring are seen, with little work, to be flat at a prime."""
+    series = reduction._ask("series", _PROOF_PAIRS, _PROOF_TERMS)
+    return series is not None and series == module._ask("series", _PROOF_PAIRS, _PROOF_TERMS)
