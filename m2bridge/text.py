@@ -159,5 +159,9 @@ def with_last_call_postponed(source: str) -> str:
                 source = f"{source[: lead.end() - len(word)]}{new}{source[lead.end() :]}"
         if any(lead["resolving"] for lead in leads) or not re.fullmatch(_NAME, value):
             break
+        # As in `betti(C ** S^{regularity C})`, a twist may look into the resolution.
+        after_leads = code[leads[-1].end() if leads else start : end]
+        if re.findall(r"[^\W\d_][^\W_]*", after_leads).count(value) > 1:
+            break
         wanted = value
     return source

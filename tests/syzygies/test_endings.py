@@ -49,6 +49,7 @@ def test_a_closing_call_is_not_made(ending, shift):
         ("C = res I; n = 1; betti C", SMALL),
         ("f = J -> res J\nprint betti f I", SMALL),
         ("C = res I; T = S^{-1}; betti(C ** T)", shifted(1)),
+        ("C = res I; betti(C ** S^{-length C})", shifted(2)),
         ("betti(res I ++ res I)", {cell: 2 * n for cell, n in SMALL.items()}),
         ("C = res I\ncokernel C.dd_1", SMALL),
         ("prune cokernel (res I).dd_1", SMALL),

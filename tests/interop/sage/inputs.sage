@@ -79,6 +79,9 @@ for side, sign in ("left", 1), ("right", -1):
     # The second generator is d times the first on this side only.
     assert skew_totals(E.ideal([a*b + c, a*b*d - sign*c*d], side=side)) == [1, 1, 1], side
     assert skew_totals(E.ideal([a*b + c, a*b*d + sign*c*d], side=side)) == [1, 2, 5], side
+Q = E.quotient(E.ideal([a*c*d]))
+assert skew_totals(Q.ideal([Q(a*b + c)])) == skew_totals(Q.ideal([Q(a*b + c), Q(c*d)]))
+assert skew_totals(Q.ideal([Q(a*b + c)]))[1] == 2
 K.<j> = NumberField(t^2 + 2)
 L.<w> = K.extension(t^2 - 3)
 F = Frac(QQ["c"])
