@@ -29,6 +29,10 @@ _LONGEST_RING, _LONGEST_EXTERIOR_ALGEBRA = 400, 4096
 """Over a longer ring the graded pieces are so large that Groebner bases are quicker. Over an
 exterior algebra only the low degrees are needed."""
 
+_PROOF_PAIRS, _PROOF_TERMS = 2000, 4000
+"""What a Groebner basis may take modulo a prime, if it is to be computed over QQ too. With more
+terms its coefficients grow so long that a second prime is far cheaper than the proof."""
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -83,25 +87,18 @@ def fine_grading(module: GradedModule) -> Grading:
     return Grading(*(np.column_stack(parts).astype(np.int64) for parts in (variables, generators)))
 
 
-def first_steps(module: GradedModule, grading: Grading, length: int) -> Any:
-    """Macaulay2's part of the resolution through term ``length``, for ``minimal_terms``."""
-    longest = None
-    if 0 < module.characteristic < PRIME_LIMIT and module._is_prime_field:
-        longest = _LONGEST_EXTERIOR_ALGEBRA if _is_exterior(module) else _LONGEST_RING
-    multidegrees = grading.variables.tolist(), grading.generators.tolist()
-    return module._ask("minimal resolution", multidegrees, length, longest)
-
-
 def _is_exterior(module: GradedModule) -> bool:
     return module.weights == (1,) * len(module._skew) and not len(module._relations)
 
 
-def minimal_terms(
-    module: GradedModule, grading: Grading, length: int, progress: Progress, reply: Any = None
-) -> Terms:
-    """Through term ``length``, over the module's own field; after ``first_steps`` if given."""
+def minimal_terms(module: GradedModule, grading: Grading, length: int, progress: Progress) -> Terms:
+    """Through term ``length``, over the module's own field."""
     progress.stage("resolving")
-    reply = reply or first_steps(module, grading, length)
+    longest = None
+    if 0 < module.characteristic < PRIME_LIMIT and module._is_prime_field:
+        longest = _LONGEST_EXTERIOR_ALGEBRA if _is_exterior(module) else _LONGEST_RING
+    multidegrees = grading.variables.tolist(), grading.generators.tolist()
+    reply = module._ask("minimal resolution", multidegrees, length, longest)
     terms = [parse_multidegrees(text, grading.variables.shape[1]) for text in reply["terms"]]
     generators = [Counter(map(tuple, term.tolist())) for term in terms]
     if reply["tables"] is None:
@@ -149,7 +146,7 @@ def _last_map(
     return result
 
 
-def has_series_of(module: GradedModule, reduction: GradedModule, seconds: float) -> bool:
-    """Whether a module over QQ and its ring are seen, in this time, to be flat at a prime."""
-    series = module._ask("series", int(1000 * seconds))
-    return series is not None and series == reduction._ask("series", None)
+def has_series_of(module: GradedModule, reduction: GradedModule) -> bool:
+    """Whether a module over QQ and its ring are seen, with little work, to be flat at a prime."""
+    series = reduction._ask("series", _PROOF_PAIRS, _PROOF_TERMS)
+    return series is not None and series == module._ask("series", _PROOF_PAIRS, _PROOF_TERMS)
