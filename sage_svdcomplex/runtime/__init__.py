@@ -2,8 +2,8 @@
 
 errors, options    The exceptions, and the checks of arguments
 memory, cores      What this process may use; ``cgroups`` reads a job's limits
-estimates          How long each kind of work takes, and the measurement behind each figure
-interrupts         Stopping compiled work, at Ctrl-C or when its time is up
+effort, estimates  Counted budgets and "I cannot"; the price of each kind of work
+interrupts         Stopping compiled work at Ctrl-C
 progress, atomic   The progress line; files that are whole or untouched
-optional           The optional dependencies
+optional           The optional dependencies, and the way to the conversions for Sage
 """

@@ -1,8 +1,9 @@
-"""How long each kind of work takes, in seconds on one core.
+"""The price of each kind of work: see ``effort``.
 
-The figures choose between methods and size the tasks; no result depends on them, and only their
-ratios matter much. Each is what the function of its name in ``benchmarks/estimates.py`` measured,
-on an AMD EPYC (Zen 4). From one run to the next they vary by up to a factor of two.
+The prices choose between methods, size the tasks and bound the proofs. They are constants, so those
+choices are the same on every machine. Each is what the function of its name in
+``benchmarks/estimates.py`` measured, in seconds on one core of an AMD EPYC (Zen 4). From one run to
+the next those vary by up to a factor of two.
 """
 
 # Ranks modulo a prime in the compiled kernels.
@@ -46,6 +47,18 @@ SYZYGY_ELEMENT = 1.1e-6
 """One element of the compiled Schreyer resolution; on the 2 x 2 minors of a 4 x 5 matrix."""
 SYZYGY_PAIR = 7e-9
 """The rest of it, for each pair of elements in one block; on 10 dense quadrics in 9 variables."""
+SYZYGY_STEP = 3e-9
+"""One step, as the kernel for that resolution counts them; on the same quadrics."""
+LIFTED_TERM = 1e-6
+"""Lifting a resolution to QQ, for each term and each prime; on 12 fourth powers in 6 variables."""
+BASIS_ELEMENT = 1.2e-4
+"""A Groebner basis modulo a prime, for each element; on four binomials of high degree."""
+BASIS_TERM = 4e-6
+"""The same for each term, if it is dense; on five octics in four variables."""
+PAIR = 1e-5
+"""One pair of Macaulay2's default algorithm for a basis; on the symmetric 3 x 3 minors."""
+PAIR_BIT = 1e-9
+"""The rest of it, for each bit of the elements that reduce it; on nine lines in P^5."""
 SIMPLICIAL_BLOCK = 1.7e-6
 """The homology of one multidegree of a monomial ideal; on an edge ideal with 20 vertices."""
 KOSZUL_ENTRY = 1.6e-7

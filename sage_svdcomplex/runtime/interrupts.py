@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from . import memory
 from .cores import cores
 
 T = TypeVar("T")
@@ -21,20 +22,24 @@ class StoppedError(Exception):
 
 
 class Stop:
-    """A flag that asks all the work under it to end. A copy in another process is never set."""
+    """A flag that asks all the work under it to end. A copy in another process is never set.
 
-    def __init__(self) -> None:
+    It carries the present limit of memory to the threads and processes that do that work.
+    """
+
+    def __init__(self, memory_limit: float | None = None) -> None:
         self.flag = ctypes.c_int32(0)
+        self._memory_limit = memory.limit() if memory_limit is None else memory_limit
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Stop, ()
+        return Stop, (self._memory_limit,)
 
     def set(self) -> None:
         self.flag.value = 1
 
     def run(self, work: Callable[[], T]) -> T:
         """Do some work under this flag, in the calling thread."""
-        with _under(self):
+        with _under(self), memory.limited_to(self._memory_limit):
             return work()
 
 
@@ -56,20 +61,6 @@ def check() -> None:
     """Raise ``StoppedError`` if this thread's work is to end."""
     if current().flag.value:
         raise StoppedError
-
-
-@contextlib.contextmanager
-def budget(seconds: float) -> Iterator[None]:
-    """Compiled work in this context raises ``StoppedError`` once the time is up."""
-    stop = Stop()
-    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), stop.set)
-    timer.daemon = True
-    timer.start()
-    try:
-        with _under(stop):
-            yield
-    finally:
-        timer.cancel()
 
 
 def heeding(work: Callable[[], T]) -> T:

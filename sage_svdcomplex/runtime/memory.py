@@ -2,16 +2,37 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import math
 import os
 import resource
 import time
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from . import cgroups
 from .errors import TooLargeError
 
 _ALWAYS_FITS = 1 << 26
+
+_limit: ContextVar[float | None] = ContextVar("memory limit", default=None)
+
+
+@contextlib.contextmanager
+def limited_to(size: float | None) -> Iterator[None]:
+    """In this context nothing may take more bytes than this. None leaves the machine's limit."""
+    token = _limit.set(size)
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
+def limit() -> float | None:
+    """That of the innermost ``limited_to``."""
+    return _limit.get()
 
 
 def capacity() -> int:
@@ -22,9 +43,11 @@ def capacity() -> int:
     return min(limit for limit in limits if limit > 0)
 
 
-def recent_capacity() -> int:
-    """The capacity as it was at most a second ago, for callers that ask very often."""
-    return _capacity_at(int(time.monotonic()))
+def allowed() -> int:
+    """The bytes that one piece of work may take: the user's limit, and at most the capacity."""
+    # Callers ask very often, so the system is asked once a second.
+    size = limit()
+    return int(min(_capacity_at(int(time.monotonic())), math.inf if size is None else size))
 
 
 @functools.lru_cache(maxsize=1)
@@ -32,14 +55,14 @@ def _capacity_at(second: int) -> int:
     return capacity()
 
 
-def require(size: float, what: str, limit: float | None = None) -> None:
-    """Raise ``TooLargeError`` unless ``size`` bytes fit."""
-    if limit is None:
-        if size < _ALWAYS_FITS:
+def require(size: float, what: str, room: float | None = None) -> None:
+    """Raise ``TooLargeError`` unless ``size`` bytes fit in ``room``, or else in what is allowed."""
+    if room is None:
+        if size < _ALWAYS_FITS and limit() is None:
             return
-        limit = capacity()
-    if size > limit:
+        room = allowed()
+    if size > room:
         raise TooLargeError(
             f"{what} needs about {size / 1e9:.3g} GB of memory, "
-            f"and the limit is {limit / 1e9:.3g} GB"
+            f"and the limit is {room / 1e9:.3g} GB"
         )

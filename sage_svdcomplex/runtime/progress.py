@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from .cores import cores
+
 _LONG_SECONDS = 86400
 
 _thread = threading.local()
@@ -35,11 +37,11 @@ class Progress:
         self._shown = shown
         self._bar: Any = None
         self.afterwards = 0.0
-        """The most seconds of work that are known to follow the next stage."""
+        """The most effort that is known to follow the next stage."""
 
-    def foresee(self, seconds: float) -> None:
+    def foresee(self, effort: float) -> None:
         """Warn of a job that would take days, whether or not progress is shown."""
-        if seconds > _LONG_SECONDS:
+        if (seconds := effort / cores()) > _LONG_SECONDS:
             warnings.warn(
                 f"this job would take about {seconds / 86400:.2g} days on this machine; consider a "
                 "checkpoint and a cluster, or ask for a part of the table",
@@ -53,8 +55,8 @@ class Progress:
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {remaining} left" if work else "{desc}"
-            if work and self.afterwards >= 1:
-                layout += f", then up to {tqdm.format_interval(self.afterwards)}"
+            if work and (later := self.afterwards / cores()) >= 1:
+                layout += f", then up to {tqdm.format_interval(later)}"
             self._bar = tqdm(desc=name, total=work, bar_format=layout, leave=False, smoothing=0)
         self.afterwards = 0.0
 

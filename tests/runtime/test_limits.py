@@ -43,6 +43,7 @@ def test_the_limits_of_a_job(files, tmp_path, monkeypatch):
     for module in memory, cores:
         monkeypatch.setattr(module, "Path", lambda _: tmp_path)
     monkeypatch.setattr(cores, "_cores_at", cores._cores_at.__wrapped__)
+    monkeypatch.setattr(memory, "_capacity_at", memory._capacity_at.__wrapped__)
     assert (memory.capacity(), cores.cores()) == (200_000_000, 1)
     with pytest.raises(TooLargeError, match=r"limit is 0\.2 GB"):
         memory.require(3e8, "a block")
