@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .matrices import Matrix, pattern
+
+_FEW_EDGES = 100_000
+"""SciPy's components are quicker, but importing them takes as long as ours for so many edges."""
 
 
 def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int, list[np.ndarray]]:
@@ -20,9 +22,43 @@ def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int,
     edges = [np.zeros((2, 0), dtype=int)]
     edges += [np.array(pattern(A)) + starts[k : k + 2, None] for k, A in enumerate(maps)]
     tails, heads = np.concatenate(edges, axis=1)
-    graph = sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=2 * (starts[-1],))
-    count, labels = connected_components(graph, directed=False)
-    return count, np.split(labels, starts[1:-1])
+    if len(tails) > _FEW_EDGES:
+        from scipy.sparse.csgraph import connected_components
+
+        graph = sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=2 * (starts[-1],))
+        labels = connected_components(graph, directed=False)[1]
+    else:
+        labels = np.unique(roots_of(int(starts[-1]), tails, heads)[0], return_inverse=True)[1]
+    return int(labels.max()) + 1, np.split(labels, starts[1:-1])
+
+
+def roots_of(
+    size: int, tails: np.ndarray, heads: np.ndarray, steps: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each vertex of a graph, the first of its component, and the way from there.
+
+    >>> roots, ways = roots_of(4, np.array([3, 1]), np.array([1, 2]), np.array([[5], [2]]))
+    >>> roots.tolist(), ways.tolist()
+    ([0, 1, 1, 1], [[0], [0], [2], [-5]])
+
+    Each edge has a row of ``steps``, and a way is their sum along some path. In each round, every
+    root that has a lower one for a neighbour goes under the lowest.
+    """
+    steps = np.zeros((len(tails), 0), dtype=np.int64) if steps is None else steps
+    roots, ways = np.arange(size), np.zeros((size, steps.shape[1]), dtype=np.int64)
+    edges = np.arange(len(tails))
+    while len(edges := edges[roots[tails[edges]] != roots[heads[edges]]]):
+        ends = roots[tails[edges]], roots[heads[edges]]
+        low, high = np.minimum(*ends), np.maximum(*ends)
+        order = np.argsort(high * size + low)
+        chosen = order[np.diff(high[order], prepend=-1) > 0]
+        edge, is_forward = edges[chosen], ends[1][chosen] == high[chosen]
+        between = ways[tails[edge]] + steps[edge] - ways[heads[edge]]
+        roots[high[chosen]] = low[chosen]
+        ways[high[chosen]] = np.where(is_forward[:, None], between, -between)
+        while (roots != (above := roots[roots])).any():
+            ways, roots = ways + ways[roots], above
+    return roots, ways
 
 
 def members(labels: np.ndarray, count: int) -> list[np.ndarray]:

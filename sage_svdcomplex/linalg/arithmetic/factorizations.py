@@ -6,15 +6,13 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import linalg
-from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
+import scipy
 
 from ...runtime.errors import UndecidedRankError
-from . import multiprecision
 from .matrices import Matrix, adjoint, dense
+from .precise import multiprecision
 
-_QR = {"f": (lapack.dgeqrf, lapack.dorgqr), "c": (lapack.zgeqrf, lapack.zungqr)}
+_QR = {"f": ("dgeqrf", "dorgqr"), "c": ("zgeqrf", "zungqr")}
 _SMALL = 64
 _SMALL_WORKSPACE = 6 * _SMALL**2
 
@@ -52,14 +50,16 @@ def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.nd
         return U, s.ravel()[: min(m, n)], Vh
     if A.dtype == float and max(m, n) <= _SMALL:
         # The transpose is in LAPACK's order already, and this skips NumPy's query for workspace.
-        V, s, Uh, failed = lapack.dgesdd(A.T, full_matrices=full, lwork=_SMALL_WORKSPACE)
+        V, s, Uh, failed = scipy.linalg.lapack.dgesdd(
+            A.T, full_matrices=full, lwork=_SMALL_WORKSPACE
+        )
         if not failed:
             return Uh.T, s, V.T
     try:
         U, s, Vh = np.linalg.svd(A, full_matrices=full)
     except np.linalg.LinAlgError:
         # Divide and conquer now and then fails to converge where QR iteration does not.
-        U, s, Vh = linalg.svd(A, full_matrices=full, lapack_driver="gesvd")
+        U, s, Vh = scipy.linalg.svd(A, full_matrices=full, lapack_driver="gesvd")
     return U, s, Vh
 
 
@@ -99,7 +99,7 @@ def completed(columns: np.ndarray) -> np.ndarray:
         Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()[:count]])
         return Q
     # On small matrices NumPy's qr spends longer around LAPACK than in it. R has a real diagonal.
-    geqrf, orgqr = _QR[columns.dtype.kind]
+    geqrf, orgqr = (getattr(scipy.linalg.lapack, name) for name in _QR[columns.dtype.kind])
     reflectors = np.zeros((size, size), dtype=columns.dtype, order="F")
     reflectors[:, :count], scales = geqrf(columns, lwork=64 * size)[:2]
     signs = np.copysign(1, reflectors.diagonal().real)
@@ -110,6 +110,8 @@ def symmetric_factors(G: Any) -> Any:
     """The sparse LU factors of a Hermitian matrix with pivots on the diagonal; None if one is 0."""
     options = {"SymmetricMode": True}
     try:
+        from scipy.sparse.linalg import splu
+
         factors = splu(G.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
     except RuntimeError:
         return None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import gmpy2
 import numpy as np
@@ -31,7 +31,7 @@ class Field:
     characteristic: int = 0
     modulus: tuple[int, ...] = ()
 
-    _home = None  # the user's own object for this field, to which results go back
+    _home: ClassVar[Any] = None  # the user's own object for this field, to which results go back
 
     def _at(self, home: Any) -> Field:
         other = copy.copy(self)

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from ...runtime import memory
 from ...runtime.errors import InputError
-from . import multiprecision
 from .exact import ExactMatrix, whole
+from .precise import multiprecision
 
 Matrix = Any
 

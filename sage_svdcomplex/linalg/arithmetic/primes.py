@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import functools
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 import gmpy2
@@ -77,3 +77,30 @@ def modulo_random_primes(
         raise InputError("the denominators are divisible by every prime that was drawn")
 
     return reduction
+
+
+def descending_primes(bits: int) -> Iterator[int]:
+    """The primes of this size from the greatest, for work that is a proof whatever the primes."""
+    return filter(gmpy2.is_prime, range((1 << bits) - 1, 1 << bits - 1, -2))
+
+
+def fresh_primes(low: int, high: int) -> Iterator[int]:
+    """Distinct random primes in a range. They end when it seems to have no more."""
+    generator, used, misses = random.SystemRandom(), set(), 0
+    while misses < 20 * _DRAWS:
+        prime = int(gmpy2.next_prime(generator.randrange(low, high)))
+        if prime < high and prime not in used:
+            used.add(prime)
+            misses = 0
+            yield prime
+        else:
+            misses += 1
+
+
+def prime_avoiding(numbers: Sequence[int], least_bits: int) -> int:
+    """A random prime that divides none of the numbers. It is longer if most short ones do."""
+    for bits in [least_bits, *(bits for bits in _HEIGHTS if bits > least_bits)]:
+        for prime in (random_prime(bits) for _ in range(_DRAWS)):
+            if all(number % prime for number in numbers):
+                return prime
+    raise InputError("the denominators are divisible by every prime that was drawn")

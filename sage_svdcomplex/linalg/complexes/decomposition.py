@@ -13,10 +13,10 @@ from ...runtime import memory
 from ...runtime.errors import InputError, UndecidedRankError
 from ...runtime.options import choice, integer, nonnegative
 from ...runtime.progress import Progress
-from ..arithmetic import multiprecision
 from ..arithmetic.factorizations import frobenius_norm, singular_values
-from ..arithmetic.mantissas import evident_bits
 from ..arithmetic.matrices import DOUBLE, compressed, dense, is_sparse, of_one_type, rounded
+from ..arithmetic.precise import multiprecision
+from ..arithmetic.precise.mantissas import evident_bits
 from ..ranks.rule import GAP, Margin, Tolerance, gap_rank, rounding_level, stored_error, undecided
 from .by_blocks import ranks_by_blocks
 from .hodge.inner_products import checked_products, with_inner_products

@@ -14,10 +14,10 @@ import numpy as np
 
 from ...runtime import memory
 from ...runtime.errors import UndecidedRankError
-from ..arithmetic import multiprecision
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.factorizations import eigh, frobenius_norm, singular_values, svd
 from ..arithmetic.matrices import Matrix, adjoint
+from ..arithmetic.precise import multiprecision
 from ..ranks.rule import Tolerance, rounding_level
 from .matrix_complex import as_complex, map_name
 from .projection import Decide, Factors, reconciled

@@ -13,7 +13,6 @@ from scipy import sparse
 from ...runtime.errors import InputError, TooLargeError
 from ...runtime.optional import sage_side
 from ...runtime.options import integer
-from ..arithmetic import multiprecision
 from ..arithmetic.blocks import component_labels, members
 from ..arithmetic.equilibration import equilibrate_chain
 from ..arithmetic.exact import ExactMatrix
@@ -28,6 +27,7 @@ from ..arithmetic.matrices import (
     rounded,
     submatrix,
 )
+from ..arithmetic.precise import multiprecision
 
 LENGTH_LIMIT = 10_000
 
@@ -36,10 +36,14 @@ LENGTH_LIMIT = 10_000
 class Strand(Protocol):
     """What is read of a ``Strand`` of m2bridge: sparse exact maps, their terms and their field."""
 
-    maps: Mapping[int, Any]
-    dimensions: Mapping[int, int]
-    characteristic: int
-    modulus: tuple[int, ...]
+    @property
+    def maps(self) -> Mapping[int, Any]: ...
+    @property
+    def dimensions(self) -> Mapping[int, int]: ...
+    @property
+    def characteristic(self) -> int: ...
+    @property
+    def modulus(self) -> tuple[int, ...]: ...
 
 
 class MatrixComplex:
@@ -69,7 +73,7 @@ class MatrixComplex:
 
     def __init__(
         self,
-        maps: Sequence[Any] | Mapping[int, Any],
+        maps: Sequence[Any] | Mapping[int, Any] | Strand,
         *,
         step: int = -1,
         dimensions: Mapping[int, int] | None = None,
@@ -81,6 +85,7 @@ class MatrixComplex:
             raise InputError(f"expected step to be -1 or 1, not {step}")
         if not isinstance(maps, (Mapping, list)) and isinstance(maps, Strand):
             own = Field(maps.characteristic, maps.modulus)
+            own = field if isinstance(field, Field) and field == own else own
             dimensions, field = dimensions or maps.dimensions, field or own
             maps = {
                 i: ExactMatrix(A.shape, A.rows, A.columns, A.values, own)

@@ -12,9 +12,9 @@ import numpy as np
 from ...runtime import memory
 from ...runtime.errors import InputError
 from ...runtime.options import integer, nonnegative
-from ..arithmetic import multiprecision
 from ..arithmetic.factorizations import frobenius_norm
 from ..arithmetic.matrices import DOUBLE, adjoint, dense, of_one_type
+from ..arithmetic.precise import multiprecision
 from ..ranks.rule import rounding_level
 from .descent import Point, descend
 from .matrix_complex import MatrixComplex, as_complex

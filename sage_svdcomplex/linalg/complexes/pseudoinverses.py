@@ -9,10 +9,10 @@ import numpy as np
 
 from ...runtime.errors import InputError, NoPseudoinverseError
 from ...runtime.progress import Progress
-from ..arithmetic import multiprecision
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.factorizations import finite, frobenius_norm
 from ..arithmetic.matrices import DOUBLE, adjoint, dense
+from ..arithmetic.precise import multiprecision
 from .decomposition import svd_complex
 from .matrix_complex import MatrixComplex, as_complex, map_name
 from .noise import check_exact

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...runtime.optional import sage_side
-from ..arithmetic import multiprecision
 from ..arithmetic.factorizations import frobenius_norm, identity
 from ..arithmetic.matrices import DOUBLE, Matrix, adjoint, dense
+from ..arithmetic.precise import multiprecision
 from ..ranks.rule import Margin, narrowest
 from .matrix_complex import MatrixComplex
 

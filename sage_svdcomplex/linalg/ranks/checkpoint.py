@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from ...runtime.atomic import atomic_write, require_writable
-from .block_ranks import BlockRanks
+from .methods.block_ranks import BlockRanks
 from .rule import Margin
 
 FORMAT = "svdcomplex-checkpoint"
-VERSION = 2
-"""Version 1 has the same records, but its fingerprints of exact input are made differently."""
+VERSION = 3
+"""All versions have the same records. From version 3 on, the plan of their run lies beside them."""
 
 Place = tuple[int, int, str]
 """The name of a complex, the number of its map, and the stage of the computation."""
@@ -28,17 +28,20 @@ def _digest(body: Any) -> str:
     return hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
 
 
-def inputs_of_version_1(directory: str | os.PathLike[str]) -> set[str]:
-    """The fingerprints that have records of version 1 in a directory."""
-    found: dict[str, str] = {}
-    for path in Path(directory).glob("*-*.json"):
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-            if (
-                path.name[:16] not in found
-                and (record := json.loads(path.read_bytes()))["version"] == 1
-            ):
-                found[path.name[:16]] = str(record["body"]["input"])
-    return set(found.values())
+def write_record(path: Path, name: str, version: int, body: Any) -> None:
+    """A file in the format of this name, with a digest that shows whether it is whole."""
+    record = {"format": name, "version": version, "sha256": _digest(body), "body": body}
+    with atomic_write(path) as file:
+        file.write(json.dumps(record).encode())
+
+
+def read_record(path: Path, name: str) -> tuple[Any, Any]:
+    """Its version and its body; None twice if it is torn, altered or of another format."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+        record = json.loads(path.read_bytes())
+        if (record["format"], record["sha256"]) == (name, _digest(record["body"])):
+            return record["version"], record["body"]
+    return None, None
 
 
 class Checkpoint:
@@ -50,15 +53,12 @@ class Checkpoint:
         self._known: dict[Place, dict[int, tuple[int, bool]]] = {}
         self._margins: dict[Place, list[Margin]] = {}
         for path in self.directory.glob(f"{fingerprint[:16]}-*.json"):
-            with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-                self._read(json.loads(path.read_bytes()))
+            version, body = read_record(path, FORMAT)
+            with contextlib.suppress(ValueError, KeyError, TypeError):
+                if version in range(1, VERSION + 1) and body["input"] == fingerprint:
+                    self._read(body)
 
-    def _read(self, record: Any) -> None:
-        body = record["body"]
-        found = record["format"], record["sha256"], body["input"]
-        is_ours = found == (FORMAT, _digest(body), self.fingerprint)
-        if not is_ours or record["version"] not in (1, VERSION):
-            return
+    def _read(self, body: Any) -> None:
         place = body["degree"], body["map"], body["stage"]
         outcomes = zip(body["ranks"], body["final"], strict=True)
         self._known.setdefault(place, {}).update(zip(body["blocks"], outcomes, strict=True))
@@ -84,7 +84,5 @@ class Checkpoint:
             "final": result.final[kept].tolist(),
             "margin": result.margin and [repr(float(x)) for x in astuple(result.margin)],
         }
-        record = {"format": FORMAT, "version": VERSION, "sha256": _digest(body), "body": body}
         name = f"{self.fingerprint[:16]}-{_digest(body)[:24]}.json"
-        with atomic_write(self.directory / name) as file:
-            file.write(json.dumps(record).encode())
+        write_record(self.directory / name, FORMAT, VERSION, body)

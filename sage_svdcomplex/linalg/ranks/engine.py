@@ -15,20 +15,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...runtime.effort import Unable
 from ...runtime.errors import UndecidedRankError
 from ...runtime.progress import Progress
 from ..arithmetic.fields import QQ
-from .block_ranks import BlockRanks
 from .checkpoint import Checkpoint
 from .ledger import Bounds, Ledger
+from .methods.block_ranks import BlockRanks
 from .scheduling import run_all
-from .tasks import Solver, Task
+from .tasks import Blocks, Solver, Task
 
-_TASK_SECONDS = 0.2
+_TASK_EFFORT = 0.2
 """Small blocks are gathered into tasks of about this length."""
-_FREE_PROOF_SECONDS = 0.1
+_FREE_PROOF_EFFORT = 0.3
 """What one task may spend on a proof that nobody asked for."""
-_PRIMES = 12
+PRIMES = 12
+"""The most primes that a block gets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,12 @@ class Request:
         return Request(self.ledger, self.i, self.mask & mask)
 
 
+Open = Callable[[], Sequence[Request]]
+"""Draws all conclusions, and lists the wanted blocks whose bounds are still apart."""
+Describe = Callable[[Ledger, int], str]
+"""Names a map in a message."""
+
+
 @dataclass(frozen=True)
 class _Stage:
     """Modulo the prime of number ``prime``, else in floating point, else in the complex's field."""
@@ -58,14 +66,14 @@ class _Stage:
     name: str
     prime: int | None = None
     floating: bool = False
-    seconds: float = math.inf
-    proof_seconds: float = 0
+    effort: float = math.inf
+    proof_effort: float = 0
 
 
 _SVD = _Stage("svd", floating=True)
-_EXACT = _Stage("exact", proof_seconds=2)
-_PROOF = _Stage("proof", proof_seconds=math.inf)
-_CHEAP_EXACT = _Stage("cheap exact", seconds=_FREE_PROOF_SECONDS)
+_EXACT = _Stage("exact", proof_effort=2)
+_PROOF = _Stage("proof", proof_effort=math.inf)
+_CHEAP_EXACT = _Stage("cheap exact", effort=_FREE_PROOF_EFFORT)
 
 
 def _modular(number: int) -> _Stage:
@@ -90,57 +98,70 @@ class Engine:
             return
         ledger = requests[0].ledger
         if self.is_numerical(ledger):
-            self._run(requests, _SVD)
+            stage = _SVD
         elif ledger.field == QQ and not ledger.traits.only_exact:
-            self._run(requests, _modular(0))
+            stage = _modular(0)
         else:
-            self._run(requests, _PROOF if self.ranks == "exact" else _EXACT)
+            stage = _PROOF if self.ranks == "exact" else _EXACT
+        unable = self._run(requests, stage)
+        assert unable is None, unable
 
-    def finish(
-        self, still_open: Callable[[], Sequence[Request]], describe: Callable[[Ledger, int], str]
-    ) -> str:
-        """Settle the blocks that ``still_open`` lists, and return the status."""
-        requests = still_open()
-        if not requests:
-            return "proved"
-        ledger = requests[0].ledger
-        if self.is_numerical(ledger):
-            raise _doubt(requests, describe)
-        if ledger.field != QQ:
-            # Only a Krylov method leaves a block open here, and its rank has passed a test.
-            return "checked"
+    def finish(self, still_open: Open, describe: Describe) -> str:
+        """Settle a complex that is at hand, and return its status."""
+        self.prove(still_open())
+        self.confirm(still_open, describe)
+        return "checked" if still_open() else "proved"
 
-        def lacking() -> list[Request]:
-            return [r.where(~r.bounds.confirmed(ledger.traits.votes)) for r in still_open()]
+    def prove(self, requests: Sequence[Request]) -> Unable | None:
+        """Over QQ: exact arithmetic for these open blocks, if that is wanted or cheap.
 
-        if self.ranks == "exact" and not ledger.traits.only_modular:
-            self._run(requests, _EXACT)
-        elif not ledger.traits.only_modular:
-            self._run_cheap_proof(requests)
-        for number in range(1, _PRIMES):
-            requests = [r for r in lacking() if r.mask.any()]
-            if not requests:
-                return "checked" if still_open() else "proved"
-            self._run(requests, _modular(number))
-        place = describe(requests[0].ledger, requests[0].i)
-        raise UndecidedRankError(f"{_PRIMES} primes do not agree on the rank of {place}", place)
-
-    def _run_cheap_proof(self, requests: Sequence[Request]) -> None:
-        """Exact arithmetic, if it soon settles the largest block; else the rest is in vain."""
+        It is cheap if it soon settles the largest block; otherwise the rest would be in vain.
+        """
+        if not requests or self.is_numerical(requests[0].ledger) or requests[0].ledger.field != QQ:
+            return None
+        if self.ranks == "exact":
+            return self._run(requests, _EXACT)
         hardest = max(requests, key=lambda r: r.ledger.costs(r.i)[r.mask].max())
         costs = hardest.ledger.costs(hardest.i) * hardest.mask
-        if costs.max() > 3 * _FREE_PROOF_SECONDS and not hardest.ledger.traits.is_at_hand:
-            return
+        if costs.max() > _FREE_PROOF_EFFORT and not hardest.ledger.traits.is_at_hand:
+            return None
         first = np.arange(len(costs)) == costs.argmax()
-        self._run([hardest.where(first)], _CHEAP_EXACT)
-        if not hardest.bounds.open[first].any():
-            self._run([r.where(r.bounds.open) for r in requests], _CHEAP_EXACT)
+        unable = self._run([hardest.where(first)], _CHEAP_EXACT)
+        if unable or hardest.bounds.open[first].any():
+            return unable
+        return self._run([r.where(r.bounds.open) for r in requests], _CHEAP_EXACT)
 
-    def _run(self, requests: Sequence[Request], stage: _Stage) -> None:
-        requests = [self._recalled(r, stage) for r in requests if r.mask.any()]
-        plans = [plan for run in _runs(requests) for plan in _plans(run, stage)]
+    def confirm(self, still_open: Open, describe: Describe) -> Unable | None:
+        """Over QQ: more primes for the blocks that are still open, until enough of them agree.
+
+        Over a finite field only a Krylov method leaves a block open, and its rank has passed a
+        test. In floating point an open block is an error.
+        """
+        requests = still_open()
+        if requests and self.is_numerical(requests[0].ledger):
+            raise _doubt(requests, describe)
+        if not requests or requests[0].ledger.field != QQ:
+            return None
+        for number in range(1, PRIMES):
+            lacking = (r.where(~r.bounds.confirmed(r.ledger.traits.votes)) for r in still_open())
+            requests = [request for request in lacking if request.mask.any()]
+            if not requests:
+                return None
+            if unable := self._run(requests, _modular(number)):
+                return unable
+        place = describe(requests[0].ledger, requests[0].i)
+        raise UndecidedRankError(f"{PRIMES} primes do not agree on the rank of {place}", place)
+
+    def _run(self, requests: Sequence[Request], stage: _Stage) -> Unable | None:
+        """A source is asked for its matrices only if the checkpoint has left something to do."""
+        plans: list[tuple[Task, Ledger, float]] = []
+        for run in _runs([self._recalled(r, stage) for r in requests if r.mask.any()]):
+            source = run[0].ledger.source(stage.prime)
+            if isinstance(source, Unable):
+                return source
+            plans += _plans(run, source, stage)
         if not plans:
-            return
+            return None
         tasks, ledgers, costs = zip(*plans, strict=True)
         self.progress.stage(f"ranks ({stage.name})", sum(costs))
         with contextlib.closing(run_all(tasks, costs, self.executor, self.progress)) as results:
@@ -152,6 +173,7 @@ class Engine:
                         self.checkpoint.store(
                             (ledger.name, i, stage.name), ledger.keys[blocks], ranks
                         )
+        return None
 
     def _recalled(self, request: Request, stage: _Stage) -> Request:
         """What is left of a request once the checkpoint has answered."""
@@ -192,9 +214,11 @@ def _runs(requests: Sequence[Request]) -> Iterator[list[Request]]:
     yield from runs.values()
 
 
-def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, Ledger, float]]:
+def _plans(
+    run: list[Request], source: Blocks | Solver, stage: _Stage
+) -> Iterator[tuple[Task, Ledger, float]]:
     """Tasks of a convenient size for a run of maps, each with its ledger and cost."""
-    ledger, source = run[0].ledger, run[0].ledger.source(stage.prime)
+    ledger = run[0].ledger
     # Blocks that want the same maps go together.
     wanted = np.array([request.mask for request in run])
     todo = np.flatnonzero(wanted.any(axis=0))
@@ -210,23 +234,21 @@ def _plans(run: list[Request], stage: _Stage) -> Iterator[tuple[Task, Ledger, fl
         costs = np.sum([ledger.costs(i)[blocks] for i in maps], axis=0)
         # A much smaller neighbour is worth computing for the pivots that it clears.
         for i in {maps[0] - 1, maps[-1] + 1} & ledger.maps.keys():
-            if 0 < 3 * ledger.costs(i)[blocks].sum() < costs.sum() > _TASK_SECONDS / 10:
+            if 0 < 3 * ledger.costs(i)[blocks].sum() < costs.sum() > _TASK_EFFORT / 10:
                 maps.append(i)
         order = np.argsort(costs, kind="stable")
-        batches = np.cumsum(costs[order]) // _TASK_SECONDS
+        batches = np.cumsum(costs[order]) // _TASK_EFFORT
         for batch in np.split(order, np.flatnonzero(np.diff(batches)) + 1):
             chosen = blocks[batch]
             terms = {j: ledger.dimensions[j][chosen] for i in maps for j in (i - 1, i)}
             upper = {i: ledger.maps[i].upper[chosen] for i in maps}
             task = Task(
-                source, chosen, terms, upper, stage.floating, stage.seconds, stage.proof_seconds
+                source, chosen, terms, upper, stage.floating, stage.effort, stage.proof_effort
             )
             yield task, ledger, float(costs[batch].sum())
 
 
-def _doubt(
-    requests: Sequence[Request], describe: Callable[[Ledger, int], str]
-) -> UndecidedRankError:
+def _doubt(requests: Sequence[Request], describe: Describe) -> UndecidedRankError:
     for request in requests:
         for block, doubt in request.bounds.doubts.items():
             if request.mask[block]:
@@ -239,7 +261,7 @@ def _doubt(
     return UndecidedRankError(f"cannot decide the rank of {place}", place, requests[0].i)
 
 
-def check_consistent(ledger: Ledger, describe: Callable[[Ledger, int], str]) -> None:
+def check_consistent(ledger: Ledger, describe: Describe) -> None:
     """Floating-point ranks that no complex can have mean that the error bound was too small."""
     for i, bounds in ledger.maps.items():
         if (bounds.lower > bounds.upper).any():

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...runtime.effort import Unable
 from ...runtime.errors import UndecidedRankError
 from ..arithmetic.fields import Field
-from .costs import block_seconds
+from .methods.costs import block_effort
 from .rule import Margin
 from .tasks import Blocks, Solver
 
@@ -65,15 +66,13 @@ class Bounds:
 class Traits:
     """What the engine should know about a source of complexes."""
 
-    only_modular: bool = False
-    """Over QQ: the complex itself is dear or unproved, and only its reductions may be asked for."""
     only_exact: bool = False
     """Over QQ: the complex itself is as cheap as a reduction, so no prime is used."""
     is_at_hand: bool = False
     """Over QQ: the exact matrices exist already, so a proof is worth a try at any size."""
     votes: int = 2
     """How many primes must agree on a rank; more than two if they are small."""
-    seconds: Callable[[int, int, np.ndarray, np.ndarray], np.ndarray] | None = None
+    effort: Callable[[int, int, np.ndarray, np.ndarray], np.ndarray] | None = None
     """The time for each block, from the name, the map, and the rows and columns of the blocks."""
 
 
@@ -81,14 +80,15 @@ class Ledger:
     """Bounds on the ranks of a complex whose term i has dimensions ``dimensions[i]``, by block.
 
     ``source(None)`` gives the complex itself, over ``field`` or in floating point if that is None.
-    Over QQ, ``source(k)`` gives it modulo the k-th of some random primes. ``keys`` name the blocks,
-    and ``name`` the complex, in checkpoints and messages.
+    Over QQ, ``source(k)`` gives it modulo the k-th of some random primes, and may be ``Unable`` for
+    all but the complex that gets the first computation. ``keys`` name the blocks, and ``name`` the
+    complex, in checkpoints and messages.
     """
 
     def __init__(
         self,
         dimensions: dict[int, np.ndarray],
-        source: Callable[[int | None], Blocks | Solver],
+        source: Callable[[int | None], Blocks | Solver | Unable],
         field: Field | None,
         keys: np.ndarray,
         name: int = 0,
@@ -139,11 +139,11 @@ class Ledger:
         return np.arange(len(self.keys)) if self.orbits is None else self.orbits
 
     def costs(self, i: int) -> np.ndarray:
-        """Rough seconds for the rank of each block of map i."""
+        """Rough effort for the rank of each block of map i."""
         if i not in self._costs:
             rows, columns = self.dimensions[i - 1].astype(float), self.dimensions[i].astype(float)
-            seconds = self.traits.seconds
+            effort = self.traits.effort
             self._costs[i] = (
-                seconds(self.name, i, rows, columns) if seconds else block_seconds(rows, columns)
+                effort(self.name, i, rows, columns) if effort else block_effort(rows, columns)
             )
         return self._costs[i]

@@ -12,7 +12,7 @@ import numpy as np
 from ...runtime.errors import UndecidedRankError
 from ..arithmetic.factorizations import finite
 from ..arithmetic.matrices import Matrix
-from ..arithmetic.multiprecision import unit_roundoff
+from ..arithmetic.precise.multiprecision import unit_roundoff
 
 GAP = 10
 """A singular value is kept if an error this many times the bound could not explain it."""

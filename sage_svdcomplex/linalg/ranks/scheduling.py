@@ -11,7 +11,7 @@ from ...runtime import interrupts
 from ...runtime.cores import as_worker, cores, limit_blas
 from ...runtime.errors import SVDComplexError
 from ...runtime.progress import Progress, reporting_to
-from .block_ranks import BlockRanks
+from .methods.block_ranks import BlockRanks
 from .tasks import Task
 
 Result = dict[int, BlockRanks]

@@ -22,15 +22,15 @@ from ..arithmetic.factorizations import frobenius_norm
 from ..arithmetic.fields import Field
 from ..arithmetic.matrices import DOUBLE, Matrix, submatrix
 from ..arithmetic.primes import height_of
-from .block_ranks import BlockRanks
-from .exact_ranks import exact_ranks
-from .krylov import krylov_rank
-from .numerical_ranks import numerical_ranks
-from .operators import Tiled
-from .refinement import look_below_rounding
+from .methods.block_ranks import BlockRanks
+from .methods.exact_ranks import exact_ranks
+from .methods.krylov import krylov_rank
+from .methods.numerical_ranks import numerical_ranks
+from .methods.operators import Tiled
+from .methods.refinement import look_below_rounding
 from .rule import Tolerance, stored_error
 
-_TILES_SECONDS = 2
+_TILES_EFFORT = 2
 """If tiles save this much, they are tried even for a proof, which they give at full rank."""
 
 
@@ -40,7 +40,7 @@ class Blocks(Protocol):
     def matrix(self, i: int, blocks: np.ndarray) -> Matrix:
         """Map i on the given blocks, in their order: an ``ExactMatrix`` or a CSR matrix."""
 
-    def tiled(self, i: int, seconds: float) -> Tiled | None:
+    def tiled(self, i: int, effort: float) -> Tiled | None:
         """Map i over a prime field, if it is one block and tiles save at least this time."""
 
     def tolerance(self, i: int) -> Tolerance:
@@ -81,7 +81,7 @@ class StoredBlocks:
             return self.maps[i]
         return submatrix(self.maps[i], self._basis(i - 1, blocks), self._basis(i, blocks))
 
-    def tiled(self, i: int, seconds: float) -> None:
+    def tiled(self, i: int, effort: float) -> None:
         return None
 
     def tolerance(self, i: int) -> Tolerance:
@@ -107,8 +107,8 @@ class StoredBlocks:
 class Task:
     """``upper[i]`` bounds the ranks of map i, and ``dimensions[i]`` gives term i, block by block.
 
-    With ``floating``, exact matrices are rounded. ``seconds`` limits exact work over QQ, and
-    ``proof_seconds`` is what a proved rank may cost more than one that is only tested.
+    With ``floating``, exact matrices are rounded. ``effort`` limits exact work over QQ, and
+    ``proof_effort`` is what a proved rank may cost more than one that is only tested.
     """
 
     source: Blocks | Solver
@@ -116,8 +116,8 @@ class Task:
     dimensions: dict[int, np.ndarray]
     upper: dict[int, np.ndarray]
     floating: bool = False
-    seconds: float = math.inf
-    proof_seconds: float = 0
+    effort: float = math.inf
+    proof_effort: float = 0
 
     def run(self) -> dict[int, BlockRanks]:
         if isinstance(self.source, Solver):
@@ -144,11 +144,11 @@ class Task:
             return A if A.shape == (len(rows), len(columns)) else submatrix(A, rows, columns)
 
         if not self.floating and (
-            operator := source.tiled(i, min(self.proof_seconds, _TILES_SECONDS))
+            operator := source.tiled(i, min(self.proof_effort, _TILES_EFFORT))
         ):
             upper = int(self.upper[i][0])
             rank = krylov_rank(operator, upper) if upper else 0
-            if rank is not None and (rank == upper or self.proof_seconds < math.inf):
+            if rank is not None and (rank == upper or self.proof_effort < math.inf):
                 return BlockRanks(np.array([rank]), np.array([rank == upper]))
 
         A = cleared(source)
@@ -165,7 +165,7 @@ class Task:
             result = numerical_ranks(B, labels, self.upper[i], tolerance)
             look_below_rounding(A, B, labels, self.upper[i], tolerance, result)
         else:
-            result = exact_ranks(A, labels, self.upper[i], self.seconds, self.proof_seconds)
+            result = exact_ranks(A, labels, self.upper[i], self.effort, self.proof_effort)
         result.pivot_rows = rows[result.pivot_rows]
         result.pivot_columns = columns[result.pivot_columns]
         return result

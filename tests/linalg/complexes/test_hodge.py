@@ -215,7 +215,7 @@ def test_a_small_value_of_a_sparse_map_is_not_taken_for_noise(value, rank):
 
 @pytest.mark.parametrize(("side", "kind"), [(5, "weights"), (3, "dense"), (3, "complex")])
 def test_high_precision_needs_no_svd(side, kind, monkeypatch):
-    forbid(monkeypatch, "arithmetic.multiprecision.factor")
+    forbid(monkeypatch, "arithmetic.precise.multiprecision.factor")
     C, random = simplicial_complex(torus(side)), np.random.default_rng(0)
     products = {1: inner_product(kind, C.dimension(1), random)}
     (A, B), M, v = maps_at(C, 1), as_matrix(products[1]), random.standard_normal(C.dimension(1))

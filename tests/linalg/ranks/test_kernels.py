@@ -7,7 +7,7 @@ from scipy import sparse
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.linalg.arithmetic import kernels
 from sage_svdcomplex.linalg.arithmetic.flint_library import flint
-from sage_svdcomplex.linalg.ranks import exact_ranks, krylov, operators
+from sage_svdcomplex.linalg.ranks.methods import exact_ranks, krylov, operators
 
 # The largest narrow prime, the least wide one, and the largest of all.
 PRIMES = [1009, 32003, 4194301, 4194319, 2**31 - 1]

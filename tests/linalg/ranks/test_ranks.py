@@ -20,9 +20,10 @@ from sage_svdcomplex.linalg.arithmetic import primes
 from sage_svdcomplex.linalg.arithmetic.flint_library import flint
 from sage_svdcomplex.linalg.arithmetic.modular import dense_pivots
 from sage_svdcomplex.linalg.ranks import engine
-from sage_svdcomplex.linalg.ranks.ledger import Ledger, Traits
+from sage_svdcomplex.linalg.ranks.ledger import Ledger
 from sage_svdcomplex.linalg.ranks.tasks import StoredBlocks
 from sage_svdcomplex.runtime import estimates
+from sage_svdcomplex.runtime.effort import Unable
 
 
 def sparse_product(seed, m, k, n, density):
@@ -90,11 +91,11 @@ def test_simplicial_homology_with_and_without_elimination(seed):
     assert svd_homology(C).ranks == svd_homology(C.rounded()).ranks == expected
 
 
-@pytest.mark.parametrize(("cheap_seconds", "status"), [(0, "checked"), (1, "proved")])
-def test_an_unlucky_prime_is_outvoted(monkeypatch, cheap_seconds, status):
+@pytest.mark.parametrize(("cheap_effort", "status"), [(0, "checked"), (1, "proved")])
+def test_an_unlucky_prime_is_outvoted(monkeypatch, cheap_effort, status):
     drawn = iter([1048583, 1048589, 1048601, 1048609])
     monkeypatch.setattr(primes, "random_prime", lambda bits: next(drawn))
-    monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", seconds=cheap_seconds))
+    monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", effort=cheap_effort))
     r = svd_homology([[[2, 2, 2], [2, 2 + 1048583, 2], [2, 2, 2]]])
     assert (r.ranks, r.status) == ({1: 2}, status)
 
@@ -107,7 +108,7 @@ def product(numbers):
 @pytest.mark.parametrize("pieces", [1, 100])
 def test_huge_entries_cannot_make_every_prime_unlucky(monkeypatch, pieces):
     """The determinant of the upper block is the product of all primes from 2^20 to 2^23."""
-    monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", seconds=0))
+    monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", effort=0))
     unlucky = np.array_split([n for n in range(2**20 + 1, 2**23, 2) if gmpy2.is_prime(n)], pieces)
     factors = [int(product(list(map(gmpy2.mpz, some.tolist())))) for some in unlucky]
     A = np.diag(np.array([*factors, 0], dtype=object)) + np.eye(pieces + 1, k=1, dtype=int)
@@ -116,7 +117,7 @@ def test_huge_entries_cannot_make_every_prime_unlucky(monkeypatch, pieces):
 
 
 def test_a_tiny_difference_is_seen(monkeypatch):
-    monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", seconds=0))
+    monkeypatch.setattr(engine, "_CHEAP_EXACT", engine._Stage("cheap exact", effort=0))
     r = svd_homology([[[1, 1, 1], [1, 1 + Fraction(1, 10**40), 1], [1, 1, 1]]])
     assert (r.ranks, r.status) == ({1: 2}, "checked")
 
@@ -128,12 +129,12 @@ def test_the_same_prime_twice_is_one_opinion():
     asked = []
 
     def source(number):
+        if number is None:
+            return Unable("only its reductions are known")
         asked.append(number)
         return blocks.over(Field([101, 103][number]))
 
-    ledger = Ledger(
-        blocks.dimensions, source, Field(), np.arange(1), traits=Traits(only_modular=True)
-    )
+    ledger = Ledger(blocks.dimensions, source, Field(), np.arange(1))
     requests, solver = [engine.Request(ledger, 1, np.array([True]))], engine.Engine()
     solver.begin(requests)
     solver.begin(requests)

@@ -23,17 +23,14 @@ from typing import Any
 import numpy as np
 
 from ....runtime import interrupts, memory
+from ....runtime.effort import OverBudget, Unable
 from ....runtime.errors import InputError, TooLargeError
 
 VARIABLE = "SVDCOMPLEX_KERNELS"
 INSTRUCTIONS = ["portable", "avx2", "avx512"]
 PRIME_LIMIT = 1 << 31
 
-_DONE, _STOPPED, _OUT_OF_MEMORY, _OVER_LIMIT = range(4)
-
-
-class OverLimitError(Exception):
-    """A kernel passed a limit that its caller set, or that its own comment names."""
+_DONE, _STOPPED, _OUT_OF_MEMORY, _OVER_BUDGET, _INTEGERS_TOO_LARGE, _BAD_INPUT = range(6)
 
 
 @functools.cache
@@ -78,18 +75,25 @@ def structure(*fields: Any) -> np.ndarray:
     return np.array([_word(field).value or 0 for field in fields], dtype=np.int64)
 
 
-def run(
+def run(name: str, what: str, *arguments: Any, **options: Any) -> list[np.ndarray]:
+    """``attempt``, for a kernel that has no budget and no integers to outgrow."""
+    results = attempt(name, what, *arguments, **options)
+    assert not isinstance(results, Unable)
+    return results
+
+
+def attempt(
     name: str, what: str, *arguments: Any, results: Sequence[Any] = (), brief: bool = False
-) -> list[np.ndarray]:
+) -> list[np.ndarray] | Unable:
     """Call a kernel, and return its results as arrays of the given types.
 
-    ``what`` names the work in an error message. The GIL is released, and Ctrl-C is heeded;
-    but not within a ``brief`` call, which saves the start of a thread.
+    ``what`` names the work in a message. The GIL is released, and Ctrl-C is heeded; but not within
+    a ``brief`` call, which saves the start of a thread.
     """
     library = _library()
 
-    def work() -> list[np.ndarray]:
-        stop, capacity = interrupts.current(), memory.recent_capacity()
+    def work() -> list[np.ndarray] | Unable:
+        stop, capacity = interrupts.current(), memory.allowed()
         call = ctypes.c_void_p(library.new_call(ctypes.byref(stop.flag), _word(capacity)))
         if not call:
             raise MemoryError
@@ -97,12 +101,15 @@ def run(
             status = getattr(library, name)(call, *map(_word, arguments))
             if status == _STOPPED:
                 raise interrupts.StoppedError
-            if status == _OVER_LIMIT:
-                raise OverLimitError(what)
+            if status == _OVER_BUDGET:
+                return OverBudget(f"{what} takes more effort than was allowed")
+            if status == _INTEGERS_TOO_LARGE:
+                return Unable(f"the coefficients of {what} outgrow machine integers")
             if status == _OUT_OF_MEMORY:
                 raise TooLargeError(
-                    f"{what} needs more memory than the {capacity / 1e9:.3g} GB here"
+                    f"{what} needs more memory than the limit of {capacity / 1e9:.3g} GB"
                 )
+            assert status == _DONE, f"the kernel for {what} was called wrongly"
             arrays = []
             for k, kind in enumerate(results):
                 arrays.append(np.empty(library.result_size(call, _word(k)), np.uint8).view(kind))

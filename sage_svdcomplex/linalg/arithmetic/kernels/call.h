@@ -12,7 +12,9 @@
 /* Another library in the process must not stand in for a name of ours. */
 #define HIDDEN __attribute__((visibility("hidden")))
 
-enum { DONE, STOPPED, OUT_OF_MEMORY, OVER_LIMIT };
+/* OVER_BUDGET: past a count that the caller set. INTEGERS_TOO_LARGE: for machine words.
+ * BAD_INPUT: the caller broke a condition that the kernel's comment names. */
+enum { DONE, STOPPED, OUT_OF_MEMORY, OVER_BUDGET, INTEGERS_TOO_LARGE, BAD_INPUT };
 enum { BUFFERS = 32 };
 
 typedef struct {

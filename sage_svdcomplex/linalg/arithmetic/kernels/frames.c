@@ -41,7 +41,7 @@ INLINE int64_t colon_ideal(Word *minimal, const Word *monomials, int64_t first, 
     return count;
 }
 
-/* The children of `count` elements, through degree `top`; OVER_LIMIT if there are over `limit`. */
+/* The children of `count` elements, through degree `top`; OVER_BUDGET if there are over `limit`. */
 int frame_step(Call *call, const Packing *packing, const int64_t *weights,
                const uint64_t *variable_keys, int64_t count, const Word *monomials,
                const int32_t *parents, const int64_t *degrees, const uint64_t *keys, int64_t top,
@@ -76,7 +76,7 @@ int frame_step(Call *call, const Packing *packing, const int64_t *weights,
             *APPEND(call, DEGREES, int64_t, 1) = children[g].degree;
             *APPEND(call, KEYS, uint64_t, 1) = children[g].key;
         }
-        if (COUNT(call, PARENTS, int32_t) > limit) return OVER_LIMIT;
+        if (COUNT(call, PARENTS, int32_t) > limit) return OVER_BUDGET;
     }
     return DONE;
 }

@@ -1,4 +1,4 @@
-/* One map of a Schreyer resolution from the map before it; see `syzygies/schreyer/resolve.py`.
+/* One map of a Schreyer resolution from the map before it; see `syzygies/routes/schreyer/maps.py`.
  *
  * A new element is a monomial m and a parent j. Its syzygy records how m times the column of j
  * reduces to zero. A term that no lead term divides must cancel in the end, so it is never formed.
@@ -32,8 +32,21 @@ typedef struct {
     Call *call;
     const Map *map;
     Word guards;
-    int64_t p, slots;
+    int64_t p, slots, unpaid_steps, *steps_left;
 } Graph;
+
+/* A *step* is a value that flows along one edge. Looking up a term is worth several. */
+enum { STEPS_OF_A_TERM = 4, STEPS_PAID_AT_ONCE = 1 << 16 };
+
+static void pay(Graph *graph) {
+    if (__atomic_sub_fetch(graph->steps_left, graph->unpaid_steps, __ATOMIC_RELAXED) < 0)
+        give_up(graph->call, OVER_BUDGET);
+    graph->unpaid_steps = 0;
+}
+
+INLINE void count_steps(Graph *graph, int64_t steps) {
+    if ((graph->unpaid_steps += steps) > STEPS_PAID_AT_ONCE) pay(graph);
+}
 
 /* SEEN has words + 1 words for each term looked up: its monomial, then its row and its node. */
 INLINE uint64_t slot_of(const Word *monomial, int32_t row, int64_t words) {
@@ -106,6 +119,7 @@ INLINE void add_edges(Graph *graph, const Word *factor, int32_t column, int64_t 
         if (node != NO_NODE) *APPEND(graph->call, EDGES, Edge, 1) = (Edge){node, map->values[t]};
     }
     *APPEND(graph->call, EDGE_ENDS, int64_t, 1) = COUNT(graph->call, EDGES, Edge);
+    count_steps(graph, STEPS_OF_A_TERM * (1 + map->ends[column] - map->starts[column]));
     heed_stop(graph->call);
 }
 
@@ -147,7 +161,7 @@ static void sort_nodes(Call *call, int64_t elements) {
             if (!--incoming[edges[t].node]) order[placed++] = edges[t].node;
     }
     /* A cycle means that the lead terms do not come from a monomial order. */
-    if (placed < nodes) give_up(call, OVER_LIMIT);
+    if (placed < nodes) give_up(call, BAD_INPUT); /* a cycle: the tails are not below the leads */
     for (int64_t t = 0; t < ends[nodes]; t++) edges[t].node = places[edges[t].node];
 }
 
@@ -183,13 +197,14 @@ INLINE void flow_body(Graph *graph, int64_t elements, int64_t first, int64_t wid
             for (int64_t lane = 0; lane < width; lane++) {
                 int64_t value = -sums[place].values[lane];
                 if (p && value) value = centred(value, p);
-                if (!p && llabs(value) > INTEGER_BOUND) give_up(call, OVER_LIMIT);
+                if (!p && llabs(value) > INTEGER_BOUND) give_up(call, INTEGERS_TOO_LARGE);
                 any |= met.values[lane] = value;
             }
             sums[place] = (Sum){0};
             if (!any) continue;
             *APPEND(call, MET, Met, 1) = met;
             const Edge *end = edges + ends[elements + met.node + 1];
+            count_steps(graph, 1 + ends[elements + met.node + 1] - ends[elements + met.node]);
             for (const Edge *edge = edges + ends[elements + met.node]; edge < end; edge++) {
                 uint32_t target = edge->node;
                 add_multiple(sums[target].values, met.values, edge->value, may_overflow ? large : 0);
@@ -224,13 +239,14 @@ static void record(Call *call, int64_t words, int64_t lane, int64_t element, con
 }
 
 /* The syzygies of new elements, which come in `groups` of one multidegree, modulo p. For p = 0 they
- * are over the integers, and OVER_LIMIT says that a coefficient grew too large. */
+ * are over the integers. The work is deducted from `steps_left`, which threads may share. */
 int syzygies(Call *call, const Packing *packing, const Map *map, int64_t p, int64_t groups,
              const int64_t *group_ends, const Word *monomials, const int32_t *parents,
-             const uint8_t *tail_is_needed, const Word *unneeded, const uint8_t *row_is_needed) {
+             const uint8_t *tail_is_needed, const Word *unneeded, const uint8_t *row_is_needed,
+             int64_t *steps_left) {
     BEGIN(call);
     const int64_t words = packing->words;
-    Graph graph = {call, map, packing->guards, p, 0};
+    Graph graph = {call, map, packing->guards, p, 0, 0, steps_left};
     for (int64_t group = 0, start = 0; group < groups; start = group_ends[group++]) {
         int64_t count = group_ends[group] - start;
         const Word *own = monomials + start * words;
@@ -240,7 +256,7 @@ int syzygies(Call *call, const Packing *packing, const Map *map, int64_t p, int6
         sort_nodes(call, count);
 
         int64_t nodes = COUNT(call, REDUCERS, int32_t);
-        if (!p && nodes >= 1 << 22) return OVER_LIMIT;
+        if (!p && nodes >= 1 << 22) return INTEGERS_TOO_LARGE;
         ZEROS(call, SUMS, Sum, nodes);
         ZEROS(call, ACTIVE, uint64_t, nodes / 64 + 1);
         for (int64_t first = 0; first < count; first += WIDTH) {
@@ -251,5 +267,6 @@ int syzygies(Call *call, const Packing *packing, const Map *map, int64_t p, int6
                 record(call, words, lane, e, unneeded, tail_is_needed[e] ? row_is_needed : NULL);
         }
     }
+    pay(&graph);
     return DONE;
 }

@@ -12,8 +12,8 @@ import numpy as np
 
 from ....runtime import interrupts
 from ....runtime.errors import UndecidedRankError
-from ...arithmetic import mpfr, multiprecision
 from ...arithmetic.matrices import adjoint
+from ...arithmetic.precise import mpfr, multiprecision
 
 _GUARD_BITS = 64
 

@@ -12,11 +12,11 @@ from scipy import sparse
 from ....runtime import memory
 from ....runtime.errors import InputError, UndecidedRankError
 from ....runtime.options import integer
-from ...arithmetic import multiprecision
 from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.factorizations import eigh, frobenius_norm, identity
 from ...arithmetic.inertia import split_spectrum
 from ...arithmetic.matrices import DOUBLE, Matrix, adjoint, as_array, as_numbers, dense, rounded
+from ...arithmetic.precise import multiprecision
 from ..decomposition import is_mostly_sparse, svd_complex, svd_homology
 from ..matrix_complex import MatrixComplex, as_complex
 from ..results import Decomposition, Homology

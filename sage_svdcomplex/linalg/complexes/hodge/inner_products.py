@@ -11,7 +11,6 @@ from scipy import sparse
 
 from ....runtime.errors import InputError
 from ....runtime.options import integer
-from ...arithmetic import multiprecision
 from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.factorizations import eigh, finite, frobenius_norm, svd
 from ...arithmetic.matrices import (
@@ -25,6 +24,7 @@ from ...arithmetic.matrices import (
     of_one_type,
     rounded,
 )
+from ...arithmetic.precise import multiprecision
 from ..matrix_complex import MatrixComplex
 from ..projection import reconciled, singular_vectors
 from ..results import Decomposition

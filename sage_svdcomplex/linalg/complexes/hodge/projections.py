@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ....runtime import interrupts
 from ....runtime.errors import UndecidedRankError
@@ -113,6 +112,8 @@ def _onto_solutions(G: Any, M: Any, shift: float) -> Step:
         [scales @ M @ scales, scales @ G],
         [adjoint(scales @ G), -shift * sparse.identity(G.shape[1])],
     ]
+    from scipy.sparse.linalg import splu
+
     factors = splu(sparse.bmat(blocks, format="csc"))
 
     def step(vectors: np.ndarray) -> np.ndarray:

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime import interrupts, memory
-from ..arithmetic import kernels
-from ..arithmetic.modular import centred, inverses
+from ....runtime import interrupts, memory
+from ...arithmetic import kernels
+from ...arithmetic.modular import centred, inverses
 
 LANES = 16
 """The kernels work on this many vectors at once."""

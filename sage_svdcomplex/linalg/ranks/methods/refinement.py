@@ -6,13 +6,13 @@ import threading
 from typing import Any
 
 import numpy as np
-from scipy.linalg import qr
+import scipy
 
-from ...runtime.errors import UndecidedRankError
-from ..arithmetic.exact import ExactMatrix
-from ..arithmetic.flint_library import flint
+from ....runtime.errors import UndecidedRankError
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.flint_library import flint
+from ..rule import Tolerance
 from .block_ranks import BlockRanks
-from .rule import Tolerance
 
 RANK_LIMIT = 200
 
@@ -52,9 +52,9 @@ def look_below_rounding(
 
 def _exceeds(A: ExactMatrix, rounded: np.ndarray, rank: int) -> bool:
     """Whether ball arithmetic shows that the Schur complement of a good pivot block is not zero."""
-    columns = qr(rounded, mode="r", pivoting=True)[1]
+    columns = scipy.linalg.qr(rounded, mode="r", pivoting=True)[1]
     rows = (
-        qr(rounded[:, columns[:rank]].T, mode="r", pivoting=True)[1]
+        scipy.linalg.qr(rounded[:, columns[:rank]].T, mode="r", pivoting=True)[1]
         if rank
         else np.arange(len(rounded))
     )

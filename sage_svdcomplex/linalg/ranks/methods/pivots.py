@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...runtime import estimates, memory
-from ..arithmetic.blocks import ranges
+from ....runtime import estimates, memory
+from ...arithmetic.blocks import ranges
 
 
 class Arithmetic:
     """What elimination needs to know about the entries."""
 
-    dense_seconds = estimates.DENSE_PRODUCT
+    dense_effort = estimates.DENSE_PRODUCT
     """The time that one dense pivot takes, for each entry of its block."""
 
     def admissible(self, A: Any, rows: np.ndarray) -> np.ndarray | None:
@@ -76,7 +76,7 @@ def eliminate(A: Any, column_blocks: np.ndarray, arithmetic: Arithmetic) -> Elim
         widths = np.bincount(blocks[in_column > 0])[blocks[j]].astype(float)
         area = np.count_nonzero(in_row) / np.count_nonzero(in_column) * (widths @ widths)
         overhead = (estimates.BLAS_PIVOT + estimates.BLAS_BLOCK / widths).sum()
-        saved = overhead + area * arithmetic.dense_seconds
+        saved = overhead + area * arithmetic.dense_effort
         if saved < estimates.PIVOT_ROUND + estimates.PIVOT_ENTRY * (A.nnz + fill):
             break
         memory.require(64 * (A.nnz + fill), "sparse elimination")

@@ -12,17 +12,17 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs, solve_triangular
+import scipy
 
-from ...runtime import estimates, memory
-from ...runtime.errors import TooLargeError
-from ..arithmetic.blocks import components
-from ..arithmetic.factorizations import finite, frobenius_norm, singular_values
-from ..arithmetic.inertia import split_spectrum
-from ..arithmetic.matrices import adjoint, dense, is_sparse
+from ....runtime import estimates, memory
+from ....runtime.errors import TooLargeError
+from ...arithmetic.blocks import components
+from ...arithmetic.factorizations import finite, frobenius_norm, singular_values
+from ...arithmetic.inertia import split_spectrum
+from ...arithmetic.matrices import adjoint, dense, is_sparse
+from ..rule import Margin, Tolerance, below_stable_value, rounding_level, undecided
 from .block_ranks import BlockRanks
 from .pivots import Arithmetic, Step, eliminate
-from .rule import Margin, Tolerance, below_stable_value, rounding_level, undecided
 
 _PROBES = 4
 _THRESHOLD = 0.25
@@ -32,7 +32,7 @@ _EPSILON = np.finfo(float).eps
 class _StablePivots(Arithmetic):
     """Threshold pivoting. The Schur complement is L A R, and random probes measure L and R."""
 
-    dense_seconds = estimates.SVD_PRODUCT
+    dense_effort = estimates.SVD_PRODUCT
 
     def __init__(self, A: Any, tolerance: Tolerance) -> None:
         generator = np.random.default_rng(0)
@@ -197,7 +197,7 @@ def _least_of_leading(A: np.ndarray, count: int) -> float:
     """
     gram = adjoint(A) @ A if A.shape[0] >= A.shape[1] else A @ adjoint(A)
     floor = rounding_level(float(abs(gram).sum(axis=0).max()), max(A.shape))
-    (pstrf,) = get_lapack_funcs(["pstrf"], [gram])
+    (pstrf,) = scipy.linalg.get_lapack_funcs(["pstrf"], [gram])
     factor, _, rank, _ = pstrf(gram.T, tol=floor, overwrite_a=True)
     if rank < count:
         return 0.0
@@ -205,7 +205,7 @@ def _least_of_leading(A: np.ndarray, count: int) -> float:
     probes = np.random.default_rng(0).standard_normal((count, _PROBES))
     for _ in range(3):
         probes = probes / np.linalg.norm(probes, axis=0)
-        probes = solve_triangular(R, probes, trans="C", check_finite=False)
-        probes = solve_triangular(R, probes, check_finite=False)
+        probes = scipy.linalg.solve_triangular(R, probes, trans="C", check_finite=False)
+        probes = scipy.linalg.solve_triangular(R, probes, check_finite=False)
     square = 1 / (4 * np.linalg.norm(probes, axis=0).max())
     return math.sqrt(square) if square > floor else 0.0

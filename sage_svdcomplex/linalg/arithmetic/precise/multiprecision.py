@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.errors import InputError, TooLargeError
+from ....runtime.errors import InputError, TooLargeError
 from . import mpfr
 from .mantissas import typed_bits
 
@@ -130,5 +130,5 @@ def parse_decimal(parts: Sequence[str], bits: int) -> Any:
 
     with working(bits):
         # mpmath cannot read ".0", which is how Macaulay2 writes zero.
-        values = [mpmath.mpf(re.sub(r"(?<![0-9])\.", "0.", part)) for part in parts]
+        values = [mpmath.mpf(re.sub(r"(?<![0-9])\.", "0.", part.lstrip("+"))) for part in parts]
         return mpmath.mpc(*values) if len(values) == 2 else values[0]

@@ -13,19 +13,23 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...runtime import estimates, memory
-from ..arithmetic import kernels
-from ..arithmetic.blocks import components
-from ..arithmetic.exact import ExactMatrix
-from ..arithmetic.kernels import PRIME_LIMIT
-from ..arithmetic.modular import dense_pivots
-from . import costs, krylov
+from ....runtime import estimates, memory
+from ....runtime.effort import Budget, OverBudget, Unable
+from ...arithmetic import kernels
+from ...arithmetic.blocks import components
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.kernels import PRIME_LIMIT
+from ...arithmetic.modular import dense_pivots
+from . import costs, krylov, padic
 from .block_ranks import BlockRanks
 from .operators import triangular_complement
 from .pivots import Arithmetic, Elimination, eliminate
 
 _LARGE_SIDE = 1200
 """A block is large if both its sides are longer. Then a triangle is quicker than sparse pivots."""
+
+_SCALING_EFFORT = 3e-6
+"""The price of making one fraction an integer."""
 
 
 class _Modular(Arithmetic):
@@ -46,7 +50,7 @@ class _Modular(Arithmetic):
 
 
 class _UnitPivots(Arithmetic):
-    dense_seconds = 10 * estimates.RATIONAL_PRODUCT
+    dense_effort = 10 * estimates.RATIONAL_PRODUCT
 
     def admissible(self, A: Any, rows: np.ndarray) -> np.ndarray:
         sizes = abs(A.data)
@@ -60,38 +64,38 @@ def exact_ranks(
     A: ExactMatrix,
     blocks: np.ndarray,
     upper: np.ndarray,
-    seconds: float = math.inf,
-    proof_seconds: float = math.inf,
+    effort: float = math.inf,
+    proof_effort: float = math.inf,
 ) -> BlockRanks:
     """The ranks of the blocks, which are at most ``upper``; column j lies in block ``blocks[j]``.
 
-    A rank is ``final`` if it is proved. Over QQ, what would take more than about ``seconds`` is
+    A rank is ``final`` if it is proved. Over QQ, what would take more than about ``effort`` is
     left out. Over a finite field any other rank has passed the test of ``krylov``, which is not
-    used where elimination takes less than ``proof_seconds`` more.
+    used where elimination takes less than ``proof_effort`` more.
     """
     p, k, count = A.field.characteristic, A.field.degree, len(upper)
     if k > 1:
         result = exact_ranks(
-            A.over_prime_field(), np.repeat(blocks, k), k * upper, seconds, proof_seconds
+            A.over_prime_field(), np.repeat(blocks, k), k * upper, effort, proof_effort
         )
         return BlockRanks(result.ranks // k, result.final)
 
     result = BlockRanks(np.zeros(count, dtype=int), np.ones(count, dtype=bool))
     if p < PRIME_LIMIT and A.values.dtype != object:
-        done = _sparse_pivots(A.to_scipy(), blocks, upper, p, seconds)
+        done = _sparse_pivots(A.to_scipy(), blocks, upper, p, effort)
         result.ranks += np.bincount(blocks[done.pivot_columns], minlength=count)
         result.pivot_rows, result.pivot_columns = done.pivot_rows, done.pivot_columns
         if p:
-            _finish_modulo(done, blocks, upper, p, proof_seconds, result)
+            _finish_modulo(done, blocks, upper, p, proof_effort, result)
             return result
         rest = done.remainder.tocoo()
         A, blocks = ExactMatrix(rest.shape, rest.row, rest.col, rest.data), blocks[done.columns]
-    _finish_by_flint(A, blocks, seconds, result)
+    _finish_by_flint(A, blocks, effort, result)
     return result
 
 
 def _sparse_pivots(
-    A: Any, blocks: np.ndarray, upper: np.ndarray, p: int, seconds: float
+    A: Any, blocks: np.ndarray, upper: np.ndarray, p: int, effort: float
 ) -> Elimination:
     if not kernels.available() or abs(A.data).max(initial=0) >= PRIME_LIMIT:
         return eliminate(A, blocks, _Modular(p) if p else _UnitPivots())
@@ -99,7 +103,7 @@ def _sparse_pivots(
     pivots, rest = kernels.run(
         "eliminate",
         f"sparse elimination on a {A.shape} matrix",
-        np.array([*prices, _LARGE_SIDE, seconds]),
+        np.array([*prices, _LARGE_SIDE, effort]),
         *(p, *A.shape, A.indptr.astype(np.int64), A.indices.astype(np.int32), A.data),
         *(blocks.astype(np.int64), upper.astype(np.int64)),
         results=[np.int32, np.int32],
@@ -114,7 +118,7 @@ def _finish_modulo(
     blocks: np.ndarray,
     upper: np.ndarray,
     p: int,
-    proof_seconds: float,
+    proof_effort: float,
     result: BlockRanks,
 ) -> None:
     """Add the ranks of what sparse pivots left to the result."""
@@ -123,7 +127,7 @@ def _finish_modulo(
         most = int(min(m, n, upper[block] - result.ranks[block]))
         if most <= 0:
             continue
-        i, j, rank, is_proved = _rank_modulo(part, p, most, proof_seconds)
+        i, j, rank, is_proved = _rank_modulo(part, p, most, proof_effort)
         result.ranks[block] += rank
         result.final[block] &= is_proved
         result.pivot_rows = np.r_[result.pivot_rows, done.rows[rows[i]]]
@@ -132,11 +136,11 @@ def _finish_modulo(
 
 
 def _rank_modulo(
-    A: Any, p: int, most: int, proof_seconds: float
+    A: Any, p: int, most: int, proof_effort: float
 ) -> tuple[np.ndarray, np.ndarray, int, bool]:
     """The rows and columns of some pivots of a CSR matrix, its rank, and whether that is proved."""
     if A.shape[0] < A.shape[1]:
-        j, i, rank, is_proved = _rank_modulo(A.T.tocsr(), p, most, proof_seconds)
+        j, i, rank, is_proved = _rank_modulo(A.T.tocsr(), p, most, proof_effort)
         return i, j, rank, is_proved
     if not kernels.available():
         return _dense_rank(A, p)
@@ -145,11 +149,11 @@ def _rank_modulo(
     size, (m, n) = complement.unknowns, complement.shape
     if size >= most:
         return rows[:size], columns[:size], size, True
-    as_it_is = costs.dense_seconds(*A.shape)
-    without_triangle = costs.forming_seconds(m, n, A.nnz) + costs.dense_seconds(m, n)
-    extra = min(as_it_is, without_triangle) - costs.krylov_seconds(m, n, A.nnz)
-    is_cheap = extra < proof_seconds
-    if krylov.applies(p) and extra > 0 and (proof_seconds == math.inf or not is_cheap):
+    as_it_is = costs.dense_effort(*A.shape)
+    without_triangle = costs.forming_effort(m, n, A.nnz) + costs.dense_effort(m, n)
+    extra = min(as_it_is, without_triangle) - costs.krylov_effort(m, n, A.nnz)
+    is_cheap = extra < proof_effort
+    if krylov.applies(p) and extra > 0 and (proof_effort == math.inf or not is_cheap):
         found = krylov.krylov_rank(complement, most - size)
         if found is not None and (size + found == most or not is_cheap):
             return rows[:size], columns[:size], size + found, size + found == most
@@ -170,26 +174,39 @@ def _dense_rank(A: Any, p: int) -> tuple[np.ndarray, np.ndarray, int, bool]:
     return i, j, len(i), True
 
 
-def _finish_by_flint(
-    A: ExactMatrix, blocks: np.ndarray, seconds: float, result: BlockRanks
-) -> None:
+def _finish_by_flint(A: ExactMatrix, blocks: np.ndarray, effort: float, result: BlockRanks) -> None:
     # SciPy holds no big numbers, so the pattern carries their indices.
     indices = sparse.csr_matrix((np.arange(1, A.nnz + 1), (A.rows, A.columns)), shape=A.shape)
+    budget = Budget(effort)
     for _, columns, part in components(indices):
         part = part.tocoo()
         values = A.values[part.data - 1]
-        cost = 0 if A.field.characteristic else _rational_seconds(part.shape, values)
-        if cost > seconds:
-            result.final[blocks[columns[0]]] = False
-            continue
-        seconds -= cost
-        own = ExactMatrix(part.shape, part.row, part.col, values, A.field)
-        # FLINT solves for every column without a pivot, so the fewer columns the better.
-        tall = own if part.shape[0] >= part.shape[1] else own.T
-        result.ranks[blocks[columns[0]]] += tall.to_flint().rank()
+        own, block = (
+            ExactMatrix(part.shape, part.row, part.col, values, A.field),
+            blocks[columns[0]],
+        )
+        if budget.spend(0 if A.field.characteristic else _rational_effort(part.shape, values)):
+            # FLINT solves for every column without a pivot, so the fewer columns the better.
+            result.ranks[block] += (
+                (own if part.shape[0] >= part.shape[1] else own.T).to_flint().rank()
+            )
+        elif isinstance(rank := _rank_by_lifting(own, budget), Unable):
+            result.final[block] = False
+        else:
+            result.ranks[block] += rank
 
 
-def _rational_seconds(shape: tuple[int, int], values: np.ndarray) -> float:
+def _rank_by_lifting(A: ExactMatrix, budget: Budget) -> int | Unable:
+    """The kernel of a structured matrix is often far shorter than FLINT's estimate allows for."""
+    if not budget.spend(padic.ENTRY_EFFORT * A.shape[0] * A.shape[1] + _SCALING_EFFORT * A.nnz):
+        return OverBudget("the matrix is too large")
+    order, pattern = np.argsort(A.columns, kind="stable"), np.zeros(A.shape, dtype=np.int32)
+    pattern[A.rows[order], A.columns[order]] = np.arange(1, A.nnz + 1)
+    integers = padic.primitive_parts(A.values[order], A.columns[order])
+    return padic.rank_by_lifting(pattern, np.r_[0, integers], budget)
+
+
+def _rational_effort(shape: tuple[int, int], values: np.ndarray) -> float:
     """The time for a rank over QQ, which grows with the height of the kernel."""
     sample = values[:: len(values) // 20 + 1].tolist()
     bits = max(x.numerator.bit_length() + x.denominator.bit_length() for x in sample)

@@ -18,10 +18,10 @@ import time
 
 import numpy as np
 
-from ...runtime import memory, progress
-from ...runtime.cores import cores_for_one_task
-from ..arithmetic import kernels
-from ..arithmetic.modular import dense_pivots
+from ....runtime import memory, progress
+from ....runtime.cores import cores_for_one_task
+from ...arithmetic import kernels
+from ...arithmetic.modular import dense_pivots
 from .operators import LANES, Operator, apply, decoded, encoded, zero_vectors
 
 _PROBES = 8

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...runtime.errors import UndecidedRankError
-from .rule import Margin
+from ....runtime.errors import UndecidedRankError
+from ..rule import Margin
 
 
 def _no_indices() -> np.ndarray:

@@ -1,0 +1,6 @@
+"""Floating point above 53 bits.
+
+multiprecision  Matrices of mpmath's numbers
+mpfr            The faster numbers of gmpy2
+mantissas       How many bits of long numbers are right
+"""

@@ -1,0 +1,9 @@
+"""The rank of one matrix. Start with ``exact_ranks`` or ``numerical_ranks``.
+
+pivots             Sparse elimination, with which both begin
+krylov, operators  Ranks by products with vectors, of matrices that are never formed
+padic              The rank of a dense integer matrix, within a counted effort
+refinement         Looking below the rounding error of an exact matrix
+costs              The effort of each method
+block_ranks        The answer that they all give
+"""
