@@ -8,7 +8,6 @@
 
 from __future__ import annotations
 
-import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import (
@@ -30,11 +29,10 @@ from .families import (
 )
 from .module import GradedModule
 from .session import Session
-from .sources import Source, cokernel, program
+from .sources import FROM_ABOVE, Source, cokernel, program
 
 if TYPE_CHECKING:
-    from .reduction import Reduction
-    from .resolution import NonminimalResolution
+    from sage_svdcomplex.legacy.bridge_names import NonminimalResolution, Reduction
 
 __all__ = [
     "GradedModule",
@@ -60,9 +58,20 @@ __all__ = [
 ]
 
 
+def _from_above(name: str) -> Any:
+    """This package only runs Macaulay2. Three of its released names take mathematics, or Sage.
+
+    They live in ``sage_svdcomplex``, which imports the files of this package and never this one.
+    """
+    from sage_svdcomplex.legacy import bridge_names
+
+    return getattr(bridge_names, name)
+
+
+FROM_ABOVE["sage_ideal"] = lambda source: _from_above("sage_ideal")(source)
+
+
 def __getattr__(name: str) -> Any:
-    # These two need NumPy. Waiting lets a program import it while Macaulay2 starts.
-    homes = {"NonminimalResolution": ".resolution", "Reduction": ".reduction"}
-    if name not in homes:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(homes[name], __name__), name)
+    return _from_above(name)

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
+import mmap
 import os
 import re
 import secrets
@@ -15,17 +17,22 @@ import signal
 import subprocess
 import tempfile
 import weakref
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import pexpect
 from pexpect.fdpexpect import fdspawn
 
-from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2TimeoutError
+from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2TimeoutError, TooLargeError
 
 START_TIMEOUT = 60.0
 
 _LONGEST_WAIT = 86400.0  # the system counts milliseconds in 32 bits
+_MEMORY_WAIT = 0.1
+_COLLECTOR_SLACK = 1 << 27
+"""Macaulay2 may grow by so many bytes before it collects any garbage."""
 
 _SERVER = Path(__file__).with_name("m2") / "M2Bridge.m2"
 _FLAGS = (
@@ -39,6 +46,17 @@ _ECHO = re.compile(r"m2bridge(Serve|Finish) \d+;|.*--back ?trace.*")
 _WATCHDOG = 'trap "" HUP INT TERM; read group; read _; kill -s KILL -- "-$group"; rm -rf -- "$1"'
 
 _running: weakref.WeakSet[Process] = weakref.WeakSet()
+_memory_limit: ContextVar[float | None] = ContextVar("memory limit", default=None)
+
+
+@contextlib.contextmanager
+def growth_limited_to(size: float | None) -> Iterator[None]:
+    """In this context, a call in which Macaulay2 grows by more bytes is ended and refused."""
+    token = _memory_limit.set(size)
+    try:
+        yield
+    finally:
+        _memory_limit.reset(token)
 
 
 class Process:
@@ -131,19 +149,31 @@ class Process:
             ) from error
 
     def _await_frame(self, timeout: float | None) -> tuple[str, str]:
-        patterns, left = [self._frame, pexpect.EOF, pexpect.TIMEOUT], timeout
+        patterns, limit = [self._frame, pexpect.EOF, pexpect.TIMEOUT], _memory_limit.get()
+        left = math.inf if timeout is None else timeout
+        step, before = (_LONGEST_WAIT, 0) if limit is None else (_MEMORY_WAIT, self._resident())
         while True:
-            wait = None if left is None else min(left, _LONGEST_WAIT)
-            outcome = self._output.expect(patterns, wait, searchwindowsize=1 << 17)
-            if outcome != 2 or left is None or left <= _LONGEST_WAIT:
+            outcome = self._output.expect(patterns, min(left, step), searchwindowsize=1 << 17)
+            if outcome != 2 or left <= step:
                 break
-            left -= _LONGEST_WAIT
+            left -= step
+            if limit is not None and self._resident() - before > limit + _COLLECTOR_SLACK:
+                raise TooLargeError(
+                    f"Macaulay2 needs more memory than the limit of {limit / 1e9:.3g} GB"
+                )
         printed = _ECHO.sub("", self._output.before.decode("utf-8", "replace")).strip()
         if outcome == 0:
             return self._output.match[1].decode(), printed
         if outcome == 2:
             raise Macaulay2TimeoutError(f"Macaulay2 did not answer within {timeout:g} s")
         raise Macaulay2CrashError(f"Macaulay2 {self._cause_of_death()}\n{printed[-1000:]}".strip())
+
+    def _resident(self) -> int:
+        """The bytes that the process holds; 0 where the system does not tell."""
+        try:
+            return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * mmap.PAGESIZE
+        except OSError:
+            return 0
 
     def _cause_of_death(self) -> str:
         try:
@@ -158,12 +188,6 @@ class Process:
     def close(self) -> None:
         """Kill the process and remove its files."""
         self._finalizer()
-
-    def kill(self) -> None:
-        """Kill the process and leave the cleaning up, which only its user may do."""
-        if self.alive:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.pid, signal.SIGKILL)
 
     def _disown(self) -> None:
         """In a forked child: let go of the parent's process, without harming it."""

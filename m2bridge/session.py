@@ -81,15 +81,6 @@ class Session:
             self._others = [Session(path, timeout=self.timeout) for path in paths]
         return self._others
 
-    def _abort(self) -> None:
-        """Make a call that another thread is waiting for end in a crash."""
-        if (process := self._process) is not None:
-            process.kill()
-
-    def _prime_bound(self) -> int:
-        """The nonminimal engine takes the primes below this; 0 if there is no engine."""
-        return int(self._call("prime bound"))
-
     def _running(self) -> Process:
         with self._lock:
             if self._process is None or not self._process.alive:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numbers
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import gmpy2
 
@@ -35,17 +35,62 @@ class Source:
     _degrees: tuple[tuple[int, ...], ...] | None = field(default=None, repr=False)
     """Multidegrees for the variables, in place of the ring's own."""
 
-    def _at(self, home: Any) -> Source:
-        return replace(self, _home=home)
-
-    def _graded_by(self, degrees: Any) -> Source:
-        return self if degrees is None else replace(self, _degrees=multidegrees_from(degrees))
-
     def to_sage(self) -> Any:
         """The ideal in Sage; for a module with several generators, its matrix of relations."""
-        from sage_svdcomplex.interop.sage.resolutions import sage_ideal
+        return FROM_ABOVE["sage_ideal"](self)
 
-        return sage_ideal(self)
+
+FROM_ABOVE: dict[str, Callable[..., Any]] = {}
+"""What only ``sage_svdcomplex`` can do. The package's ``__init__`` fills it in."""
+
+
+def at_home(source: Source, home: Any) -> Source:
+    """With the user's own ring or field, to which results go back."""
+    return replace(source, _home=home)
+
+
+def home_of(source: Source) -> Any:
+    return source._home
+
+
+def graded_by(source: Source, degrees: Any) -> Source:
+    """With these multidegrees for the variables, unless they are None."""
+    return source if degrees is None else replace(source, _degrees=multidegrees_from(degrees))
+
+
+class WrittenOut(NamedTuple):
+    """A matrix over a polynomial ring, with the multidegrees of its variables and of its rows.
+
+    Those of the rows are None if they are left open.
+    """
+
+    characteristic: int
+    modulus: Sequence[int]
+    variables: Sequence[Sequence[int]]
+    rows: Sequence[Sequence[int] | None]
+    columns: Sequence[Sequence[Term]]
+
+
+def written_out(source: Source) -> WrittenOut | None:
+    """The presentation, if the source holds it as it is; None if Macaulay2 has to make it."""
+    variables: Any
+    rows: Any
+    if source._handler == "presentation":
+        p, modulus, weights, shifts, columns = source._arguments
+        variables, rows = [[w] for w in weights], [[d] for d in shifts]
+    elif source._handler == "presentation over a ring":
+        p, modulus, parameters, _, variables, skew, relations, rows, columns, span = (
+            source._arguments
+        )
+        if parameters or skew or relations or span is not None:
+            return None
+    else:
+        return None
+    if source._degrees is not None:
+        if len(source._degrees) != len(variables) or any(row and any(row) for row in rows):
+            return None
+        variables, rows = source._degrees, [None] * len(rows)
+    return WrittenOut(p, modulus, variables, rows, columns)
 
 
 @dataclass(frozen=True)

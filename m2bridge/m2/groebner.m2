@@ -1,4 +1,4 @@
--- Groebner bases: over a module's own field or modulo a prime, whole or through a degree.
+-- Groebner bases: over a module's own field or modulo a prime, whole or through a degree or some pairs.
 
 -- A cut {j, {{k, c}, ...}} substitutes the sum of the c x_k for x_j. The ring stays the same, and
 -- x_j becomes a variable that occurs nowhere.
@@ -60,56 +60,58 @@ byLinearAlgebra = (f, limit) -> (
     rows := apply(numrows G, i -> {back((map(U, T, take(gens U, #weights))) G^{i} % powers)});
     map(target f, , matrix rows))
 
--- The default algorithm, a few pairs at a time; null if it does not end within the time.
-withinTime = (f, limit, seconds) -> (
-    (start, stride) := (cpuTime(), 8);
-    advance := () -> while true do (
-        before := cpuTime();
-        f.cache#"pairs" = stride + if f.cache#?"pairs" then f.cache#"pairs" else 0;
-        computation := gb(f, PairLimit => f.cache#"pairs", degreeOption limit);
-        if not match("PairLimit", status computation) then break computation;
-        if cpuTime() - start > seconds then break null;
-        stride = if cpuTime() - before < seconds / 16 then min(2 * stride, 2^16) else max(stride // 2, 1));
-    -- A single pair can take any time.
-    alarm(1 + ceiling seconds);
-    outcome := try advance();
-    alarm 0;
-    outcome)
-
--- The basis, its lead terms, and whether it is whole; or null if the time runs out.
-groebnerOf = (record, limit, seconds) -> (
-    for key in {("basis", limit), ("basis", )} do if record#?key then return record#key;
+-- The basis and its lead terms, from an algorithm that takes the levelled matrix and a degree. Macaulay2
+-- may know more than was asked for, and that is dropped: no answer depends on an earlier request.
+basisBy = (algorithm, record, limit) -> (
     given := record#"presentation";
-    if numcols given == 0 then return (given, given, true);
+    if numcols given == 0 then return (given, given);
     (f, back) := levelled record;
-    shifted := if limit =!= null then max(limit - min degreesOf target given, 0);
-    (G, whole) := if seconds === null and suitsLinearAlgebra f
-        then (byLinearAlgebra(f, shifted), limit === null)
-        else (
-            computation := if seconds === null then gb(f, degreeOption shifted) else withinTime(f, shifted, seconds);
-            if computation === null then return null;
-            (gens computation, limit === null or match("done", status computation)));
-    record#("basis", if not whole then limit) = (back G, back leadTerm G, whole))
+    shifted := if limit =!= null then limit - min degreesOf target given;
+    G := algorithm(f, if limit =!= null then max(shifted, 0));
+    if limit =!= null then G = G_(positions(degreesOf source G, d -> d <= shifted));
+    (back G, back leadTerm G))
 
-leadTermsOf = record -> (groebnerOf(record, , ))#1
+groebnerOf = (record, limit) -> remember(record, ("basis", limit), () -> basisBy(
+    (f, shifted) -> if suitsLinearAlgebra f then byLinearAlgebra(f, shifted) else gens gb(f, degreeOption shifted),
+    record, limit))
+
+leadTermsOf = record -> (groebnerOf(record, ))#1
 
 -- The whole basis, monic.
 groebnerBasisOf = record -> remember(record, "monic basis", () -> (
-    (G, leads, whole) := groebnerOf(record, , );
+    (G, leads) := groebnerOf(record, );
     if numcols G == 0 then return G;
     inverses := apply(entries transpose leads, column -> 1 / leadCoefficient sum column);
     map(target G, source G, G * diagonalMatrix(ring G, inverses))))
 
 seriesOf = leads -> poincare cokernel leads
 
-handlers#"groebner" = (number, p, cuts, limit, milliseconds) -> (
-    seconds := if milliseconds =!= null then milliseconds / 1000;
-    found := groebnerOf(variantOf(records#number, p, cuts), limit, seconds);
-    if found =!= null then hashTable {"leads" => polynomialsOf found#1, "whole" => found#2})
+foundFor = (number, p, cuts, limit) -> groebnerOf(variantOf(records#number, p, cuts), limit)
 
-foundFor = (number, p, cuts, limit) -> groebnerOf(variantOf(records#number, p, cuts), limit, )
+handlers#"groebner" = request -> polynomialsOf (foundFor request)#1
 
-handlers#"basis" = request -> polynomialsOf (foundFor request)#0
+-- Python asks for a few seconds' worth of pairs at most, so this alarm is only a safety net.
+alarmSeconds = 300
+
+-- The default algorithm until it has taken so many pairs in all. A new computation starts from a copy of
+-- the matrix, so that what it achieves does not depend on earlier requests. The reply says
+-- whether it has ended, and has the lead terms if so, and the elements so far if not.
+handlers#"some pairs" = (number, p, cuts, limit, pairCount, isNew) -> (
+    record := variantOf(records#number, p, cuts);
+    ended := true;
+    advance := (f, shifted) -> (
+        if isNew or not record#?"under way" then record#"under way" = f_(toList(0 ..< numcols f));
+        computation := gb(record#"under way", PairLimit => pairCount, degreeOption shifted);
+        ended = not match("PairLimit", status computation);
+        gens computation);
+    alarm alarmSeconds;
+    found := try basisBy(advance, record, limit);
+    alarm 0;
+    if found === null then null
+    else if ended then {true, polynomialsOf (record#("basis", limit) = found)#1}
+    else {false, polynomialsOf found#0})
+
+handlers#"basis" = request -> polynomialsOf \ foundFor request
 
 handlers#"numerator" = request -> apply(listForm seriesOf (foundFor request)#1, (e, c) -> {e#0, c})
 
@@ -119,44 +121,8 @@ handlers#"codimension" = request -> codim monomialIdeal (foundFor request)#1
 -- The indices of the variables that occur in a matrix.
 occurring = f -> if f == 0 then {} else sort apply(support f, index)
 
--- The matrix with all other variables set to zero.
-keepingOnly = (kept, f) -> (
-    R := ring f;
-    moveMatrix(map(R, R, apply(numgens R, j -> if member(j, kept) then R_j else 0)), f, degreesOf target f))
-
--- Over QQ: the integers that a good prime must not divide. A prime in a denominator changes the
--- lead terms. One in a numerator does no harm but hints at a drop in rank, so it is avoided too
--- while there are few enough numerators to leave most primes free.
-obstaclesOf = record -> remember(record, "obstacles", () -> (
-    G := groebnerBasisOf record;
-    if termCount G < 2000 then (
-        cs := unique flatten apply(flatten entries G, g -> last \ listForm g);
-        return unique(denominator \ cs | numerator \ cs));
-    printed := if internal "raw" === null then toString else toString @@ (internal "raw");
-    value \ unique flatten apply(flatten entries G, g -> select("/([0-9]+)", "\\1", printed g))))
-
-isGoodPrime = (record, p) -> all(obstaclesOf record, c -> c % p != 0)
-
-handlers#"good prime" = (number, p) -> isGoodPrime(records#number, p)
-
-handlers#"height" = number -> max prepend(0, apply(obstaclesOf records#number, c -> size2 c))
-
 -- The Hilbert series shows what is left of any resolution after all possible cancellation.
 leastRankOf = (G, levels) -> (
     -- Low degrees can occur only in the first few steps.
     highest := if levels === null then infinity else min degreesOf target G + levels * min weightsOf ring G;
     sum(listForm seriesOf G, (e, c) -> if e#0 <= highest then abs c else 0))
-
--- The given variables that are not nilpotent modulo the lead terms; none if the length is finite.
-unbounded = (leads, variableIndices) -> (
-    boundedIn := apply(entries leads, row -> (
-        supports := apply(row_(occupied row), m -> positions(first exponents m, e -> e > 0));
-        set if member({}, supports) then variableIndices else flatten select(supports, s -> #s == 1)));
-    select(variableIndices, j -> any(boundedIn, bounded -> not bounded#?j)))
-
-handlers#"outline" = number -> (
-    (G, leads) := (groebnerBasisOf records#number, leadTermsOf records#number);
-    hashTable {
-        "least_rank" => toString leastRankOf(leads, ),
-        "mean_terms" => toString(termCount G / max(numcols G, 1)),
-        "reduces_freely" => #unbounded(leads, occurring leads) == 0})

@@ -2,19 +2,13 @@
 
 -- Its Groebner basis, and the variables that remain.
 quotientOf = (record, cuts) -> remember(record, ("quotient", cuts), () -> (
-    (G, leads, whole) := groebnerOf(record, , );
+    (G, leads) := groebnerOf(record, );
     (variables, used) := (toList(0 ..< numgens ring G), occurring leads);
     -- Dropping a variable that occurs in no lead term leaves a Groebner basis.
     others := select(cuts, cut -> member(cut#0, used) or #(cut#1) > 0);
     G = applyCuts(G, select(cuts, cut -> not member(cut, others)));
     (if #others == 0 and same degreesOf target G then forceGB G else gb applyCuts(G, others),
         select(variables, j -> all(cuts, cut -> cut#0 != j)))))
-
--- Null if the length is finite.
-handlers#"frame of quotient" = (number, cuts, levels, useEngine) -> (
-    (basisOf, remaining) := quotientOf(records#number, cuts);
-    leads := leadTerm gens basisOf;
-    if #unbounded(leads, remaining) > 0 then frameOfLeadTerms(leads, levels, useEngine))
 
 -- The standard monomials through degree `top`, and for each variable the monomials whose products
 -- with it lie in that range, with the matrix of their normal forms.
@@ -35,9 +29,9 @@ handlers#"tables" = (number, cuts, topDegree) -> (
                 else sparseText atOrigin last coefficients(products, Monomials => B)}))})
 
 -- Whether, after the cuts, putting signs#k * x_k for x_j, where k = permutation#j, keeps the relations.
-handlers#"is symmetry" = (number, cuts, permutation, signs, milliseconds) -> (
-    f := (variantOf(records#number, 0, cuts))#"presentation";
-    R := ring f;
-    basisOf := withinTime(f, max degreesOf source f, milliseconds / 1000);
+handlers#"is symmetry" = (number, cuts, permutation, signs) -> (
+    record := variantOf(records#number, 0, cuts);
+    f := record#"presentation";
+    (R, G) := (ring f, first groebnerOf(record, max degreesOf source f));
     moved := moveMatrix(map(R, R, apply(permutation, k -> signs#k * R_k)), f, degreesOf target f);
-    basisOf =!= null and moved % basisOf == 0)
+    moved % forceGB G_(toList(0 ..< numcols G)) == 0)

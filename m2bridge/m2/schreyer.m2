@@ -94,6 +94,11 @@ iteratedSyzygies = (f, levels) -> (
         -- schreyerOrder reads the last nonzero row of each column, so it gets only the lead terms.
         f = map(target f, source schreyerOrder leadTerm f, f)))
 
+-- The interpreter needs all the maps just to tell the free modules, so its latest are kept.
+lastSyzygies = (record, name, compute) -> (
+    if not record#?"syzygies" or record#"syzygies"#0 =!= name then record#"syzygies" = (name, compute());
+    record#"syzygies"#1)
+
 frameOf = freeModules -> flatten apply(#freeModules,
     i -> apply(pairs tally degreesOf freeModules#i, (d, count) -> {i, d, count}))
 
@@ -117,29 +122,35 @@ frameOfLeadTerms = (leads, levels, useEngine) -> (
 handlers#"frame" = (number, levels, useEngine) ->
     frameOfLeadTerms(leadTermsOf records#number, levels, useEngine)
 
--- The multidegrees of each free module, total degree first, and the constant blocks {i, d, matrix}
--- through the given degree and row, less those skipped. With p = 0 the field is the module's own.
-handlers#"strands" = (number, p, grading, levels, topDegree, topRow, skipped, useEngine) -> (
+-- For the rest of this request the engine keeps to one thread.
+useOneThread = () -> if Core.Dictionary#?"numTBBThreads" then (
+    (setting, before) := (Core.Dictionary#"numTBBThreads", value Core.Dictionary#"numTBBThreads");
+    undoList = prepend(() -> setting <- before, undoList);
+    setting <- 1)
+
+-- The multidegrees of each free module, total degree first, and the constant blocks {i, d, matrix}:
+-- for each pair in `tops`, of that map through that degree. With p = 0 the field is the module's own.
+handlers#"strands" = (number, p, grading, levels, tops, useEngine, oneThread) -> (
     record := records#number;
+    if oneThread then useOneThread();
     (G, rowDegrees) := forResolving(record, p, occurring leadTermsOf record, grading#0, grading#1);
-    kk := coefficientRing ring G;
     useEngine = useEngine and numcols G > 0;
     (computation, maps) := if useEngine then (newComputation(G, levelsFor(G, levels)), )
-        else (, iteratedSyzygies(G, levels));
+        else (, lastSyzygies(record, {p, grading, levels}, () -> iteratedSyzygies(G, levels)));
     freeModules := if useEngine
         then apply(1 + max apply(engineFrame(computation, G), first),
             i -> new Module from (ring G, (internal "rawResolutionGetFree")(computation, i)))
-        else freeModulesOf(target G, maps);
+        else freeModulesOf(if #maps == 0 then target G else target first maps, maps);
+    kk := coefficientRing ring first freeModules;
     multidegrees := prepend(rowDegrees, apply(drop(freeModules, 1), degrees));
     present := apply(multidegrees, ds -> set apply(ds, first));
-    wanted := flatten for i from 1 to #present - 1 list
-        for d in sort toList(present#i * present#(i - 1)) list
-            if (topDegree === null or d <= topDegree) and (topRow === null or d - i <= topRow)
-                and not member({i, d}, skipped)
-            then (i, d) else continue;
+    wanted := flatten for limit in tops list (
+        (i, topDegree) := toSequence limit;
+        if i >= #present then continue;
+        for d in sort toList(present#i * present#(i - 1)) list if d <= topDegree then (i, d) else continue);
     if useEngine and #wanted > 0 then computeThrough(computation, max apply(wanted, (i, d) -> d - i));
     inDegree := (i, d) -> positions(multidegrees#i, e -> e#0 == d);
-    atOrigin := map(kk, ring G, prepend(1_kk, toList(numgens ring G - 1 : 0_kk)));
+    atOrigin := map(kk, ring first freeModules, prepend(1_kk, toList(numgens ring G - 1 : 0_kk)));
     differential := i -> if not useEngine then maps#(i - 1)
         else map(ring G, (internal "rawResolutionGetMatrix")(computation, i));
     hashTable {
@@ -153,6 +164,7 @@ handlers#"strands" = (number, p, grading, levels, topDegree, topRow, skipped, us
 handlers#"differential" = (number, p, i, useEngine) -> (
     record := records#number;
     f := record#"presentation";
+    if max weightsOf ring f > 1 then useOneThread();
     n := numgens ring f;
     G := first forResolving(record, p, toList(0 ..< n), toList(n : {}), toList(numrows f : {}));
     A := if not useEngine then last iteratedSyzygies(G, i) else (
@@ -161,10 +173,3 @@ handlers#"differential" = (number, p, i, useEngine) -> (
         map(ring G, (internal "rawResolutionGetMatrix")(computation, i)));
     R := polynomialRing(coefficientRing ring G, weightsOf ring f);
     polynomialsOf (map(R, ring G, prepend(1_R, gens R))) A)
-
-handlers#"differentials" = (number, levels) ->
-    apply(iteratedSyzygies(records#number#"presentation", levels),
-        f -> {degreesOf target f, termsOf f})
-
--- From now on the engine keeps to one thread.
-handlers#"one thread" = () -> if Core.Dictionary#?"numTBBThreads" then Core.Dictionary#"numTBBThreads" <- 1

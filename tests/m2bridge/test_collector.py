@@ -3,8 +3,8 @@
 import gmpy2
 import pytest
 
-from m2bridge import GradedModule, Macaulay2Error, Session, k3_surface
-from m2bridge.algebra.groebner import groebner_basis
+from m2bridge import Macaulay2Error, Session, k3_surface
+from m2bridge.backend import Backend, Variant
 
 pytestmark = pytest.mark.macaulay2
 
@@ -23,12 +23,12 @@ collects = () -> (before := count(); collectGarbage(); count() > before);
 
 def test_bases_are_right_while_another_thread_collects():
     with Session(timeout=60) as session:
-        module = GradedModule(k3_surface(17, 17), session)
-        over_qq, prime = sorted(groebner_basis(module).leads.exponents.tolist()), 1 << 20
+        backend = Backend(k3_surface(17, 17), session)
+        over_qq, prime = sorted(backend.groebner(Variant()).leads.exponents.tolist()), 1 << 20
         session.evaluate(COLLECT_OFTEN)
         for _ in range(10):
             prime = int(gmpy2.next_prime(prime))
-            assert sorted(groebner_basis(module, prime).leads.exponents.tolist()) == over_qq
+            assert sorted(backend.groebner(Variant(prime)).leads.exponents.tolist()) == over_qq
 
 
 def test_collection_is_paused_and_goes_on_even_after_an_error():

@@ -2,10 +2,11 @@ import codecs
 from fractions import Fraction
 
 import pytest
-from helpers import betti_by_res
+from helpers import betti_by_res, plain
 
 import m2bridge
 from m2bridge import GradedModule, InputError, TooLargeError, cokernel, program
+from m2bridge.module import backend_of
 from sage_svdcomplex import betti_table
 
 pytestmark = pytest.mark.macaulay2
@@ -181,5 +182,5 @@ def test_a_matrix_with_many_rows_arrives_whole(field):
     def normalised(columns):
         return [sorted((i, e, c % p if p else c) for i, e, c in column) for column in columns]
 
-    assert module._ask("polynomials")[2]
-    assert normalised(module._presentation.to_columns()) == normalised(module.columns())
+    assert backend_of(module).ask("polynomials")[2]
+    assert normalised(plain(module).presentation.to_columns()) == normalised(module.columns())

@@ -19,21 +19,16 @@ from m2bridge import (
     k3_surface,
     veronese,
 )
-from m2bridge.lifting import Lift
 from m2bridge.locate import VARIABLE, candidates
+from m2bridge.resolution import Resolver
 from sage_svdcomplex import betti_table, svd_homology
-from sage_svdcomplex.syzygies.job import field_of
-from sage_svdcomplex.syzygies.schreyer.in_macaulay2 import as_complex
+from sage_svdcomplex.linalg.arithmetic.lifting import Lift
 
 pytestmark = pytest.mark.macaulay2
 
 
 def homology(resolution):
-    field = field_of(resolution.module)
-    results = {
-        d: svd_homology(as_complex(strand, field), ranks="exact")
-        for d, strand in resolution.strands().items()
-    }
+    results = {d: svd_homology(strand, ranks="exact") for d, strand in resolution.strands().items()}
     return {(i, d): h for d, r in results.items() for i, h in r.homology.items() if h}
 
 
@@ -139,18 +134,18 @@ def test_the_cut_stops_at_the_depth():
 @pytest.mark.parametrize("faults", [1, 2])
 def test_strands_that_are_no_complex_are_not_passed_on(monkeypatch, faults):
     """The stand-in spoils the engine's maps, once or on the second try too."""
-    parse, left = NonminimalResolution._parsed, [faults]
+    ask, left = Resolver.constants, [faults]
 
-    def spoiled(resolution, reply):
-        strands = parse(resolution, reply)
-        if left[0]:
+    def spoiled(resolver, prime, grading, tops, one_thread):
+        terms, maps = ask(resolver, prime, grading, tops, one_thread)
+        if tops and left[0]:
             left[0] -= 1
-            for maps in (strand.maps for strand in strands.values()):
-                for i, A in maps.items():
-                    maps[i] = replace(A, values=A.values + np.arange(len(A.values)))
-        return strands
+            maps = {
+                i: replace(A, values=A.values + np.arange(len(A.values))) for i, A in maps.items()
+            }
+        return terms, maps
 
-    monkeypatch.setattr(NonminimalResolution, "_parsed", spoiled)
+    monkeypatch.setattr(Resolver, "constants", spoiled)
     with Session() as session:
         module = GradedModule(gorenstein(8, 5, characteristic=32003), session)
         resolution = NonminimalResolution(module)
@@ -159,3 +154,12 @@ def test_strands_that_are_no_complex_are_not_passed_on(monkeypatch, faults):
         else:
             with pytest.raises(Macaulay2Error, match="do not compose to zero"):
                 resolution.strands()
+
+
+@pytest.mark.parametrize(("weights", "one_thread"), [("1,1,1", False), ("1,1,2", True)])
+def test_with_weights_the_engine_keeps_to_one_thread(monkeypatch, weights, one_thread):
+    ask, asked = Resolver.constants, []
+    monkeypatch.setattr(Resolver, "constants", lambda *a: (a[3] and asked.append(a[4])) or ask(*a))
+    module = GradedModule(f"ZZ/101[x,y,z, Degrees => {{{weights}}}]; ideal(x^2 - y^2, x*y, z^2)")
+    assert sum(homology(NonminimalResolution(module)).values()) == 8
+    assert asked == [one_thread]

@@ -1,5 +1,49 @@
+-- What exists only for a released name or format.
+
+-- The given variables that are not nilpotent modulo the lead terms; none if the length is finite.
+unbounded = (leads, variableIndices) -> (
+    boundedIn := apply(entries leads, row -> (
+        supports := apply(row_(occupied row), m -> positions(first exponents m, e -> e > 0));
+        set if member({}, supports) then variableIndices else flatten select(supports, s -> #s == 1)));
+    select(variableIndices, j -> any(boundedIn, bounded -> not bounded#?j)))
+
+handlers#"outline" = number -> (
+    (G, leads) := (groebnerBasisOf records#number, leadTermsOf records#number);
+    hashTable {
+        "least_rank" => toString leastRankOf(leads, ),
+        "mean_terms" => toString(termCount G / max(numcols G, 1)),
+        "reduces_freely" => #unbounded(leads, occurring leads) == 0})
+
+-- Null if the length is finite.
+handlers#"frame of quotient" = (number, cuts, levels, useEngine) -> (
+    (basisOf, remaining) := quotientOf(records#number, cuts);
+    leads := leadTerm gens basisOf;
+    if #unbounded(leads, remaining) > 0 then frameOfLeadTerms(leads, levels, useEngine))
+
+handlers#"differentials" = (number, levels) ->
+    apply(iteratedSyzygies(records#number#"presentation", levels),
+        f -> {degreesOf target f, termsOf f})
+
 -- The cut and the grading that a checkpoint of format 1 assumes. Its records name their blocks by
--- these and by no others, so nothing here may change.
+-- these and by no others, so nothing from here on may change.
+
+-- The matrix with all other variables set to zero.
+keepingOnly = (kept, f) -> (
+    R := ring f;
+    moveMatrix(map(R, R, apply(numgens R, j -> if member(j, kept) then R_j else 0)), f, degreesOf target f))
+
+-- Over QQ: the integers that a good prime must not divide. A prime in a denominator changes the
+-- lead terms. One in a numerator does no harm but hints at a drop in rank, so it is avoided too
+-- while there are few enough numerators to leave most primes free.
+obstaclesOf = record -> remember(record, "obstacles", () -> (
+    G := groebnerBasisOf record;
+    if termCount G < 2000 then (
+        cs := unique flatten apply(flatten entries G, g -> last \ listForm g);
+        return unique(denominator \ cs | numerator \ cs));
+    printed := if internal "raw" === null then toString else toString @@ (internal "raw");
+    value \ unique flatten apply(flatten entries G, g -> select("/([0-9]+)", "\\1", printed g))))
+
+isGoodPrime = (record, p) -> all(obstaclesOf record, c -> c % p != 0)
 
 -- A bound on the number of terms after a cut.
 expansion = (G, cut) -> sum(flatten entries G, g -> if g == 0 then 0 else (

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..literals import parse_rational
-from ..sources import Term
+from .literals import parse_rational
+from .sources import Term
 
 _STARTS_TERM = np.isin(np.arange(256), list(b" ~+-"))
 _ONLY_DIGITS = bytes(byte if chr(byte) in "0123456789" else 32 for byte in range(256))
@@ -34,12 +34,14 @@ class Polynomials:
         cls, columns: Sequence[Sequence[Term]], rows: int, variables: int
     ) -> Polynomials:
         terms = [term for column in columns for term in column]
+        coefficients = [c for _, _, c in terms]
+        are_small = all(type(c) is int and abs(c) < 1 << 62 for c in coefficients)
         return cls(
             (rows, len(columns)),
             np.array([row for row, _, _ in terms], dtype=np.int64),
             np.repeat(np.arange(len(columns)), np.array(list(map(len, columns)), dtype=int)),
             np.array([e for _, e, _ in terms], dtype=np.int64).reshape(len(terms), variables),
-            np.array([c for _, _, c in terms], dtype=object),
+            np.array(coefficients, dtype=np.int64 if are_small else object),
         )
 
     @classmethod
@@ -71,6 +73,10 @@ class Polynomials:
         """The same matrix with only these terms."""
         parts = self.rows, self.columns, self.exponents, self.coefficients
         return Polynomials(self.shape, *(part[terms] for part in parts))
+
+    def first_terms(self) -> Polynomials:
+        """One term of each nonzero column."""
+        return self.where(np.unique(self.columns, return_index=True)[1])
 
     def keeping(self, variables: Sequence[int]) -> Polynomials:
         """With all other variables set to zero."""
@@ -136,3 +142,11 @@ def parse_polynomials(text: str, shape: tuple[int, int], variables: int) -> Poly
     nonzero = np.flatnonzero(coefficients != 0)
     order = nonzero[np.argsort(columns[nonzero], kind="stable")]
     return Polynomials(shape, rows, columns, exponents, coefficients).where(order)
+
+
+def parse_folded(text: str, shape: tuple[int, int], variables: int) -> Polynomials:
+    """Read a matrix as one row, in which the exponent of a last variable names the true row."""
+    row = parse_polynomials(text, (1, shape[1]), variables + 1)
+    exponents, rows = row.exponents[:, :-1], row.exponents[:, -1]
+    matrix = Polynomials(shape, rows, row.columns, exponents, row.coefficients)
+    return matrix.where(np.lexsort([matrix.rows, matrix.columns]))
