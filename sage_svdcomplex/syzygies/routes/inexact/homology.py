@@ -7,18 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...linalg.arithmetic import mpfr
-from ...linalg.arithmetic.matrices import DOUBLE
-from ...linalg.ranks.rule import Margin, undecided
-from ..job import Job
+from ....linalg.arithmetic.matrices import DOUBLE
+from ....linalg.arithmetic.precise import mpfr
+from ....linalg.ranks.engine import Request
+from ....linalg.ranks.rule import Margin, undecided
+from ...job import Job
+from ...strands.assembly import Strands
+from ...table import BettiTable
 from ..koszul.algebra import Algebra
 from ..koszul.blocks import KoszulStrand
-from ..koszul.route import Algebras, koszul_strands, term_sizes
-from ..planner import Strands
-from ..table import BettiTable
+from ..koszul.strands import Algebras, koszul_strands, term_sizes
 from . import digits
+from .decisions import Decisions
 from .pieces import Pieces
-from .twins import Decisions
 
 
 def koszul_table(
@@ -33,9 +34,11 @@ def koszul_table(
     strands = koszul_strands(Algebras.of(algebra), support, wanted, top, job.block_memory)
     job = replace(job, ranks="svd")
     if decisions.bits > DOUBLE:
-        _use_high_precision(strands, decisions)
+        strands = _in_high_precision(strands, decisions)
         job = replace(job, executor=None, checkpoint=None)
-    return job.table(job.planner(strands), "koszul")
+    planner = job.planner(strands)
+    planner.solve()
+    return job.numerical_table(planner, "koszul", "")
 
 
 def _algebra(pieces: Pieces, decisions: Decisions) -> Algebra:
@@ -51,16 +54,19 @@ def _algebra(pieces: Pieces, decisions: Decisions) -> Algebra:
     return Algebra.inexact(pieces.variables, pieces.sizes, pieces.tables, errors)
 
 
-def _use_high_precision(strands: Strands, decisions: Decisions) -> None:
+def _in_high_precision(strands: Strands, decisions: Decisions) -> Strands:
     """Take the ranks out of the hands of the engine, which computes in doubles."""
-    for ledger in strands.ledgers.values():
-        strand = ledger.source(None)
+
+    def solver(degree: int, _: int | None) -> _PreciseStrand:
+        strand = strands.source(degree, None)
         assert isinstance(strand, KoszulStrand)
-        solver = _PreciseStrand(strand, decisions)
-        ledger.source = lambda _, solver=solver: solver  # type: ignore[misc]
-    strands.check_size = lambda request: digits.check_size(
-        *(int(request.ledger.dimensions[i].sum()) for i in (request.i - 1, request.i))
-    )
+        return _PreciseStrand(strand, decisions)
+
+    def check_size(request: Request) -> None:
+        sizes = request.ledger.dimensions
+        digits.check_size(*(int(sizes[i].sum()) for i in (request.i - 1, request.i)))
+
+    return replace(strands, source=solver, check_size=check_size)
 
 
 @dataclass(frozen=True)

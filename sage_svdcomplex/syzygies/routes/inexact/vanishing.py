@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic import mpfr
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...runtime import memory
-from ...runtime.errors import InputError
-from ...runtime.options import integer, nonnegative
+from ....linalg.arithmetic.exact import ExactMatrix
+from ....linalg.arithmetic.precise import mpfr
+from ....runtime import memory
+from ....runtime.errors import InputError
+from ....runtime.optional import sage_side
+from ....runtime.options import integer, nonnegative
 from . import digits
 from .coordinates.as_given import check_ranks
 from .coordinates.points import good_points
 from .coordinates.units import Units
 from .data import ComputedForm, Points, Samples
+from .decisions import Decisions, vector_errors
 from .monomials import Monomials, monomials, substituted
 from .quotients import pieces_of_points
 from .readings import under_each_reading
-from .twins import Decisions, vector_errors
 from .varieties import view_of
 
 
@@ -34,9 +35,7 @@ class VanishingForms(list[dict[tuple[int, ...], Any]]):
 
     def to_sage(self, ring: Any = None) -> list[Any]:
         """Sage polynomials: in ``ring``, or else in x0, x1, ... over a field that holds them."""
-        from ...interop.sage.forms import polynomials
-
-        return polynomials(self, ring)
+        return sage_side().polynomials(self, ring)
 
 
 def vanishing_forms(data: Any, degree: int, *, rtol: float | None = None) -> VanishingForms:

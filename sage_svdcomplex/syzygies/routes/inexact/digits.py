@@ -10,9 +10,9 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from ...linalg.arithmetic import factorizations
-from ...linalg.arithmetic.mpfr import precise
-from ...runtime.errors import TooLargeError
+from ....linalg.arithmetic import factorizations
+from ....linalg.arithmetic.precise.mpfr import precise
+from ....runtime.errors import TooLargeError
 
 BITS_LIMIT = 800
 """The rounding error of more bits would come near the end of the range of doubles."""

@@ -13,15 +13,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ....linalg.arithmetic import mpfr
-from ....linalg.complexes.noise import SAFETY
-from ....linalg.ranks.rule import GAP
-from ....runtime.errors import UndecidedRankError
+from .....linalg.arithmetic.precise import mpfr
+from .....linalg.complexes.noise import SAFETY
+from .....linalg.ranks.rule import GAP
+from .....runtime.errors import UndecidedRankError
 from .. import digits
 from ..accuracy import Accuracy
 from ..data import Apolar, Data, Equations, Points, Samples
+from ..decisions import Decisions
 from ..monomials import MONOMIAL_LIMIT, catalecticant, monomials
-from ..twins import Decisions
 from .forms import unit_vector
 from .points import reference_lengths
 from .units import log_lengths

@@ -5,28 +5,34 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 
-from ...runtime.errors import InputError
-from ..job import Job
-from ..table import BettiTable
-from ..window import Window
+from ....runtime.errors import InputError
+from ...evidence import Evidence
+from ...job import Job
+from ...table import BettiTable
+from ...window import Window
 from .apolarity import apolar_table
 from .coordinates.as_given import check_ranks
 from .coordinates.forms import Forms, good_equations
 from .coordinates.points import distinct, good_points
 from .coordinates.units import Units
 from .data import Apolar, Data, Equations, Points, Samples
+from .decisions import Decisions, contradiction
 from .homology import koszul_table
 from .intersections import intersection_degrees, intersection_table, socle_degree
 from .pieces import Pieces
 from .quotients import pieces_of_equations, pieces_of_points
 from .readings import under_each_reading
-from .twins import Decisions, contradiction
 from .varieties import view_of
 
 # Without a degree from the user, the search for the regularity of equations stops at a matrix of so
 # many rows, or so many degrees after twice the largest of an equation.
 _SEARCH_ROWS = 1_500
 _SEARCH_DEGREES = 40
+
+_ROUTES: dict[str | None, str] = {
+    "koszul": "koszul: the homology of the Koszul complex of graded pieces that the SVD found.",
+    "complete intersection": "complete intersection: the Koszul complex of the equations.",
+}
 
 
 def inexact_table(data: Data, rtol: float | None, job: Job) -> BettiTable:
@@ -46,7 +52,8 @@ def inexact_table(data: Data, rtol: float | None, job: Job) -> BettiTable:
         return replace(table, margins={**decisions.margins, **table.margins})
 
     table, accuracy = under_each_reading(data, rtol, compute, lambda table: table.entries)
-    return replace(table, assumed_error=accuracy.description)
+    evidence = Evidence.numerical(_ROUTES[table.method], accuracy.description)
+    return replace(table, assumed_error=accuracy.description)._with_evidence(evidence)
 
 
 def _last_degree(window: Window) -> int | None:
@@ -92,7 +99,7 @@ def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> 
 def _of_equations(data: Equations, units: Units, decisions: Decisions, job: Job) -> BettiTable:
     degrees, limit = [form.degree for form in data.forms], job.window.extent()[1]
     if 0 in degrees:
-        return BettiTable({}, "numerical", "koszul", hilbert_function=[])
+        return BettiTable({}, method="koszul", hilbert_function=[])
     # A degree limit only stops the search. A table that is found before it is given in full.
     unlimited = replace(job, window=replace(job.window, degree_limit=None))
     if limit is None or not degrees or limit > socle_degree(degrees):

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ....linalg.arithmetic import mpfr
-from ....linalg.complexes.noise import SAFETY
-from ....linalg.ranks.rule import GAP, Margin, Tolerance, undecided
-from ....runtime import memory
-from ....runtime.errors import UndecidedRankError
+from .....linalg.arithmetic.precise import mpfr
+from .....linalg.complexes.noise import SAFETY
+from .....linalg.ranks.rule import GAP, Margin, Tolerance, undecided
+from .....runtime import memory
+from .....runtime.errors import UndecidedRankError
 from .. import digits
 from ..data import Points
-from ..twins import Decisions, vector_errors
+from ..decisions import Decisions, vector_errors
 from .units import Units, even_scales, log_lengths
 
 _CANCELLATION = 7

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....linalg.arithmetic import mpfr
-from ....linalg.ranks.rule import GAP
+from .....linalg.arithmetic.precise import mpfr
+from .....linalg.ranks.rule import GAP
 from .. import digits
 from ..data import Form
+from ..decisions import WORST_ERROR, Decisions, vector_errors
 from ..monomials import monomials, substituted
-from ..twins import WORST_ERROR, Decisions, vector_errors
 from .units import UNEVEN, Units, even_scales, log_lengths
 
 _CANCELLATION = 2

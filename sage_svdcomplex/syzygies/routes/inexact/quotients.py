@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.ranks.rule import Tolerance
-from ...runtime import memory
+from ....linalg.ranks.rule import Tolerance
+from ....runtime import memory
 from . import digits
 from .coordinates.forms import Forms
+from .decisions import TWINS, Decisions
 from .digits import adjoints
 from .monomials import monomials
 from .pieces import Pieces
-from .twins import TWINS, Decisions
 
 
 def pieces_of_points(X: np.ndarray, decisions: Decisions) -> Iterator[tuple[Pieces, np.ndarray]]:

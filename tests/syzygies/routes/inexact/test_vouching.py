@@ -17,8 +17,8 @@ from sage_svdcomplex import (
     samples,
     vanishing_forms,
 )
-from sage_svdcomplex.linalg.arithmetic import mpfr
-from sage_svdcomplex.syzygies.inexact import digits
+from sage_svdcomplex.linalg.arithmetic.precise import mpfr
+from sage_svdcomplex.syzygies.routes.inexact import digits
 
 
 def test_a_complex_zero_as_a_pivot():

@@ -10,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
-import m2bridge
+from m2bridge.families import apolar_ideal, points_ideal
+from m2bridge.sources import Source, at_home, cokernel
 
-from ...linalg.arithmetic import multiprecision
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.fields import QQ, Field
-from ...linalg.arithmetic.matrices import DOUBLE, as_array, as_numbers
-from ...runtime.errors import InputError, TooLargeError
-from ...runtime.options import integer
+from ....linalg.arithmetic.exact import ExactMatrix
+from ....linalg.arithmetic.fields import QQ, Field
+from ....linalg.arithmetic.matrices import DOUBLE, as_array, as_numbers
+from ....linalg.arithmetic.precise import multiprecision
+from ....runtime.errors import InputError, TooLargeError
+from ....runtime.optional import sage_side
+from ....runtime.options import integer
 
 POINT_LIMIT = 2_000
 
@@ -25,9 +27,7 @@ POINT_LIMIT = 2_000
 class _Ideal:
     def to_sage(self) -> Any:
         """The ideal in Sage, if the data are exact."""
-        from ...interop.sage.resolutions import sage_ideal
-
-        return sage_ideal(self)
+        return sage_side().sage_ideal(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,10 @@ class Points(_Ideal):
     affine: bool = False
     errors: ErrorBounds | None = None
 
-    def source(self) -> m2bridge.Source:
+    def source(self) -> Source:
         p, modulus = self.field.characteristic, self.field.modulus
-        source = m2bridge.points_ideal(self.coordinates.tolist(), characteristic=p, modulus=modulus)
-        return source._at(self.field._home)
+        source = points_ideal(self.coordinates.tolist(), characteristic=p, modulus=modulus)
+        return at_home(source, self.field._home)
 
     def __repr__(self) -> str:
         count, size = self.coordinates.shape
@@ -72,7 +72,7 @@ class Samples(_Ideal):
     def bits(self) -> int:
         return self.points.bits or DOUBLE
 
-    def source(self) -> m2bridge.Source:
+    def source(self) -> Source:
         raise InputError("samples have no exact ideal; vanishing_forms gives their equations")
 
     def __repr__(self) -> str:
@@ -120,9 +120,9 @@ class Apolar(_Ideal):
     def bits(self) -> int | None:
         return self.form.bits
 
-    def source(self) -> m2bridge.Source:
-        source = m2bridge.apolar_ideal(self.form.terms(), characteristic=self.characteristic)
-        return source._at(self._home)
+    def source(self) -> Source:
+        source = apolar_ideal(self.form.terms(), characteristic=self.characteristic)
+        return at_home(source, self._home)
 
     def __repr__(self) -> str:
         return (
@@ -142,9 +142,9 @@ class Equations(_Ideal):
     def bits(self) -> int | None:
         return min((form.bits for form in self.forms if form.bits), default=None)
 
-    def source(self) -> m2bridge.Source:
+    def source(self) -> Source:
         columns = [[(0, e, c) for e, c in form.terms().items()] for form in self.forms]
-        return m2bridge.cokernel(columns, [1] * self.variables)
+        return cokernel(columns, [1] * self.variables)
 
     def __repr__(self) -> str:
         return f"{len(self.forms)} equations in {self.variables} variables"

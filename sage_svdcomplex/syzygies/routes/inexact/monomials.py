@@ -11,9 +11,9 @@ import math
 
 import numpy as np
 
-from ...linalg.arithmetic import mpfr
-from ...runtime import memory
-from ...runtime.errors import TooLargeError
+from ....linalg.arithmetic.precise import mpfr
+from ....runtime import memory
+from ....runtime.errors import TooLargeError
 from . import digits
 
 MONOMIAL_LIMIT = 50_000

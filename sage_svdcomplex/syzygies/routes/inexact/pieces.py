@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...linalg.arithmetic.factorizations import completed, singular_values
-from ...runtime.errors import UndecidedRankError
+from ....linalg.arithmetic.factorizations import completed, singular_values
+from ....runtime.errors import UndecidedRankError
 from . import digits
+from .decisions import Decisions
 from .digits import adjoints
 from .monomials import monomials
-from .twins import Decisions
 
 _TRIES = 12
 

@@ -13,14 +13,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from ...linalg.arithmetic import mpfr
-from ...linalg.arithmetic.matrices import DOUBLE
-from ...runtime.errors import UndecidedRankError
+from ....linalg.arithmetic.matrices import DOUBLE
+from ....linalg.arithmetic.precise import mpfr
+from ....runtime.errors import UndecidedRankError
 from . import digits
 from .accuracy import Accuracy, accuracy_of
 from .coordinates.units import Units
 from .data import Data
-from .twins import Decisions
+from .decisions import Decisions
 
 T = TypeVar("T")
 

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...linalg.arithmetic.blocks import components, ranges, unique_rows
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.modular import kernel_basis, reduced_echelon, sparse_product
-from ...linalg.ranks.exact_ranks import exact_ranks
-from ...runtime import memory
-from ...runtime.progress import Progress
+from ....linalg.arithmetic.blocks import components, ranges, unique_rows
+from ....linalg.arithmetic.exact import ExactMatrix
+from ....linalg.arithmetic.fields import Field
+from ....linalg.arithmetic.modular import kernel_basis, reduced_echelon, sparse_product
+from ....linalg.ranks.methods.exact_ranks import exact_ranks
+from ....runtime import memory
+from ....runtime.progress import Progress
 
 Dimensions = Counter[tuple[int, ...]]
 """Those of a graded vector space, by multidegree. The first entry of one is the degree."""

@@ -8,19 +8,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from m2bridge.algebra import series
-
-from ...linalg.arithmetic.blocks import component_labels, members
-from ...runtime.errors import UndecidedRankError
-from ..koszul.route import term_sizes
-from ..table import BettiTable
-from ..window import Window
+from ....linalg.arithmetic.blocks import component_labels, members
+from ....runtime.errors import UndecidedRankError
+from ...algebra import series
+from ...table import BettiTable
+from ...window import Window
+from ..koszul.strands import term_sizes
 from . import digits
 from .coordinates.forms import Forms, good_equations
 from .coordinates.units import Units
 from .data import Form
+from .decisions import Decisions
 from .quotients import pieces_of_equations
-from .twins import Decisions
 
 ROW_LIMIT = 3_000
 """The most rows of a Macaulay matrix in the test for a complete intersection."""
@@ -43,7 +42,7 @@ def intersection_table(degrees: Sequence[int], variables: int, window: Window) -
     entries = {cell: n for cell, n in term_sizes(degrees, {0: 1}).items() if cell in window}
     last = socle_degree(degrees) + (2 if len(degrees) < variables else 0)
     values = hilbert_function(degrees, variables, last)
-    return BettiTable(entries, "numerical", "koszul", window, hilbert_function=values)
+    return BettiTable(entries, None, "complete intersection", window, hilbert_function=values)
 
 
 def intersection_degrees(

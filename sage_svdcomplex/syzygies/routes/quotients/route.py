@@ -10,20 +10,23 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from m2bridge import GradedModule
-from m2bridge.algebra.grading import Grading, finest_grading, own_grading, own_part
-from m2bridge.algebra.groebner import polynomials_from
-from m2bridge.algebra.polynomials import Polynomials
+from m2bridge.backend import Backend
 from m2bridge.matrices import parse_matrix, parse_multidegrees
+from m2bridge.polynomials import Polynomials
 
-from ...linalg.arithmetic.kernels import PRIME_LIMIT
-from ...runtime.errors import InputError
-from ...runtime.progress import Progress
-from ..frames import frame_of, top_degrees
-from ..job import Job
-from ..table import BettiTable, MultiCell
-from ..window import Window
+from ....linalg.arithmetic.kernels import PRIME_LIMIT
+from ....runtime import memory
+from ....runtime.effort import required
+from ....runtime.errors import InputError
+from ....runtime.progress import Progress
+from ...algebra.frames import frame_of, top_degrees
+from ...algebra.grading import Grading, finest_grading, own_grading, own_part
+from ...module import Module
+from ...table import MultiCell
+from ...window import Window
 from .linear import Dimensions, FiniteRing, FreeMap, later_terms
+
+_GENERATOR_BYTES = 500
 
 _LONGEST_RING, _LONGEST_EXTERIOR_ALGEBRA = 400, 4096
 """Over a longer ring the graded pieces are so large that Groebner bases are quicker. Over an
@@ -41,14 +44,14 @@ class Terms:
     generators: list[Dimensions]
     method: str
 
-    def table(self, module: GradedModule, job: Job, status: str) -> BettiTable:
+    def counts(self, module: Module) -> Counter[MultiCell]:
         counts: Counter[MultiCell] = Counter()
         for i, term in enumerate(self.generators):
             fine = np.array(list(term), dtype=np.int64).reshape(len(term), -1 if term else 1)
-            own = own_part(fine, module) if job.heft else fine[:, :1]
+            own = own_part(fine, module) if module.multigrading else fine[:, :1]
             for multidegree, count in zip(own.tolist(), term.values(), strict=True):
                 counts[i, tuple(multidegree)] += count
-        return job.table_from(counts, status, self.method)
+        return counts
 
     def admit_no_cancellation(self) -> bool:
         """Whether no multidegree is in two neighbouring terms, the one after the last included."""
@@ -57,14 +60,14 @@ class Terms:
         return len(last) <= 1 and not any(a.keys() & b.keys() for a, b in pairs)
 
 
-def length_for(module: GradedModule, job: Job) -> int:
+def length_for(module: Module, window: Window) -> int:
     """The last term that the window needs."""
-    length, degree, _ = job.window.extent()
-    if not module._is_over_quotient:
+    length, degree, _ = window.extent()
+    if not module.is_over_quotient:
         length = len(module.weights) if length is None else min(length, len(module.weights))
-    levels = module._levels(length, degree)
+    levels = module.levels_within(Window(length, degree))
     if levels is None:
-        ring = "an exterior algebra" if module._skew else "a quotient ring"
+        ring = "an exterior algebra" if module.skew else "a quotient ring"
         raise InputError(
             f"over {ring} a resolution need not end; say how many steps you want, with "
             "length_limit (--length-limit on the command line, LengthLimit in Macaulay2)"
@@ -72,41 +75,46 @@ def length_for(module: GradedModule, job: Job) -> int:
     return levels
 
 
-def fine_grading(module: GradedModule) -> Grading:
+def fine_grading(module: Module) -> Grading:
     """The degree, then the finest grading of the module and its ring, then the ring's own."""
     m, own = len(module.degrees), own_grading(module)
     variables = [np.array(module.weights), own.variables]
     generators = [np.array(module.degrees), own.generators]
-    if not module._has_parameters:
+    if not module.has_parameters:
         # The ring's relations join the presentation in a row of their own.
-        columns = module._presentation.to_columns()
-        columns += [[(m, e, c) for _, e, c in column] for column in module._relations.to_columns()]
+        columns = module.presentation.to_columns()
+        relations = module.ring_relations.to_columns() if module.ring_relations else []
+        columns += [[(m, e, c) for _, e, c in column] for column in relations]
         finest = finest_grading(Polynomials.from_columns(columns, m + 1, len(module.weights)))
         variables.insert(1, finest.variables)
         generators.insert(1, finest.generators[:m])
     return Grading(*(np.column_stack(parts).astype(np.int64) for parts in (variables, generators)))
 
 
-def _is_exterior(module: GradedModule) -> bool:
-    return module.weights == (1,) * len(module._skew) and not len(module._relations)
+def _is_exterior(module: Module) -> bool:
+    return module.weights == (1,) * len(module.skew) and module.ring_relations is None
 
 
-def minimal_terms(module: GradedModule, grading: Grading, length: int, progress: Progress) -> Terms:
+def minimal_terms(
+    module: Module, backend: Backend, grading: Grading, length: int, progress: Progress
+) -> Terms:
     """Through term ``length``, over the module's own field."""
     progress.stage("resolving")
     longest = None
-    if 0 < module.characteristic < PRIME_LIMIT and module._is_prime_field:
+    is_prime_field = not backend.facts()["modulus"] and not module.has_parameters
+    if 0 < module.characteristic < PRIME_LIMIT and is_prime_field:
         longest = _LONGEST_EXTERIOR_ALGEBRA if _is_exterior(module) else _LONGEST_RING
     multidegrees = grading.variables.tolist(), grading.generators.tolist()
-    reply = module._ask("minimal resolution", multidegrees, length, longest)
+    reply = backend.ask("minimal resolution", multidegrees, length, longest)
     terms = [parse_multidegrees(text, grading.variables.shape[1]) for text in reply["terms"]]
     generators = [Counter(map(tuple, term.tolist())) for term in terms]
+    memory.require(_GENERATOR_BYTES * sum(map(len, terms)), "the resolution")
     if reply["tables"] is None:
         return Terms(generators, "macaulay2")
-    first = _last_map(module, grading, reply["tables"], *terms[-2:])
+    first = _last_map(backend, grading, reply["tables"], *terms[-2:])
     tops = [math.inf] * (length + 1 - len(terms))
     if _is_exterior(module):
-        leads = polynomials_from(reply["tables"]["leads"], module, len(first.target))
+        leads = backend.parse_matrix(reply["tables"]["leads"], len(first.target))
         tops = _tops_over_exterior_algebra(leads, first.target[:, 0].tolist(), len(tops) + 1)[2:]
     return Terms(generators + later_terms(first, tops, progress), "linear algebra")
 
@@ -117,24 +125,24 @@ def _tops_over_exterior_algebra(leads: Polynomials, degrees: list[int], length: 
     The Betti numbers are at most those of the lead terms. By Aramova, Avramov and Herzog, column i
     of those has the rows that columns 0 to i have over a polynomial ring, within its frame.
     """
-    n = leads.exponents.shape[1]
-    keys, top = (np.zeros(n, np.int64), np.zeros(len(degrees), np.int64)), Window(length - 1)
-    cells = frame_of(leads, [1] * n, degrees, keys, top_degrees(top), 1).sizes()
+    weights, top = [1] * leads.exponents.shape[1], top_degrees(Window(length - 1))
+    cells = required(frame_of(leads, weights, degrees, top)).sizes()
     return [i + max(d - j for j, d in cells if j <= i) for i in range(length + 1)]
 
 
 def _last_map(
-    module: GradedModule, grading: Grading, tables: Any, target: np.ndarray, source: np.ndarray
+    backend: Backend, grading: Grading, tables: Any, target: np.ndarray, source: np.ndarray
 ) -> FreeMap:
     """Read the output of ``tablesOf`` in ``m2/quotients.m2``."""
-    p, monomials = module.characteristic, polynomials_from(tables["monomials"], module, 1).exponents
+    p = int(backend.facts()["characteristic"])
+    monomials = backend.parse_matrix(tables["monomials"], 1).exponents
     size = len(monomials)
     products = [
         sparse.csr_matrix((A.values % p, (A.columns, A.rows)), shape=A.shape)
         for A in (parse_matrix(text, (size, size)) for text in tables["products"])
     ]
     ring = FiniteRing(monomials, grading.variables, products, p)
-    matrix = polynomials_from(tables["matrix"], module, len(target)).modulo(p)
+    matrix = backend.parse_matrix(tables["matrix"], len(target)).modulo(p)
     numbers = matrix.rows * size + ring.numbers(matrix.exponents)
     images = sparse.csr_matrix(
         (matrix.coefficients, (matrix.columns, numbers)), shape=(len(source), len(target) * size)
@@ -146,7 +154,7 @@ def _last_map(
     return result
 
 
-def has_series_of(module: GradedModule, reduction: GradedModule) -> bool:
+def has_series_of(module: Backend, reduction: Backend) -> bool:
     """Whether a module over QQ and its ring are seen, with little work, to be flat at a prime."""
-    series = reduction._ask("series", _PROOF_PAIRS, _PROOF_TERMS)
-    return series is not None and series == module._ask("series", _PROOF_PAIRS, _PROOF_TERMS)
+    series = reduction.ask("series", _PROOF_PAIRS, _PROOF_TERMS)
+    return series is not None and series == module.ask("series", _PROOF_PAIRS, _PROOF_TERMS)

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...linalg.arithmetic.factorizations import finite, spectral_norm
-from ...linalg.arithmetic.matrices import DOUBLE
-from ...linalg.complexes.noise import SAFETY
-from ...linalg.ranks.rule import (
+from ....linalg.arithmetic.factorizations import finite, spectral_norm
+from ....linalg.arithmetic.matrices import DOUBLE
+from ....linalg.complexes.noise import SAFETY
+from ....linalg.ranks.rule import (
     GAP,
     Margin,
     Tolerance,
@@ -23,8 +23,8 @@ from ...linalg.ranks.rule import (
     rounding_level,
     undecided,
 )
-from ...runtime import memory
-from ...runtime.errors import UndecidedRankError
+from ....runtime import memory
+from ....runtime.errors import UndecidedRankError
 from . import digits
 from .digits import adjoints
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...linalg.arithmetic import mpfr
-from ...linalg.arithmetic.mantissas import evident_bits
-from ...linalg.arithmetic.matrices import DOUBLE
-from ...linalg.arithmetic.multiprecision import bits_for
-from ...linalg.ranks.rule import GAP
-from ...runtime.errors import InputError, UndecidedRankError
+from ....linalg.arithmetic.matrices import DOUBLE
+from ....linalg.arithmetic.precise import mpfr
+from ....linalg.arithmetic.precise.mantissas import evident_bits
+from ....linalg.arithmetic.precise.multiprecision import bits_for
+from ....linalg.ranks.rule import GAP
+from ....runtime.errors import InputError, UndecidedRankError
 from . import digits
 from .data import Apolar, Data, ErrorBounds, Form, Points, Samples
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...runtime.errors import UndecidedRankError
-from ..job import Job
-from ..table import BettiTable
+from ....runtime.errors import UndecidedRankError
+from ...job import Job
+from ...table import BettiTable
 from . import digits
 from .coordinates.forms import Forms, directions, scaled_forms, whitened
 from .coordinates.units import Units
 from .data import Form
+from .decisions import Decisions
 from .digits import adjoints
 from .homology import koszul_table
 from .monomials import catalecticant, monomials, substituted
 from .pieces import Pieces
-from .twins import Decisions
 
 _SMALL = 1e-8
 """A singular value of this size in whitened variables must not be able to hide."""

@@ -21,16 +21,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...linalg.complexes.noise import SAFETY
-from ...linalg.ranks.rule import GAP
-from ...runtime.errors import SVDComplexError, TooLargeError, UndecidedRankError
+from ....linalg.complexes.noise import SAFETY
+from ....linalg.ranks.rule import GAP
+from ....runtime.errors import SVDComplexError, TooLargeError, UndecidedRankError
 from . import digits
 from .coordinates.points import Cloud
+from .decisions import Decisions, contradiction, vector_errors
 from .digits import adjoints
 from .monomials import monomials
 from .pieces import Pieces, Reduction
 from .quotients import extended, fills, pieces_of_points, with_reserve
-from .twins import Decisions, contradiction, vector_errors
 
 COLUMN_LIMIT = 2_500
 """The most work for a new degree: the size of degree 1 times that of the degree before."""
