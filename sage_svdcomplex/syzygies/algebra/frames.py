@@ -8,24 +8,25 @@ minimal generators of (the monomials of its earlier siblings) : m.
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge.algebra.grading import Grading
-from m2bridge.algebra.groebner import GroebnerBasis
-from m2bridge.algebra.polynomials import Polynomials
+from m2bridge.polynomials import Polynomials
 
-from ..linalg.arithmetic import kernels
-from ..runtime import interrupts, memory
-from ..runtime.errors import TooLargeError
-from .window import Cell, Window
+from ...linalg.arithmetic import kernels
+from ...runtime import interrupts, memory
+from ...runtime.effort import OverBudget, TooLarge, Unable
+from ..module import Module
+from ..window import Cell, Window
+from .grading import Grading
 
 FRAME_LIMIT = 50_000_000
 
-_ELEMENT_BYTES = 700
-"""What a resolution and its strands take for each element, on the K3 surfaces."""
+_ELEMENT_BYTES, _RESOLVED_BYTES = 200, 700
+"""What an element takes with its blocks, on edge ideals; and with its maps, on the K3 surfaces."""
 
 _NO_LIMIT = 1 << 62
 
@@ -144,20 +145,20 @@ def frame_of(
     leads: Polynomials,
     weights: Sequence[int],
     degrees: Sequence[int],
-    keys: tuple[np.ndarray, np.ndarray],
     top: Callable[[int], int],
-    largest_exponent: int,
-    limit: float = FRAME_LIMIT,
-    all_variables: bool = False,
-) -> Frame:
+    keys: tuple[np.ndarray, np.ndarray] | None = None,
+    most: float = math.inf,
+    packing: Packing | None = None,
+) -> Frame | Unable:
     """The frame of minimal lead terms, with level i through degree ``top(i)``.
 
-    ``keys`` are those of the variables and of the generators. The packing has room for
-    ``largest_exponent``, in the variables of the lead terms or in ``all_variables``. Raises
-    ``TooLargeError`` past ``limit`` elements.
+    ``keys`` are those of the variables and of the generators. The frame may have at ``most`` so
+    many elements. If it is to be resolved, give a ``packing`` with room for all the terms.
     """
-    variables = np.flatnonzero(leads.exponents.any(axis=0) | all_variables)
-    packing = Packing(tuple(variables.tolist()), largest_exponent.bit_length() + 1)
+    element_bytes = _RESOLVED_BYTES if packing else _ELEMENT_BYTES
+    keys = keys or (np.zeros(len(weights), np.int64), np.zeros(len(degrees), np.int64))
+    occurring = tuple(np.flatnonzero(leads.exponents.any(axis=0)).tolist())
+    packing = packing or Packing(occurring, int(leads.exponents.max(initial=1)).bit_length() + 1)
     none = np.zeros((len(degrees), packing.words), dtype=np.uint64)
     levels = [Level(none, np.zeros(len(none), np.int32), np.array(degrees, np.int64), keys[1])]
 
@@ -165,7 +166,7 @@ def frame_of(
     order = np.lexsort([*leads.exponents.T, own, leads.rows])
     order = order[own[order] <= top(1)]
     rows, exponents = leads.rows[order], leads.exponents[order]
-    level = Level(
+    level: Level | Unable = Level(
         packing.pack(exponents),
         rows.astype(np.int32),
         own[order],
@@ -173,43 +174,37 @@ def frame_of(
     )
 
     step = _compiled_step if kernels.available() else _plain_step
+    variables = list(packing.variables)
     facts = packing, np.array(weights, dtype=np.int64)[variables], keys[0][variables]
-    room = int(min(limit, FRAME_LIMIT))
-    while len(level):
+    fitting = memory.allowed() // element_bytes
+    room = int(min(most, fitting, FRAME_LIMIT))
+    while not isinstance(level, Unable) and room >= len(level):
+        if not len(level):
+            return Frame(packing, levels, leads.columns[order])
         levels.append(level)
         room -= len(level)
-        try:
-            level = step(*facts, level, top(len(levels)), room)
-        except kernels.OverLimitError:
-            raise TooLargeError(
-                f"the Schreyer frame has over {min(limit, FRAME_LIMIT):.3g} elements; "
-                "ask for a part of the table"
-            ) from None
-    return Frame(packing, levels, leads.columns[order])
+        level = step(*facts, level, top(len(levels)), room)
+    if most < min(fitting, FRAME_LIMIT):
+        return OverBudget(f"the Schreyer frame has over {most:.3g} elements")
+    memory_limit = f", and the limit is {memory.allowed() / 1e9:.3g} GB of memory"
+    return TooLarge(
+        f"the Schreyer frame has over {min(fitting, FRAME_LIMIT):.3g} elements"
+        f"{memory_limit * (fitting < FRAME_LIMIT)}; ask for a part of the table"
+    )
 
 
-def frame_for_resolving(
-    basis: GroebnerBasis,
-    grading: Grading,
-    top: Callable[[int], int],
-    limit: float = FRAME_LIMIT,
-    all_variables: bool = False,
-) -> Frame:
-    """The frame of a Groebner basis, with room in its packing for every term of the resolution."""
-    weights, degrees = basis.module.weights, basis.module.degrees
-    limit = min(limit, memory.recent_capacity() / _ELEMENT_BYTES)
-    keys = hashed(grading.variables), hashed(grading.generators)
-    # No term anywhere has a higher degree than the least common multiple of the lead terms.
-    highest = basis.leads.exponents.max(axis=0, initial=0) @ np.array(weights, dtype=object)
-    spread = max(degrees, default=0) - min(degrees, default=0)
-    largest = max(int(highest + spread) // min(weights), 1)
-    return frame_of(basis.leads, weights, degrees, keys, top, largest, limit, all_variables)
+def packing_for_resolving(module: Module, leads: Polynomials, variables: Sequence[int]) -> Packing:
+    """No term of a resolution has a higher degree than the least common multiple of the leads."""
+    highest = leads.exponents.max(axis=0, initial=0) @ np.array(module.weights, dtype=object)
+    spread = max(module.degrees, default=0) - min(module.degrees, default=0)
+    largest = max(int(highest + spread) // min(module.weights), 1)
+    return Packing(tuple(variables), largest.bit_length() + 1)
 
 
 def _compiled_step(
     packing: Packing, weights: np.ndarray, keys: np.ndarray, level: Level, top: int, room: int
-) -> Level:
-    monomials, *rest = kernels.run(
+) -> Level | Unable:
+    found = kernels.attempt(
         "frame_step",
         "the Schreyer frame",
         *(packing.structure(), weights, keys, len(level)),
@@ -217,12 +212,14 @@ def _compiled_step(
         results=[np.uint64, np.int32, np.int64, np.int64],
         brief=len(level) < 1000,
     )
-    return Level(monomials.reshape(-1, packing.words), *rest)
+    if isinstance(found, Unable):
+        return found
+    return Level(found[0].reshape(-1, packing.words), *found[1:])
 
 
 def _plain_step(
     packing: Packing, weights: np.ndarray, keys: np.ndarray, level: Level, top: int, room: int
-) -> Level:
+) -> Level | Unable:
     exponents, children, parents = packing.unpack(level.monomials), [], []
     first = np.searchsorted(level.parents, level.parents)
     for j in np.flatnonzero((first < np.arange(len(level))) & (level.degrees < top)).tolist():
@@ -234,7 +231,7 @@ def _plain_step(
             parents.append(j)
             quotients = quotients[(quotients < quotients[0]).any(axis=1)]
         if len(parents) > room:
-            raise kernels.OverLimitError
+            return OverBudget("the frame has no room")
     found = np.array(children, dtype=np.int64).reshape(len(parents), len(weights))
     own = Packing(tuple(range(len(weights))), packing.bits).pack(found)
     index = np.array(parents, dtype=np.int32)
