@@ -8,65 +8,103 @@ planner looks first where a zero is likely to begin, and then computes only what
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+import abc
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..linalg.ranks.engine import Engine, Request, check_consistent
-from ..linalg.ranks.ledger import Ledger
-from ..linalg.ranks.rule import Margin
-from ..runtime.cores import cores
-from .window import Cell
+from ...linalg.arithmetic.blocks import unique_rows
+from ...linalg.ranks.engine import Engine, Request, check_consistent
+from ...linalg.ranks.ledger import Ledger
+from ...linalg.ranks.rule import Margin
+from ...runtime.effort import Unable
+from ..table import MultiCell
+from ..window import Cell
+from .assembly import Strands
 
 NEEDED_SHARE = 0.3
 """Zeros found on the way spare all but about this share of the work that is first listed."""
 
-_NEGLIGIBLE_SECONDS = 0.02
-_CELL_SECONDS = 5e-5
+_NEGLIGIBLE_EFFORT = 0.02
+_CELL_EFFORT = 5e-5
 """What choosing a wave and drawing its conclusions takes, for each cell that may be nonzero."""
-
-
-@dataclass
-class Strands:
-    """Complexes, by degree, whose homology at the ``valid`` cells gives Betti numbers.
-
-    All nonzero Betti numbers lie in ``support``; beyond the ledgers' degrees and lengths it may
-    stop. ``step`` is the least degree of a variable. ``codimension`` is given only for the whole
-    Koszul complex of a module of finite length. ``sizes`` has the dimensions of the terms.
-
-    If a ledger holds several degrees, ``block_degrees`` has the degree of each of its blocks.
-    ``multidegrees`` has a row for each block of a ledger, if the ring is multigraded.
-    """
-
-    ledgers: dict[int, Ledger]
-    valid: set[Cell]
-    support: set[Cell]
-    step: int
-    sizes: dict[Cell, int]
-    fingerprint: Callable[[], str]
-    codimension: int | None = None
-    check_size: Callable[[Request], None] = lambda request: None
-    block_degrees: dict[int, np.ndarray] = field(default_factory=dict)
-    multidegrees: dict[int, np.ndarray] = field(default_factory=dict)
-
-
-@dataclass
-class Outcome:
-    entries: dict[Cell, int]
-    status: str
-    margins: dict[str, Margin]
 
 
 def describe(ledger: Ledger, i: int) -> str:
     return f"map {i} of the strand of degree {ledger.name}"
 
 
-class Planner:
-    """Finds the Betti numbers at the ``wanted`` cells."""
+class Planner(abc.ABC):
+    """Finds the Betti numbers at the wanted cells of some strands."""
+
+    def __init__(self, strands: Strands, engine: Engine) -> None:
+        self.strands, self.engine = strands, engine
+
+    @abc.abstractmethod
+    def remaining(self) -> list[Request]:
+        """The blocks that still need a first computation."""
+
+    @abc.abstractmethod
+    def solve(self) -> None:
+        """Give each block that is needed its first computation."""
+
+    @abc.abstractmethod
+    def open(self) -> list[Request]:
+        """Draw all conclusions, and list the blocks whose bounds still leave room."""
+
+    @abc.abstractmethod
+    def _wanted_blocks(self) -> Iterator[tuple[Ledger, int, np.ndarray | bool]]:
+        """For each term of a ledger that has wanted cells, the blocks that lie in them."""
+
+    def confirm(self) -> Unable | None:
+        return self.engine.confirm(self.open, describe)
+
+    def counts(self) -> Counter[MultiCell]:
+        """The Betti numbers that the lower bounds give, by multidegree in the ring's grading."""
+        strands = self.strands
+        counts = Counter(strands.known)
+        for ledger, i, wanted in self._wanted_blocks():
+            homology = ledger.block_homology(i) * wanted
+            labels = strands.parts[ledger.name].labels[homology > 0]
+            own = strands.multidegrees(labels) if strands.multidegrees else labels[:, :1]
+            distinct, which = unique_rows(own)
+            sums = np.bincount(which, homology[homology > 0], len(distinct)).astype(int).tolist()
+            counts.update({(i, tuple(d)): n for d, n in zip(distinct.tolist(), sums, strict=True)})
+        return counts
+
+    def unproved(self) -> tuple[frozenset[Cell], set[Cell]]:
+        """The wanted cells that the bounds leave in doubt, and the open maps (i, degree) there."""
+        cells, maps = set(), set()
+        for ledger, i, wanted in self._wanted_blocks():
+            for j in {i, i + 1} & ledger.maps.keys():
+                degrees = self.strands.parts[ledger.name].degrees[ledger.maps[j].open & wanted]
+                cells |= {(i, d) for d in np.unique(degrees).tolist()}
+                maps |= {(j, d) for d in np.unique(degrees).tolist()}
+        return frozenset(cells), maps
+
+    def margins(self) -> dict[str, Margin]:
+        return {
+            describe(ledger, i): bounds.margin
+            for ledger in self.strands.ledgers.values()
+            for i, bounds in ledger.maps.items()
+            if bounds.margin
+        }
+
+    def effort_spent(self) -> float:
+        return sum(
+            Request(ledger, i, bounds.tried).cost
+            for ledger in self.strands.ledgers.values()
+            for i, bounds in ledger.maps.items()
+            if bounds.tried.any()
+        )
+
+
+class ZeroPlanner(Planner):
+    """Looks for zeros first, one degree at a time."""
 
     def __init__(self, strands: Strands, wanted: Iterable[Cell], engine: Engine) -> None:
-        self.strands, self.engine = strands, engine
+        super().__init__(strands, engine)
         self.wanted = set(wanted) & strands.support
         self.possible = set(strands.support)
         self._mirror: tuple[int, np.ndarray] | None = None
@@ -79,41 +117,28 @@ class Planner:
         requests = self._untried(
             cell for cell in self.possible & self.strands.valid if cell[0] in ends
         )
-        budget = max(seconds_of(self._untried(self.wanted)), _NEGLIGIBLE_SECONDS)
+        budget = max(effort_of(self._untried(self.wanted)), _NEGLIGIBLE_EFFORT)
         self._compute([request for request in requests if request.cost <= budget / 4])
         return self._untried(self.wanted)
 
-    def solve(self) -> Outcome:
+    def solve(self) -> None:
         todo = self.remaining()
         for request in todo:
             self.strands.check_size(request)
-        self.engine.progress.foresee(NEEDED_SHARE * seconds_of(todo) / cores())
+        self.engine.progress.foresee(NEEDED_SHARE * effort_of(todo))
         while todo:
             wave = self._next_wave(todo)
-            self.engine.progress.afterwards = max(seconds_of(todo) - seconds_of(wave), 0) / cores()
+            self.engine.progress.afterwards = max(effort_of(todo) - effort_of(wave), 0)
             self._compute(wave)
             todo = self._untried(self.wanted)
 
-        def still_open() -> list[Request]:
-            self._changed.update(self.strands.ledgers)
-            self._deduce()
-            return self._open(self.wanted)
+    def open(self) -> list[Request]:
+        self._changed.update(self.strands.ledgers)
+        self._deduce()
+        return self._open(self.wanted)
 
-        status = self.engine.finish(still_open, describe)
-        ledgers, cells = self.strands.ledgers, self.wanted & self.possible
-        margins = {
-            describe(ledger, i): bounds.margin
-            for ledger in ledgers.values()
-            for i, bounds in ledger.maps.items()
-            if bounds.margin
-        }
-        return Outcome({(i, d): ledgers[d].homology(i) for i, d in cells}, status, margins)
-
-    def unproved(self) -> frozenset[Cell]:
-        """The wanted cells at which the bounds still leave room."""
-        return frozenset(
-            cell for cell in self.wanted if any(r.mask.any() for r in self._maps_at([cell]))
-        )
+    def _wanted_blocks(self) -> Iterator[tuple[Ledger, int, np.ndarray | bool]]:
+        return ((self.strands.ledgers[d], i, True) for i, d in self.wanted & self.possible)
 
     def _compute(self, wave: list[Request]) -> None:
         self.engine.begin(wave)
@@ -122,8 +147,8 @@ class Planner:
 
     def _next_wave(self, todo: list[Request]) -> list[Request]:
         """The maps at the corner where a zero would spare most, after any far cheaper ones."""
-        total = seconds_of(todo)
-        if total < _NEGLIGIBLE_SECONDS:
+        total = effort_of(todo)
+        if total < _NEGLIGIBLE_EFFORT:
             return todo
         likely_zeros = [
             (i, d)
@@ -134,13 +159,13 @@ class Planner:
         likely_zeros.sort(key=lambda cell: (cell[1] - cell[0], cell[0]))
         corners = likely_zeros[:1] + likely_zeros[-1:] * (self.strands.codimension is not None)
         wave = self._untried([max(corners, key=self._leverage)]) if corners else todo
-        small = max(min(seconds_of(wave) / 100, 1), _CELL_SECONDS * len(self.possible))
+        small = max(min(effort_of(wave) / 100, 1), _CELL_EFFORT * len(self.possible))
         return [request for request in todo if request.cost < small] or wave
 
     def _leverage(self, cell: Cell) -> float:
         """The work that a zero at this cell would settle, over the work of finding it."""
         settled = self.possible - self._spread(self.possible - {cell})
-        return seconds_of(self._untried(settled & self.wanted)) / seconds_of(self._untried([cell]))
+        return effort_of(self._untried(settled & self.wanted)) / effort_of(self._untried([cell]))
 
     def _maps_at(self, cells: Iterable[Cell]) -> list[Request]:
         ledgers = self.strands.ledgers
@@ -238,5 +263,5 @@ class Planner:
         return True
 
 
-def seconds_of(requests: Iterable[Request]) -> float:
+def effort_of(requests: Iterable[Request]) -> float:
     return sum(request.cost for request in requests)
