@@ -11,7 +11,9 @@ from random_modules import random_module
 
 from m2bridge import GradedModule, NonminimalResolution, gorenstein, veronese
 from sage_svdcomplex import TooLargeError, constant_strands, nonminimal_betti_table, svd_homology
-from sage_svdcomplex.syzygies.schreyer.lifted import resolution_of
+from sage_svdcomplex.runtime.progress import Progress
+from sage_svdcomplex.syzygies.betti import resolution_of
+from sage_svdcomplex.syzygies.job import Job
 from sage_svdcomplex.syzygies.window import Window
 
 pytestmark = pytest.mark.macaulay2
@@ -29,14 +31,17 @@ def at_point(A, point):
 
 
 def check_maps(module):
-    resolution, p = resolution_of(module, Window()), module.characteristic
+    resolution, p = (
+        resolution_of(module, Job(Window(), "auto", Progress()), None),
+        module.characteristic,
+    )
     strands, degrees, before = resolution.strands(), np.array(module.degrees), None
     point = [Fraction(3 + 2 * k * k) for k in range(len(module.weights))]
-    for i in range(1, 1 + max((i for i, _ in resolution.betti), default=0)):
-        A = resolution._differential(i)
+    for i in range(1, 1 + max((i for i, _ in resolution.betti()), default=0)):
+        A = resolution.lifted_differential(i)
         own = np.zeros(A.shape[1], dtype=int)
         own[A.columns] = A.degrees(module.weights, degrees)
-        assert Counter(own.tolist()) == {d: n for (j, d), n in resolution.betti.items() if j == i}
+        assert Counter(own.tolist()) == {d: n for (j, d), n in resolution.betti().items() if j == i}
         constants, values = at_point(A, [0] * len(point)), at_point(A, point)
         for d in set(own.tolist()) & set(degrees.tolist()):
             difference = constants[degrees == d][:, own == d] - strands[d].maps[i].tolist()

@@ -1,0 +1,161 @@
+"""A nonminimal resolution, whoever computes it; and lifting it from primes to QQ.
+
+Made monic, a Groebner basis determines its Schreyer resolution without any division. So every prime
+at which the basis over QQ keeps its lead terms gives a reduction of that resolution.
+"""
+
+from __future__ import annotations
+
+import abc
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from m2bridge.backend import Basis
+from m2bridge.matrices import SparseMatrix
+from m2bridge.polynomials import Polynomials
+from m2bridge.resolution import Strand
+
+from ....linalg.arithmetic.lifting import Lift, lift_all
+from ....runtime import memory
+from ....runtime.effort import Budget, Unable, required
+from ...algebra.bases import Bases
+from ...algebra.frames import top_degrees
+from ...strands.assembly import Term, listed_strands
+from ...window import Cell, Window
+
+Constants = dict[int, SparseMatrix]
+"""The constant entries of each map, between the whole free modules."""
+
+Counter = Callable[[int], None] | None
+"""It is told how many primes a lift has taken so far."""
+
+_TERM_BYTES = 500
+"""A term with a long rational coefficient, while it is lifted and then held by Sage."""
+
+
+class Resolution(abc.ABC):
+    """The part of a Schreyer resolution in a window, with the targets of its maps."""
+
+    engine: str
+    """Who computes it, as in ``Plan``."""
+    votes = 2
+    """So many of its primes must agree on a rank."""
+
+    def __init__(self, bases: Bases, window: Window) -> None:
+        self.bases, self.window = bases, window
+        self.top = top_degrees(window, spare_columns=0)
+
+    @abc.abstractmethod
+    def sizes(self) -> dict[Cell, int]:
+        """The ranks of the free modules. They cost only the Groebner basis."""
+
+    @abc.abstractmethod
+    def terms(self) -> list[Term]:
+        """Their generators. The last labels are multidegrees in the ring's own grading."""
+
+    @abc.abstractmethod
+    def prime(self, number: int) -> int:
+        """One of the random primes for ranks over QQ."""
+
+    @abc.abstractmethod
+    def modulo(self, number: int, tops: Mapping[int, int], budget: Budget) -> Constants | Unable:
+        """Modulo that prime, or over a finite field itself: map i through degree ``tops[i]``."""
+
+    @abc.abstractmethod
+    def proved(self, tops: Mapping[int, int], effort: float) -> Constants | Unable:
+        """The same over QQ up to a factor for each map, by nothing that is left to chance."""
+
+    # The rest is over the module's own field, from its exact basis.
+
+    @abc.abstractmethod
+    def constants(self, p: int, tops: Mapping[int, int]) -> Constants | Unable:
+        """Modulo a good prime. With p = 0, over the module's own field if that needs no lift."""
+
+    @abc.abstractmethod
+    def differential(self, p: int, i: int) -> Polynomials | Unable:
+        """Likewise map i, over the polynomial ring."""
+
+    @abc.abstractmethod
+    def lifting_primes(self) -> Iterator[int]:
+        """Distinct good primes at random."""
+
+    @abc.abstractmethod
+    def basis(self) -> Basis:
+        """The exact basis."""
+
+    def betti(self) -> dict[Cell, int]:
+        return {cell: n for cell, n in self.sizes().items() if cell in self.window}
+
+    def tops(self) -> dict[int, int]:
+        """For each map, the last degree in the window in which it can have a constant."""
+        sizes = self.sizes()
+        return dict(sorted((i, d) for i, d in self.betti() if (i - 1, d) in sizes))
+
+    def strands(self, counter: Counter = None) -> dict[int, Strand] | Unable:
+        constants = self.lifted_constants(counter)
+        if isinstance(constants, Unable):
+            return constants
+        return listed_strands(self.terms(), constants, self.top, self.bases.module.field)
+
+    def lifted_constants(self, counter: Counter = None, scaled: bool = False) -> Constants | Unable:
+        """All of them. With ``scaled``, a map of a strand may be multiplied by a denominator.
+
+        A lift is confirmed modulo a further prime, which is no proof.
+        """
+        direct = self.constants(0, self.tops())
+        if not isinstance(direct, Unable):
+            return direct
+        sizes, terms = self.sizes(), self.terms()
+        factors = self.bases.denominators(self.basis())
+        lifts = {(i, d): Lift(factors, scaled) for i, d in self.betti() if (i - 1, d) in sizes}
+
+        def modulo(p: int, cells: Sequence[Cell]) -> dict[Cell, tuple[np.ndarray, np.ndarray]]:
+            constants, found = required(self.constants(p, dict(sorted(cells)))), {}
+            for i, d in cells:
+                A, here = constants[i], terms[i].degrees[constants[i].columns] == d
+                found[i, d] = np.column_stack([A.rows[here], A.columns[here]]), A.values[here]
+            return found
+
+        if unable := self._lift(lifts, modulo, counter):
+            return unable
+        lifted = {}
+        for i in self.tops():
+            own = [lift for (j, _), lift in lifts.items() if j == i]
+            rows, columns = np.concatenate([lift.places for lift in own]).T
+            values = np.concatenate([np.asarray(lift.values) for lift in own])
+            shape = len(terms[i - 1].keys), len(terms[i].keys)
+            lifted[i] = SparseMatrix(shape, rows, columns, values)
+        return lifted
+
+    def lifted_differential(self, i: int, counter: Counter = None) -> Polynomials | Unable:
+        direct = self.differential(0, i)
+        if not isinstance(direct, Unable):
+            return direct
+        lift = Lift(self.bases.denominators(self.basis()))
+
+        def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+            A = required(self.differential(p, i))
+            memory.require(_TERM_BYTES * len(A), f"map {i} of the resolution over QQ")
+            return {i: (A.places, A.coefficients)}
+
+        unable = self._lift({i: lift}, modulo, counter)
+        shape = self.rank(i - 1), self.rank(i)
+        return unable or Polynomials.at(shape, lift.places, np.asarray(lift.values))
+
+    def rank(self, i: int) -> int:
+        return sum(n for (j, _), n in self.sizes().items() if j == i)
+
+    def _lift(self, lifts: Mapping, modulo: Callable, counter: Counter) -> Unable | None:
+        return lift_all(lifts, modulo, self.lifting_primes(), self.engine == "kernel", counter)
+
+
+def determining(window: Window) -> Window:
+    """The part of a resolution that determines the Betti numbers in a window: one step longer."""
+    length, degree, row = window.extent()
+    return Window(None if length is None else length + 1, degree, row_limit=row)
+
+
+def unlimited() -> Budget:
+    return Budget(math.inf)
