@@ -10,20 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge.algebra.series import hilbert_function
-
-from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.primes import height_of, modulo_random_primes
-from ...linalg.ranks import costs, krylov
-from ...linalg.ranks.engine import Request
-from ...linalg.ranks.ledger import Ledger, Traits
-from ...runtime import memory
-from ...runtime.cores import cores
-from ...runtime.errors import TooLargeError
-from ..planner import Strands
-from ..window import Cell, Window
+from ....linalg.arithmetic.fields import Field
+from ....linalg.arithmetic.primes import height_of, modulo_random_primes
+from ....linalg.ranks.engine import Request
+from ....linalg.ranks.ledger import Traits
+from ....linalg.ranks.methods import costs, krylov
+from ....runtime import memory
+from ....runtime.cores import cores
+from ....runtime.effort import Unable
+from ....runtime.errors import TooLargeError
+from ...algebra.series import hilbert_function
+from ...strands.assembly import Part, Strands
+from ...window import Cell, Window
 from .algebra import Algebra
-from .blocks import KoszulStrand, seconds_as_matrix, seconds_as_tiles, tiles_pay
+from .blocks import KoszulStrand, effort_as_matrix, effort_as_tiles, tiles_pay
 from .counting import blocks_of_term, check_block_count, exterior_powers, merged
 
 LENGTH_LIMIT = 200_000
@@ -44,7 +44,7 @@ def top_degree(cells: Iterable[Cell], weights: Sequence[int]) -> int | None:
     return max((d - lightest[max(i - 1, 0)] for i, d in cells), default=None)
 
 
-class KoszulPlan:
+class Extent:
     """The part of a reduced module that a window needs, known from the Hilbert series alone."""
 
     def __init__(
@@ -90,8 +90,7 @@ class Algebras:
 
     first: Algebra
     field: Field | None
-    source: Callable[[int | None], Algebra]
-    only_modular: bool = False
+    source: Callable[[int | None], Algebra | Unable]
 
     @classmethod
     def of(cls, algebra: Algebra) -> Algebras:
@@ -138,48 +137,46 @@ def koszul_strands(
         exterior = exterior_powers(algebra, length)
         check_block_count(0 if exterior else math.inf)
 
-    def strand(degree: int, keys: np.ndarray, number: int | None) -> KoszulStrand:
-        own = algebras.source(number)
-        return KoszulStrand(own if is_graded else own.coarsened(), degree, keys)
-
-    traits = Traits(
-        only_modular=algebras.only_modular, seconds=functools.partial(_seconds, algebra)
-    )
-    ledgers, multidegrees, count = {}, {}, 0
+    parts, count = {}, 0
     for d, some in sorted(positions.items()):
         blocks = {
             i: blocks_of_term(algebra, exterior[i], d) for i in range(min(some), max(some) + 1)
         }
-        keys, _, _, multidegrees[d] = merged(list(blocks.values()))
+        keys, _, _, multidegrees = merged(list(blocks.values()))
         count += len(keys) * len(blocks)
         check_block_count(count)
         dimensions = {i: np.zeros(len(keys), dtype=np.int64) for i in blocks}
         for i, term in blocks.items():
             dimensions[i][np.searchsorted(keys, term.keys)] = term.counts
-        ledgers[d] = Ledger(
-            dimensions, functools.partial(strand, d, keys), algebras.field, keys, d, traits
-        )
+        parts[d] = Part(keys, np.column_stack([np.full(len(keys), d), multidegrees]), dimensions)
+
+    def strand(degree: int, number: int | None) -> KoszulStrand | Unable:
+        own = algebras.source(number)
+        if isinstance(own, Unable):
+            return own
+        return KoszulStrand(own if is_graded else own.coarsened(), degree, parts[degree].keys)
 
     return Strands(
-        ledgers,
+        parts,
+        strand,
+        algebras.field,
+        Traits(effort=functools.partial(_effort, algebra)),
+        {cell: sizes[cell] for cell in valid if cell in sizes},
         valid,
         support & (set(sizes) | (support - valid)),
         min(weights, default=1),
-        {cell: sizes[cell] for cell in valid if cell in sizes},
         algebra.fingerprint,
+        (lambda labels: labels[:, 1:]) if algebra.own else None,
         n if top is None else None,
         functools.partial(_check_size, algebra, memory_limit),
-        multidegrees=multidegrees,
     )
 
 
-def _seconds(
+def _effort(
     algebra: Algebra, degree: int, i: int, rows: np.ndarray, columns: np.ndarray
 ) -> np.ndarray:
-    seconds = seconds_as_matrix(algebra, i, degree - i, rows, columns)
-    return (
-        np.minimum(seconds, seconds_as_tiles(algebra, i, degree - i)) if len(rows) == 1 else seconds
-    )
+    effort = effort_as_matrix(algebra, i, degree - i, rows, columns)
+    return np.minimum(effort, effort_as_tiles(algebra, i, degree - i)) if len(rows) == 1 else effort
 
 
 def _check_size(algebra: Algebra, limit: float | None, request: Request) -> None:

@@ -5,14 +5,13 @@ import random
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
-from helpers import CASES, DATA, FIELD, INPUTS, betti_by_res
+from helpers import CASES, DATA, FIELD, INPUTS, bases_of, betti_by_res, plain
 
 from m2bridge import GradedModule, cokernel
-from m2bridge.algebra.groebner import groebner_basis
 from sage_svdcomplex import InputError, betti_table
 from sage_svdcomplex.linalg.arithmetic import kernels
 from sage_svdcomplex.linalg.ranks.tasks import Task
-from sage_svdcomplex.syzygies.monomial import route
+from sage_svdcomplex.syzygies.routes.monomial import route
 
 pytestmark = pytest.mark.macaulay2
 
@@ -97,6 +96,15 @@ def test_minimal_generators_are_macaulay2s_lead_terms(seed, monkeypatch):
     module = GradedModule(cokernel(columns, [1, 2, 1], [0, -1, 2]))
     ours, theirs = (
         sorted(column[0][:2] for column in matrix.to_columns())
-        for matrix in (route.minimal_generators(module), groebner_basis(module).leads)
+        for matrix in (route.minimal_generators(plain(module)), bases_of(module).first().leads)
     )
     assert ours == theirs
+
+
+@pytest.mark.parametrize("degrees", [None, [2, 1, 1], [(1, 0), (0, 1), (0, 1)]])
+def test_macaulay2_is_not_started(monkeypatch, degrees):
+    source = ideal_of([[2, 0, 0], [1, 1, 0], [0, 1, 3]], characteristic=3)
+    expected = betti_table("ZZ/3[x,y,z]; ideal(x^2, x*y, y*z^3)", degrees=degrees)
+    monkeypatch.setenv("M2BRIDGE_EXECUTABLE", "/nonexistent")
+    table = betti_table(source, degrees=degrees)
+    assert (table, table.multigraded) == (expected, expected.multigraded)

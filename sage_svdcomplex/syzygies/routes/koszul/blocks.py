@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...linalg.arithmetic.blocks import ranges
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.matrices import Matrix
-from ...linalg.ranks import costs, krylov
-from ...linalg.ranks.operators import Tiled
-from ...linalg.ranks.rule import Tolerance
-from ...runtime import estimates, interrupts, memory
+from ....linalg.arithmetic.blocks import ranges
+from ....linalg.arithmetic.exact import ExactMatrix
+from ....linalg.arithmetic.matrices import Matrix
+from ....linalg.ranks.methods import costs, krylov
+from ....linalg.ranks.methods.operators import Tiled
+from ....linalg.ranks.rule import Tolerance
+from ....runtime import estimates, interrupts, memory
 from .algebra import Algebra
 
 
@@ -63,14 +63,14 @@ def _face_numbers(subsets: np.ndarray, n: int) -> np.ndarray:
     return np.asarray(stay.cumsum(axis=1) - stay + move.sum(axis=1)[:, None] - move.cumsum(axis=1))
 
 
-def seconds_as_matrix(algebra: Algebra, i: int, q: int, rows: Any, columns: Any) -> Any:
+def effort_as_matrix(algebra: Algebra, i: int, q: int, rows: Any, columns: Any) -> Any:
     """The time to form blocks of map i, from degree q of the module, and to find their ranks."""
     per_column = np.minimum(i * algebra.mean_terms(q), rows)
     building = estimates.KOSZUL_ENTRY * columns * per_column
-    return building + costs.block_seconds(rows, columns, per_column)
+    return building + costs.block_effort(rows, columns, per_column)
 
 
-def seconds_as_tiles(algebra: Algebra, i: int, q: int) -> float:
+def effort_as_tiles(algebra: Algebra, i: int, q: int) -> float:
     """The time for the whole map by a Krylov method on tiles; infinite if it has none."""
     field, n = algebra.field, len(algebra.weights)
     if (
@@ -82,15 +82,15 @@ def seconds_as_tiles(algebra: Algebra, i: int, q: int) -> float:
         return math.inf
     rows, columns = _shape(algebra, i, q)
     return float(
-        costs.krylov_seconds(rows, columns, columns * i * rows / math.comb(n, i - 1), tiled=True)
+        costs.krylov_effort(rows, columns, columns * i * rows / math.comb(n, i - 1), tiled=True)
     )
 
 
 def tiles_pay(algebra: Algebra, i: int, q: int, saving: float = 0) -> bool:
-    seconds = seconds_as_tiles(algebra, i, q)
-    if not 0 < seconds < math.inf:
+    effort = effort_as_tiles(algebra, i, q)
+    if not 0 < effort < math.inf:
         return False
-    return bool(seconds + saving < seconds_as_matrix(algebra, i, q, *_shape(algebra, i, q)))
+    return bool(effort + saving < effort_as_matrix(algebra, i, q, *_shape(algebra, i, q)))
 
 
 def _shape(algebra: Algebra, i: int, q: int) -> tuple[float, float]:
@@ -150,13 +150,13 @@ class KoszulStrand:
         matrix[rows, columns] = values
         return matrix
 
-    def tiled(self, i: int, seconds: float) -> Tiled | None:
-        """Map i with a table as each tile, if that saves so many seconds.
+    def tiled(self, i: int, effort: float) -> Tiled | None:
+        """Map i with a table as each tile, if that saves so many effort.
 
         Then the map is never formed: the pattern has one entry for each subset and variable in it.
         """
         algebra, q = self.algebra, self.degree - i
-        if len(self.keys) > 1 or not tiles_pay(algebra, i, q, seconds):
+        if len(self.keys) > 1 or not tiles_pay(algebra, i, q, effort):
             return None
         assert algebra.field is not None
         n, p = len(algebra.weights), algebra.field.characteristic

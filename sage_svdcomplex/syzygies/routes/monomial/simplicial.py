@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic import kernels
-from ...runtime import interrupts
-from ..frames import Packing
+from ....linalg.arithmetic import kernels
+from ....runtime import interrupts
+from ...algebra.frames import Packing
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from m2bridge.algebra.grading import Grading
-
-from ...linalg.ranks.ledger import Ledger
-from ...runtime.errors import TooLargeError
+from ....linalg.arithmetic.blocks import roots_of
+from ....linalg.ranks.ledger import Ledger
+from ....runtime.errors import TooLargeError
+from ...algebra.grading import Grading
 from .algebra import Algebra
 
 BLOCK_COUNT_LIMIT = 10_000_000
@@ -110,14 +108,11 @@ def mark_orbits(ledgers: Mapping[int, Ledger], algebra: Algebra, moved: Sequence
             [blocks_of_term(algebra, powers[i], degree, moved) for i in ledger.dimensions]
         )
         count = len(ledger.keys)
-        graph = sparse.identity(count, format="csr")
+        moves: list[Any] = [np.arange(count)]
         for images in terms.facts[:, 1:].T:
             places = np.searchsorted(ledger.keys, images) % max(count, 1)
             if (ledger.keys[places] == images).all() and all(
                 (term[places] == term).all() for term in ledger.dimensions.values()
             ):
-                graph += sparse.csr_matrix(
-                    (np.ones(count), (np.arange(count), places)), graph.shape
-                )
-        labels = connected_components(graph, directed=False)[1]
-        ledger.orbits = np.unique(labels, return_index=True)[1][labels]
+                moves.append(places)
+        ledger.orbits = roots_of(count, np.tile(moves[0], len(moves)), np.concatenate(moves))[0]

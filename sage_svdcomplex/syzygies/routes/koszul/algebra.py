@@ -5,19 +5,15 @@ from __future__ import annotations
 import functools
 import hashlib
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from m2bridge import GradedModule
-from m2bridge.algebra.grading import Grading, own_part
+from m2bridge.reduction import MultiplicationTables
 
-from ...linalg.arithmetic.exact import ExactMatrix, number_text
-from ...linalg.arithmetic.fields import Field
-from ..job import field_of
-
-if TYPE_CHECKING:
-    from m2bridge.reduction import MultiplicationTables
+from ....linalg.arithmetic.exact import ExactMatrix, number_text
+from ....linalg.arithmetic.fields import Field
+from ...algebra.grading import Grading, own_part
+from ...module import Module
 
 _DEGREE_BITS = 24
 
@@ -49,14 +45,14 @@ class Algebra:
     @classmethod
     def of_module(
         cls,
-        module: GradedModule,
+        module: Module,
         tables: MultiplicationTables,
         weights: tuple[int, ...],
         over: Field | None = None,
     ) -> Algebra:
         """From tables in ``grading_of`` the module, by default over its own field."""
-        algebra = cls.exact(tables, weights, over or field_of(module))
-        if module._multigrading is None:
+        algebra = cls.exact(tables, weights, over or module.field)
+        if module.multigrading is None:
             return algebra
         basis = tables.multidegrees[np.argsort(tables.degrees, kind="stable")]
         own = Grading(own_part(tables.variable_multidegrees, module), own_part(basis, module))

@@ -1,16 +1,14 @@
 import pytest
-from helpers import BENCHMARKS, INPUTS, betti_by_res
+from helpers import BENCHMARKS, INPUTS, bases_of, betti_by_res
 from paths import large_blocks
 
 from m2bridge import GradedModule
-from m2bridge.algebra.cuts import Cut
 from sage_svdcomplex import betti_table
 from sage_svdcomplex.linalg.arithmetic import primes
 from sage_svdcomplex.linalg.ranks.tasks import Task
-from sage_svdcomplex.syzygies.choice import race
-from sage_svdcomplex.syzygies.fibres import Fibres
-from sage_svdcomplex.syzygies.koszul import symmetry
-from sage_svdcomplex.syzygies.window import Window
+from sage_svdcomplex.runtime.effort import Budget
+from sage_svdcomplex.syzygies.algebra.cuts import Cut
+from sage_svdcomplex.syzygies.routes.koszul import route, symmetry
 
 pytestmark = pytest.mark.macaulay2
 
@@ -19,10 +17,9 @@ SHUFFLED_VERONESE = """P = QQ[s,t,u]; forms = (basis(3, P))_{4,7,0,2,9,1,6,3,8,5
 
 
 def order_of_group(code):
-    fibres = Fibres(GradedModule(code), Window(), primes.FIRST_BITS)
-    fibres.try_exact(30)
-    generators = symmetry.symmetries(fibres, Cut(len(fibres.module.weights), ()), 30)
-    return max(len(list(symmetry._elements(generators, float("inf")))), 1)
+    bases = bases_of(GradedModule(code))
+    generators = symmetry.symmetries(bases, Cut(len(bases.module.weights), ()), 30)
+    return max(len(list(symmetry._elements(generators, Budget(30)))), 1)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +40,9 @@ def test_the_group(code, order):
 
 
 def test_a_symmetry_modulo_the_prime_is_none(monkeypatch):
-    monkeypatch.setattr(primes, "random_prime", lambda bits: 101)
+    monkeypatch.setattr(
+        primes, "random_prime", lambda bits: 101 if bits == primes.FIRST_BITS else 103
+    )
     assert order_of_group("QQ[x,y]; ideal(x^2 + 102*y^2)") == 1
 
 
@@ -51,9 +50,9 @@ def test_one_block_of_each_orbit_is_computed(monkeypatch):
     blocks, run = [], Task.run
     monkeypatch.setattr(Task, "run", lambda task: blocks.append(len(task.blocks)) or run(task))
     counts = []
-    monkeypatch.setattr(race, "_SYMMETRY_SHARE", 1e4)
-    for seconds in 1e9, -1:
-        monkeypatch.setattr(race, "_SYMMETRY_SECONDS", seconds)
+    monkeypatch.setattr(route, "_SYMMETRY_SHARE", 1e4)
+    for effort in 1e9, -1:
+        monkeypatch.setattr(route, "_SYMMETRY_EFFORT", effort)
         table = betti_table(INPUTS / "veronese5.m2", "koszul")
         assert table.entries == BENCHMARKS["veronese5"]
         counts.append(sum(blocks))

@@ -8,63 +8,66 @@ Macaulay2 then verifies each candidate over the module's own field.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from m2bridge.algebra.cuts import Cut
+from m2bridge.backend import Variant
 
-from ...linalg.arithmetic.blocks import component_labels, unique_rows
-from ...linalg.arithmetic.modular import reduced_echelon
-from ..fibres import Fibres
+from ....linalg.arithmetic.blocks import component_labels, unique_rows
+from ....linalg.arithmetic.modular import reduced_echelon
+from ....runtime.effort import Budget, Unable
+from ...algebra.bases import Bases
+from ...algebra.cuts import Cut
+from ...algebra.groebner import CountedBasis
 
 Permutation = tuple[int, ...]
 
 _MONOMIAL_LIMIT = 5000
+_TRIAL_EFFORT, _ELEMENT_EFFORT = 5e-3, 2e-5
+"""The price of testing a permutation, and of listing one."""
 
 
-def symmetries(fibres: Fibres, cut: Cut, seconds: float) -> list[Permutation]:
+def symmetries(bases: Bases, cut: Cut, effort: float) -> list[Permutation]:
     """Generators of the symmetries of an ideal, once the cut has set its variables to zero.
 
-    They keep the classes of variables that the cut makes alike. The search ends after about so
-    many seconds, with what it has by then.
+    They keep the classes of variables that the cut makes alike. The search ends after about this
+    effort, with what it has by then.
     """
-    module, fibre = fibres.module, fibres[0]
-    relations = fibre.reduced(fibres.relations).keeping(cut.nonzero)
+    module, p = bases.module, bases.prime(0)
+    relations = bases.relations().modulo(p).keeping(cut.nonzero)
     if len(module.degrees) != 1 or not len(relations):
         return []
-    degrees = relations.degrees(module.weights, module.degrees)
+    degrees = module.degrees_of(relations)
     lowest = relations.where(degrees == degrees.min())
     monomials, columns = unique_rows(lowest.exponents)
     if len(monomials) > _MONOMIAL_LIMIT:
         return []
     rows = np.unique(lowest.columns, return_inverse=True)[1]
-    piece = _Piece(
-        monomials,
-        sparse.csr_matrix((lowest.coefficients, (rows, columns))),
-        fibre.field.characteristic,
-    )
-
-    deadline, zeros = time.perf_counter() + seconds, [form for form in cut.forms if not form[1]]
+    piece = _Piece(monomials, sparse.csr_matrix((lowest.coefficients, (rows, columns))), p)
+    generators, budget = _automorphisms(piece, module.weights, cut), Budget(effort)
+    zeros = Variant(0, tuple(form for form in cut.forms if not form[1]))
+    given = module.presentation.keeping(cut.nonzero)
+    counted = CountedBasis(bases.backend, given, zeros, bases.is_over_qq)
+    if not generators or isinstance(
+        counted.within(effort, int(module.degrees_of(given).max())), Unable
+    ):
+        return []
 
     def is_symmetry(permutation: Permutation) -> bool:
-        signs = piece.signs(permutation)
-        if signs is None:
-            return False
-        return bool(module._ask("is symmetry", zeros, permutation, signs, int(1000 * seconds)))
+        signs = piece.signs(permutation) if budget.spend(_TRIAL_EFFORT) else None
+        return bool(signs and bases.backend.ask("is symmetry", zeros.forms, permutation, signs))
 
-    generators = _automorphisms(piece, module.weights, cut)
-    found = [g for g in generators if time.perf_counter() < deadline and is_symmetry(g)]
+    found = list(filter(is_symmetry, generators))
     if len(found) < len(generators):
         # The graph has more symmetry than the ideal, so its other elements are tried in turn.
-        known = set(_elements(found, deadline))
-        for g in _elements(generators, deadline):
+        known = set(_elements(found, budget))
+        for g in _elements(generators, budget):
             if g not in known and is_symmetry(g):
                 found.append(g)
-                known = set(_elements(found, deadline))
+                known = set(_elements(found, budget))
     return found
 
 
@@ -150,11 +153,11 @@ def _automorphisms(piece: _Piece, weights: tuple[int, ...], cut: Cut) -> list[Pe
     return [tuple(generator[:n]) for generator in group]
 
 
-def _elements(generators: list[Permutation], deadline: float) -> Iterator[Permutation]:
-    """The group that these generate, the shortest words first, until the deadline."""
+def _elements(generators: list[Permutation], budget: Budget) -> Iterator[Permutation]:
+    """The group that these generate, the shortest words first, while the budget lasts."""
     queue, seen = list(generators), set(generators)
     for g in queue:
-        if time.perf_counter() > deadline:
+        if not budget.spend(_ELEMENT_EFFORT):
             return
         yield g
         products = {tuple(h[k] for k in g) for h in generators} - seen

@@ -16,15 +16,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from m2bridge.algebra.cuts import Cut
-from m2bridge.algebra.grading import Grading
-from m2bridge.algebra.polynomials import Polynomials
 from m2bridge.matrices import SparseMatrix
+from m2bridge.polynomials import Polynomials
 from m2bridge.reduction import MultiplicationTables
 
-from ...linalg.arithmetic.blocks import unique_rows
-from ...linalg.arithmetic.modular import kernel_basis, sparse_product
-from ...runtime import interrupts, memory
+from ....linalg.arithmetic.blocks import unique_rows
+from ....linalg.arithmetic.modular import kernel_basis, sparse_product
+from ....runtime import interrupts, memory
+from ...algebra.cuts import Cut
+from ...algebra.grading import Grading
 
 
 @dataclass(frozen=True, eq=False)
