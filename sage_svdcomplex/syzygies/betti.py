@@ -6,25 +6,39 @@ import contextlib
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from pathlib import Path
 from typing import Any
 
-import m2bridge
-from m2bridge import GradedModule, Session, Source
+from m2bridge import errors as bridge_errors
+from m2bridge.backend import Backend
+from m2bridge.module import GradedModule, backend_of, require_polynomial_ring
+from m2bridge.process import growth_limited_to
+from m2bridge.session import Session
+from m2bridge.sources import Source, graded_by, program
 
 from ..linalg.complexes.matrix_complex import MatrixComplex
+from ..runtime import memory
+from ..runtime.atomic import require_writable
+from ..runtime.effort import required
 from ..runtime.errors import InputError, TooLargeError
 from ..runtime.options import choice, nonnegative
 from ..runtime.progress import Progress
-from .choice.exact import exact_table
-from .choice.other_rings import table_over_other_ring
-from .inexact.data import Data, Equations, equations_of
-from .inexact.route import inexact_table
-from .job import Job, field_of
-from .schreyer.given import FreeComplex
-from .schreyer.in_macaulay2 import as_complex, counting_primes
-from .schreyer.lifted import Resolution, resolution_of
-from .table import BettiTable
+from .algebra.bases import Bases
+from .evidence import Evidence, Fact
+from .exact import exact_table
+from .job import Job
+from .module import Module, module_of
+from .other_rings import table_over_other_ring
+from .plan import ENGINES
+from .routes.given import FreeComplex
+from .routes.inexact.data import Data, equations_of
+from .routes.inexact.route import inexact_table
+from .routes.schreyer.resolution import Resolution
+from .routes.schreyer.route import counting_primes, quickest_resolution
+from .table import BettiTable, MultiCell
 from .window import Window
+
+_ENGINE_OPTIONS = ["auto", "macaulay2"]
 
 
 def betti_table(
@@ -44,6 +58,7 @@ def betti_table(
     memory_limit: float | None = None,
     progress: bool = False,
     session: Session | None = None,
+    engine: str = "auto",
 ) -> BettiTable:
     """The minimal Betti table of a graded module. An ideal I stands for S/I.
 
@@ -64,10 +79,11 @@ def betti_table(
     ``method`` is "koszul", "schreyer", "monomial", or "auto" for the quickest. ``ranks="svd"``
     decides by floating point alone. ``ranks="exact"``, or ``certify=True``, does whatever exact
     work it takes to reach the status "proved". ``rtol`` is the relative error of inexact data.
+    ``engine="macaulay2"`` takes the paper's way: Macaulay2's own nonminimal resolution.
 
     ``length_limit``, ``degree_limit`` (internal degree), ``row`` and ``entry`` (i, degree) ask for
     a part of the table. Blocks run on ``executor``, and are kept in the directory ``checkpoint``.
-    A job whose blocks need more than ``memory_limit`` bytes, by default this machine's, is refused.
+    A job that needs more than ``memory_limit`` bytes, by default this machine's, is refused.
 
     Raises ``UndecidedRankError`` if floating point has to decide a rank and cannot.
     """
@@ -80,46 +96,77 @@ def betti_table(
         raise InputError(f"expected a concurrent.futures executor, not {executor!r:.60}")
     limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
     window = Window.of(length_limit, degree_limit, row, entry)
-    job = Job(
-        window, "exact" if certify else ranks, Progress(progress), executor, checkpoint, limit
-    )
-
-    return table_of(M, method, job, rtol, degrees, session)
+    ranks = "exact" if certify else ranks
+    job = Job(window, ranks, Progress(progress), executor, checkpoint, limit, method, engine)
+    return table_of(M, job, rtol, degrees, session)
 
 
 def table_of(
     M: Any,
-    method: str,
     job: Job,
     rtol: float | None = None,
     degrees: Any = None,
     session: Session | None = None,
 ) -> BettiTable:
     """What ``betti_table`` does once its options are gathered in a ``Job``."""
-    choice(method, "method", ["auto", "koszul", "schreyer", "monomial"])
-    choice(job.ranks, "ranks", ["auto", "svd", "exact"])
     rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
-    with our_errors(), contextlib.closing(job.progress):
+    with running(job):
         if isinstance(M, FreeComplex):
-            if rtol:
-                raise InputError("a resolution is exact; expected no rtol")
+            if rtol or job.engine != "auto":
+                raise InputError(
+                    "a resolution is exact and needs no engine; expected no rtol or engine"
+                )
             return M.graded_by(degrees).betti_table(job, session)
-        if not isinstance(M, Data) or (M.bits is None and not rtol):
-            job.progress.stage("reading the module")
-            M = as_module(M, session, degrees)
-            if M.is_exact and not rtol:
-                job = job.for_module(M)
-                if M._is_over_quotient or M._has_parameters:
-                    return table_over_other_ring(M, method, job)
-                if job.ranks == "svd" and M.characteristic:
-                    raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
-                return exact_table(M, method, job)
-            M = _as_equations(M)
-        elif degrees is not None:
-            raise InputError("inexact data have variables of degree 1; expected no degrees")
-        if method not in ("auto", "koszul") or job.ranks == "exact":
-            raise InputError('inexact data take method="koszul", and no exact ranks')
-        return inexact_table(M, rtol, job)
+        read = read_module(M, job, rtol, degrees, session)
+        if isinstance(read, Data):
+            return inexact_table(read, rtol, job)
+        module, backend = read
+        if module.is_over_quotient or module.has_parameters:
+            return table_over_other_ring(module, backend, job.for_module(module))
+        if job.ranks == "svd" and module.characteristic:
+            raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
+        return exact_table(module, backend, job.for_module(module))
+
+
+@contextlib.contextmanager
+def running(job: Job) -> Iterator[None]:
+    """Check the options of a job, and keep to its limit of memory."""
+    choice(job.method, "method", ["auto", "koszul", "schreyer", "monomial"])
+    choice(job.ranks, "ranks", ["auto", "svd", "exact"])
+    if choice(job.engine, "engine", _ENGINE_OPTIONS) != "auto" and job.method in (
+        "koszul",
+        "monomial",
+    ):
+        raise InputError(f'an engine computes a resolution, and method="{job.method}" has none')
+    if job.checkpoint is not None:
+        require_writable(Path(job.checkpoint), f"keep a checkpoint in {job.checkpoint}")
+    limit = job.memory_limit
+    with our_errors(), memory.limited_to(limit), growth_limited_to(limit):
+        try:
+            yield
+        finally:
+            job.progress.close()
+
+
+def read_module(
+    M: Any, job: Job, rtol: float | None, degrees: Any, session: Session | None
+) -> tuple[Module, Backend] | Data:
+    """An exact module with its Macaulay2, or else floating-point data."""
+    if not isinstance(M, Data) or (M.bits is None and not rtol):
+        job.progress.stage("reading the module")
+        backend = backend_for(M, session, degrees)
+        if not rtol and (module := module_of(backend)):
+            return module, backend
+        require_polynomial_ring(backend, "a module with errors")
+        facts = backend.facts()
+        if int(facts["characteristic"]):
+            raise InputError("entries of a finite field have no error; expected no rtol")
+        M = equations_of(backend.columns(), facts["weights"], facts["degrees"])
+    elif degrees is not None:
+        raise InputError("inexact data have variables of degree 1; expected no degrees")
+    if job.method not in ("auto", "koszul") or job.ranks == "exact" or job.engine != "auto":
+        raise InputError('inexact data take method="koszul", and no exact ranks or engine')
+    return M
 
 
 def nonminimal_betti_table(
@@ -129,6 +176,7 @@ def nonminimal_betti_table(
     degree_limit: int | None = None,
     progress: bool = False,
     session: Session | None = None,
+    engine: str = "auto",
 ) -> BettiTable:
     """The Betti table of the Schreyer resolution. It costs only a Groebner basis.
 
@@ -142,11 +190,15 @@ def nonminimal_betti_table(
         sage: nonminimal_betti_table(S.ideal(x^2 - y^2, x*y)).totals
         [1, 3, 2]
     """
-    window = Window.of(length_limit, degree_limit)
+    job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
     if isinstance(M, FreeComplex):
-        return M.nonminimal_table(window)
-    with our_errors(), contextlib.closing(Progress(progress)) as shown:
-        return BettiTable(resolve(M, window, shown, session).betti, "proved", "schreyer", window)
+        return M.nonminimal_table(job)
+    with running(job):
+        resolution = resolution_of(M, job, session)
+        counts: dict[MultiCell, int] = {(i, (d,)): n for (i, d), n in resolution.betti().items()}
+    route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
+    fact = Fact(True, "It follows from the lead terms of a Groebner basis over the module's field.")
+    return job.table(counts, "schreyer", Evidence.of(route, [fact]))
 
 
 def constant_strands(
@@ -156,6 +208,7 @@ def constant_strands(
     degree_limit: int | None = None,
     progress: bool = False,
     session: Session | None = None,
+    engine: str = "auto",
 ) -> dict[int, MatrixComplex]:
     """The exact constant strands of the Schreyer resolution, by internal degree.
 
@@ -163,20 +216,22 @@ def constant_strands(
     Complex over QQ: 1 <- 1 in degrees 1 to 2
 
     The homology of strand d in degree i is the Betti number at (i, d). With ``length_limit`` the
-    strands end there, and their last homology is too large. In Sage::
+    strands end there, and their last homology is too large. With ``engine="macaulay2"`` they are
+    extracted from Macaulay2's own resolution, as in the paper. In Sage::
 
         sage: from sage_svdcomplex import constant_strands
         sage: S.<x, y> = QQ[]
         sage: constant_strands(S.ideal(x^2 - y^2, x*y))[3].to_sage().betti()
         {1: 0, 2: 0}
     """
-    window = Window.of(length_limit, degree_limit)
+    job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
     if isinstance(M, FreeComplex):
-        return M.strands(window)
-    with our_errors(), contextlib.closing(Progress(progress)) as shown:
-        resolution = resolve(M, window, shown, session)
-        field, strands = field_of(resolution.module), resolution.strands(counting_primes(shown))
-        return {d: as_complex(strand, field) for d, strand in strands.items()}
+        return M.strands(job.window)
+    with running(job):
+        resolution = resolution_of(M, job, session)
+        strands = required(resolution.strands(counting_primes(job.progress)))
+        field = resolution.bases.module.field  # it knows the user's own field in Sage
+        return {d: MatrixComplex(strand, field=field) for d, strand in strands.items()}
 
 
 @contextlib.contextmanager
@@ -184,15 +239,15 @@ def our_errors() -> Iterator[None]:
     """Raise the bridge's complaints about input as this package's."""
     try:
         yield
-    except m2bridge.InputError as error:
-        kind = TooLargeError if isinstance(error, m2bridge.TooLargeError) else InputError
+    except bridge_errors.InputError as error:
+        kind = TooLargeError if isinstance(error, bridge_errors.TooLargeError) else InputError
         raise kind(str(error)) from None
 
 
-def as_module(M: Any, session: Session | None, degrees: Any = None) -> GradedModule:
+def backend_for(M: Any, session: Session | None, degrees: Any = None) -> Backend:
     if isinstance(M, GradedModule):
         if degrees is None:
-            return M
+            return backend_of(M)
         M, session = M.source, session or M.session
     if isinstance(M, Data):
         if M.bits is not None:
@@ -204,19 +259,23 @@ def as_module(M: Any, session: Session | None, degrees: Any = None) -> GradedMod
             "a built-in family, or the result of points, apolar or equations; "
             f"not {type(M).__name__}"
         )
-    source = M if isinstance(M, Source) else m2bridge.program(M)
-    return GradedModule(source._graded_by(degrees), session)
+    return Backend(graded_by(M if isinstance(M, Source) else program(M), degrees), session)
 
 
-def resolve(M: Any, window: Window, progress: Progress, session: Session | None) -> Resolution:
-    """The frame of the Schreyer resolution; its maps are computed when they are asked for."""
-    progress.stage("reading the module")
-    module = as_module(M, session)
-    progress.stage("Groebner basis")
-    return resolution_of(module, window)
+def over_a_polynomial_ring(backend: Backend, what: str) -> Module:
+    module = module_of(backend)
+    if module is None:
+        raise InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
+    if module.is_over_quotient or module.has_parameters:
+        require_polynomial_ring(backend, what)
+    return module
 
 
-def _as_equations(module: GradedModule) -> Equations:
-    if module.characteristic:
-        raise InputError("entries of a finite field have no error; expected no rtol")
-    return equations_of(module.columns(), module.weights, module.degrees)
+def resolution_of(M: Any, job: Job, session: Session | None) -> Resolution:
+    """The Schreyer resolution in the job's window. Its maps are computed when asked for."""
+    job.progress.stage("reading the module")
+    backend = backend_for(M, session)
+    module = over_a_polynomial_ring(backend, "a nonminimal resolution")
+    job.progress.stage("Groebner basis")
+    bases = Bases(module, backend, job.window.last_degree_needed, own_field=True)
+    return quickest_resolution(bases, job.window, job)

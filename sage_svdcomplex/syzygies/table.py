@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..linalg.ranks.rule import Margin, narrowest
 from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
+from .evidence import Evidence
 from .window import Cell, Window
 
 _LONGEST_GAP = 1000
@@ -45,11 +46,11 @@ class BettiTable:
     >>> t[1, 2], t.regularity, t.projective_dimension, t.is_natural
     (3, 1, 2, True)
 
-    ``status`` is "proved", "checked" or "numerical", and ``method`` names the route that ran.
-    ``nonminimal`` is the table of the resolution that it was read from. ``margins`` has each
-    decision that floating point made, by place. From floating-point data there is also the
-    ``hilbert_function``, as far as it was computed, and in words the ``assumed_error``. From
-    samples, equations were sought ``through_degree``. ``dict(t)`` is a copy of ``entries``.
+    ``status`` is "proved", "checked" or "numerical", and ``evidence`` says why. ``method`` names
+    the route that ran, and ``nonminimal`` is the table of the resolution that it was read from.
+    ``margins`` has each decision that floating point made, by place. From floating-point data there
+    is also the ``hilbert_function``, as far as it was computed, and in words the ``assumed_error``.
+    From samples, equations were sought ``through_degree``. ``dict(t)`` is a copy of ``entries``.
     """
 
     entries: dict[Cell, int]
@@ -62,6 +63,7 @@ class BettiTable:
     _refinement: Refinement | None = None
     assumed_error: str | None = None
     through_degree: int | None = None
+    _evidence: Evidence | None = None
 
     def __post_init__(self) -> None:
         entries = {(int(i), int(d)): int(count) for (i, d), count in self.entries.items() if count}
@@ -84,6 +86,11 @@ class BettiTable:
 
     def __hash__(self) -> int:
         return hash(tuple(self.entries.items()))
+
+    @property
+    def evidence(self) -> Evidence:
+        """Which route ran and what was shown; its ``unproved`` lists what was not."""
+        return self._evidence or Evidence.unrecorded(self.method, self.status)
 
     @property
     def multigraded(self) -> dict[MultiCell, int]:
@@ -135,6 +142,11 @@ class BettiTable:
         It starts at column 0, and at row 0 or a negative row that is occupied.
         """
         return sage_side().table_matrix(self)
+
+    def _with_evidence(self, evidence: Evidence) -> BettiTable:
+        """This is the one place where a table gets its status. Its nonminimal table shares it."""
+        nonminimal = self.nonminimal and self.nonminimal._with_evidence(evidence)
+        return replace(self, status=evidence.status, nonminimal=nonminimal, _evidence=evidence)
 
     def _whole(self, quantity: str) -> dict[Cell, int]:
         if self.is_partial:

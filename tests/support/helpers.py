@@ -11,6 +11,9 @@ import numpy as np
 import psutil
 
 from m2bridge.locate import candidates
+from m2bridge.module import backend_of
+from sage_svdcomplex.syzygies.algebra.bases import Bases
+from sage_svdcomplex.syzygies.module import module_of
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -24,7 +27,7 @@ def _tables(folder):
 
 
 CASES, BENCHMARKS = _tables(DATA / "cases"), _tables(INPUTS)
-FIELD, FRONTIER = _tables(INPUTS / "field"), _tables(INPUTS / "frontier")
+FIELD, MORE, FRONTIER = (_tables(INPUTS / name) for name in ("field", "more", "frontier"))
 
 # Its `sage` runs scripts only if all of Sage is installed.
 PASSAGEMATH = """
@@ -61,6 +64,15 @@ def multigraded_by_res(oracle, code, length=None):
             else apply(pairs betti res(M{limit}), (key, n) -> {{key#0, key#1, n}}))) ({code})"""
     )
     return {(i, tuple(d)): n for i, d, n in json.loads(text.replace("{", "[").replace("}", "]"))}
+
+
+def plain(module):
+    """The plain data of a GradedModule."""
+    return module_of(backend_of(module))
+
+
+def bases_of(module, **options):
+    return Bases(plain(module), backend_of(module), None, **options)
 
 
 def array(A):

@@ -1,14 +1,19 @@
 """Ways to force onto small inputs the paths that are meant for large or awkward ones."""
 
 import itertools
+import math
 
 from sage_svdcomplex.linalg.arithmetic import kernels, primes
-from sage_svdcomplex.linalg.ranks import engine, exact_ranks
+from sage_svdcomplex.linalg.ranks import engine
+from sage_svdcomplex.linalg.ranks.methods import exact_ranks
 from sage_svdcomplex.runtime import estimates
-from sage_svdcomplex.syzygies import fibres
-from sage_svdcomplex.syzygies.choice import race
-from sage_svdcomplex.syzygies.flatness import proofs
-from sage_svdcomplex.syzygies.schreyer import route
+from sage_svdcomplex.runtime.effort import OverBudget, Unable
+from sage_svdcomplex.syzygies.algebra import bases
+from sage_svdcomplex.syzygies.algebra.groebner import CountedBasis
+from sage_svdcomplex.syzygies.proofs import flatness
+from sage_svdcomplex.syzygies.routes.koszul import route as koszul
+from sage_svdcomplex.syzygies.routes.schreyer.route import SchreyerRoute
+from sage_svdcomplex.syzygies.strands import assembly
 
 
 def usual(monkeypatch):
@@ -20,14 +25,30 @@ def no_compiler(monkeypatch):
 
 
 def no_basis_over_qq(monkeypatch):
-    monkeypatch.setattr(fibres, "groebner_basis_within", lambda *_: None)
-    monkeypatch.setattr(proofs, "groebner_basis_within", lambda *_: None)
+    """Nor any other basis within a counted effort, unless no effort is spared."""
+    within = CountedBasis.within
+    monkeypatch.setattr(
+        CountedBasis,
+        "within",
+        lambda self, effort, *rest: (
+            within(self, effort, *rest) if effort == math.inf else OverBudget("it is forbidden")
+        ),
+    )
 
 
 def no_basis_and_no_lifting(monkeypatch):
     """Only counting can show that a prime is flat."""
     no_basis_over_qq(monkeypatch)
-    monkeypatch.setattr(proofs, "_LIFTING_SECONDS", -1e9)
+    monkeypatch.setattr(flatness, "DIGITS_LIMIT", -1)
+
+
+def no_machine_integers(monkeypatch):
+    """Strands over QQ are always lifted from primes, and their ranks found by lifting too."""
+    monic = bases.Bases.monic
+    monkeypatch.setattr(
+        bases.Bases, "monic", lambda self, basis, p: monic(self, basis, p) if p else Unable("no")
+    )
+    monkeypatch.setattr(exact_ranks, "_rational_effort", lambda *_: 1e9)
 
 
 def unlucky_primes(monkeypatch):
@@ -48,20 +69,30 @@ def unlucky_and_no_proof(monkeypatch):
     no_basis_and_no_lifting(monkeypatch)
 
 
+def unlucky_and_lifted(monkeypatch):
+    unlucky_primes(monkeypatch)
+    no_machine_integers(monkeypatch)
+
+
+def unlucky_and_no_compiler(monkeypatch):
+    unlucky_primes(monkeypatch)
+    no_compiler(monkeypatch)
+
+
 def large_blocks(monkeypatch):
     """Triangles, Krylov methods, tiles and symmetries; with no cheap proof to cover for them."""
     monkeypatch.setattr(exact_ranks, "_LARGE_SIDE", 0)
-    monkeypatch.setattr(race, "_SYMMETRY_SECONDS", -1)
-    monkeypatch.setattr(race, "_SYMMETRY_SHARE", 1e4)
+    monkeypatch.setattr(koszul, "_SYMMETRY_EFFORT", -1)
+    monkeypatch.setattr(koszul, "_SYMMETRY_SHARE", 1e4)
     monkeypatch.setattr(engine, "_EXACT", engine._Stage("exact"))
-    monkeypatch.setattr(engine, "_FREE_PROOF_SECONDS", 0)
+    monkeypatch.setattr(engine, "_FREE_PROOF_EFFORT", 0)
     for name in "KRYLOV_ENTRY", "KRYLOV_TILE_ENTRY", "KRYLOV_ROW":
         monkeypatch.setattr(estimates, name, 1e-15)
 
 
 def many_degrees(monkeypatch):
-    monkeypatch.setattr(route, "_MANY_DEGREES", 0)
-    monkeypatch.setattr(route, "bundle_starts", lambda degrees: degrees[::3])
+    monkeypatch.setattr(SchreyerRoute, "many_degrees", 0)
+    monkeypatch.setattr(assembly, "_BUNDLES", 3)
 
 
 PATHS = [
@@ -71,6 +102,8 @@ PATHS = [
     unlucky_primes,
     unlucky_and_no_basis,
     unlucky_and_no_proof,
+    unlucky_and_lifted,
+    unlucky_and_no_compiler,
     large_blocks,
     many_degrees,
 ]

@@ -84,7 +84,7 @@ def test_the_papers_tables(name, table, nonminimal):
     by_schreyer = betti_table(module, "schreyer")
     assert by_schreyer.entries == betti_table(module).entries == table == BENCHMARKS[name]
     assert by_schreyer.nonminimal.entries == nonminimal_betti_table(module).entries == nonminimal
-    assert by_schreyer.status == ("checked" if name == "gorenstein18" else "proved")
+    assert by_schreyer.status == "proved"
 
 
 def test_a_lifted_strand_of_the_k3_surface():

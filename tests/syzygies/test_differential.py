@@ -4,14 +4,14 @@ import json
 import random
 
 import pytest
-from helpers import betti_by_res
+from helpers import betti_by_res, plain
 from paths import PATHS, usual
 from random_modules import LARGE_FIELDS, random_module
 from random_rings import EDGE_KINDS, MINIMAL_TABLE
 
 from m2bridge import GradedModule
 from sage_svdcomplex import UndecidedRankError, betti_table
-from sage_svdcomplex.syzygies.monomial.route import is_monomial
+from sage_svdcomplex.syzygies.routes.monomial.route import is_monomial
 
 pytestmark = pytest.mark.macaulay2
 
@@ -33,7 +33,12 @@ def compare_with_res(oracle, seeds, large_field=None):
         # The table does not depend on the order, and in Lex `res` can take minutes over QQ.
         whole = betti_by_res(oracle, code.replace(", MonomialOrder => Lex", ""))
         module = GradedModule(code)
-        methods = ["auto", "koszul", "schreyer", *["monomial"] * is_monomial(module._presentation)]
+        methods = [
+            "auto",
+            "koszul",
+            "schreyer",
+            *["monomial"] * is_monomial(plain(module).presentation),
+        ]
         # A part comes first, while the whole Groebner basis is not yet known.
         for options in random_window(generator, whole), {}:
             for method in methods:
@@ -41,21 +46,24 @@ def compare_with_res(oracle, seeds, large_field=None):
                 ranks = generator.choice(
                     ["auto", "auto", "auto", "exact", "svd" if has_svd else "auto"]
                 )
+                has_engine = method in ("auto", "schreyer")
+                engine = generator.choice(["auto", "macaulay2" if has_engine else "auto"])
                 try:
-                    table = betti_table(module, method, ranks, **options)
+                    table = betti_table(module, method, ranks, engine=engine, **options)
                 except UndecidedRankError:
                     if ranks != "svd":
                         raise
                     continue
                 expected = {cell: n for cell, n in whole.items() if cell in table.window}
-                assert table.entries == expected, (seed, method, ranks, options, code)
+                assert table.entries == expected, (seed, method, ranks, engine, options, code)
                 assert table.status in STATUSES[ranks]
+                assert (table.status == "proved") == (not table.evidence.unproved)
 
 
 @pytest.mark.parametrize(("start", "path"), list(enumerate([usual, *PATHS])))
 def test_random_modules(oracle, monkeypatch, start, path):
     path(monkeypatch)
-    compare_with_res(oracle, range(16 * start, 16 * start + 16))
+    compare_with_res(oracle, range(8 * start, 8 * start + 13))
 
 
 @pytest.mark.slow

@@ -1,3 +1,4 @@
+import itertools
 import json
 import multiprocessing
 import os
@@ -100,9 +101,9 @@ def test_only_whole_records_of_the_same_input_count(options, tmp_path, tasks):
     generic, resonant = k3_surface(4, 4), k3_surface(4, 4, (0, -1))
     expected = betti_table(resonant)
     assert betti_table(generic, checkpoint=tmp_path, **options) != expected
-    foreign = set(tmp_path.iterdir())
+    foreign = set(tmp_path.glob("*.json"))
     assert betti_table(resonant, checkpoint=tmp_path, **options) == expected
-    own = sorted(set(tmp_path.iterdir()) - foreign)
+    own = sorted(set(tmp_path.glob("*.json")) - foreign)
 
     tasks.clear()
     assert betti_table(resonant, checkpoint=tmp_path, **options) == expected
@@ -119,7 +120,9 @@ def test_only_whole_records_of_the_same_input_count(options, tmp_path, tasks):
 
 
 @pytest.mark.macaulay2
-@pytest.mark.parametrize(("version", "method"), [(1, "koszul"), (2, "koszul"), (2, "schreyer")])
+@pytest.mark.parametrize(
+    ("version", "method"), [(1, "koszul"), *itertools.product([2, 3], ["koszul", "schreyer"])]
+)
 def test_stored_checkpoints(version, method, tmp_path, tasks):
     shutil.copytree(DATA / "formats" / f"checkpoint-{version}", tmp_path, dirs_exist_ok=True)
     table = betti_table(k3_surface(3, 3), method, checkpoint=tmp_path)

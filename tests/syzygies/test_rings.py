@@ -4,15 +4,15 @@ import json
 import random
 
 import pytest
-from helpers import COMMAND, DATA, INPUTS, multigraded_by_res, run
+from helpers import COMMAND, DATA, INPUTS, multigraded_by_res, plain, run
 from paths import PATHS
 from random_modules import random_multigraded
 
 from m2bridge import GradedModule, program
 from sage_svdcomplex import InputError, betti_table, constant_strands, load, save
 from sage_svdcomplex.linalg.arithmetic import primes
-from sage_svdcomplex.syzygies.monomial.route import is_monomial
-from sage_svdcomplex.syzygies.quotients import route
+from sage_svdcomplex.syzygies.routes.monomial.route import is_monomial
+from sage_svdcomplex.syzygies.routes.quotients import route
 
 pytestmark = pytest.mark.macaulay2
 
@@ -98,7 +98,7 @@ def test_multidegrees_on_every_route(oracle, monkeypatch, start, path):
             "auto",
             "koszul",
             "schreyer",
-            *["monomial"] * is_monomial(module._presentation),
+            *["monomial"] * is_monomial(plain(module).presentation),
         ]:
             ranks = generator.choice(["auto", "exact", "auto" if module.characteristic else "svd"])
             table = betti_table(module, method, "auto" if method == "monomial" else ranks)

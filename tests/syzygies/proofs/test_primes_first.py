@@ -5,18 +5,18 @@ import math
 
 import gmpy2
 import pytest
-from helpers import FIELD, INPUTS, betti_by_res
-from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, usual
+from helpers import FIELD, INPUTS, MORE, betti_by_res
+from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, no_machine_integers, usual
 
 import m2bridge
 from m2bridge import GradedModule
-from m2bridge.lifting import Lift
+from m2bridge.backend import Backend
 from sage_svdcomplex import betti_table
 from sage_svdcomplex.linalg.arithmetic import primes
-from sage_svdcomplex.runtime import estimates, interrupts
-from sage_svdcomplex.syzygies import fibres
-from sage_svdcomplex.syzygies.flatness import proofs
-from sage_svdcomplex.syzygies.schreyer import route
+from sage_svdcomplex.linalg.arithmetic.lifting import Lift
+from sage_svdcomplex.runtime import estimates
+from sage_svdcomplex.syzygies.proofs import flatness
+from sage_svdcomplex.syzygies.routes.schreyer import maps
 
 pytestmark = pytest.mark.macaulay2
 
@@ -37,14 +37,15 @@ def draw(monkeypatch, *chosen):
 
 @pytest.fixture
 def asked(monkeypatch):
-    """The requests for a Groebner basis: prime, cut, degree and milliseconds."""
-    seen, ask = [], GradedModule._ask
+    """The requests for a Groebner basis: prime, cut, degree, and pairs if they are limited."""
+    seen, ask = [], Backend.ask
 
     def spy(module, handler, *arguments):
-        seen.extend([arguments] * (handler == "groebner"))
+        if handler in ("groebner", "some pairs"):
+            seen.append((*arguments, None)[:4])
         return ask(module, handler, *arguments)
 
-    monkeypatch.setattr(GradedModule, "_ask", spy)
+    monkeypatch.setattr(Backend, "ask", spy)
     return seen
 
 
@@ -77,9 +78,10 @@ def test_huge_coefficients_cannot_make_every_prime_unlucky(
 
 
 @pytest.mark.parametrize("path", [usual, no_compiler])
-def test_a_proof_never_rests_on_a_lift(monkeypatch, path):
+def test_a_proof_never_rests_on_a_lift_that_is_only_confirmed(monkeypatch, path):
     path(monkeypatch)
-    monkeypatch.setattr(Lift, "add", lambda *_: pytest.fail("the strands were lifted"))
+    add = Lift.add
+    monkeypatch.setattr(Lift, "add", lambda lift, *a: add(lift, *a) if lift._needed else 1 / 0)
     code = f"{ALL_SMALL_PRIMES} QQ[x,y,u,v]; ideal(x^2 - y^2/3, x*y, u^5 - P*v^5)"
     table = betti_table(code, "schreyer", certify=True)
     assert (table.totals, table.status) == ([1, 3, 3, 1], "proved")
@@ -101,16 +103,50 @@ def test_what_proves_flatness_with_no_basis_over_qq(monkeypatch, name, status):
     assert (table.entries, table.status) == (FIELD[name], status)
 
 
-def test_a_basis_over_qq_that_comes_late_still_proves(monkeypatch):
-    monkeypatch.setattr(fibres.Fibres, "try_exact", lambda _: False)
-    monkeypatch.setattr(proofs, "_LIFTING_SECONDS", -1e9)
-    monkeypatch.setattr(proofs, "_BASIS_SECONDS", 30)
-    assert betti_table(m2bridge.k3_surface(4, 4)).status == "proved"
+def test_a_basis_over_qq_is_the_last_resort(monkeypatch):
+    monkeypatch.setattr(flatness, "_QUICK_SHARE", -1)
+    monkeypatch.setattr(flatness, "DIGITS_LIMIT", -1)
+    table = betti_table(m2bridge.k3_surface(4, 4))
+    assert table.status == "proved"
+    assert "Groebner basis over QQ" in table.evidence.shown[0]
+
+
+@pytest.mark.parametrize("name", ["skew_lines", "rees_algebra"])
+@pytest.mark.parametrize("options", [{}, {"length_limit": 2}, {"row": 2}])
+def test_what_is_proved_by_default(name, options):
+    table = betti_table(INPUTS / "more" / f"{name}.m2", **options)
+    assert table.entries == {cell: n for cell, n in MORE[name].items() if cell in table.window}
+    assert table.status == "proved"
+
+
+def test_a_partial_table_is_proved_on_macaulay_matrices(monkeypatch):
+    no_basis_over_qq(monkeypatch)
+    table = betti_table("S = QQ[a..f]; minors(2, random(S^2, S^{4:-1}))", length_limit=1)
+    assert (table.totals, table.status) == ([1, 6], "proved")
+    assert "Macaulay matrices" in table.evidence.shown[0]
+
+
+@pytest.mark.parametrize("bits", [5, 200])
+def test_a_lift_of_the_resolution_is_not_fooled_by_its_primes(monkeypatch, oracle, bits):
+    """The rank is higher over QQ than modulo the first prime, and modulo the first of the lift."""
+    no_machine_integers(monkeypatch)
+    draw(monkeypatch, 101)
+    product = 101 * math.prod(itertools.islice(primes.descending_primes(31), 4))
+    code = f"QQ[x,y,z]; ideal(x^2 - y*z, y^2 - x*z, (1 + {product} * 2^{bits}) * z^2 - x*y, z^3)"
+    table = betti_table(code, "schreyer")
+    assert (table.entries, table.status) == (betti_by_res(oracle, code), "proved")
+
+
+@pytest.mark.parametrize("more", ["x^130, y*z^130", "x^64, y*z^64, z^64"])
+def test_no_long_reduction_is_begun_over_qq(asked, more):
+    code = f"QQ[x,y,z,w]; ideal(x + 1234567891011*y + 543210987654321*z + 77*w, {more})"
+    assert betti_table(code, degree_limit=None if "130" in more else 65).totals[:2] == [1, 3]
+    assert all(prime for prime, *_ in asked)
 
 
 def test_a_complete_intersection_needs_no_basis_of_its_own(asked):
     assert betti_table(INPUTS / "field" / "dense_ci_6_cubics_in_9.m2").totals[3] == 20
-    assert all(cut or milliseconds for _, cut, _, milliseconds in asked)
+    assert all(cut or pairs for _, cut, _, pairs in asked)
 
 
 @ROUTES
@@ -119,35 +155,22 @@ def test_a_part_needs_a_part_of_the_basis(asked, method):
     source = INPUTS / "field" / "dense_ci_6_cubics_in_9.m2"
     assert betti_table(source, method, degree_limit=6).entries == {(0, 0): 1, (1, 3): 6, (2, 6): 15}
     assert betti_table(source, method, row=2).entries == {(1, 3): 6}
-    assert all(degree in (4, 6) or milliseconds is not None for _, _, degree, milliseconds in asked)
+    assert all(degree in (4, 6) or pairs is not None for _, _, degree, pairs in asked)
 
 
-def test_the_second_prime_runs_beside_the_first(monkeypatch):
+def test_a_heft_vector_of_the_users_own(monkeypatch):
     no_basis_over_qq(monkeypatch)
-    monkeypatch.setattr(fibres, "cores", lambda: 2)
-    monkeypatch.setattr(fibres, "_BESIDE_SECONDS", 0)
-    monkeypatch.setattr(fibres.Beside, "first_is_done", lambda _: None)
-    bases, result = [], fibres.Beside.result
-    monkeypatch.setattr(fibres.Beside, "result", lambda b: bases.append(result(b)) or bases[-1])
-    module = GradedModule(m2bridge.gorenstein(7, 5))
-    table = betti_table(module, "schreyer")
-    assert bases[0].module.session is not module.session
-    assert bases[0].module.session._process is None
-    assert (table, table.status) == (betti_table(module, "koszul", certify=True), "checked")
-
-
-def test_the_first_macaulay2_does_not_wait_for_a_slow_second(monkeypatch):
-    no_basis_and_no_lifting(monkeypatch)
-    monkeypatch.setattr(fibres, "cores", lambda: 2)
-    monkeypatch.setattr(fibres, "_BESIDE_SECONDS", 0)
-    monkeypatch.setattr(fibres.Fibres, "_basis_elsewhere", lambda *a: a[-1].evaluate("sleep 3600"))
-    table = betti_table(m2bridge.k3_surface(3, 3), "schreyer")
-    assert (table.totals, table.status) == ([1, 10, 16, 16, 10, 1], "checked")
+    ring = "S = QQ[x_0..x_2, y_0..y_1, Degrees => {3:{1,0}, 2:{0,1}}, Heft => {1,2}]"
+    table = betti_table(
+        f"{ring}; ideal apply({{{{2,1}},{{1,2}},{{2,2}}}}, d -> random(d, S))", length_limit=1
+    )
+    assert table.multigraded == {(0, (0, 0)): 1, (1, (2, 1)): 1, (1, (1, 2)): 1, (1, (2, 2)): 1}
+    assert table.entries == {(0, 0): 1, (1, 4): 1, (1, 5): 1, (1, 6): 1}
 
 
 def test_the_second_prime_resolves_only_what_is_open(monkeypatch):
-    tops, resolve = [], route.constant_parts
-    monkeypatch.setattr(route, "constant_parts", lambda *a: tops.append(a[3]) or resolve(*a))
+    tops, resolve = [], maps.constant_parts
+    monkeypatch.setattr(maps, "constant_parts", lambda *a: tops.append(a[3]) or resolve(*a))
     no_basis_over_qq(monkeypatch)
     assert betti_table(INPUTS / "gorenstein18.m2", "schreyer").status == "checked"
     first, second = tops
@@ -155,12 +178,7 @@ def test_the_second_prime_resolves_only_what_is_open(monkeypatch):
 
 
 def test_a_resolution_that_overruns_is_abandoned(monkeypatch):
-    def endless(*_):
-        for _ in itertools.count():
-            interrupts.check()
-
-    monkeypatch.setattr(estimates, "SYZYGY_ELEMENT", 1e-12)
-    monkeypatch.setattr(route, "constant_parts", endless)
+    monkeypatch.setattr(estimates, "SYZYGY_STEP", 1)
     table = betti_table(m2bridge.k3_surface(3, 3))
     assert (table.totals, table.method) == ([1, 10, 16, 16, 10, 1], "koszul")
 

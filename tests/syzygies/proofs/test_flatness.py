@@ -4,7 +4,6 @@ from paths import no_basis_and_no_lifting, no_basis_over_qq
 
 from sage_svdcomplex import betti_table
 from sage_svdcomplex.linalg.arithmetic import primes
-from sage_svdcomplex.syzygies.flatness import proofs
 
 pytestmark = pytest.mark.macaulay2
 
@@ -19,7 +18,6 @@ NOT_BY_COUNTING = [
 @pytest.mark.parametrize("code", NOT_BY_COUNTING)
 def test_macaulay_matrices_prove_what_counting_cannot(monkeypatch, oracle, code):
     no_basis_over_qq(monkeypatch)
-    monkeypatch.setattr(proofs, "_LIFTING_SECONDS", 60)
     code = f"setRandomSeed 1; {code}"
     table = betti_table(code)
     assert (table.entries, table.status) == (betti_by_res(oracle, code), "proved")
@@ -30,7 +28,6 @@ def test_macaulay_matrices_prove_what_counting_cannot(monkeypatch, oracle, code)
 def test_a_macaulay_matrix_shows_that_the_first_prime_is_not_flat(monkeypatch, oracle):
     """Modulo p these are the equations of a twisted cubic, and over QQ a regular sequence."""
     no_basis_over_qq(monkeypatch)
-    monkeypatch.setattr(proofs, "_LIFTING_SECONDS", 60)
     listed, draw = [1048583], primes.random_prime
     monkeypatch.setattr(primes, "random_prime", lambda b: listed.pop() if listed else draw(b))
     code = "QQ[a..d]; ideal(a*c - b^2, a*d - b*c + 1048583*(a^2 + d^2), b*d - c^2)"
