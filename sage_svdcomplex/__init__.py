@@ -18,7 +18,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .moved import redirect_old_names
+from .legacy.moved import redirect_old_names
 from .runtime.optional import provide_sage_side
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from .interop.macaulay2 import source as macaulay2
 from .interop.sage import from_sage, modules, resolutions
 from .linalg.complexes import matrix_complex
 from .syzygies import betti, table
-from .syzygies.inexact import data, vanishing
+from .syzygies.routes.inexact import data, vanishing
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -1,4 +1,6 @@
 import ast
+import graphlib
+import re
 import sys
 
 import pytest
@@ -7,18 +9,27 @@ from helpers import ROOT, succeed
 import m2bridge
 import sage_svdcomplex
 
-# From the bottom up. Names on one line may not import each other.
+# From the bottom up; a file is in the layer of its longest prefix. Layers on one line may not
+# import each other. The `__init__` of each top package is a front that nothing of ours imports.
 LAYERS = [
-    ["m2bridge", "moved", "runtime"],
+    ["m2bridge", "runtime", "legacy"],
     ["linalg.arithmetic"],
+    ["linalg.ranks.rule"],
+    ["linalg.ranks.methods"],
     ["linalg.ranks"],
     ["linalg.complexes"],
     ["linalg"],
+    ["syzygies.window", "syzygies.evidence", "syzygies.algebra.degrees"],
+    ["syzygies.module", "syzygies.table"],
+    ["syzygies.algebra", "syzygies.strands"],
+    ["syzygies.job"],
+    ["syzygies.plan"],
+    ["syzygies.routes.protocol"],
+    [f"syzygies.routes.{name}" for name in ("koszul", "monomial", "schreyer", "quotients")],
+    ["syzygies.routes.complete_intersection", "syzygies.routes.given", "syzygies.routes.inexact"],
+    ["syzygies.routes", "legacy.bridge_names"],
+    ["syzygies.proofs", "legacy.checkpoints"],
     ["syzygies"],
-    ["syzygies.flatness", "syzygies.koszul", "syzygies.monomial", "syzygies.schreyer"],
-    ["syzygies.inexact", "syzygies.quotients"],
-    ["syzygies.choice"],
-    ["syzygies.betti"],
     ["interop.sage", "interop.macaulay2", "interop.plots"],
     ["interop.files"],
     ["interop", "paper"],
@@ -31,43 +42,94 @@ FORBIDDEN = {
     "m2bridge": {"sage", "scipy"},
     "runtime": {"sage", "scipy"},
     "linalg": {"m2bridge", "sage", "pexpect"},
-    "syzygies": {"sage", "pexpect"},
+    "syzygies": {"sage", "pexpect", "time", "datetime", "timeit", "threading", "signal"},
 }
 SOURCES = sorted([*ROOT.glob("m2bridge/**/*.py"), *ROOT.glob("sage_svdcomplex/**/*.py")])
 FOLDERS = sorted({path.parent for path in SOURCES})
+TREES = {
+    path.relative_to(ROOT).with_suffix("").parts: ast.parse(path.read_text()) for path in SOURCES
+}
+EVERY_FILE = pytest.mark.parametrize("file", TREES, ids="/".join)
 
 
-def layer_of(parts):
-    """The layer of a module of ours, or the top package of another's."""
-    if parts[0] != "sage_svdcomplex":
-        return parts[0]
-    return next(name for name in (".".join(parts[1:3]), parts[1], "__init__") if name in HEIGHT)
+def layer_of(file):
+    """The layer of a file of ours, or the top package of another's."""
+    if file == ("m2bridge", "__init__"):
+        return "__init__"
+    if file[0] != "sage_svdcomplex":
+        return file[0]
+    prefixes = (".".join(file[1:end]) for end in range(len(file), 1, -1))
+    return next(name for name in prefixes if name in HEIGHT)
 
 
-def imports(node, package):
-    """What is imported, outside the methods that are named to_sage... and _from_sage."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name.split(".") for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        base = list(package[: len(package) + 1 - node.level]) if node.level else []
-        yield from (
-            [*base, *filter(None, (node.module or "").split(".")), alias.name]
-            for alias in node.names
-        )
-    elif not (
-        isinstance(node, ast.FunctionDef) and node.name.startswith(("to_sage", "_from_sage"))
-    ):
-        for child in ast.iter_child_nodes(node):
-            yield from imports(child, package)
+def names_imported(file):
+    """In full, wherever the import stands: in a function, or as a string for `import_module`."""
+    package = list(file[:-1])
+    for node in ast.walk(TREES[file]):
+        if isinstance(node, ast.Import):
+            yield from (tuple(alias.name.split(".")) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else []
+            base += filter(None, (node.module or "").split("."))
+            yield from ((*base, alias.name) for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            if isinstance(name := getattr(node.args[0], "value", None), str):
+                yield (*package * name.startswith("."), *name.strip(".").split("."))
 
 
-@pytest.mark.parametrize("path", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
-def test_imports_point_down(path):
-    parts = path.relative_to(ROOT).with_suffix("").parts
-    own = layer_of(parts)
-    used = {layer_of(name) for name in imports(ast.parse(path.read_text()), parts[:-1])} - {own}
+def files_imported(file):
+    for name in names_imported(file):
+        candidates = name, (*name, "__init__"), name[:-1], (*name[:-1], "__init__")
+        yield next((other for other in candidates if other in TREES), name)
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+@EVERY_FILE
+def test_imports_point_down(file):
+    own = layer_of(file)
+    used = {layer_of(other) for other in files_imported(file)} - {own}
     assert {name for name in used if HEIGHT.get(name, -1) >= HEIGHT[own]} == set()
     assert not used & FORBIDDEN.get(own.partition(".")[0], set())
+
+
+def test_there_is_no_cycle():
+    graph = {file: set(files_imported(file)) & TREES.keys() for file in TREES}
+    lazy = ("sage_svdcomplex", "api"), ("sage_svdcomplex", "legacy", "bridge_names")
+    assert (
+        lazy[0] in graph["sage_svdcomplex", "__init__"] and lazy[1] in graph["m2bridge", "__init__"]
+    )
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def private_attributes(package):
+    """Those that the classes of a package define."""
+    found = set()
+    for node in (node for file in TREES if file[0] == package for node in ast.walk(TREES[file])):
+        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+            found.add(node.attr)
+        for member in node.body if isinstance(node, ast.ClassDef) else ():
+            targets = [member, getattr(member, "target", None), *getattr(member, "targets", [])]
+            found |= {getattr(one, "name", getattr(one, "id", "")) for one in targets}
+    return set(filter(is_private, found))
+
+
+BRIDGES_OWN = private_attributes("m2bridge")
+
+
+@EVERY_FILE
+def test_no_private_name_is_used_from_outside(file):
+    assert [name for name in names_imported(file) if any(map(is_private, name))] == []
+    assert {"_call", "_handler", "_backend"} <= BRIDGES_OWN
+    used = {
+        ast.unparse(node)
+        for node in ast.walk(TREES[file])
+        if isinstance(node, ast.Attribute) and node.attr in BRIDGES_OWN and file[0] != "m2bridge"
+    }
+    # A field of ours has a `_home` too.
+    assert {name for name in used if not re.fullmatch(r"self\.\w+|.*field\._home", name)} == set()
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: str(path.relative_to(ROOT)))
@@ -78,6 +140,7 @@ def test_folders_are_small_and_say_what_they_hold(folder):
 
 def test_importing_starts_and_loads_nothing_optional():
     code = """
+import re
 import sys
 sys.addaudithook(lambda event, _: event in ("subprocess.Popen", "os.fork") and print(event))
 from sage_svdcomplex import *

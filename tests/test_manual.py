@@ -100,6 +100,7 @@ def test_links_lead_somewhere():
     ("name", "expected"),
     [
         ("svd_example.py", "5978/490373"),
+        ("paper_pipeline.py", "homology {3: 70}"),
         ("gorenstein.py", "2: . 10  63 288 420 288  63 10 ."),
         ("green_conjecture.py", "genus 13: natural (proved)"),
         ("prym_green.py", "genus 8, level 2, checked: extra syzygies"),

@@ -62,14 +62,14 @@ def _exit_code(error: Exception) -> int | None:
     """None for an error that would be a fault of ours, and deserves its traceback."""
     from concurrent.futures import BrokenExecutor
 
-    import m2bridge
+    from m2bridge import errors as bridge
 
     from ..runtime.errors import InputError, SVDComplexError, UndecidedRankError
 
     kinds = [
         (UndecidedRankError, UNDECIDED),
-        (m2bridge.TooLargeError, FAILED),
-        ((InputError, m2bridge.InputError), BAD_INPUT),
-        ((SVDComplexError, m2bridge.Macaulay2Error, OSError, MemoryError, BrokenExecutor), FAILED),
+        (bridge.TooLargeError, FAILED),
+        ((InputError, bridge.InputError), BAD_INPUT),
+        ((SVDComplexError, bridge.Macaulay2Error, OSError, MemoryError, BrokenExecutor), FAILED),
     ]
     return next((code for kind, code in kinds if isinstance(error, kind)), None)  # type: ignore[arg-type]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import importlib.metadata
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -19,6 +18,8 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        import importlib.metadata
+
         print(importlib.metadata.version("sage-svdcomplex"))
         parser.exit()
 
@@ -108,7 +109,18 @@ def _betti(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method", choices=["auto", "koszul", "schreyer", "monomial"], default="auto"
     )
+    parser.add_argument(
+        "--engine",
+        choices=["auto", "macaulay2"],
+        default="auto",
+        help="macaulay2 takes its own nonminimal resolution, as the paper does",
+    )
     parser.add_argument("--ranks", choices=["auto", "svd", "exact"], default="auto")
+    parser.add_argument(
+        "--explain",
+        action="store_true",
+        help="say which route ran, and what was and was not proved",
+    )
     parser.add_argument(
         "--certify", action="store_true", help="do what it takes to prove the table"
     )
@@ -127,7 +139,7 @@ def _betti(parser: argparse.ArgumentParser) -> None:
         "--checkpoint", type=Path, metavar="DIR", help="keep finished blocks, and resume"
     )
     large.add_argument(
-        "--memory-limit", type=float, metavar="GB", help="refuse blocks that need more"
+        "--memory-limit", type=float, metavar="GB", help="refuse a job that needs more"
     )
     large.add_argument(
         "--timeout", type=float, metavar="SECONDS", help="for each call to Macaulay2"

@@ -7,8 +7,10 @@ import importlib.util
 import platform
 from argparse import Namespace
 
-from m2bridge import Macaulay2Error, Session
+from m2bridge.errors import Macaulay2Error
 from m2bridge.locate import HOW_TO_INSTALL, candidates
+from m2bridge.resolution import prime_bound
+from m2bridge.session import Session
 
 from ..linalg.arithmetic import kernels
 from ..runtime import memory
@@ -33,7 +35,7 @@ def run(_: Namespace) -> bool:
     for candidate in candidates():
         try:
             with Session(candidate.path) as session:
-                bound = session._prime_bound()
+                bound = prime_bound(session)
                 engine = (
                     f"nonminimal engine for primes of {(bound - 1).bit_length()} bits"
                     if bound

@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge import Source, gorenstein, k3_surface
+from m2bridge.families import gorenstein, k3_surface
+from m2bridge.sources import Source
 
 from .. import linalg
 from ..syzygies.betti import betti_table, constant_strands, nonminimal_betti_table
 from ..syzygies.table import BettiTable
 from . import published
+
+_PAPERS_WAY: dict[str, Any] = {"engine": "macaulay2"}
 
 
 @dataclass(frozen=True)
@@ -47,27 +50,22 @@ def checks(full: bool) -> Iterator[tuple[str, Callable[[], Comparison]]]:
     for row in published.TABLE_2[: None if full else 5]:
         yield f"Table 2, {row[0]} vertices and {row[1]} monomials", partial(_table_2, *row)
 
-    form = gorenstein(18)
+    form, by = gorenstein(18), "by Macaulay2's nonminimal resolution"
     yield (
-        "Gorenstein, 18 summands: nonminimal",
+        f"Gorenstein, 18 summands: nonminimal, {by}",
         partial(_nonminimal, form, published.GORENSTEIN_NONMINIMAL),
     )
-    yield "Gorenstein, 18 summands: the strand of degree 5", partial(_strand, form)
+    yield f"Gorenstein, 18 summands: the strand of degree 5, {by}", partial(_strand, form)
     yield (
-        "K3, a = b = 6: nonminimal",
+        f"K3, a = b = 6: nonminimal, {by}",
         partial(_nonminimal, k3_surface(6, 6), published.K3_NONMINIMAL),
     )
     minimal = [("Gorenstein, 18 summands", form, published.GORENSTEIN)]
     minimal += [
         (f"K3, a = b = 6, e = {e}", k3_surface(6, 6, e), table) for e, table in published.K3.items()
     ]
-    for (title, source, table), method in itertools.product(
-        minimal, ["koszul", "schreyer"][: 1 + full]
-    ):
-        yield (
-            f"{title}: minimal, by the SVD of {method} strands",
-            partial(_minimal, source, table, method),
-        )
+    for title, source, table in minimal:
+        yield f"{title}: minimal, {by} and the SVD", partial(_minimal, source, table)
     if full:
         yield (
             "Sums of 11 to 20 fourth powers, ten seeds each, Koszul",
@@ -132,15 +130,15 @@ def _table_2(vertices: int, monomials: int, faces: int) -> Comparison:
 
 
 def _nonminimal(source: Source, entries: dict[tuple[int, int], int]) -> Comparison:
-    return Comparison.equal(nonminimal_betti_table(source), BettiTable(entries))
+    return Comparison.equal(nonminimal_betti_table(source, **_PAPERS_WAY), BettiTable(entries))
 
 
-def _minimal(source: Source, entries: dict[tuple[int, int], int], method: str) -> Comparison:
-    return Comparison.equal(betti_table(source, method, ranks="svd"), BettiTable(entries))
+def _minimal(source: Source, entries: dict[tuple[int, int], int]) -> Comparison:
+    return Comparison.equal(betti_table(source, ranks="svd", **_PAPERS_WAY), BettiTable(entries))
 
 
 def _strand(source: Source) -> Comparison:
-    strand = constant_strands(source, degree_limit=5)[5]
+    strand = constant_strands(source, degree_limit=5, **_PAPERS_WAY)[5]
     homology = {i: h for i, h in linalg.svd_homology(strand, ranks="svd").homology.items() if h}
     text = "dimensions {}, homology {}".format
     return Comparison.equal(

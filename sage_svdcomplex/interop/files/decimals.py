@@ -13,8 +13,8 @@ import numpy as np
 
 from m2bridge.literals import parse_rational
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.matrices import DOUBLE
+from ...linalg.arithmetic.precise import multiprecision
 from ...runtime.errors import InputError
 
 _REAL = r"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)"

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.matrices import DOUBLE, Matrix, as_numbers, dense
+from ...linalg.arithmetic.precise import multiprecision
 from ...runtime import memory
 from ...runtime.errors import InputError
 from .decimals import EXACT, Decimals, exact_number

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...linalg.arithmetic.matrices import DOUBLE, rounded
 from ...runtime.errors import InputError
-from ...syzygies.inexact.data import ErrorBounds, Points, any_number_of_points
+from ...syzygies.routes.inexact.data import ErrorBounds, Points, any_number_of_points
 from .decimals import Rounding
 from .solvers.records import Solutions
 

@@ -13,18 +13,17 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import norm as sparse_norm
 
 from m2bridge.text import read_text
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.matrices import DOUBLE, dense, rounded
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.decomposition import PrintedError
 from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...runtime import memory
 from ...runtime.errors import InputError, SVDComplexError
 from ...syzygies.betti import our_errors
-from ...syzygies.inexact.data import Points, any_number_of_points
+from ...syzygies.routes.inexact.data import Points, any_number_of_points
 from ..macaulay2.source import from_macaulay2
 from .decimals import Decimals, Rounding
 from .delimited import BRACKETED_ROW, parse_table
@@ -176,7 +175,9 @@ def _printed_error(C: MatrixComplex, roundings: Sequence[Rounding | None]) -> Pr
             else:
                 errors = sparse.csr_matrix(rounding.bounds(rounded(A, "a matrix")))
             # Independent errors have about this spectral norm: their longest row and column.
-            bounds[i] = sum(sparse_norm(errors, axis=axis).max() for axis in (0, 1))
+            from scipy.sparse.linalg import norm
+
+            bounds[i] = sum(norm(errors, axis=axis).max() for axis in (0, 1))
     words = dict.fromkeys(str(rounding) for rounding in roundings if rounding)
     return PrintedError(bounds, " and ".join(words)) if words else None
 

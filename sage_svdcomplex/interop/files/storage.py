@@ -7,7 +7,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,10 @@ from scipy import sparse
 from m2bridge.literals import parse_rational
 from m2bridge.text import read_text
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix, number_text
 from ...linalg.arithmetic.fields import Field
 from ...linalg.arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.ranks.rule import Margin
 from ...runtime import memory
@@ -28,12 +28,15 @@ from ...runtime.atomic import atomic_write
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import choice, integer
 from ...syzygies.betti import our_errors
+from ...syzygies.evidence import Evidence
 from ...syzygies.table import BettiTable, Refinement
 from ...syzygies.window import Window
 from .decimals import exact_number
 
 FORMAT = "svdcomplex"
 VERSION = 1
+
+_EVIDENCE = "route", "shown", "unproved"
 
 Stored = MatrixComplex | BettiTable | dict[int, MatrixComplex]
 
@@ -125,13 +128,15 @@ def _encode_table(table: BettiTable) -> dict[str, Any]:
         "method": table.method,
         "partial": table.is_partial,
         "window": window,
-        "nonminimal": table.nonminimal and _encode_table(table.nonminimal),
+        "nonminimal": table.nonminimal and _encode_table(replace(table.nonminimal, _evidence=None)),
         "hilbert_function": table.hilbert_function,
         "margins": {place: encode_margin(margin) for place, margin in table.margins.items()},
     }
     for name in "assumed_error", "through_degree":
         if getattr(table, name) is not None:
             body[name] = getattr(table, name)
+    if table._evidence:
+        body["evidence"] = {name: getattr(table.evidence, name) for name in _EVIDENCE}
     if refinement:
         body["heft"] = list(refinement.heft)
         body["multigraded"] = [[i, list(d), n] for (i, d), n in table.multigraded.items()]
@@ -172,7 +177,7 @@ def _decode_table(body: dict[str, Any]) -> BettiTable:
         for i, d, n in body["betti"]
     }
     nonminimal = _decode_table(body["nonminimal"]) if body["nonminimal"] else None
-    return BettiTable(
+    table = BettiTable(
         entries,
         body["status"],
         body["method"],
@@ -184,6 +189,14 @@ def _decode_table(body: dict[str, Any]) -> BettiTable:
         str(body["assumed_error"]) if "assumed_error" in body else None,
         integer(body["through_degree"], "through_degree") if "through_degree" in body else None,
     )
+    if "evidence" not in body:
+        return table
+    route, shown, unproved = (body["evidence"][name] for name in _EVIDENCE)
+    sentences = (tuple(map(str, some)) for some in (shown, unproved))
+    evidence = Evidence(str(route), next(sentences), next(sentences), table.status == "numerical")
+    if evidence.status != table.status:
+        raise InputError(f"the evidence does not give the status {table.status!r:.20}")
+    return table._with_evidence(evidence)
 
 
 def _encode_complex(C: MatrixComplex) -> dict[str, Any]:

@@ -6,7 +6,7 @@ newPackage("SVDBetti",
     AuxiliaryFiles => true,
     PackageExports => {"Complexes", "LLLBases"})  -- the second for the name Threshold
 
-export {"svdBetti", "svdStatus", "svdStrands",
+export {"svdBetti", "svdStatus", "svdEvidence", "svdStrands",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
 
@@ -19,7 +19,7 @@ load "./SVDBetti/python.m2"      -- which Python to run
 load "./SVDBetti/connection.m2"  -- starting it, calling it and ending it
 load "./SVDBetti/programs.m2"    -- rings and modules, written down for it
 load "./SVDBetti/matrices.m2"    -- complexes of numbers, written down for it
-load "./SVDBetti/status.m2"      -- svdStatus
+load "./SVDBetti/status.m2"      -- svdStatus and svdEvidence
 load "./SVDBetti/modules.m2"     -- the functions of a module
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
 

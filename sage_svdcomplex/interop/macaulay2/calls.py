@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-import m2bridge
+from m2bridge.errors import Macaulay2Error
 from m2bridge.literals import literal
 
 from ... import linalg
@@ -25,7 +25,6 @@ from ...runtime.options import integer
 from ...runtime.progress import Progress
 from ...syzygies.betti import constant_strands, nonminimal_betti_table, table_of
 from ...syzygies.job import Job
-from ...syzygies.table import BettiTable
 from ...syzygies.window import Window
 from .matrices import complex_from
 from .source import expression, matrices_expression
@@ -51,7 +50,7 @@ def reply(name: str, arguments: dict[str, Any]) -> str:
     """The reply to a request, as ``server`` describes it."""
     try:
         return f'("answer", ({_HOME}, map) -> {_CALLS[name](**arguments)})'
-    except (SVDComplexError, m2bridge.Macaulay2Error, OSError, MemoryError) as error:
+    except (SVDComplexError, Macaulay2Error, OSError, MemoryError) as error:
         message = str(error) or "out of memory"
         for pattern, option in _OPTION_NAMES.items():
             message = re.sub(pattern, option, message)
@@ -78,12 +77,12 @@ def _betti(
         row_limit=None if row_limit is None else integer(row_limit, "DegreeLimit"),
     )
     if minimize:
-        table = table_of(program, method, Job(window, ranks, Progress(bool(progress))), rtol)
+        table = table_of(program, Job(window, ranks, Progress(bool(progress)), method=method), rtol)
     else:
         full = nonminimal_betti_table(program, length_limit=length_limit, degree_limit=degree_limit)
         entries = {cell: count for cell, count in full.entries.items() if cell in window}
-        table = BettiTable(entries, full.status)
-    return f"({expression(table)}, {literal(table.status)})"
+        table = dataclasses.replace(full, entries=entries)
+    return f"({expression(table)}, {literal(table.status)}, {literal(str(table.evidence))})"
 
 
 def _strands(program: str, **options: Any) -> str:

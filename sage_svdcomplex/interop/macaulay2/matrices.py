@@ -19,10 +19,10 @@ from scipy import sparse
 
 from m2bridge.literals import parse_rational
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.fields import Field
 from ...linalg.arithmetic.matrices import DOUBLE, Matrix
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, map_name
 from ...runtime.errors import InputError
 

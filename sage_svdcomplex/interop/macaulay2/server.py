@@ -28,7 +28,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-import m2bridge
+from m2bridge.errors import Macaulay2Error
 from m2bridge.session import shared_session
 
 from .console import Console, prepare_progress_bars
@@ -139,7 +139,7 @@ def _serve(request: dict[str, Any], channel: Channel) -> str:
 
 def _start_macaulay2() -> None:
     """The first start takes about as long as importing SciPy, so the two overlap."""
-    with contextlib.suppress(m2bridge.Macaulay2Error):  # the call will meet it again, and report it
+    with contextlib.suppress(Macaulay2Error):  # the call will meet it again, and report it
         _ = shared_session().pid
 
 

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-import m2bridge
+from m2bridge.backend import matrices_of
 from m2bridge.literals import literal
-from m2bridge.module import matrices_of
+from m2bridge.sources import program
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix, number_text
 from ...linalg.arithmetic.fields import QQ, Field
 from ...linalg.arithmetic.matrices import (
@@ -27,6 +26,7 @@ from ...linalg.arithmetic.matrices import (
     is_sparse,
     pattern,
 )
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.complexes.results import Decomposition, Homology
 from ...runtime.errors import InputError
@@ -210,4 +210,4 @@ def _complex(C: MatrixComplex) -> str:
 def from_macaulay2(code: str | os.PathLike[str], name: str | None = None) -> MatrixComplex:
     """The matrix, list of matrices or complex that Macaulay2 code ends in, or calls ``name``."""
     with our_errors():
-        return complex_from(matrices_of(m2bridge.program(code, name)))
+        return complex_from(matrices_of(program(code, name)))

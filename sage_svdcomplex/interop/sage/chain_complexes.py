@@ -10,9 +10,9 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.fields import Field
 from ...linalg.arithmetic.matrices import dense
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.decomposition import svd_homology
 from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...linalg.complexes.projection import separately

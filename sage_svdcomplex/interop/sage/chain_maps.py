@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.factorizations import frobenius_norm
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.decomposition import svd_homology
 from ...linalg.ranks.rule import GAP, rounding_level
 from ...runtime.errors import InputError

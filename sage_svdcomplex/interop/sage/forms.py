@@ -9,7 +9,7 @@ import numpy as np
 from ...linalg.arithmetic.fields import Field
 from ...runtime.errors import InputError
 from ...runtime.optional import require
-from ...syzygies.inexact.vanishing import VanishingForms
+from ...syzygies.routes.inexact.vanishing import VanishingForms
 from .from_sage import is_a
 from .to_sage import elements, float_field, precise, sage_field
 

@@ -11,15 +11,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+import gmpy2
 import numpy as np
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.fields import QQ, Field
 from ...linalg.arithmetic.matrices import DOUBLE
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...runtime.errors import InputError
-from ...syzygies.inexact import data
+from ...syzygies.routes.inexact import data
 
 
 def is_a(x: Any, *names: str) -> bool:
@@ -53,6 +54,8 @@ def field_of(ring: Any) -> Field | None:
 def scalar(x: Any, field: Field | None) -> Any:
     if field is None:
         bits, real = int(x.parent().precision()), is_a(x.parent(), "RealField", "RealDoubleField")
+        if bits < DOUBLE and not (x.is_NaN() or x.is_infinity()):
+            return gmpy2.mpfr(float(x), bits) if real else gmpy2.mpc(complex(x), bits)
         if bits <= DOUBLE or x.is_NaN() or x.is_infinity():
             return float(x) if real else complex(x)
         with multiprecision.working(bits):

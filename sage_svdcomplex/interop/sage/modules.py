@@ -8,14 +8,19 @@ import operator
 from collections.abc import Sequence
 from typing import Any
 
-import m2bridge
+from m2bridge.families import stanley_reisner
+from m2bridge.polynomials import Polynomials
+from m2bridge.sources import Term, at_home, graded_by
 
 from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import integer
-from ...syzygies.inexact import data
-from ...syzygies.schreyer.given import Columns, FreeComplex, infer_degrees
+from ...syzygies.algebra.degrees import fitting_degrees
+from ...syzygies.routes.given import FreeComplex
+from ...syzygies.routes.inexact import data
 from .from_sage import is_a, step_of
 from .rings import QUOTIENT_RINGS, FlatRing, relations_of
+
+Columns = Sequence[Sequence[Term]]
 
 _POLYNOMIALS = "MPolynomial", "Polynomial", "QuotientRingElement", "CliffordAlgebraElement"
 
@@ -27,7 +32,7 @@ def module_from(M: Any) -> Any:
     if isinstance(M, (list, tuple)) and any(is_a(f, *_POLYNOMIALS) for f in M):
         return _quotient_by(_common_ring(M), M)
     if is_a(M, "ToricIdeal") and not M.is_homogeneous():
-        return _quotient_by(M.ring(), M.gens())._graded_by(M.A().columns())
+        return graded_by(_quotient_by(M.ring(), M.gens()), M.A().columns())
     if is_a(M, "Ideal_generic"):
         ring = FlatRing(M.ring(), "For an ideal I, try I.change_ring(I.ring().change_ring(QQ))")
         side = M.side() if is_a(M, "Ideal_nc") else "twosided"
@@ -43,7 +48,7 @@ def module_from(M: Any) -> Any:
     if is_a(M, "Module_free_ambient", "FreeModule_generic"):
         return _subquotient(M)
     if is_a(M, "SimplicialComplex"):
-        return m2bridge.stanley_reisner(M.facets())
+        return stanley_reisner(M.facets())
     if is_a(M, "FiniteFreeResolution"):
         return _free_resolution(M)
     if is_a(M, "ChainComplex_class"):
@@ -99,19 +104,19 @@ def _cokernel(
 ) -> Any:
     """If the first columns are ``generators``: what they span, modulo the other columns."""
     weights, rank = list(map(sum, ring.multidegrees)), len(ring.multidegrees[0])
-    given = None if shifts is None else [integer(d, "a shift") for d in shifts]
-    in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
-    if ring.field is None:
-        if not ring.is_plain or generators is not None:
-            raise InputError("with inexact coefficients, expected an ideal of a polynomial ring")
-        degrees = infer_degrees([in_variables], rows, weights, given)[0]
-        return data.equations_of(columns, weights, degrees)
+    given = None if shifts is None else [[integer(d, "a shift")] for d in shifts]
+    if ring.field is None and (not ring.is_plain or generators is not None):
+        raise InputError("with inexact coefficients, expected an ideal of a polynomial ring")
     # With no shifts the rows get their degrees later, once those of the variables are settled.
     multidegrees: list[Any] = [None] * rows
-    if given is not None:
-        degrees = infer_degrees([in_variables], rows, weights, given)[0]
-        multidegrees = [[d, *[0] * (rank - 1)] for d in degrees]
-    return ring.described().presentation(columns, multidegrees, generators)._at(ring.ring)
+    if given is not None or ring.field is None:
+        in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
+        matrix = Polynomials.from_columns(in_variables, rows, len(weights))
+        degrees = fitting_degrees([matrix], rows, [[w] for w in weights], [1], given)[0][:, 0]
+        if ring.field is None:
+            return data.equations_of(columns, weights, degrees.tolist())
+        multidegrees = [[d, *[0] * (rank - 1)] for d in degrees.tolist()]
+    return at_home(ring.described().presentation(columns, multidegrees, generators), ring.ring)
 
 
 def _coordinate_ring(X: Any) -> Any:
@@ -123,7 +128,7 @@ def _coordinate_ring(X: Any) -> Any:
         return source
     sizes = [n + 1 for n in space.dimension_relative_components()]
     units = ([int(j == k) for j in range(len(sizes))] for k in range(len(sizes)))
-    return source._graded_by(d for d, size in zip(units, sizes, strict=True) for _ in range(size))
+    return graded_by(source, [d for d, n in zip(units, sizes, strict=True) for _ in range(n)])
 
 
 def _subquotient(M: Any) -> Any:
@@ -190,10 +195,8 @@ def _free_complex(
             raise NotAComplexError(
                 f"not a complex at position {position}: the maps from and to it do not compose to 0"
             )
-    columns, weights = [_columns(ring, A) for A in maps], list(map(sum, ring.multidegrees))
-    if degrees is None:
-        return FreeComplex(
-            columns, infer_degrees(columns, int(rows), weights), ring.field, weights, first
-        )
-    ungraded = FreeComplex(columns, [[0] * int(rows)], ring.field, weights, first)
-    return ungraded.graded_by(degrees, shifts)
+    matrices = [
+        Polynomials.from_columns(_columns(ring, A), A.nrows(), ring.variables) for A in maps
+    ]
+    degrees = list(map(sum, ring.multidegrees)) if degrees is None else degrees
+    return FreeComplex.of(matrices, int(rows), ring.field, degrees, shifts, first)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic import multiprecision
 from ...linalg.arithmetic.factorizations import frobenius_norm, spectral_norm, svd
 from ...linalg.arithmetic.matrices import adjoint
+from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.ranks.rule import GAP, rounding_level
 from ...runtime.errors import UndecidedRankError
 

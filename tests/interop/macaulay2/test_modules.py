@@ -157,3 +157,9 @@ def test_a_status_follows_the_method(user):
 )
 def test_bad_input_is_named(user, code, cause):
     assert cause in user.complaint(QUARTIC + code)
+
+
+def test_the_evidence_can_be_read(user):
+    evidence = user.evaluate(f"{QUARTIC} svdEvidence svdBetti I")
+    assert evidence.startswith("Route: schreyer") and evidence.endswith("Status: proved")
+    assert user.evaluate("svdEvidence()") == evidence

@@ -110,6 +110,26 @@ Node
       svdStatus svdBetti ideal(x^2 - y*z, y^3)
 Node
   Key
+    svdEvidence
+    (svdEvidence, BettiTally)
+    1:svdEvidence
+  Headline
+    why a table has its status
+  Usage
+    svdEvidence B
+    svdEvidence()
+  Inputs
+    B:BettiTally
+      a table that @TO svdBetti@ returned in this session; by default the last
+  Outputs
+    :Net
+      the route that ran, what was shown, and what keeps the table from being proved
+  Description
+    Example
+      S = QQ[x,y,z]
+      svdEvidence svdBetti ideal(x^2 - y*z, x*y, y^3)
+Node
+  Key
     svdStrands
     (svdStrands, Ideal)
     (svdStrands, Module)

@@ -47,12 +47,12 @@ for T in moduleTypes do (
             then error "expected Weights to be a list of integers";
             if opts.Minimize === false then error "the nonminimal table takes no Weights");
         program := programOf idealOrModule X;
-        (B, status) := callPython("betti", null, {"program" => program, "minimize" => opts.Minimize,
+        (B, status, evidence) := callPython("betti", null, {"program" => program, "minimize" => opts.Minimize,
             "method" => opts.Strategy, "ranks" => opts.RankMethod, "rtol" => opts.RelativeError,
             "length_limit" => limit opts.LengthLimit, "row_limit" => limit opts.DegreeLimit,
             "degree_limit" => limit opts.ThroughDegree, "progress" => opts.Verbose});
         B = betti(B, Weights => opts.Weights);
-        noteTable(B, (program, opts.RelativeError, opts.Minimize), status);
+        noteTable(B, (program, opts.RelativeError, opts.Minimize), status, evidence);
         B);
     svdStrands T := opts -> X -> (
         M := idealOrModule X;

@@ -1,0 +1,47 @@
+# The paper's examples, from Macaulay2's engine to a Sage complex. Our own resolution is barred.
+from m2bridge import GradedModule, NonminimalResolution, gorenstein, k3_surface
+from sage_svdcomplex import betti_table, constant_strands, nonminimal_resolution, svd_complex
+from sage_svdcomplex.paper import published
+from sage_svdcomplex.syzygies.routes.schreyer import by_kernel
+
+by_kernel.KernelResolution.__init__ = None
+
+
+def nonzero(betti):
+    return {int(i): int(n) for i, n in betti.items() if n}
+
+
+def of_degree(table, d):
+    return {i: n for (i, e), n in table.items() if e == d}
+
+
+strand = constant_strands(gorenstein(18), degree_limit=5, engine="macaulay2")[5]
+assert strand.dimensions == published.GORENSTEIN_STRAND
+assert nonzero(svd_complex(strand).to_sage().betti()) == of_degree(published.GORENSTEIN, 5)
+
+for e, table in published.K3.items():
+    strands = NonminimalResolution(GradedModule(k3_surface(6, 6, e)), degree_limit=7).strands()
+    for d in 4, 7:
+        assert nonzero(svd_complex(strands[d]).to_sage().betti()) == of_degree(table, d)
+
+S = PolynomialRing(QQ, "x,y,z")
+x, y, z = S.gens()
+I = S.ideal(x^2 - y*z/3, x*y, y^2 - z^2)
+F = nonminimal_resolution(I, engine="macaulay2")
+assert F.differential(1) * F.differential(2) == 0 and S.ideal(F.differential(1).list()) == I
+
+# A monomial ideal needs no Macaulay2.
+import os
+
+os.environ["M2BRIDGE_EXECUTABLE"] = "/nonexistent"
+assert betti_table(S.ideal(x*y, y*z, x*z)).totals == [1, 3, 2]
+assert betti_table(matrix(S, [[x, 0, y], [0, z^2, 0]]), degrees=[1, 2, 3]).totals == [2, 3, 1]
+
+# Short floats are no better than their precision.
+from sage_svdcomplex import points
+
+R = RealField(30)
+circle = [[R(k).cos(), R(k).sin()] for k in range(6)]
+assert betti_table(points(circle, affine=True)).totals == [1, 2, 1]
+assert betti_table(points(matrix(R, circle), affine=True)).totals == [1, 2, 1]
+print("all passed")
