@@ -29,6 +29,8 @@ lint: $(VENV)/has-dev
 bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/betti.py
 	$(BIN)/python benchmarks/field.py
+	$(BIN)/python benchmarks/repeatable.py
+	$(BIN)/python benchmarks/release.py
 	$(BIN)/python benchmarks/frontier.py
 	$(BIN)/python benchmarks/rings.py
 	$(BIN)/python benchmarks/growth.py

@@ -11,21 +11,27 @@ import numpy as np
 from measuring import INPUTS, heading, row
 from scipy import sparse
 
-from m2bridge import GradedModule, NonminimalResolution, Reduction, k3_surface
-from m2bridge.algebra.groebner import groebner_basis
+from m2bridge import GradedModule, NonminimalResolution, Reduction, gorenstein, k3_surface
+from m2bridge.backend import Variant
+from m2bridge.module import backend_of
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.linalg.arithmetic import kernels, modular
-from sage_svdcomplex.linalg.ranks import exact_ranks, krylov, operators, pivots
+from sage_svdcomplex.linalg.arithmetic.lifting import Lift
+from sage_svdcomplex.linalg.ranks.methods import exact_ranks, krylov, operators, pivots
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
+from sage_svdcomplex.runtime.effort import Budget
 from sage_svdcomplex.runtime.progress import Progress
-from sage_svdcomplex.syzygies.fibres import Fibres
+from sage_svdcomplex.syzygies.algebra.bases import Bases
+from sage_svdcomplex.syzygies.algebra.cuts import candidate_cuts
 from sage_svdcomplex.syzygies.job import Job
-from sage_svdcomplex.syzygies.koszul.modular import modular_plans
-from sage_svdcomplex.syzygies.monomial.route import monomial_strands
-from sage_svdcomplex.syzygies.schreyer.route import SchreyerPlan
+from sage_svdcomplex.syzygies.module import module_of
+from sage_svdcomplex.syzygies.routes.koszul.section import Section, Support
+from sage_svdcomplex.syzygies.routes.monomial.route import MonomialRoute
+from sage_svdcomplex.syzygies.routes.schreyer.route import SchreyerRoute
 from sage_svdcomplex.syzygies.window import Window
 
+JOB = Job(Window(), "auto", Progress())
 P = 2097143
 RANDOM = np.random.default_rng(0)
 
@@ -55,16 +61,19 @@ def elimination_seconds(A: sparse.csr_matrix) -> float:
     return timed(lambda: exact_ranks._sparse_pivots(A, blocks, upper, P, np.inf))
 
 
-def fibres_of(source: object) -> Fibres:
-    fibres = Fibres(GradedModule(source), Window(), 21)
-    fibres.try_exact()
-    return fibres
+def bases_of(source: object) -> Bases:
+    backend = backend_of(GradedModule(source))
+    return Bases(module_of(backend), backend, None)
+
+
+def deepest_section(bases: Bases) -> Section:
+    return Section(bases, next(candidate_cuts(bases)), Window(), Support(bases, Window()))
 
 
 def middle_of_k3(a: int, p: int = 0) -> tuple[Callable[[], ExactMatrix], int]:
     """How to build the middle Koszul map in genus 2a + 1, and the sum of its two sides."""
-    plan = next(modular_plans(fibres_of(k3_surface(a, a, characteristic=p)), Window()))
-    ledger = plan.strands(plan.algebra(0), Job(Window(), "auto", Progress())).ledgers[a + 1]
+    section = deepest_section(bases_of(k3_surface(a, a, characteristic=p)))
+    ledger = section.strands(section.algebras(), None).ledgers[a + 1]
     sides = int(ledger.dimensions[a].sum() + ledger.dimensions[a - 1].sum())
     return lambda: ledger.source(0).matrix(a, np.arange(len(ledger.keys))), sides
 
@@ -115,7 +124,7 @@ def krylov_tile_entry() -> float:
 
 def _one_round(A: sparse.csr_matrix) -> float:
     class OneRound(exact_ranks._Modular):
-        dense_seconds = 1.0
+        dense_effort = 1.0
 
         def observe(self, step: pivots.Step) -> None:
             self.admissible = lambda A, rows: np.zeros(A.nnz, bool)
@@ -174,32 +183,80 @@ def koszul_entry() -> float:
     return timed(build) / build().nnz
 
 
-def _resolving(source: object) -> tuple[float, SchreyerPlan]:
-    plan = SchreyerPlan(fibres_of(source), Window())
-    return timed(lambda: plan.strands(Progress())), plan
+def _resolving(source: object) -> tuple[float, float, SchreyerRoute]:
+    """The seconds and the counted steps of one resolution."""
+    route, budget = SchreyerRoute(bases_of(source), JOB), Budget(1e6)
+    route.estimate(1e6)
+    seconds = timed(lambda: route.strands(budget), 1)
+    return seconds, (1e6 - budget.left) / estimates.SYZYGY_STEP, route
 
 
 def syzygy_element() -> float:
-    seconds, plan = _resolving(INPUTS / "field" / "minors2_4x5.m2")
-    return seconds / len(plan.frame)
+    seconds, _, route = _resolving(INPUTS / "field" / "minors2_4x5.m2")
+    return seconds / sum(route.resolution().sizes().values())
 
 
 def syzygy_pair() -> float:
-    seconds, plan = _resolving(INPUTS / "field" / "dense_quadrics_10_in_9.m2")
-    return seconds / plan.pairs
+    seconds, _, route = _resolving(INPUTS / "field" / "dense_quadrics_10_in_9.m2")
+    return seconds / sum(t @ t for part in route.parts().values() for t in part.dimensions.values())
+
+
+def syzygy_step() -> float:
+    seconds, steps, _ = _resolving(INPUTS / "field" / "dense_quadrics_10_in_9.m2")
+    return seconds / steps
+
+
+def lifted_term() -> float:
+    resolution, counts = _resolving(gorenstein(12, 6))[2].resolution(), []
+    resolution.bases.allowance, add = np.inf, Lift.add
+    resolution.bases.exact(None)
+    with mock.patch.object(Lift, "add", lambda *a: counts.append(len(a[1])) or add(*a)):
+        return timed(lambda: resolution.proved(resolution.tops(), np.inf), 1) / sum(counts)
+
+
+def _basis(name: str, prime: int) -> tuple[float, object]:
+    backend, start = bases_of(INPUTS / name).backend, time.perf_counter()
+    elements = backend.polynomials(backend.groebner(Variant(prime)))[0]
+    return time.perf_counter() - start, elements
+
+
+def basis_element() -> float:
+    seconds, elements = _basis("field/sparse_high_degree.m2", P)
+    return seconds / elements.shape[1]
+
+
+def basis_term() -> float:
+    seconds, elements = _basis("field/dense_octics_5_in_4.m2", P)
+    return seconds / len(elements)
+
+
+def _counted_basis(name: str, **prices: float) -> float:
+    """The seconds of a basis over QQ, over its effort at these prices."""
+    bases = bases_of(INPUTS / name)
+    bases.elements(bases.first())
+    bases.allowance = 1e9
+    with mock.patch.multiple(estimates, **prices):
+        return timed(lambda: bases.exact(None), 1) / bases.effort_over_qq
+
+
+def pair() -> float:
+    return 1e-5 * _counted_basis("field/symmetric3_6.m2", PAIR=1e-5, PAIR_BIT=0)
+
+
+def pair_bit() -> float:
+    return 1e-9 * _counted_basis("more/skew_lines.m2", PAIR=0, PAIR_BIT=1e-9)
 
 
 def simplicial_block() -> float:
-    module = GradedModule(INPUTS / "field" / "edge_ideal_20.m2")
-    job, leads = Job(Window(), "auto", Progress()), groebner_basis(module).leads
-    planner = job.planner(monomial_strands(module, leads, Window()))
+    route = MonomialRoute(bases_of(INPUTS / "field" / "edge_ideal_20.m2"), JOB)
+    planner = JOB.planner(route.strands(Budget(np.inf)))
     count = sum(request.mask.sum() for request in planner.remaining())
     return timed(planner.solve, 1) / count
 
 
 def piece_vector() -> float:
-    plan = next(modular_plans(fibres_of(INPUTS / "field" / "dense_cubics_7_in_6.m2"), Window()))
-    return timed(lambda: plan.algebra(0)) / sum(plan.hilbert_function.values())
+    section = deepest_section(bases_of(INPUTS / "field" / "dense_cubics_7_in_6.m2"))
+    return timed(section.algebras, 1) / sum(section.hilbert_function.values())
 
 
 def normal_form() -> float:
@@ -232,7 +289,7 @@ def interpreted_pair() -> float:
 def main() -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     limit_blas(1)
-    heading("Time estimates", "Term", "In the code", "Measured", "Ratio")
+    heading("Prices", "Term", "In the code", "Measured", "Ratio")
     for name in filter(str.isupper, vars(estimates)):
         measured, stated = globals()[name.lower()](), getattr(estimates, name)
         row(name, stated, float(measured), float(measured / stated))
