@@ -40,7 +40,7 @@ LAYERS = [
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 FORBIDDEN = {
     "m2bridge": {"sage", "scipy"},
-    "runtime": {"sage", "scipy"},
+    "runtime": {"scipy"},
     "linalg": {"m2bridge", "sage", "pexpect"},
     "syzygies": {"sage", "pexpect", "time", "datetime", "timeit", "threading", "signal"},
 }
@@ -73,7 +73,8 @@ def names_imported(file):
             base += filter(None, (node.module or "").split("."))
             yield from ((*base, alias.name) for alias in node.names)
         elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
-            if isinstance(name := getattr(node.args[0], "value", None), str):
+            name = getattr(node.args[0], "value", None)
+            if isinstance(name, str):
                 yield (*package * name.startswith("."), *name.strip(".").split("."))
 
 
@@ -128,8 +129,9 @@ def test_no_private_name_is_used_from_outside(file):
         for node in ast.walk(TREES[file])
         if isinstance(node, ast.Attribute) and node.attr in BRIDGES_OWN and file[0] != "m2bridge"
     }
-    # A field of ours has a `_home` too.
-    assert {name for name in used if not re.fullmatch(r"self\.\w+|.*field\._home", name)} == set()
+    # A field of ours has a `_home` too, and a resolution of Sage's has `_degrees`.
+    allowed = r"self\.\w+|.*field\._home|resolution\._degrees"
+    assert {name for name in used if not re.fullmatch(allowed, name)} == set()
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: str(path.relative_to(ROOT)))

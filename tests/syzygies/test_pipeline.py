@@ -1,4 +1,4 @@
-"""The paper's own way: Macaulay2 resolves, the bridge extracts, the SVD decomposes, Sage gets it."""
+"""The paper's way: from Macaulay2's resolution through its strands and the SVD to Sage."""
 
 import pytest
 from helpers import COMMAND, ROOT, run_sage, succeed
@@ -47,7 +47,7 @@ def test_on_the_command_line():
         (k3_surface(3, 3), {"engine": "singular"}, "one of auto, macaulay2"),
         (k3_surface(3, 3), {"engine": "macaulay2", "method": "koszul"}, "has none"),
         ("RR[x]; ideal x", {"engine": "macaulay2"}, "inexact"),
-        ("QQ[x]/x^2; ideal x", {"engine": "macaulay2", "length_limit": 1}, "polynomial ring"),
+        ("R = QQ[x]/x^2; ideal x", {"engine": "macaulay2", "length_limit": 1}, "polynomial ring"),
     ],
 )
 def test_where_there_is_no_engine(M, options, message):

@@ -55,7 +55,7 @@ def test_what_macaulay2_remembers_does_not_change_the_course(monkeypatch):
         ("QQ[x,y]; ideal(x^2 + y^2, x*y)", {"method": "koszul"}, "koszul"),
         ("QQ[x,y]; ideal(x^200 + y^200, x*y^99)", {"method": "koszul"}, "complete intersection"),
         (TWISTED_CUBIC, {}, "schreyer"),
-        ("QQ[x,y]/(x*y); ideal x", {"length_limit": 2}, "macaulay2"),
+        ("R = QQ[x,y]/(x*y); ideal x", {"length_limit": 2}, "macaulay2"),
         (equations([{(2, 0): 1.5}, {(0, 3): 0.5}]), {}, "complete intersection"),
         (points([[1.5, 0], [0, 1], [1, 1]]), {}, "koszul"),
     ],

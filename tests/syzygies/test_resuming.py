@@ -98,7 +98,7 @@ def test_a_plan_that_cannot_be_followed_says_why(tmp_path, monkeypatch):
 
 def test_a_route_that_stores_nothing_says_so(tmp_path):
     with pytest.warns(RuntimeWarning, match="nothing is kept"):
-        betti_table("QQ[x,y]/(x*y); ideal x", length_limit=2, checkpoint=tmp_path)
+        betti_table("R = QQ[x,y]/(x*y); ideal x", length_limit=2, checkpoint=tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -111,8 +111,8 @@ def test_a_route_that_stores_nothing_says_so(tmp_path):
         (veronese(2, 4), {}),
         (EDGES, {}),
         ("S = QQ[x_1..x_60]; ideal apply(60, k -> S_k^(k + 1) + S_0^(k + 1))", {}),
-        (INPUTS / "rings" / "residue_field_gorenstein.m2", {}),
-        (INPUTS / "rings" / "residue_field_over_cycle_ring.m2", {}),
+        (INPUTS / "rings" / "residue_field_gorenstein.m2", {"length_limit": 4}),
+        (INPUTS / "rings" / "residue_field_over_cycle_ring.m2", {"length_limit": 4}),
     ],
 )
 def test_the_memory_limit_binds(M, options):

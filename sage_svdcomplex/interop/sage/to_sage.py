@@ -9,15 +9,10 @@ import numpy as np
 
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.fields import QQ, Field
-from ...linalg.arithmetic.matrices import DOUBLE, Matrix, dense, has_imaginary_part, rounded
-from ...linalg.complexes.decomposition import svd_homology
-from ...linalg.complexes.matrix_complex import MatrixComplex
-from ...linalg.complexes.noise import check_exact
-from ...linalg.complexes.results import Decomposition
-from ...runtime.errors import InputError
+from ...linalg.arithmetic.matrices import DOUBLE, Matrix, dense, has_imaginary_part
 from ...runtime.optional import require
 from ...syzygies.table import BettiTable
-from .from_sage import field_of, is_a
+from .from_sage import is_a
 
 
 def sage_field(field: Field) -> Any:
@@ -94,54 +89,3 @@ def table_matrix(table: BettiTable) -> Any:
     entries = {(d - i - top, i): count for (i, d), count in table.entries.items()}
     ZZ = require("sage.rings.integer_ring").ZZ
     return require("sage.matrix.constructor").matrix(ZZ, *shape, entries, sparse=shape[0] > 1000)
-
-
-def _differentials(C: MatrixComplex, ring: Any) -> dict[Any, Any]:
-    ZZ = require("sage.rings.integer_ring").ZZ
-    maps = {i: C.differential(i) for i in C.degrees}
-    if is_a(ring, "RealDoubleField", "ComplexDoubleField"):
-        maps = {i: rounded(A, f"the map from degree {i}") for i, A in maps.items()}
-    matrices = {ZZ(i): sage_matrix(A, ring) for i, A in maps.items()}
-    for A in matrices.values():
-        A.set_immutable()  # or Sage would copy it
-    return matrices
-
-
-def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
-    """A Sage chain complex with the same degrees and direction."""
-    if ring is None:
-        ring = sage_field(C.field) if C.field else float_field(C.maps, C.precision or DOUBLE)
-    target = field_of(ring)
-    allowed = [QQ, target] if target else [QQ, None]
-    if C.field not in allowed:
-        raise InputError(f"the entries of this complex do not lie in {ring}")
-    if target is None:
-        return _with_ranks(
-            C, ring, svd_homology(C).ranks if C._known_ranks is None else C._known_ranks
-        )
-    if target.characteristic and C.field == QQ:
-        C = C.with_maps(A.over(Field(target.characteristic)) for A in C.maps)
-    check_exact(C)
-    try:
-        return _with_ranks(C, ring, {})
-    except TypeError as error:
-        raise InputError(f"cannot make a chain complex over {ring}: {error}") from None
-
-
-def _with_ranks(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
-    from .chain_complexes import NumericalChainComplex, RankedChainComplex
-
-    kind = RankedChainComplex if ring.is_exact() else NumericalChainComplex
-    result = kind(_differentials(C, ring), ring, C.step, ranks)
-    result._ours = C if ring.is_exact() else None
-    return result
-
-
-def chain_map(r: Decomposition) -> Any:
-    """The U_i, as a map from the normal form to the complex that was decomposed."""
-    from .chain_maps import NumericalChainMap
-
-    ring = float_field([*r.complex.maps, *r.U.values()], r.precision)
-    source, target = (_with_ranks(C, ring, r.ranks) for C in (r.normal_form, r.complex))
-    matrices = {i: sage_matrix(np.asarray(U), ring) for i, U in r.U.items()}
-    return NumericalChainMap(matrices, source, target)

@@ -1,4 +1,4 @@
-/* One step of a Schreyer frame; `syzygies/frames.py` defines it, and has the plain version. */
+/* One step of a Schreyer frame; `syzygies/algebra/frames.py` defines it, and has the plain version. */
 
 #include "monomials.h"
 

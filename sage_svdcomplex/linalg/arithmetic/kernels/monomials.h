@@ -1,4 +1,4 @@
-/* Monomials packed into words, as `syzygies/frames.py` packs them.
+/* Monomials packed into words, as `syzygies/algebra/frames.py` packs them.
  *
  * Each exponent has a field of `bits` bits, whose top bit, the guard, is clear. So monomials
  * multiply by adding words, and one subtraction compares all the exponents in a word. */

@@ -1,7 +1,8 @@
 """The route for floating-point data: graded pieces by SVD, then Koszul. Start with ``route``.
 
 data               Points, samples, forms and equations
-accuracy, twins    The error that they are taken to have, and carrying it through each step
+accuracy           The error that they are taken to have
+decisions          Carrying that error through each step, to decide its rank
 readings           The two meanings of ``rtol`` for coordinates in different units
 coordinates/       A change to coordinates in which the data are well spread
 quotients, pieces  The graded pieces of the quotient ring, and cutting them by linear forms
