@@ -30,6 +30,7 @@ LAYERS = [
     ["syzygies.routes", "legacy.bridge_names"],
     ["syzygies.proofs", "legacy.checkpoints"],
     ["syzygies"],
+    ["resolutions", "primes"],
     ["interop.sage", "interop.macaulay2", "interop.plots"],
     ["interop.files"],
     ["interop", "paper"],
