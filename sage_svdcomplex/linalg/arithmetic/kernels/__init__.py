@@ -7,6 +7,8 @@ elimination       Ranks modulo a prime by pivots
 triangular        A large triangular submatrix
 krylov            Ranks modulo a prime by products with vectors
 frames, syzygies  The Schreyer resolution: its shape, and its maps
+contraction       From that resolution to the minimal one: pivots in its constants,
+products          and products of matrices of polynomials
 simplicial        The Betti numbers of a monomial ideal
 """
 

@@ -76,6 +76,15 @@ INLINE int64_t centred(int64_t a, int64_t p) {
     return a > p / 2 ? a - p : a < -(p / 2) ? a + p : a;
 }
 
+/* If `large` is not 0, it is a multiple of the prime that keeps the sums below itself. */
+INLINE void accumulate(int64_t *restrict sums, const int32_t *restrict values, int32_t factor, int64_t large,
+                         int64_t width) {
+#pragma GCC unroll 1
+    for (int64_t lane = 0; lane < width; lane++) sums[lane] += (int64_t)values[lane] * factor;
+    for (int64_t lane = 0; lane < (large ? width : 0); lane++)
+        sums[lane] += sums[lane] < -large ? large : sums[lane] > large ? -large : 0;
+}
+
 enum { PORTABLE, AVX2, AVX512 };
 HIDDEN extern int instructions;
 

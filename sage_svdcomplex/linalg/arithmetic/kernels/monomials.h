@@ -28,4 +28,14 @@ INLINE void copy_monomial(Word *to, const Word *from, int64_t words) {
     for (int64_t k = 0; k < words; k++) to[k] = from[k];
 }
 
+/* Where to look first for a monomial in a row, in a hash table. */
+INLINE uint64_t slot_of_term(const Word *monomial, int32_t row, int64_t words) {
+    uint64_t hash = row;
+    for (int64_t k = 0; k < words; k++) {
+        hash = (hash * 0xD6E8FEB86659FD93u + monomial[k]) * 0x9E3779B97F4A7C15u;
+        hash ^= hash >> 32;
+    }
+    return hash * 0x9E3779B97F4A7C15u >> 32;
+}
+
 #endif

@@ -49,22 +49,13 @@ INLINE void count_steps(Graph *graph, int64_t steps) {
 }
 
 /* SEEN has words + 1 words for each term looked up: its monomial, then its row and its node. */
-INLINE uint64_t slot_of(const Word *monomial, int32_t row, int64_t words) {
-    uint64_t hash = row;
-    for (int64_t k = 0; k < words; k++) {
-        hash = (hash * 0xD6E8FEB86659FD93u + monomial[k]) * 0x9E3779B97F4A7C15u;
-        hash ^= hash >> 32;
-    }
-    return hash * 0x9E3779B97F4A7C15u >> 32;
-}
-
 static void rebuild_table(Graph *graph, int64_t slots, int64_t words) {
     int32_t *table = ZEROS(graph->call, TABLE, int32_t, slots);
     const Word *seen = ITEMS(graph->call, SEEN, Word);
     int64_t count = COUNT(graph->call, SEEN, Word) / (words + 1);
     if (slots > 1 << 30) give_up(graph->call, OUT_OF_MEMORY);
     for (int64_t k = 0; k < count; k++, seen += words + 1) {
-        uint64_t slot = slot_of(seen, seen[words] >> 32, words);
+        uint64_t slot = slot_of_term(seen, seen[words] >> 32, words);
         while (table[slot & (slots - 1)]) slot++;
         table[slot & (slots - 1)] = k + 1;
     }
@@ -87,7 +78,7 @@ INLINE int32_t node_of(Graph *graph, const Word *monomial, int32_t row, int64_t 
     if (reducer == NO_NODE) return NO_NODE;
 
     int32_t *table = ITEMS(call, TABLE, int32_t);
-    uint64_t mask = graph->slots - 1, slot = slot_of(monomial, row, words) & mask;
+    uint64_t mask = graph->slots - 1, slot = slot_of_term(monomial, row, words) & mask;
     for (; table[slot]; slot = (slot + 1) & mask) {
         const Word *seen = ITEMS(call, SEEN, Word) + (table[slot] - 1) * (words + 1);
         Word difference = (seen[words] >> 32) ^ row;
@@ -165,14 +156,6 @@ static void sort_nodes(Call *call, int64_t elements) {
     for (int64_t t = 0; t < ends[nodes]; t++) edges[t].node = places[edges[t].node];
 }
 
-/* If `large` is not 0, it is a multiple of p that keeps the sums below itself. */
-INLINE void add_multiple(int64_t *restrict sums, const int32_t *restrict values, int32_t factor, int64_t large) {
-#pragma GCC unroll 1
-    for (int lane = 0; lane < WIDTH; lane++) sums[lane] += (int64_t)values[lane] * factor;
-    for (int lane = 0; lane < WIDTH && large; lane++)
-        sums[lane] += sums[lane] < -large ? large : sums[lane] > large ? -large : 0;
-}
-
 /* Lets the values of `width` elements flow through the graph, and lists in MET what passed each
  * node. */
 INLINE void flow_body(Graph *graph, int64_t elements, int64_t first, int64_t width) {
@@ -207,7 +190,7 @@ INLINE void flow_body(Graph *graph, int64_t elements, int64_t first, int64_t wid
             count_steps(graph, 1 + ends[elements + met.node + 1] - ends[elements + met.node]);
             for (const Edge *edge = edges + ends[elements + met.node]; edge < end; edge++) {
                 uint32_t target = edge->node;
-                add_multiple(sums[target].values, met.values, edge->value, may_overflow ? large : 0);
+                accumulate(sums[target].values, met.values, edge->value, may_overflow ? large : 0, WIDTH);
                 active[target / 64] |= (uint64_t)1 << target % 64;
             }
         }
