@@ -75,6 +75,12 @@ class Backend:
                 self._build()
         return self._facts
 
+    def variable_names(self) -> tuple[str, ...]:
+        """Those that the user gave to the variables, if any."""
+        if self.source._handler == "program":
+            return tuple(self.facts().get("names", ()))
+        return tuple(getattr(self.source._home, "variable_names", tuple)())
+
     def ask(self, handler: str, *arguments: Any) -> Any:
         """Call one of the handlers in ``m2/`` on this module."""
         if self.facts()["precision"] is not None and handler != "terms":

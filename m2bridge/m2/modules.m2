@@ -62,8 +62,10 @@ factsOfRecord = (record, grading) -> (
         "skew" => skewVariables R, "is_quotient" => numcols record#"relations" > 0,
         "has_parameters" => not isCoefficientField coefficientRing R}))
 
-keepValue = (number, X, regrading) ->
-    merge(keepModule(number, presentationOf X, regrading), limitsOf X, first)
+keepValue = (number, X, regrading) -> (
+    f := presentationOf X;
+    merge(keepModule(number, f, regrading),
+        merge(limitsOf X, hashTable {"names" => toString \ gens ring f#0}, first), first))
 
 handlers#"build" = (number, name, arguments, regrading) -> (
     if name == "program" then keepValue(number, lastValueOf toSequence arguments, regrading)

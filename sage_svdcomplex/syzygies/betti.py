@@ -245,6 +245,8 @@ def our_errors() -> Iterator[None]:
 
 
 def backend_for(M: Any, session: Session | None, degrees: Any = None) -> Backend:
+    if isinstance(M, Backend):
+        return M
     if isinstance(M, GradedModule):
         if degrees is None:
             return backend_of(M)

@@ -57,6 +57,13 @@ class Module:
         return self.field.characteristic
 
     @property
+    def grading(self) -> Multigrading:
+        """The ring's own, even if that is only the degree."""
+        return self.multigrading or Multigrading(
+            [1], [[w] for w in self.weights], [[d] for d in self.degrees]
+        )
+
+    @property
     def is_over_quotient(self) -> bool:
         """Whether the ring has relations, as an exterior algebra has too."""
         return self.ring_relations is not None or bool(self.skew)

@@ -15,6 +15,7 @@ import numpy as np
 from ...runtime import interrupts
 from ...runtime.cores import cores, limit_blas
 from ...runtime.effort import OverBudget, Unable
+from .blocks import unique_rows
 
 K = TypeVar("K")
 
@@ -30,6 +31,7 @@ _WITNESS = 1 << 20
 _POWERS, _CANDIDATES = 5, 1000
 """Common denominators are sought among so many products of such powers."""
 
+_LIFTED_AT_ONCE = 1 << 15
 _PIECE_BITS, _LIMB_BITS, _CHUNK = 21, 16, 1 << 19
 
 
@@ -46,16 +48,16 @@ class Lift:
     ``factors`` is a common denominator, only the numerators have to be found. With ``scaled``,
     they are then given as they are, which saves reducing each fraction.
 
-    A further prime confirms the numbers, which is no proof. For one, ``needed`` takes the greatest
-    of a common denominator and the numerators over it, and gives what the product of the primes
-    must exceed.
+    A further prime confirms the numbers, which is no proof. For one, ``needed`` gives what the
+    product of the primes must exceed. It takes a size for each *part*, which is the first integer
+    of a place: the greatest of a common denominator of that part and the numerators over it.
     """
 
     def __init__(
         self,
         factors: Sequence[int] = (),
         scaled: bool = False,
-        needed: Callable[[int], int] | None = None,
+        needed: Callable[[Mapping[int, int]], int] | None = None,
     ) -> None:
         self._scaled, self._needed, self._least_product = scaled, needed, 0
         self.places = np.zeros((0, 0), dtype=np.int64)
@@ -72,10 +74,12 @@ class Lift:
         if not self._primes or not np.array_equal(places, self.places):
             residues = self._aligned(places, residues)
         self._primes.append(prime)
-        self._residues.append(residues.astype(np.int64, copy=False) % prime)
+        self._residues.append(
+            (residues.astype(np.int64, copy=False) % prime).astype(np.min_scalar_type(-prime))
+        )
 
         used, witness = len(self._primes), 1
-        while used and witness < _WITNESS:
+        while used and witness < _WITNESS and not self._needed:
             used, witness = used - 1, witness * self._primes[used - 1]
         bits = sum(p.bit_length() for p in self._primes[:used])
         # A try takes quadratic time, so with many primes they are spaced out.
@@ -89,8 +93,8 @@ class Lift:
             self.places, new = places, np.arange(len(places))
         else:
             both = np.concatenate([self.places, places])
-            self.places, which = np.unique(both, axis=0, return_inverse=True)
-            old, new = np.split(which.ravel(), [len(both) - len(places)])
+            self.places, which = unique_rows(both)
+            old, new = np.split(which, [len(both) - len(places)])
             self._residues = [_spread(r, old, len(self.places)) for r in self._residues]
         self._sample = np.unique(np.linspace(0, len(self.places) - 1, _SAMPLE).astype(int))
         self._sample = self._sample[: len(self.places)]
@@ -99,12 +103,12 @@ class Lift:
     def _try(self, used: int) -> None:
         """Lift from the first ``used`` primes, and see whether the others agree."""
         modulus, units = _chinese_units(tuple(self._primes[:used]))
-        sample = np.array([r[self._sample] for r in self._residues[:used]])
+        sample = np.array([r[self._sample] for r in self._residues[:used]], dtype=np.int64)
         common = _common_denominator(_combinations(sample, units), modulus, self._candidates)
         weights = [unit * common % modulus for unit in units] if common else units
 
         def lifted(entries: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-            residues = np.array([r[entries] for r in self._residues])
+            residues = np.array([r[entries] for r in self._residues], dtype=np.int64)
             sums, half = _combinations(residues[:used], weights), modulus // 2
             if common:
                 numerators = (sums + half) % modulus - half
@@ -119,22 +123,45 @@ class Lift:
 
         if lifted(self._sample)[2].any():
             return
-        numerators, denominators, wrong = lifted(slice(None))
-        if wrong.any():
-            self._sample = np.union1d(self._sample, np.flatnonzero(wrong)[:1])
-            return
+        distinct, which = self._distinct()
+        numerators, denominators = np.zeros((2, len(distinct)), dtype=object)
+        for start in range(0, len(distinct), _LIFTED_AT_ONCE):
+            part = slice(start, start + _LIFTED_AT_ONCE)
+            numerators[part], denominators[part], wrong = lifted(distinct[part])
+            if wrong.any():
+                self._sample = np.union1d(self._sample, distinct[part][wrong][:1])
+                return
         if self._needed:
-            scale = gmpy2.lcm(1, *set(denominators))
-            greatest = abs(numerators * (scale // denominators)).max(initial=scale)
-            self._least_product = self._needed(int(greatest))
+            sizes, parts = {}, self.places[:, 0]
+            for name in np.flatnonzero(np.bincount(parts)).tolist():
+                own = np.flatnonzero(np.bincount(which[parts == name]))
+                scale = gmpy2.lcm(1, *set(denominators[own]))
+                sizes[name] = int(
+                    abs(numerators[own] * (scale // denominators[own])).max(initial=scale)
+                )
+            self._least_product = self._needed(sizes)
             if math.prod(self._primes) <= self._least_product:
                 return
-        self.values = np.empty(len(wrong), dtype=object)
-        if common and self._scaled:
-            self.values[:] = list(map(int, numerators))
-        else:
-            self.values[:] = list(map(_in_lowest_terms, numerators, denominators))
         self._residues.clear()
+        values = np.empty(len(distinct), dtype=object)
+        if common and self._scaled:
+            values[:] = list(map(int, numerators))
+        else:
+            values[:] = list(map(_in_lowest_terms, numerators, denominators))
+        self.values = values[which]
+
+    def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
+        """The first entry with each list of residues; and which of them each entry equals.
+
+        Short numbers repeat very often, and each has to be lifted only once.
+        """
+        keys = self._residues[0].astype(np.int64) << 31 ^ self._residues[-1]
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        same = first[which]
+        if not all((r[same] == r).all() for r in self._residues):
+            same = np.arange(len(keys))
+        is_first = same == np.arange(len(keys))
+        return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[same]
 
 
 def lift_all(
@@ -173,7 +200,7 @@ def _chinese_units(primes: tuple[int, ...]) -> tuple[Any, list[Any]]:
 
 
 def _spread(values: np.ndarray, indices: np.ndarray, size: int) -> np.ndarray:
-    spread = np.zeros(size, dtype=np.int64)
+    spread = np.zeros(size, dtype=values.dtype)
     spread[indices] = values
     return spread
 
@@ -248,9 +275,11 @@ def _reconstruct(residue: Any, modulus: Any, bound: Any) -> tuple[Any, Any]:
 
 
 def _in_lowest_terms(numerator: Any, denominator: Any) -> int | Fraction:
-    if denominator == 1:
-        return int(numerator)
-    reduced = gmpy2.mpq(numerator, denominator)
+    return int(numerator) if denominator == 1 else plain_rational(gmpy2.mpq(numerator, denominator))
+
+
+def plain_rational(reduced: Any) -> int | Fraction:
+    """One of gmpy2's rational numbers as one of Python's."""
     if reduced.denominator == 1:
         return int(reduced)
     # Fraction's constructor would look for a common divisor again, several times more slowly.

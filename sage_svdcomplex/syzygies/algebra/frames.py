@@ -11,6 +11,7 @@ import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,7 @@ _ELEMENT_BYTES, _RESOLVED_BYTES = 200, 700
 """What an element takes with its blocks, on edge ideals; and with its maps, on the K3 surfaces."""
 
 _NO_LIMIT = 1 << 62
+_UNPACKED_AT_ONCE = 1 << 13
 
 
 def key_factors(count: int) -> np.ndarray:
@@ -70,11 +72,17 @@ class Packing:
             packed[:, word] |= exponents[:, j].astype(np.uint64) << np.uint64(field * self.bits)
         return packed
 
-    def unpack(self, packed: np.ndarray) -> np.ndarray:
+    def unpack(self, packed: np.ndarray, kind: Any = np.int64) -> np.ndarray:
         """The exponents of ``variables`` alone."""
+        exponents, mask = (
+            np.empty((len(packed), len(self.variables)), kind),
+            np.uint64((1 << self.bits) - 1),
+        )
         word, field = np.divmod(np.arange(len(self.variables)), self.fields)
-        shifted = packed[:, word] >> (field * self.bits).astype(np.uint64)
-        return (shifted & np.uint64((1 << self.bits) - 1)).astype(np.int64)
+        for start in range(0, len(packed), _UNPACKED_AT_ONCE):
+            part = slice(start, start + _UNPACKED_AT_ONCE)
+            exponents[part] = packed[part][:, word] >> (field * self.bits).astype(np.uint64) & mask
+        return exponents
 
 
 @dataclass(frozen=True, eq=False)

@@ -119,6 +119,13 @@ class KernelResolution(Resolution):
         matrix = maps.as_matrix(frame, i, found[i])
         return matrix.modulo(own) if own else matrix
 
+    def whole_maps(self, p: int, tops: Mapping[int, int]) -> Iterator[list[np.ndarray]]:
+        module, frame = self.bases.module, self._frame_in_all_variables()
+        p = p or module.characteristic
+        basis, step = required(self.bases.monic(self.basis(), p)), min(module.weights)
+        for i, found in enumerate(maps.each_whole_map(frame, basis, p, tops, unlimited(), step), 1):
+            yield maps.terms_of(frame, i, required(found))
+
     def proved(self, tops: Mapping[int, int], effort: float) -> Constants | Unable:
         """In machine integers if they suffice, and otherwise by a lift that proves itself."""
         basis = self.bases.exact(self._through(tops))
@@ -158,9 +165,9 @@ class KernelResolution(Resolution):
             return _TOO_DEAR
         memory.require((_LIFTED_BYTES + 16 * least) * count, "the resolution over QQ")
 
-        def needed(size: int) -> int:
+        def needed(sizes: Mapping[int, int]) -> int:
             """A coefficient of a product has a summand for each term of a column, at most."""
-            return 2 * len(lift.places) * max(size, given) ** 2
+            return 2 * len(lift.places) * max(given, *sizes.values()) ** 2
 
         def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
             places, values = [], []
@@ -200,6 +207,8 @@ class KernelResolution(Resolution):
 
     @remembered
     def _frame_in_all_variables(self) -> Frame:
+        if len(self.bases.occurring()) == len(self.bases.module.weights):
+            return self.frame()
         grading = finest_grading(self.bases.relations())
         return required(self._frame_in(range(len(grading.variables)), grading, math.inf))
 

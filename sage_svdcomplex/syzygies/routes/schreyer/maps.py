@@ -9,7 +9,7 @@ term is dropped at once.
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,9 +52,7 @@ def constant_parts(
     ``basis`` is monic, with the columns of the frame's lead terms and with coefficients between
     -p/2 and p/2. For p = 0 the work is over the integers. ``step`` is the least weight.
     """
-    needed = dict(tops)
-    for i in range(max(tops, default=0), 1, -1):
-        needed[i - 1] = max(needed.get(i - 1, needed[i] - step), needed[i] - step)
+    needed = _needed(tops, step)
     constants = {}
     for i in range(1, max(tops, default=0) + 1):
         if i == 1:
@@ -70,17 +68,39 @@ def constant_parts(
     return constants
 
 
+def _needed(tops: Mapping[int, int], step: int) -> dict[int, int]:
+    """A map depends on the one before only through a degree that is lower by ``step``."""
+    needed = dict(tops)
+    for i in range(max(tops, default=0), 1, -1):
+        needed[i - 1] = max(needed.get(i - 1, needed[i] - step), needed[i] - step)
+    return needed
+
+
+def each_whole_map(
+    frame: Frame, basis: Polynomials, p: int, tops: Mapping[int, int], budget: Budget, step: int = 0
+) -> Iterator[Tails | Unable]:
+    """All terms of map 1, 2, ... through their ``tops``, and as far as the later ones need them.
+
+    With no ``step``, that is as far as the later ones go.
+    """
+    needed, tails = _needed(tops, step), _first_map(frame, basis)[0]
+    yield tails
+    for i in range(2, max(tops) + 1):
+        found = _next_map(frame, i, tails, p, needed[i], needed[i], budget, is_whole=True)
+        if isinstance(found, Unable):
+            yield found
+            return
+        yield (tails := found[0])
+
+
 def whole_maps(
     frame: Frame, basis: Polynomials, p: int, tops: Mapping[int, int], budget: Budget
 ) -> dict[int, Tails] | Unable:
-    """All terms of the maps in ``tops`` through those degrees, and of the earlier maps that far."""
-    maps = {1: _first_map(frame, basis)[0]}
-    for i in range(2, max(tops) + 1):
-        top = max(d for j, d in tops.items() if j >= i)
-        found = _next_map(frame, i, maps[i - 1], p, top, top, budget, is_whole=True)
+    maps = {}
+    for i, found in enumerate(each_whole_map(frame, basis, p, tops, budget), 1):
         if isinstance(found, Unable):
             return found
-        maps[i] = found[0]
+        maps[i] = found
     return maps
 
 

@@ -21,7 +21,7 @@ from ....linalg.arithmetic.lifting import Lift, lift_all
 from ....runtime import memory
 from ....runtime.effort import Budget, Unable, required
 from ...algebra.bases import Bases
-from ...algebra.frames import top_degrees
+from ...algebra.frames import Packing, packing_for_resolving, top_degrees
 from ...strands.assembly import Term, listed_strands
 from ...window import Cell, Window
 
@@ -40,6 +40,8 @@ class Resolution(abc.ABC):
 
     engine: str
     """Who computes it, as in ``Plan``."""
+    has_small_primes = False
+    """Whether it lifts to QQ from primes of 15 bits, of which there are few."""
     votes = 2
     """So many of its primes must agree on a rank."""
 
@@ -84,6 +86,20 @@ class Resolution(abc.ABC):
     @abc.abstractmethod
     def basis(self) -> Basis:
         """The exact basis."""
+
+    def packing(self) -> Packing:
+        """One in all the variables, with room for every term."""
+        module = self.bases.module
+        return packing_for_resolving(module, self.basis().leads, range(len(module.weights)))
+
+    def whole_maps(self, p: int, tops: Mapping[int, int]) -> Iterator[list[np.ndarray]]:
+        """Map 1, 2, ... modulo a good prime or over a finite field, at least through their tops.
+
+        Each has the column, the row, the packed monomial and the value of every term.
+        """
+        for i in sorted(tops):
+            A = required(self.differential(p, i))
+            yield [A.columns, A.rows, self.packing().pack(A.exponents), A.coefficients]
 
     def betti(self) -> dict[Cell, int]:
         return {cell: n for cell, n in self.sizes().items() if cell in self.window}
