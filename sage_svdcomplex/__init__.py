@@ -24,6 +24,7 @@ from .runtime.optional import provide_sage_side
 if TYPE_CHECKING:
     from .api import (
         BettiTable,
+        MinimalResolution,
         apolar,
         as_complex,
         betti_table,
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
         hodge_decomposition,
         laplacians,
         load,
+        minimal_resolution,
         nearest_complex,
         nonminimal_betti_table,
         nonminimal_resolution,
@@ -71,6 +73,7 @@ __all__ = [
     "ExactMatrix",
     "InputError",
     "MatrixComplex",
+    "MinimalResolution",
     "NoPseudoinverseError",
     "NotAComplexError",
     "SVDComplexError",
@@ -88,6 +91,7 @@ __all__ = [
     "hodge_decomposition",
     "laplacians",
     "load",
+    "minimal_resolution",
     "nearest_complex",
     "nonminimal_betti_table",
     "nonminimal_resolution",

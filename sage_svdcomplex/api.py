@@ -16,6 +16,7 @@ from .interop.files import readers, storage
 from .interop.macaulay2 import source as macaulay2
 from .interop.sage import from_sage, modules, resolutions
 from .linalg.complexes import matrix_complex
+from .resolutions import entry, result
 from .syzygies import betti, table
 from .syzygies.routes.inexact import data, vanishing
 
@@ -88,6 +89,7 @@ as_complex = _taking_sage(matrix_complex.as_complex, C=_complex)
 betti_table = _taking_sage(betti.betti_table, M=_module)
 nonminimal_betti_table = _taking_sage(betti.nonminimal_betti_table, M=_module)
 constant_strands = _taking_sage(betti.constant_strands, M=_module)
+minimal_resolution = _taking_sage(entry.minimal_resolution, M=_module)
 points = _taking_files(data.points)
 samples = _taking_files(data.samples)
 vanishing_forms = _taking_sage(vanishing.vanishing_forms)
@@ -102,3 +104,4 @@ load = storage.load
 plot = plots.plot
 nonminimal_resolution = resolutions.nonminimal_resolution
 BettiTable = table.BettiTable
+MinimalResolution = result.MinimalResolution

@@ -91,7 +91,8 @@ class MinimalResolution:
             raise InputError(f"map {i} is not in this partial resolution ({self.betti.window})")
         else:
             A = Polynomials.from_columns([], 0, len(self._ring.names))
-        return Terms(*map(_read_only, (A.rows, A.columns, A.exponents, A.coefficients)))
+        rows, columns, exponents = (a.astype(np.int64) for a in (A.rows, A.columns, A.exponents))
+        return Terms(rows, columns, exponents, A.coefficients.copy())
 
     def to_sage(self) -> Any:
         """Sage's own graded free resolution, over the user's ring if that came from Sage."""
@@ -105,9 +106,3 @@ class MinimalResolution:
         ranks = " <- ".join(f"S^{len(rows)}" for rows in self._multidegrees)
         part = f", {self.betti.window}" if self.betti.is_partial else ""
         return f"Minimal resolution {ranks} ({self.status}{part})"
-
-
-def _read_only(array: np.ndarray) -> np.ndarray:
-    view = array.view()
-    view.flags.writeable = False
-    return view

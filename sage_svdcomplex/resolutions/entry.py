@@ -1,0 +1,81 @@
+"""The entry point for minimal resolutions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from m2bridge.backend import Backend
+from m2bridge.module import require_polynomial_ring
+from m2bridge.session import Session
+
+from ..runtime.errors import InputError
+from ..runtime.options import nonnegative
+from ..runtime.progress import Progress
+from ..syzygies.betti import backend_for, read_module, running
+from ..syzygies.job import Job
+from ..syzygies.module import Module
+from ..syzygies.routes.given import FreeComplex
+from ..syzygies.routes.inexact.data import Data
+from ..syzygies.window import Window
+from .exact.route import exact_resolution
+from .result import MinimalResolution
+
+
+def minimal_resolution(
+    M: Any,
+    length_limit: int | None = None,
+    rtol: float | None = None,
+    *,
+    degrees: Any = None,
+    memory_limit: float | None = None,
+    progress: bool = False,
+    session: Session | None = None,
+    engine: str = "auto",
+) -> MinimalResolution:
+    """The minimal free resolution of a graded module, with its maps. An ideal I stands for S/I.
+
+    >>> F = minimal_resolution("QQ[x,y]; ideal(x^2, x*y, y^2, x^3)")
+    >>> F, F.degrees(2)
+    (Minimal resolution S^1 <- S^3 <- S^2 (proved), [3, 3])
+
+    ``M`` and the options are as for ``betti_table``. The ring is a polynomial ring over QQ or a
+    prime field, or the data are in floating point. In Sage::
+
+        sage: from sage_svdcomplex import minimal_resolution
+        sage: S.<x, y> = QQ[]
+        sage: minimal_resolution(S.ideal(x^2, x*y)).to_sage().matrix(2)
+        [-y]
+        [ x]
+    """
+    limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
+    rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
+    job = Job(
+        Window.of(length_limit), "auto", Progress(progress), memory_limit=limit, engine=engine
+    )
+    if isinstance(M, FreeComplex):
+        raise InputError("expected a module and not a resolution of it; give its first map")
+    with running(job):
+        source = M if isinstance(M, Data) else backend_for(M, session, degrees)
+        read = read_module(source, job, rtol, degrees, session)
+        if isinstance(read, Data):
+            raise InputError("expected exact data")
+        F = _exact(*read, job)
+    names = () if isinstance(source, Data) else source.variable_names()
+    return (
+        replace(F, _ring=replace(F._ring, names=names)) if len(names) == len(F._ring.names) else F
+    )
+
+
+def _exact(module: Module, backend: Backend, job: Job) -> MinimalResolution:
+    if module.is_over_quotient or module.has_parameters:
+        require_polynomial_ring(backend, "a minimal resolution with its maps")
+    if module.field.modulus:
+        raise InputError(
+            f"the maps are computed over QQ and the prime fields, and not over {module.field}; "
+            "betti_table gives the table"
+        )
+    job = job.for_module(module)
+    if job.window.row_limit is not None:
+        raise InputError("a DegreeLimit leaves no resolution; expected at most a LengthLimit")
+    return exact_resolution(module, backend, job)
