@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -10,8 +11,10 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from m2bridge.literals import literal
 from m2bridge.locate import candidates
 from m2bridge.module import backend_of
+from sage_svdcomplex import to_macaulay2
 from sage_svdcomplex.syzygies.algebra.bases import Bases
 from sage_svdcomplex.syzygies.module import module_of
 
@@ -123,3 +126,13 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def faults_of(oracle, code, F, length_limit=None):
+    """What Macaulay2 finds wrong with F as the minimal resolution of the code's module."""
+    check, limit = (ROOT / "tests/support/checking.m2").read_text(), literal(length_limit)
+    oracle.evaluate(to_macaulay2(F).strip() + ";")
+    text = oracle.evaluate(
+        f"toExternalString ({check})(({code}), F, {literal(F.generators)}, {limit})"
+    )
+    return re.findall(r"[a-z]+", text)

@@ -6,7 +6,7 @@ newPackage("SVDBetti",
     AuxiliaryFiles => true,
     PackageExports => {"Complexes", "LLLBases"})  -- the second for the name Threshold
 
-export {"svdBetti", "svdStatus", "svdEvidence", "svdStrands",
+export {"svdBetti", "svdResolution", "svdStatus", "svdEvidence", "svdStrands",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
 
@@ -21,6 +21,8 @@ load "./SVDBetti/programs.m2"    -- rings and modules, written down for it
 load "./SVDBetti/matrices.m2"    -- complexes of numbers, written down for it
 load "./SVDBetti/status.m2"      -- svdStatus and svdEvidence
 load "./SVDBetti/modules.m2"     -- the functions of a module
+load "./SVDBetti/polynomials.m2" -- matrices of polynomials, read from it
+load "./SVDBetti/resolutions.m2" -- svdResolution
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
 
 beginDocumentation()

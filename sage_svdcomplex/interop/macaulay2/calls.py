@@ -20,6 +20,7 @@ from m2bridge.literals import literal
 
 from ... import linalg
 from ...linalg.arithmetic.matrices import as_matrix
+from ...resolutions.entry import minimal_resolution
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
 from ...runtime.progress import Progress
@@ -27,9 +28,13 @@ from ...syzygies.betti import constant_strands, nonminimal_betti_table, table_of
 from ...syzygies.job import Job
 from ...syzygies.window import Window
 from .matrices import complex_from
+from .resolutions import description
 from .source import expression, matrices_expression
 
 _HOME = "home"
+_ATTACHMENT = "\x03"
+"""Long texts can follow the source, and then bypass the interpreter. The source is that of a
+function of their list. This mark stands before the list of their lengths, and before the texts."""
 
 # Python's messages name options as its own users write them.
 _OPTION_NAMES = {
@@ -49,7 +54,8 @@ _OPTION_NAMES = {
 def reply(name: str, arguments: dict[str, Any]) -> str:
     """The reply to a request, as ``server`` describes it."""
     try:
-        return f'("answer", ({_HOME}, map) -> {_CALLS[name](**arguments)})'
+        code, mark, attached = _CALLS[name](**arguments).partition(_ATTACHMENT)
+        return f'("answer", ({_HOME}, map) -> {code}){mark}{attached}'
     except (SVDComplexError, Macaulay2Error, OSError, MemoryError) as error:
         message = str(error) or "out of memory"
         for pattern, option in _OPTION_NAMES.items():
@@ -83,6 +89,18 @@ def _betti(
         entries = {cell: count for cell, count in full.entries.items() if cell in window}
         table = dataclasses.replace(full, entries=entries)
     return f"({expression(table)}, {literal(table.status)}, {literal(str(table.evidence))})"
+
+
+def _resolution(program: str, progress: Any, **options: Any) -> str:
+    F, attached = minimal_resolution(program, progress=bool(progress), **options), list[str]()
+
+    def quote(text: str) -> str:
+        attached.append(text)
+        return f"attached#{len(attached) - 1}"
+
+    facts = ", ".join(map(literal, [F.generators, F.status, str(F.evidence)]))
+    code = f"attached -> ({description(F, quote)}, {facts})"
+    return _ATTACHMENT.join([code, literal(list(map(len, attached))), "".join(attached)])
 
 
 def _strands(program: str, **options: Any) -> str:
@@ -144,6 +162,7 @@ def _nearest(maps: Any, homology: Any, progress: Any) -> str:
 
 _CALLS: dict[str, Callable[..., str]] = {
     "betti": _betti,
+    "resolution": _resolution,
     "strands": _strands,
     "homology": _homology,
     "decomposition": _decomposition,

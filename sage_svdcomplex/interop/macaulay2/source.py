@@ -29,10 +29,12 @@ from ...linalg.arithmetic.matrices import (
 from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.complexes.results import Decomposition, Homology
+from ...resolutions.result import MinimalResolution
 from ...runtime.errors import InputError
 from ...syzygies.betti import our_errors
 from ...syzygies.table import BettiTable, Refinement
 from .matrices import complex_from
+from .resolutions import resolution_program
 
 PACKAGE = Path(__file__).with_name("SVDBetti.m2")
 
@@ -51,7 +53,7 @@ def package_loader() -> str:
 
 
 def to_macaulay2(value: Any) -> str:
-    """Macaulay2 source for a Betti table, a complex, a dict of strands, or a result of the SVD.
+    """Macaulay2 source for a Betti table, a resolution, a complex, strands, or an SVD.
 
     >>> to_macaulay2(BettiTable({(0, 0): 1, (1, 2): 3}))
     'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 3}'
@@ -65,6 +67,8 @@ def to_macaulay2(value: Any) -> str:
         sage: to_macaulay2(betti_table([x^2]))
         'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 1}'
     """
+    if isinstance(value, MinimalResolution):
+        return resolution_program(value)
     value = with_strands_converted(value)
     has_complexes = isinstance(value, (MatrixComplex, Decomposition, Mapping))
     return ('needsPackage "Complexes";\n' if has_complexes else "") + expression(value)

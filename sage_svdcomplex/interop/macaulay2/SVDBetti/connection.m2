@@ -84,6 +84,14 @@ toJSON = x -> (
     else if instance(x, List) then ("[", between(",", toJSON \ x), "]")
     else ("\"", replace("[\\\\\"]", "\\\\$&", replace(endOfMessage, " ", toString x)), "\""))
 
+-- The source in a reply, and the list of texts that follow it, or null; see ../calls.py.
+withAttachments = reply -> (
+    found := regex("\\)\\x03([^\\x03]*)\\x03", reply);
+    if found === null then return (reply, null);
+    start := sum toList found#0;
+    (substring(reply, 0, found#0#0 + 1),
+        apply(value substring(found#1, reply), n -> first(substring(reply, start, n), start = start + n))))
+
 -- Has Python do one of the calls in ../calls.py. A result over a finite field comes back over kk.
 callPython = (name, kk, arguments) -> (
     request := concatenate toJSON hashTable {
@@ -96,6 +104,8 @@ callPython = (name, kk, arguments) -> (
             disconnect caller();
             error "svdcomplex: Python ended during the call, perhaps for lack of memory");
         connection#"busy" = false;
-        (outcome, content) := value reply;
-        if outcome == "answer" then return content(kk, quickMap);
+        (code, attached) := withAttachments reply;
+        (outcome, content) := value code;
+        if outcome == "answer"
+        then return if attached === null then content(kk, quickMap) else (content(kk, quickMap)) attached;
         if outcome == "error" then error("svdcomplex: " | content)))

@@ -16,6 +16,7 @@ Node
   Subnodes
     :Graded modules
     svdBetti
+    svdResolution
     svdStatus
     svdStrands
     :Complexes of vector spaces
@@ -128,6 +129,41 @@ Node
     Example
       S = QQ[x,y,z]
       svdEvidence svdBetti ideal(x^2 - y*z, x*y, y^3)
+Node
+  Key
+    svdResolution
+    (svdResolution, Ideal)
+    (svdResolution, Module)
+    (svdResolution, Matrix)
+    (svdResolution, Ring)
+    [svdResolution, LengthLimit]
+    [svdResolution, RelativeError]
+    [svdResolution, Verbose]
+  Headline
+    the minimal free resolution, with its maps
+  Usage
+    svdResolution M
+  Inputs
+    M:{Ideal,Module,Matrix,Ring}
+      as for @TO svdBetti@, over a polynomial ring with coefficients in QQ, ZZ/p, RR or CC
+    LengthLimit => ZZ
+      the last free module to compute
+    RelativeError => RR
+      the error of inexact coefficients
+    Verbose => Boolean
+      whether a long call shows its progress
+  Outputs
+    :Complex
+      over the ring of M; a ChainComplex in a Macaulay2 whose res returns one
+  Description
+    Text
+      The result is minimal even if the presentation of M is not. Then svdStatus() and svdEvidence() say
+      what was shown.
+    Example
+      S = QQ[a..d]
+      C = svdResolution minors(2, matrix {{a,b,c}, {b,c,d}})
+      C.dd_2
+      prune HH_(-2) dual C
 Node
   Key
     svdStrands

@@ -1,0 +1,60 @@
+-- A resolution from the description that ../resolutions.py writes. A saved resolution has a copy of this file.
+
+engineFunction = name -> if Core#"private dictionary"#?name then value Core#"private dictionary"#name
+
+(toRaw, readRow, entriesOfRow, sparseMatrix) =
+    engineFunction \ ("raw", "rawMatrixReadMsolveString", "rawMatrixEntries", "rawSparseMatrix1")
+
+-- Each string has one digit, from "#" to "Z", of every number; the first has the highest.
+numbersFrom = digits -> fold((high, next) -> apply(high, ascii next, (a, b) -> 56 * (a - 35) + b),
+    ascii first digits, drop(digits, 1))
+
+-- Number k of a list is written as 35 + k, so 35 items go before the list.
+itemsAt = (items, digits) -> toSequence (toList(35 : null) | items)_(numbersFrom digits)
+
+namesIn = P -> demark(", ", apply(numgens P, j -> "x" | toString j))
+
+-- The engine reads polynomials in x0, x1, ... some ten times faster than the interpreter does. It trusts that
+-- their terms descend in the order of the ring.
+byEngine = (P, text) -> toList first entriesOfRow readRow(toRaw P, concatenate("#variable order: ", namesIn P, "\n[", text, "]:\n"))
+
+byInterpreter = (P, text) -> flatten apply(pack(200, separate(",\n", text)), some -> apply(
+    (value concatenate("(", namesIn P, ") -> {", between(",", some), "}")) unsequence toSequence gens P,
+    f -> promote(f, P)))
+
+engineReads = P -> char P < 2^31 and all({toRaw, readRow, entriesOfRow, sparseMatrix}, f -> f =!= null) and try (
+    byEngine(P, "-1180591620717411303424*x0^2,\n+3*x0") === {toRaw(-2^70 * P_0^2), toRaw(3 * P_0)}) else false
+
+-- Entry k of the matrix is polynomial number `which`#k of the text, in row `rows`#k.
+integerMatrix = (F, G, text, which, rows, lengths) -> (
+    P := ring F;
+    rows = itemsAt(toList(0 ..< numgens F), rows);
+    columns := splice toSequence apply(#lengths, j -> lengths#j : j);
+    if engineReads P
+    then map(F, G, map(P, sparseMatrix(toRaw F, numgens G, rows, columns, itemsAt(byEngine(P, text), which), 0)))
+    else (
+        listed := itemsAt(byInterpreter(P, text), which);
+        map(F, G, apply(#listed, k -> (rows#k, columns#k) => listed#k))))
+
+-- Column j is divided by number j of the divisors. A complex matrix has a second, imaginary part.
+matrixFrom = (F, G, parts, divisors) -> (
+    kk := coefficientRing ring F;
+    A := if #parts == 1 then integerMatrix splice(F, G, parts#0)
+        else integerMatrix splice(F, G, parts#0) + promote(ii_kk, ring F) * integerMatrix splice(F, G, parts#1);
+    if all(divisors, d -> d == 1) then A
+    else A * map(G, G, apply(#divisors, j -> (j, j) => promote(if kk === QQ then 1 / divisors#j else 1_kk / divisors#j, ring F))))
+
+-- The maps over R. If the order of R is not ours, they are read in a ring that has ours.
+resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
+    flat := if instance(coefficientRing R, PolynomialRing) then first flattenRing R else R;
+    P := (coefficientRing flat)(monoid [Variables => #multidegrees, Degrees => multidegrees, Heft => heftVector]);
+    if flat === R and instance(R, PolynomialRing) and (options R).MonomialOrder === (options P).MonomialOrder then P = R;
+    free := (T, i) -> if #rowDegrees#i == 0 then T^0 else T^(-rowDegrees#i);
+    modules := apply(#rowDegrees, i -> free(P, i));
+    maps := apply(#described, i -> matrixFrom splice(modules#i, modules#(i + 1), described#i));
+    if P =!= R then (
+        phi := map(R, P, generators(R, CoefficientRing => coefficientRing flat));
+        maps = apply(#maps, i -> map(free(R, i), free(R, i + 1), phi maps#i)));
+    -- In an older Macaulay2, `res` returns the type ChainComplex.
+    if not Core.Dictionary#?"ChainComplex" then (if #maps > 0 then complex maps else complex free(R, 0))
+    else if #maps > 0 then (value "chainComplex") maps else (value "res") free(R, 0))

@@ -1,0 +1,150 @@
+"""Minimal resolutions for Macaulay2. ``SVDBetti/polynomials.m2`` reads them.
+
+Its interpreter is far too slow for millions of terms, and its engine reads only polynomials with
+integer coefficients. So a map goes as a text of its distinct entries, with the denominators cleared
+from each column, and as strings of digits that say which entry stands where.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from m2bridge.literals import literal
+from m2bridge.polynomials import Polynomials
+
+from ...linalg.arithmetic.blocks import unique_rows
+from ...linalg.arithmetic.exact import number_text
+from ...resolutions.result import MinimalResolution, Ring
+
+Quote = Callable[[str], str]
+"""From a long text with no quote and no backslash to Macaulay2 source that gives it."""
+
+_READER = Path(__file__).with_name("SVDBetti") / "polynomials.m2"
+_FIRST_DIGIT, _BASE = ord("#"), 56
+_NAME = re.compile(r"([A-Za-z][A-Za-z0-9']*)(_(?:[0-9]{1,9}|\([0-9]{1,9}(?:, ?[0-9]{1,9})+\)))?")
+_FLOAT_BITS = 1000
+"""A column of doubles is made integer by a power of two, which must leave them doubles."""
+
+
+def description(F: MinimalResolution, quote: Quote) -> str:
+    """The arguments of ``resolutionFrom`` after the ring."""
+    degrees = ", ".join(literal(rows.tolist()) for rows in F._multidegrees)
+    maps = ",\n".join(_described(A, F._ring, quote) for A in F._maps)
+    return f"({literal(F._ring.multidegrees)}, {literal(F._ring.heft)}, {{{degrees}}}, {{{maps}}})"
+
+
+def resolution_program(F: MinimalResolution) -> str:
+    """A program that needs nothing of ours. Its value is the complex, which it also calls F."""
+    # As the body of a function, the reader leaves the user's variables alone.
+    reader = re.sub(r"^(\w+|\([\w, ]+\)) =", r"; \1 :=", _READER.read_text(), flags=re.MULTILINE)
+    arguments = description(F, lambda text: f'"{text}"')
+    return (
+        f"-- {F!r}, from sage-svdcomplex.\n"
+        'if not Core.Dictionary#?"ChainComplex" then needsPackage "Complexes"\n'
+        f"F = (() -> (null\n{reader};\nresolutionFrom prepend({_ring(F._ring)},\n{arguments})))()\n"
+    )
+
+
+def _ring(ring: Ring) -> str:
+    """With the names of its variables, if they are all names in Macaulay2."""
+    found = [match for name in ring.names if (match := _NAME.fullmatch(name))]
+    symbols = [f'(getSymbol "{match[1]}"){match[2] or ""}' for match in found]
+    if len(set(symbols)) < len(ring.names):
+        symbols = [f'(getSymbol "x")_{j}' for j in range(len(ring.names))]
+    if ring.field is None:
+        field = "CC_53" if ring.is_complex else "RR_53"
+    else:
+        field = f"ZZ/{ring.field.characteristic}" if ring.field.characteristic else "QQ"
+    grading = f"Degrees => {literal(ring.multidegrees)}, Heft => {literal(ring.heft)}"
+    return f"({field})(monoid [Variables => {{{', '.join(symbols)}}}, {grading}])"
+
+
+def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:
+    monomials, numbers = _monomials(A.exponents)
+    order = np.argsort(
+        (A.columns.astype(np.int64) * A.shape[0] + A.rows) * len(monomials) + numbers, kind="stable"
+    )
+    rows, columns, numbers = A.rows[order], A.columns[order], numbers[order]
+    parts, divisors = _integers(A.coefficients[order], columns, ring)
+    is_first = np.r_[True, (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])]
+    lengths = literal(np.bincount(columns[is_first], minlength=A.shape[1]).tolist())
+    places, described = f"{_digits(rows[is_first], quote)}, {lengths}", []
+    for values in parts:
+        distinct: dict[str, int] = {}
+        entries = _entries(values, monomials[numbers], is_first)
+        which = np.array([distinct.setdefault(entry, len(distinct)) for entry in entries])
+        text = quote(",\n".join(distinct))
+        described.append(f"({text}, {_digits(which, quote)}, {places})")
+    return f"({{{', '.join(described)}}}, {{{', '.join(map(number_text, divisors))}}})"
+
+
+def _monomials(exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The texts of the distinct monomials, and the number of each term's.
+
+    Those of one degree descend in the reverse lexicographic order.
+    """
+    bits = max(int(exponents.max()).bit_length(), 1)
+    groups = np.array_split(np.arange(exponents.shape[1]), -(-exponents.shape[1] // (62 // bits)))
+    words = np.zeros((len(groups), len(exponents)), dtype=np.int64)
+    for word, group in zip(words, groups[::-1], strict=True):
+        for j in group[::-1]:
+            word <<= bits
+            word |= exponents[:, j]
+    numbers = unique_rows(words.T)[1] if groups[1:] else np.unique(words[0], return_inverse=True)[1]
+    some = np.zeros(numbers.max() + 1, dtype=np.int64)
+    some[numbers] = np.arange(len(numbers))
+    texts = [
+        "".join(f"*x{j}^{e}" if e > 1 else f"*x{j}" for j, e in enumerate(row) if e)
+        for row in exponents[some].tolist()
+    ]
+    return np.array(texts, dtype=object), numbers
+
+
+def _integers(
+    values: np.ndarray, columns: np.ndarray, ring: Ring
+) -> tuple[list[np.ndarray], list[int]]:
+    """The real and any imaginary part as integers, and what each column must be divided by."""
+    starts = np.flatnonzero(np.diff(columns, prepend=-1))
+    if ring.field is None:
+        parts = [values.real, values.imag] if ring.is_complex else [values.real]
+        powers = np.frexp(abs(values))[1]
+        least, most = np.minimum.reduceat(powers, starts), np.maximum.reduceat(powers, starts)
+        shifts = np.clip(np.minimum(53 - least, _FLOAT_BITS - most), 0, _FLOAT_BITS)
+        scaled = (np.ldexp(part, shifts[columns]).tolist() for part in parts)
+        return [np.array(list(map(int, part)), dtype=object) for part in scaled], [
+            1 << k for k in shifts.tolist()
+        ]
+    if values.dtype != object:
+        return [values], []
+    by_column = [column.tolist() for column in np.split(values, starts[1:])]
+    divisors = [math.lcm(*{x.denominator for x in column}) for column in by_column]
+    integers = [
+        x.numerator * (d // x.denominator)
+        for column, d in zip(by_column, divisors, strict=True)
+        for x in column
+    ]
+    return [np.array(integers, dtype=object)], divisors
+
+
+def _entries(values: np.ndarray, monomials: np.ndarray, is_first: np.ndarray) -> list[str]:
+    distinct, which = (
+        (values, slice(None)) if values.dtype == object else np.unique(values, return_inverse=True)
+    )
+    signed = [("+" if x >= 0 else "") + number_text(x) for x in distinct.tolist()]
+    pieces = np.empty((len(values), 3), dtype=object)
+    pieces[:, 0], pieces[:, 1], pieces[:, 2] = "", np.array(signed, dtype=object)[which], monomials
+    pieces[is_first, 0] = ","
+    return "".join(pieces.ravel().tolist()).split(",")[1:]
+
+
+def _digits(numbers: np.ndarray, quote: Quote) -> str:
+    strings: list[str] = []
+    while not strings or numbers.any():
+        numbers, digits = np.divmod(numbers, _BASE)
+        strings.insert(0, quote((digits + _FIRST_DIGIT).astype(np.uint8).tobytes().decode()))
+    return f"{{{', '.join(strings)}}}"
