@@ -269,6 +269,10 @@ class LazyResolution(ChainComplex_class):
 
         self._diff = _OnDemand(range(len(ranks) + 1 if ranks else 0), differential)
 
+    def matrix(self, degree: Any) -> Any:
+        """A differential, by the name that it has in Sage's free resolutions."""
+        return self.differential(degree)
+
     def nonzero_degrees(self) -> tuple[Any, ...]:
         """The degrees in which the resolution is not zero."""
         return tuple(map(ZZ, self._terms))

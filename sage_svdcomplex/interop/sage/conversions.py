@@ -16,13 +16,14 @@ from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .forms import polynomials
 from .from_sage import complex_arguments, field_of, is_a
-from .resolutions import sage_ideal
+from .resolutions import graded_resolution, sage_ideal
 from .to_sage import float_field, sage_field, sage_matrix, table_matrix
 
 __all__ = [
     "chain_complex",
     "chain_map",
     "complex_arguments",
+    "graded_resolution",
     "polynomials",
     "sage_ideal",
     "table_matrix",
