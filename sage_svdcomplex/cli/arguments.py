@@ -47,6 +47,7 @@ def parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary)
 
     _betti(command("betti", "the minimal Betti table of an ideal, a module or a set of points"))
+    _resolve(command("resolve", "the minimal resolution of such a module, with its maps"))
     _svd(command("svd", "the homology, SVD or pseudoinverse of a complex"))
     paper = command("paper", "recompute the paper's examples, and fail on a mismatch")
     paper.add_argument("--full", action="store_true", help="add the long experiments")
@@ -58,7 +59,7 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _betti(parser: argparse.ArgumentParser) -> None:
+def _module(parser: argparse.ArgumentParser) -> None:
     source = parser.add_argument_group("input (one of)").add_mutually_exclusive_group(required=True)
     source.add_argument(
         "file", nargs="?", type=Path, metavar="FILE.m2", help="a Macaulay2 program, which is run"
@@ -107,24 +108,53 @@ def _betti(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="of --gorenstein")
     parser.add_argument(
-        "--method", choices=["auto", "koszul", "schreyer", "monomial"], default="auto"
-    )
-    parser.add_argument(
         "--engine",
         choices=["auto", "macaulay2"],
         default="auto",
         help="macaulay2 takes its own nonminimal resolution, as the paper does",
     )
-    parser.add_argument("--ranks", choices=["auto", "svd", "exact"], default="auto")
     parser.add_argument(
         "--explain",
         action="store_true",
         help="say which route ran, and what was and was not proved",
     )
+    parser.add_argument("--rtol", type=float, help="the relative error of inexact data")
+
+
+def _limits(large: argparse._ActionsContainer) -> None:
+    large.add_argument(
+        "--memory-limit", type=float, metavar="GB", help="refuse a job that needs more"
+    )
+    large.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="for each call to Macaulay2"
+    )
+
+
+def _resolve(parser: argparse.ArgumentParser) -> None:
+    _module(parser)
+    parser.add_argument("--length-limit", type=int, metavar="I")
+    _limits(parser)
+    _reading(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        required=True,
+        help="for Macaulay2 if it ends in .m2, and otherwise for Python",
+    )
+    parser.set_defaults(plot=None)
+
+
+def _betti(parser: argparse.ArgumentParser) -> None:
+    _module(parser)
+    parser.add_argument(
+        "--method", choices=["auto", "koszul", "schreyer", "monomial"], default="auto"
+    )
+    parser.add_argument("--ranks", choices=["auto", "svd", "exact"], default="auto")
     parser.add_argument(
         "--certify", action="store_true", help="do what it takes to prove the table"
     )
-    parser.add_argument("--rtol", type=float, help="the relative error of inexact data")
     parser.add_argument(
         "--nonminimal", action="store_true", help="the table of the Schreyer resolution"
     )
@@ -138,12 +168,7 @@ def _betti(parser: argparse.ArgumentParser) -> None:
     large.add_argument(
         "--checkpoint", type=Path, metavar="DIR", help="keep finished blocks, and resume"
     )
-    large.add_argument(
-        "--memory-limit", type=float, metavar="GB", help="refuse a job that needs more"
-    )
-    large.add_argument(
-        "--timeout", type=float, metavar="SECONDS", help="for each call to Macaulay2"
-    )
+    _limits(large)
     _files(parser).add_argument(
         "--cancelled", action="store_true", help="show in the picture what cancelled"
     )
@@ -180,8 +205,7 @@ def _svd(parser: argparse.ArgumentParser) -> None:
     _files(parser)
 
 
-def _files(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """Add the options for reading and writing, and return the group of the latter."""
+def _reading(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group("reading")
     reading.add_argument("--name", help="take this variable of a .m2 file, not its last value")
     reading.add_argument(
@@ -192,6 +216,11 @@ def _files(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     reading.add_argument(
         "--decimal-comma", dest="decimal", action="store_const", const=",", help="1,5 is 1.5"
     )
+
+
+def _files(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the options for reading and writing, and return the group of the latter."""
+    _reading(parser)
     writing = parser.add_argument_group("writing")
     style = writing.add_mutually_exclusive_group()
     style.add_argument("--format", choices=["text", "json", "m2", "latex"], default="text")

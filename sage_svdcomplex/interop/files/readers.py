@@ -145,7 +145,9 @@ class Reader:
             return _complex(_with_numbers(read_json(path, decimals.from_parts), 4, decimals))
         stored = decode(document, str(path))
         if not isinstance(stored, (MatrixComplex, dict)):
-            raise InputError(f"{path} holds a Betti table; expected a complex or strands")
+            raise InputError(
+                f"{path} holds a Betti table or a resolution; expected a complex or strands"
+            )
         return stored
 
 

@@ -23,6 +23,7 @@ from ...linalg.arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
 from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.ranks.rule import Margin
+from ...resolutions.result import MinimalResolution
 from ...runtime import memory
 from ...runtime.atomic import atomic_write
 from ...runtime.errors import InputError, SVDComplexError
@@ -31,6 +32,8 @@ from ...syzygies.betti import our_errors
 from ...syzygies.evidence import Evidence
 from ...syzygies.table import BettiTable, Refinement
 from ...syzygies.window import Window
+from ..macaulay2.resolutions import resolution_program
+from . import resolutions
 from .decimals import exact_number
 
 FORMAT = "svdcomplex"
@@ -38,13 +41,14 @@ VERSION = 1
 
 _EVIDENCE = "route", "shown", "unproved"
 
-Stored = MatrixComplex | BettiTable | dict[int, MatrixComplex]
+Stored = MatrixComplex | BettiTable | dict[int, MatrixComplex] | MinimalResolution
 
 
 def save(value: Stored, path: str | os.PathLike[str]) -> None:
-    """Write a complex, a dict of strands or a Betti table. The file is whole or untouched.
+    """Write a complex, a dict of strands, a Betti table or a minimal resolution.
 
-    In Sage::
+    The file is whole or untouched. A resolution is written for Macaulay2 if the name ends in
+    ``.m2``. In Sage::
 
         sage: from sage_svdcomplex import load as load_file, save as save_file
         sage: path = tmp_filename(ext=".json")
@@ -52,7 +56,10 @@ def save(value: Stored, path: str | os.PathLike[str]) -> None:
         sage: load_file(path).to_sage().differential(0)
         [1 2]
     """
-    text = json.dumps(encode(value), allow_nan=False)
+    if isinstance(value, MinimalResolution) and Path(path).suffix == ".m2":
+        text = resolution_program(value).rstrip()
+    else:
+        text = json.dumps(encode(value), allow_nan=False)
     with atomic_write(Path(path)) as file:
         file.write(text.encode() + b"\n")
 
@@ -75,6 +82,8 @@ def encode(value: Any) -> dict[str, Any]:
     head, value = {"format": FORMAT, "version": VERSION}, with_strands_converted(value)
     if isinstance(value, BettiTable):
         return head | {"kind": "table"} | _encode_table(value)
+    if isinstance(value, MinimalResolution):
+        return resolutions.encode_resolution(value) | {"table": _encode_table(value.betti)}
     if isinstance(value, MatrixComplex):
         return head | {"kind": "complex"} | _encode_complex(value)
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
@@ -83,19 +92,23 @@ def encode(value: Any) -> dict[str, Any]:
         ]
         return head | {"kind": "strands", "strands": strands}
     raise InputError(
-        f"expected a complex, a dict of strands or a Betti table; not {type(value).__name__}"
+        "expected a complex, a dict of strands or a Betti table, or a resolution; not "
+        f"{type(value).__name__}"
     )
 
 
 def decode(document: Any, name: str) -> Stored:
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
+    versions = {FORMAT: VERSION, resolutions.FORMAT: resolutions.VERSION}
+    if not isinstance(document, dict) or document.get("format") not in list(versions):
         raise InputError(f"{name} is not a file of sage-svdcomplex")
-    if document.get("version") != VERSION:
+    if document.get("version") != (version := versions[document["format"]]):
         raise InputError(
             f"{name} has format version {document.get('version')!r:.20}; "
-            f"this release reads {VERSION}"
+            f"this release reads {version}"
         )
     try:
+        if document["format"] == resolutions.FORMAT:
+            return resolutions.decode_resolution(document, _decode_table(document["table"]))
         kind = choice(document["kind"], "the kind", ["table", "complex", "strands"])
         if kind == "strands":
             return {integer(d, "a degree"): _decode_complex(C) for d, C in document["strands"]}

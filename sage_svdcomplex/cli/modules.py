@@ -1,0 +1,98 @@
+"""The module that the arguments of a command describe."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import importlib
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from m2bridge import families
+from m2bridge.errors import InputError
+from m2bridge.module import GradedModule
+from m2bridge.session import Session
+from m2bridge.sources import Source, graded_by, program, written_out
+
+
+@contextlib.contextmanager
+def reading_the_module(arguments: Namespace) -> Iterator[tuple[Callable[[], Any], Session]]:
+    """A function that gives the module or the points, and the Macaulay2 session."""
+    # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
+    importing = threading.Thread(target=_import_the_rest)
+    with contextlib.closing(Session(timeout=arguments.timeout)) as session:
+        source = _source(arguments)
+        importing.start()
+        try:
+            module: Any = source and graded_by(source, arguments.degrees)
+            if module and not written_out(module):
+                module = GradedModule(module, session)
+        finally:
+            importing.join()
+        yield lambda: module or _points(arguments), session
+
+
+def input_files(arguments: Namespace) -> list[Path | None]:
+    return [arguments.file, arguments.facets, _points_file(arguments)]
+
+
+def _import_the_rest() -> None:
+    """What an import makes lasts to the end, so looking for garbage in it only takes time."""
+    name = f"{__package__}.output"
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+
+
+def _points_file(arguments: Namespace) -> Any:
+    return arguments.points or arguments.samples
+
+
+def _points(arguments: Namespace) -> Any:
+    from ..interop.files.readers import Reader
+    from ..syzygies.routes.inexact.data import points, samples
+
+    reader = Reader(arguments.header, arguments.decimal)
+    data = reader.points(_points_file(arguments), arguments.affine)
+    return points(data) if arguments.points else samples(data)
+
+
+def _source(arguments: Namespace) -> Source | None:
+    field = {"characteristic": arguments.characteristic}
+    if arguments.characteristic and (arguments.file or _points_file(arguments)):
+        raise InputError("--characteristic is for the built-in families")
+    if arguments.degrees and _points_file(arguments):
+        raise InputError("--degrees is for a .m2 file or a built-in family")
+    if arguments.affine is not None and not _points_file(arguments):
+        raise InputError("--affine is for --points and --samples")
+    if arguments.name and not arguments.file:
+        raise InputError("--name picks a variable of a .m2 file")
+    if arguments.file:
+        return program(arguments.file, arguments.name)
+    if arguments.k3:
+        if len(arguments.k3) not in (2, 4):
+            raise InputError("expected --k3 A B, or --k3 A B E1 E2")
+        a, b, *e = (int(x) if x.denominator == 1 else x for x in arguments.k3)
+        return families.k3_surface(a, b, e or (2, -1), **field)
+    if arguments.gorenstein:
+        if len(arguments.gorenstein) > 3:
+            raise InputError("expected --gorenstein SUMMANDS [VARIABLES [DEGREE]]")
+        return families.gorenstein(*arguments.gorenstein, seed=arguments.seed, **field)
+    if arguments.veronese:
+        return families.veronese(*arguments.veronese, **field)
+    if arguments.facets:
+        from ..interop.files.readers import Reader
+
+        return families.stanley_reisner(Reader(arguments.header).facets(arguments.facets), **field)
+    if arguments.stanley_reisner:
+        facets = [facet.replace(",", " ").split() for facet in arguments.stanley_reisner]
+        return families.stanley_reisner(facets, **field)
+    return None

@@ -1,0 +1,34 @@
+"""``svdcomplex resolve``."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from .modules import input_files, reading_the_module
+
+
+def run(arguments: Namespace) -> bool:
+    with reading_the_module(arguments) as (module, session):
+        from ..interop.files import storage
+        from ..resolutions.entry import minimal_resolution
+        from .output import check_destinations
+
+        check_destinations(arguments, input_files(arguments))
+        F = minimal_resolution(
+            module(),
+            arguments.length_limit,
+            arguments.rtol,
+            memory_limit=arguments.memory_limit and 1e9 * arguments.memory_limit,
+            progress=sys.stderr.isatty(),
+            session=session,
+            engine=arguments.engine,
+        )
+    print(F.betti, flush=True)
+    if arguments.explain:
+        print(F.evidence, flush=True)
+    storage.save(F, arguments.output)
+    print(
+        f"{F.status}; {sum(map(len, F._maps))} terms written to {arguments.output}", file=sys.stderr
+    )
+    return True
