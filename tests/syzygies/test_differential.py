@@ -9,7 +9,7 @@ from paths import PATHS, usual
 from random_modules import LARGE_FIELDS, random_module
 from random_rings import EDGE_KINDS, MINIMAL_TABLE
 
-from m2bridge import GradedModule
+from m2bridge import GradedModule, Macaulay2TimeoutError
 from sage_svdcomplex import UndecidedRankError, betti_table
 from sage_svdcomplex.syzygies.routes.monomial.route import is_monomial
 
@@ -79,11 +79,19 @@ def test_fields_and_coefficients_near_machine_limits(oracle, start, field):
 
 
 def compare_edge_cases(oracle, seeds):
+    """Now and then `res` itself does not finish, and that module is left out."""
+    left_out = []
     for seed in seeds:
         case = EDGE_KINDS[seed % len(EDGE_KINDS)](seed)
         limit = "null" if case.length_limit is None else case.length_limit
         tally = f"({MINIMAL_TABLE})(({case.reference}), {limit})"
-        text = oracle.evaluate(f"apply(pairs {tally}, (key, n) -> {{key#0, key#1, n}})")
+        try:
+            text = oracle.evaluate(
+                f"apply(pairs {tally}, (key, n) -> {{key#0, key#1, n}})", timeout=30
+            )
+        except Macaulay2TimeoutError:
+            left_out.append(seed)
+            continue
         listed = json.loads(text.replace("{", "[").replace("}", "]"))
         certify = random.Random(seed).random() < 0.25
         table = betti_table(
@@ -91,6 +99,7 @@ def compare_edge_cases(oracle, seeds):
         )
         assert table.multigraded == {(i, tuple(d)): n for i, d, n in listed}, (seed, case)
         assert table.status in STATUSES["exact" if certify else "auto"]
+    assert len(left_out) <= len(seeds) // 25, left_out
 
 
 def test_new_gradings_mixed_parity_and_parameters(oracle):
@@ -98,6 +107,6 @@ def test_new_gradings_mixed_parity_and_parameters(oracle):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("batch", range(40))
+@pytest.mark.parametrize("batch", range(42))
 def test_many_new_gradings_mixed_parity_and_parameters(oracle, batch):
     compare_edge_cases(oracle, range(1000 + 50 * batch, 1050 + 50 * batch))

@@ -14,7 +14,7 @@ else:
     assert [r.betti(i) for i in range(6)] == [own.betti(i) for i in range(6)]
     assert r.K_polynomial() == own.K_polynomial()
     assert r.matrix(1).base_ring() is S and S.ideal(r.matrix(1).list()) == I
-    assert r.differential(1) * r.differential(2) == 0 != r.differential(2)
+    assert (r.differential(1) * r.differential(2)).is_zero() and not r.differential(2).is_zero()
     assert r.differential(0).domain().rank() == r[0].rank() == 1
     assert r.chain_complex().differential(2) == r.matrix(2) == loads(dumps(r)).matrix(2)
     assert betti_table(r) == F.betti
@@ -25,7 +25,7 @@ else:
     assert r.differential(0).domain().rank() == 2 and r.chain_complex().free_module_rank(1) == 3
 
     r = minimal_resolution(T.ideal(x^2, x*y), degrees=[(1, 0), (0, 1)]).to_sage()
-    assert r.betti(2, vector([2, 1])) == 1 and sum(r.betti(1).values()) == 2
+    assert r.betti(2, vector([2, 1], immutable=True)) == 1 and sum(r.betti(1).values()) == 2
 
     r = minimal_resolution("QQ[u_1, u_(2,3), v]; ideal(u_1^2, u_1*v)").to_sage()
     assert r.matrix(1).base_ring().variable_names() == ("u_1", "u_2_3", "v")
