@@ -31,6 +31,8 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/field.py
 	$(BIN)/python benchmarks/repeatable.py
 	$(BIN)/python benchmarks/release.py
+	$(BIN)/python benchmarks/resolutions.py 32003
+	$(BIN)/python benchmarks/resolutions.py QQ
 	$(BIN)/python benchmarks/frontier.py
 	$(BIN)/python benchmarks/rings.py
 	$(BIN)/python benchmarks/growth.py

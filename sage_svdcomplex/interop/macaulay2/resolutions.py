@@ -7,6 +7,7 @@ from each column, and as strings of digits that say which entry stands where.
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Callable
@@ -75,11 +76,12 @@ def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:
     lengths = literal(np.bincount(columns[is_first], minlength=A.shape[1]).tolist())
     places, described = f"{_digits(rows[is_first], quote)}, {lengths}", []
     for values in parts:
-        distinct: dict[str, int] = {}
         entries = _entries(values, monomials[numbers], is_first)
-        which = np.array([distinct.setdefault(entry, len(distinct)) for entry in entries])
+        distinct = dict(zip(dict.fromkeys(entries), itertools.count()))
+        which = np.fromiter(map(distinct.get, entries), np.int64, len(entries))
         text = quote(",\n".join(distinct))
-        described.append(f"({text}, {_digits(which, quote)}, {places})")
+        digits = "{}" if len(distinct) == len(which) else _digits(which, quote)
+        described.append(f"({text}, {digits}, {places})")
     return f"({{{', '.join(described)}}}, {{{', '.join(map(number_text, divisors))}}})"
 
 

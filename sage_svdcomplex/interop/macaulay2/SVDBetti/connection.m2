@@ -88,6 +88,7 @@ toJSON = x -> (
 withAttachments = reply -> (
     found := regex("\\)\\x03([^\\x03]*)\\x03", reply);
     if found === null then return (reply, null);
+    makeRoomFor(#reply // 20);
     start := sum toList found#0;
     (substring(reply, 0, found#0#0 + 1),
         apply(value substring(found#1, reply), n -> first(substring(reply, start, n), start = start + n))))

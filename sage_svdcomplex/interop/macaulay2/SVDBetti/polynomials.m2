@@ -3,14 +3,17 @@
 engineFunction = name -> if Core#"private dictionary"#?name then value Core#"private dictionary"#name
 
 (toRaw, readRow, entriesOfRow, sparseMatrix) =
-    engineFunction \ ("raw", "rawMatrixReadMsolveString", "rawMatrixEntries", "rawSparseMatrix1")
+    engineFunction \ ("raw", "rawMatrixReadMsolveString", "rawMatrixEntries", "rawSparseMatrix2")
 
--- Each string has one digit, from "#" to "Z", of every number; the first has the highest.
-numbersFrom = digits -> fold((high, next) -> apply(high, ascii next, (a, b) -> 56 * (a - 35) + b),
-    ascii first digits, drop(digits, 1))
-
--- Number k of a list is written as 35 + k, so 35 items go before the list.
-itemsAt = (items, digits) -> toSequence (toList(35 : null) | items)_(numbersFrom digits)
+-- Each string has one digit, from "#" to "Z", of every number; the first has the highest. Arithmetic is slow
+-- in the interpreter, so the codes of the digits index nested lists. No digits stand for 0, 1, 2, ...
+itemsAt = (items, digits) -> if #digits == 0 then toSequence items else (
+    indexedByCode := some -> toList(35 : null) | some;
+    for k from 2 to #digits do items = indexedByCode \ pack(56, items);
+    items = indexedByCode items;
+    found := apply(toSequence ascii first digits, code -> items#code);
+    for next in drop(digits, 1) do found = apply(found, toSequence ascii next, (some, code) -> some#code);
+    found)
 
 namesIn = P -> demark(", ", apply(numgens P, j -> "x" | toString j))
 
@@ -31,7 +34,7 @@ integerMatrix = (F, G, text, which, rows, lengths) -> (
     rows = itemsAt(toList(0 ..< numgens F), rows);
     columns := splice toSequence apply(#lengths, j -> lengths#j : j);
     if engineReads P
-    then map(F, G, map(P, sparseMatrix(toRaw F, numgens G, rows, columns, itemsAt(byEngine(P, text), which), 0)))
+    then map(F, G, sparseMatrix(toRaw F, toRaw G, degree 1_P, rows, columns, itemsAt(byEngine(P, text), which), 0))
     else (
         listed := itemsAt(byInterpreter(P, text), which);
         map(F, G, apply(#listed, k -> (rows#k, columns#k) => listed#k))))
