@@ -5,7 +5,7 @@ import random
 
 import pytest
 from helpers import betti_by_res, plain
-from paths import PATHS, usual
+from paths import PATHS, no_basis_over_qq, usual
 from random_modules import LARGE_FIELDS, random_module
 from random_rings import EDGE_KINDS, MINIMAL_TABLE
 
@@ -110,3 +110,11 @@ def test_new_gradings_mixed_parity_and_parameters(oracle):
 @pytest.mark.parametrize("batch", range(42))
 def test_many_new_gradings_mixed_parity_and_parameters(oracle, batch):
     compare_edge_cases(oracle, range(1000 + 50 * batch, 1050 + 50 * batch))
+
+
+def test_a_window_below_all_generators(monkeypatch):
+    """The basis stops short of the relation, so nothing may be asked about its degree."""
+    no_basis_over_qq(monkeypatch)
+    for field in "QQ", "ZZ/101":
+        module = f"S = {field}[x,y]; cokernel map(S^{{-1,-1}}, , {{{{1}}, {{1_S}}}})"
+        assert betti_table(module, "koszul", row=-2).entries == {}

@@ -7,7 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import gmpy2
 import numpy as np
@@ -35,6 +35,31 @@ _LIFTED_AT_ONCE = 1 << 15
 _PIECE_BITS, _LIMB_BITS, _CHUNK = 21, 16, 1 << 19
 
 
+class Fractions(NamedTuple):
+    """Place k has the numerator and the denominator with the number ``which[k]``."""
+
+    numerators: np.ndarray
+    denominators: np.ndarray
+    which: np.ndarray
+
+    def bits(self, places: np.ndarray | slice, groups: np.ndarray) -> int:
+        """A bound on the length of a group's common denominator, and of the numerators over it.
+
+        Each of the given places is in one of the ``groups``.
+        """
+        used, which = np.unique(self.which[places], return_inverse=True)
+        denominators, numbers = np.unique(self.denominators[used], return_inverse=True)
+        lengths = np.frompyfunc(gmpy2.bit_length, 1, 1)
+        sizes = (lengths(self.numerators[used]) - lengths(self.denominators[used]) + 1).astype(int)
+        largest = np.zeros(groups.max() + 1, dtype=int)
+        np.maximum.at(largest, groups, sizes[which])
+        common = [1] * len(largest)
+        for pair in np.unique(groups * len(denominators) + numbers[which]).tolist():
+            group, number = divmod(pair, len(denominators))
+            common[group] = gmpy2.lcm(common[group], denominators[number])
+        return int((largest + lengths(np.array(common, dtype=object))).max())
+
+
 class Lift:
     """Rational numbers at some *places*, which are rows of integers, known modulo primes.
 
@@ -48,16 +73,15 @@ class Lift:
     ``factors`` is a common denominator, only the numerators have to be found. With ``scaled``,
     they are then given as they are, which saves reducing each fraction.
 
-    A further prime confirms the numbers, which is no proof. For one, ``needed`` gives what the
-    product of the primes must exceed. It takes a size for each *part*, which is the first integer
-    of a place: the greatest of a common denominator of that part and the numerators over it.
+    A further prime confirms the numbers, which is no proof. For one, ``needed`` takes the numbers
+    that were found, and gives how many bits the product of the primes must exceed.
     """
 
     def __init__(
         self,
         factors: Sequence[int] = (),
         scaled: bool = False,
-        needed: Callable[[Mapping[int, int]], int] | None = None,
+        needed: Callable[[Fractions], int] | None = None,
     ) -> None:
         self._scaled, self._needed, self._least_product = scaled, needed, 0
         self.places = np.zeros((0, 0), dtype=np.int64)
@@ -132,14 +156,7 @@ class Lift:
                 self._sample = np.union1d(self._sample, distinct[part][wrong][:1])
                 return
         if self._needed:
-            sizes, parts = {}, self.places[:, 0]
-            for name in np.flatnonzero(np.bincount(parts)).tolist():
-                own = np.flatnonzero(np.bincount(which[parts == name]))
-                scale = gmpy2.lcm(1, *set(denominators[own]))
-                sizes[name] = int(
-                    abs(numerators[own] * (scale // denominators[own])).max(initial=scale)
-                )
-            self._least_product = self._needed(sizes)
+            self._least_product = 1 << self._needed(Fractions(numerators, denominators, which))
             if math.prod(self._primes) <= self._least_product:
                 return
         self._residues.clear()

@@ -17,15 +17,14 @@ None of this assumes that a prime is lucky. If the first is not, a later one sho
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import gmpy2
 import numpy as np
 
 from ...linalg.arithmetic.fields import INT64_BOUND
-from ...linalg.arithmetic.lifting import Lift, lift_all, plain_rational
+from ...linalg.arithmetic.lifting import Fractions, Lift, lift_all, plain_rational
 from ...runtime import memory
 from ...runtime.effort import TooLarge, Unable, Unlucky
 from ...runtime.progress import Progress
@@ -55,7 +54,9 @@ def lifted_maps(
     bases, basis, latest = resolution.bases, resolution.basis(), [first]
     if len(first.homology) == 1:
         return [], 1
-    numbers = bases.elements(basis)[0].coefficients.tolist()
+    # Only the elements through the last degree of F_1 can be columns of D_1.
+    top = int(resolution.terms()[1].degrees[first.homology[1][-1]])
+    numbers = bases.module.through(bases.elements(basis)[0], top).coefficients.tolist()
     given = max(max(abs(c.numerator), c.denominator) for c in numbers) ** 2
 
     def with_the_same_pivots() -> Iterator[int]:
@@ -80,13 +81,22 @@ def lifted_maps(
         joined = Packed.joined(maps)
         return {0: (np.column_stack([levels, places_of(joined)]), joined.values)}
 
-    def needed(sizes: Mapping[int, int]) -> int:
-        """A coefficient of D_i D_(i+1) has at most one summand for each term of a column."""
-        level, column = lift.places[:, :2].T
-        ends = np.flatnonzero((np.diff(level) != 0) | (np.diff(column) != 0))
-        longest = int(np.diff(np.r_[-1, ends, len(level) - 1]).max())
-        pairs = itertools.pairwise([given, *(sizes[i] for i in sorted(sizes))])
-        return 2 * longest * max(map(math.prod, pairs))
+    def parts() -> list[slice]:
+        ends = np.searchsorted(lift.places[:, 0], np.arange(1, len(first.homology) + 1))
+        return list(itertools.starmap(slice, itertools.pairwise(ends)))
+
+    def needed(found: Fractions) -> int:
+        """A coefficient of D_i D_(i+1) comes from a row and a column, with a summand for each term.
+
+        The Groebner basis stands for the rows before D_1.
+        """
+        bits, rows_before = 0, given.bit_length()
+        for part in parts():
+            columns, rows = lift.places[part, 1:3].T
+            summands = int(np.bincount(columns).max())
+            bits = max(bits, 1 + summands.bit_length() + rows_before + found.bits(part, columns))
+            rows_before = found.bits(part, rows)
+        return bits
 
     lift: Lift = Lift(bases.denominators(basis), needed=needed)
     if lift_all({0: lift}, modulo, with_the_same_pivots(), in_parallel=False):
@@ -95,9 +105,8 @@ def lifted_maps(
             if unlucky
             else TooLarge("the coefficients need more primes than this Macaulay2 has")
         )
-    ends = np.searchsorted(lift.places[:, 0], np.arange(1, len(first.homology) + 1))
-    parts, values = (slice(*pair) for pair in itertools.pairwise(ends)), np.asarray(lift.values)
-    return [at_places(lift.places[part, 1:], values[part]) for part in parts], len(used)
+    values = np.asarray(lift.values)
+    return [at_places(lift.places[part, 1:], values[part]) for part in parts()], len(used)
 
 
 def _require_room(terms: int, primes: int) -> None:

@@ -68,7 +68,7 @@ class Extent:
         # For a small part of a large complex, the zeros elsewhere are not worth looking for.
         if not self.is_whole or (window.is_partial and sum(sizes.values()) > 3 * 10**7):
             self.is_whole, needed = False, top_degree(self.wanted, weights)
-            self.top = min(numerator, default=0) if needed is None else needed
+            self.top = min(numerator, default=0) - 1 if needed is None else needed
         self.hilbert_function = hilbert_function(numerator, weights, self.top)
 
     def check_length(self, length: int | None = None) -> None:

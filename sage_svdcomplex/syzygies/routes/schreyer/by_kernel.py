@@ -14,7 +14,7 @@ from m2bridge.matrices import SparseMatrix
 from m2bridge.polynomials import Polynomials
 
 from ....linalg.arithmetic import kernels
-from ....linalg.arithmetic.lifting import Lift, lift_all
+from ....linalg.arithmetic.lifting import Fractions, Lift, lift_all
 from ....linalg.arithmetic.primes import descending_primes, fresh_primes
 from ....runtime import estimates, memory
 from ....runtime.effort import Budget, OverBudget, TooLarge, Unable, required
@@ -165,9 +165,10 @@ class KernelResolution(Resolution):
             return _TOO_DEAR
         memory.require((_LIFTED_BYTES + 16 * least) * count, "the resolution over QQ")
 
-        def needed(sizes: Mapping[int, int]) -> int:
+        def needed(found: Fractions) -> int:
             """A coefficient of a product has a summand for each term of a column, at most."""
-            return 2 * len(lift.places) * max(given, *sizes.values()) ** 2
+            size = max(given.bit_length(), found.bits(slice(None), lift.places[:, 0]))
+            return 1 + len(lift.places).bit_length() + 2 * size
 
         def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
             places, values = [], []
