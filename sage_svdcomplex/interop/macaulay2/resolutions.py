@@ -7,7 +7,6 @@ from each column, and as strings of digits that say which entry stands where.
 
 from __future__ import annotations
 
-import itertools
 import math
 import re
 from collections.abc import Callable
@@ -18,7 +17,7 @@ import numpy as np
 from m2bridge.literals import literal
 from m2bridge.polynomials import Polynomials
 
-from ...linalg.arithmetic.blocks import unique_rows
+from ...linalg.arithmetic.blocks import ranges, unique_rows
 from ...linalg.arithmetic.exact import number_text
 from ...resolutions.result import MinimalResolution, Ring
 
@@ -28,13 +27,14 @@ Quote = Callable[[str], str]
 _READER = Path(__file__).with_name("SVDBetti") / "polynomials.m2"
 _FIRST_DIGIT, _BASE = ord("#"), 56
 _NAME = re.compile(r"([A-Za-z][A-Za-z0-9']*)(_(?:[0-9]{1,9}|\([0-9]{1,9}(?:, ?[0-9]{1,9})+\)))?")
+_MIXER = 0x5851F42D4C957F2D
 _FLOAT_BITS = 1000
 """A column of doubles is made integer by a power of two, which must leave them doubles."""
 
 
 def description(F: MinimalResolution, quote: Quote) -> str:
     """The arguments of ``resolutionFrom`` after the ring."""
-    degrees = ", ".join(literal(rows.tolist()) for rows in F._multidegrees)
+    degrees = ", ".join(_integer_list(rows) for rows in F._multidegrees)
     maps = ",\n".join(_described(A, F._ring, quote) for A in F._maps)
     return f"({literal(F._ring.multidegrees)}, {literal(F._ring.heft)}, {{{degrees}}}, {{{maps}}})"
 
@@ -73,15 +73,11 @@ def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:
     rows, columns, numbers = A.rows[order], A.columns[order], numbers[order]
     parts, divisors = _integers(A.coefficients[order], columns, ring)
     is_first = np.r_[True, (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])]
-    lengths = literal(np.bincount(columns[is_first], minlength=A.shape[1]).tolist())
+    lengths = _integer_list(np.bincount(columns[is_first], minlength=A.shape[1]))
     places, described = f"{_digits(rows[is_first], quote)}, {lengths}", []
     for values in parts:
-        entries = _entries(values, monomials[numbers], is_first)
-        distinct = dict(zip(dict.fromkeys(entries), itertools.count()))
-        which = np.fromiter(map(distinct.get, entries), np.int64, len(entries))
-        text = quote(",\n".join(distinct))
-        digits = "{}" if len(distinct) == len(which) else _digits(which, quote)
-        described.append(f"({text}, {digits}, {places})")
+        text, which = _entries(values, monomials, numbers, is_first)
+        described.append(f"({quote(text)}, {_digits(which, quote)}, {places})")
     return f"({{{', '.join(described)}}}, {{{', '.join(map(number_text, divisors))}}})"
 
 
@@ -97,7 +93,7 @@ def _monomials(exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         for j in group[::-1]:
             word <<= bits
             word |= exponents[:, j]
-    numbers = unique_rows(words.T)[1] if groups[1:] else np.unique(words[0], return_inverse=True)[1]
+    numbers = unique_rows(words.T)[1] if groups[1:] else _numbered(words[0])[1]
     some = np.zeros(numbers.max() + 1, dtype=np.int64)
     some[numbers] = np.arange(len(numbers))
     texts = [
@@ -133,20 +129,53 @@ def _integers(
     return [np.array(integers, dtype=object)], divisors
 
 
-def _entries(values: np.ndarray, monomials: np.ndarray, is_first: np.ndarray) -> list[str]:
-    distinct, which = (
-        (values, slice(None)) if values.dtype == object else np.unique(values, return_inverse=True)
+def _entries(
+    values: np.ndarray, monomials: np.ndarray, numbers: np.ndarray, is_first: np.ndarray
+) -> tuple[str, np.ndarray]:
+    """The text of the entries that begin at these terms, without repeats; and which each one is."""
+    coefficients, own = (
+        (values, np.arange(len(values))) if values.dtype == object else _numbered(values)
     )
-    signed = [("+" if x >= 0 else "") + number_text(x) for x in distinct.tolist()]
-    pieces = np.empty((len(values), 3), dtype=object)
-    pieces[:, 0], pieces[:, 1], pieces[:, 2] = "", np.array(signed, dtype=object)[which], monomials
-    pieces[is_first, 0] = ","
-    return "".join(pieces.ravel().tolist()).split(",")[1:]
+    starts, terms = np.flatnonzero(is_first), own * len(monomials) + numbers
+    lengths = np.diff(np.r_[starts, len(terms)])
+    # An entry is compared with the first that has its hash.
+    mixed = (terms + 1) * _MIXER
+    hashes = np.add.reduceat((mixed ^ mixed >> 29) * _MIXER, starts)
+    _, first, which = np.unique(hashes, return_index=True, return_inverse=True)
+    same = first[which]
+    if (lengths[same] != lengths).any() or (terms[ranges(starts[same], lengths)] != terms).any():
+        same = np.arange(len(starts))
+    is_new = same == np.arange(len(starts))
+    kept = np.flatnonzero(np.repeat(is_new, lengths))
+
+    signed = [("+" if x >= 0 else "") + number_text(x) for x in coefficients.tolist()]
+    openings = np.array([*signed, *(",\n" + text for text in signed)], dtype=object)
+    pieces = np.column_stack(
+        [openings[own[kept] + len(signed) * is_first[kept]], monomials[numbers[kept]]]
+    )
+    return "".join(pieces.ravel().tolist())[2:], (np.cumsum(is_new) - 1)[same]
+
+
+def _numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct ones in order, and the place of each among them."""
+    distinct = np.sort(integers)
+    distinct = distinct[np.r_[True, distinct[1:] != distinct[:-1]]]
+    if int(distinct[-1]) - int(distinct[0]) > 8 * len(integers):
+        return distinct, np.searchsorted(distinct, integers)
+    places = np.empty(distinct[-1] - distinct[0] + 1, dtype=np.int64)
+    places[distinct - distinct[0]] = np.arange(len(distinct))
+    return distinct, places[integers - distinct[0]]
 
 
 def _digits(numbers: np.ndarray, quote: Quote) -> str:
+    """There are none if the numbers are 0, 1, 2, ..."""
     strings: list[str] = []
-    while not strings or numbers.any():
-        numbers, digits = np.divmod(numbers, _BASE)
-        strings.insert(0, quote((digits + _FIRST_DIGIT).astype(np.uint8).tobytes().decode()))
+    if not np.array_equal(numbers, np.arange(len(numbers))):
+        while not strings or numbers.any():
+            numbers, digits = np.divmod(numbers, _BASE)
+            strings.insert(0, quote((digits + _FIRST_DIGIT).astype(np.uint8).tobytes().decode()))
     return f"{{{', '.join(strings)}}}"
+
+
+def _integer_list(array: np.ndarray) -> str:
+    return str(array.tolist()).translate(str.maketrans("[]", "{}", " "))

@@ -7,7 +7,7 @@ engineFunction = name -> if Core#"private dictionary"#?name then value Core#"pri
 
 -- Each string has one digit, from "#" to "Z", of every number; the first has the highest. Arithmetic is slow
 -- in the interpreter, so the codes of the digits index nested lists. No digits stand for 0, 1, 2, ...
-itemsAt = (items, digits) -> if #digits == 0 then toSequence items else (
+itemsAt = (items, count, digits) -> if #digits == 0 then toSequence take(items, count) else (
     indexedByCode := some -> toList(35 : null) | some;
     for k from 2 to #digits do items = indexedByCode \ pack(56, items);
     items = indexedByCode items;
@@ -31,12 +31,12 @@ engineReads = P -> char P < 2^31 and all({toRaw, readRow, entriesOfRow, sparseMa
 -- Entry k of the matrix is polynomial number `which`#k of the text, in row `rows`#k.
 integerMatrix = (F, G, text, which, rows, lengths) -> (
     P := ring F;
-    rows = itemsAt(toList(0 ..< numgens F), rows);
     columns := splice toSequence apply(#lengths, j -> lengths#j : j);
+    rows = itemsAt(toList(0 ..< numgens F), #columns, rows);
     if engineReads P
-    then map(F, G, sparseMatrix(toRaw F, toRaw G, degree 1_P, rows, columns, itemsAt(byEngine(P, text), which), 0))
+    then map(F, G, sparseMatrix(toRaw F, toRaw G, degree 1_P, rows, columns, itemsAt(byEngine(P, text), #columns, which), 0))
     else (
-        listed := itemsAt(byInterpreter(P, text), which);
+        listed := itemsAt(byInterpreter(P, text), #columns, which);
         map(F, G, apply(#listed, k -> (rows#k, columns#k) => listed#k))))
 
 -- Column j is divided by number j of the divisors. A complex matrix has a second, imaginary part.
@@ -58,6 +58,6 @@ resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
     if P =!= R then (
         phi := map(R, P, generators(R, CoefficientRing => coefficientRing flat));
         maps = apply(#maps, i -> map(free(R, i), free(R, i + 1), phi maps#i)));
-    -- In an older Macaulay2, `res` returns the type ChainComplex.
-    if not Core.Dictionary#?"ChainComplex" then (if #maps > 0 then complex maps else complex free(R, 0))
-    else if #maps > 0 then (value "chainComplex") maps else (value "res") free(R, 0))
+    -- In an older Macaulay2, `res` returns the type ChainComplex. Given a list, `complex` would copy the maps.
+    if Core.Dictionary#?"ChainComplex" then (if #maps > 0 then (value "chainComplex") maps else (value "res") free(R, 0))
+    else (value "complex")(if #maps > 0 then hashTable apply(#maps, i -> (i + 1, maps#i)) else free(R, 0)))
