@@ -40,6 +40,16 @@ class PrintedError:
     description: str
 
 
+@dataclass(frozen=True)
+class Cutoffs:
+    """A value for ``atol``: by degree, the size above which a singular value of a map is kept.
+
+    It has no grey zone, and is for a caller who knows the homology and checks the result by it.
+    """
+
+    values: Mapping[int, float]
+
+
 @dataclass
 class _Options:
     method: str
@@ -98,6 +108,8 @@ class _Options:
 
     def tolerances(self, C: MatrixComplex, given: MatrixComplex) -> list[Tolerance]:
         """For C, which is the ``given`` complex in the working precision."""
+        if isinstance(self.atol, Cutoffs):
+            return [Tolerance(self.atol.values[i], self.atol.values[i]) for i in C.degrees[1:]]
         if isinstance(self.atol, PrintedError) or not self.has_bound:
             bits = C.precision or DOUBLE
             if bits > DOUBLE and given.field is None:

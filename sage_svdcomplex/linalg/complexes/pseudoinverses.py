@@ -17,6 +17,7 @@ from .decomposition import svd_complex
 from .matrix_complex import MatrixComplex, as_complex, map_name
 from .noise import check_exact
 from .projection import singular_vectors
+from .results import Decomposition
 
 
 def pseudoinverse(
@@ -48,7 +49,12 @@ def pseudoinverse(
                 _exact_pseudoinverse(A, i, shown)
                 for A, i in zip(C.maps, C.degrees[1:], strict=True)
             )
-    r = svd_complex(C, progress=progress, **options)
+    return pseudoinverse_from(svd_complex(C, progress=progress, **options))
+
+
+def pseudoinverse_from(r: Decomposition) -> MatrixComplex:
+    """The pseudoinverse of a complex whose SVD is at hand."""
+    C = r.complex
     U, ranks = [r.U[i] for i in C.degrees], [r.ranks[i] for i in C.degrees[1:]]
     maps = []
     with multiprecision.working(r.precision):
