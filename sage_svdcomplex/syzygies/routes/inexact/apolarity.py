@@ -8,14 +8,13 @@ import numpy as np
 
 from ....runtime.errors import UndecidedRankError
 from ...job import Job
-from ...table import BettiTable
 from . import digits
 from .coordinates.forms import Forms, directions, scaled_forms, whitened
-from .coordinates.units import Units
+from .coordinates.units import Units, Variables
 from .data import Form
 from .decisions import Decisions
 from .digits import adjoints
-from .homology import koszul_table
+from .homology import Finding, Quotient, koszul_table
 from .monomials import catalecticant, monomials, substituted
 from .pieces import Pieces
 
@@ -27,32 +26,37 @@ _WORST_THIN = 1e-3
 in the forms that were tried. The error times that square may be this large."""
 
 
-def apolar_table(form: Form, units: Units, decisions: Decisions, job: Job) -> BettiTable:
-    def table(pieces: Pieces, decisions: Decisions) -> BettiTable:
+def apolar_finding(form: Form, units: Units, decisions: Decisions, job: Job) -> Finding:
+    n = form.exponents.shape[1]
+    same, scales = np.eye(n), np.zeros(n)
+
+    def finding(pieces: Pieces, decisions: Decisions, M: np.ndarray = same) -> Finding:
         found = koszul_table(pieces, decisions, job)
         margins = {**decisions.margins, **found.margins}
-        return replace(found, margins=margins, hilbert_function=pieces.sizes)
+        table = replace(found, margins=margins, hilbert_function=pieces.sizes)
+        # The variables of the algebra are derivatives, which change by the transpose.
+        return Finding(table, Quotient(pieces, Variables(M.T, scales), decisions))
 
     if form.degree == 0:
-        return table(Pieces(form.exponents.shape[1], []), decisions)
-    scaled, first = scaled_forms([form], units, decisions), decisions.trial()
+        return finding(Pieces(n, []), decisions)
+    (scaled, scales), first = scaled_forms([form], units, decisions), decisions.trial()
     white, change = whitened(scaled, first) if units.change else (scaled, None)
     if change is None:
-        return table(_pieces(scaled, decisions), decisions)
+        return finding(_pieces(scaled, decisions), decisions)
     small = max(_SMALL, 1000 * scaled.error)
     try:
         strict = replace(first, worst_error=min(small, first.worst_error))
-        return table(_pieces(white, strict), first)
+        return finding(_pieces(white, strict), first, change.matrix)
     except UndecidedRankError:
         # Whitening magnifies the error of a few coefficients enormously. But if a catalecticant is
         # clearly deficient, they follow from the others, and the form can do without whitening.
         if directions(scaled, decisions)[1].max() > (_WORST_THIN / scaled.error) ** 0.5:
             raise
         pieces = _pieces(scaled, decisions)
-        probe = _disturbed(scaled, change, small, decisions)
+        probe = _disturbed(scaled, change.matrix, small, decisions)
         if not _is_clearly_deficient(probe, form.degree, pieces, decisions):
             raise
-    return table(pieces, decisions)
+    return finding(pieces, decisions)
 
 
 def _place(q: int) -> str:

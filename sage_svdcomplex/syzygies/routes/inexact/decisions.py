@@ -47,16 +47,19 @@ class Decisions:
     worst_error: float = WORST_ERROR
     margins: dict[str, Margin] = field(default_factory=dict)
     random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    disturbed: int = 0
+    """How many real numbers of the data differ in a twin."""
 
     def trial(self) -> Decisions:
         """A separate record, for decisions that may come to nothing."""
-        return Decisions(self.bits, self.worst_error, random=self.random)
+        return Decisions(self.bits, self.worst_error, {}, self.random, self.disturbed)
 
     def with_twins(self, vectors: np.ndarray, errors: np.ndarray) -> np.ndarray:
         """The stack for vectors along the last axis, whose entries have errors of these sizes."""
         noise = self.random.standard_normal((TWINS, *vectors.shape))
         if digits.is_complex(vectors):
             noise = noise + 1j * self.random.standard_normal(noise.shape)
+        self.disturbed += noise[0].view(float).size
         noise *= GAP * errors / np.sqrt(np.mean(abs(noise) ** 2, axis=-1, keepdims=True))
         return np.concatenate([vectors[None], vectors + noise])
 

@@ -18,8 +18,27 @@ from ..koszul.algebra import Algebra
 from ..koszul.blocks import KoszulStrand
 from ..koszul.strands import Algebras, koszul_strands, term_sizes
 from . import digits
+from .coordinates.units import Variables
+from .data import Form
 from .decisions import Decisions
 from .pieces import Pieces
+
+
+@dataclass(frozen=True, eq=False)
+class Quotient:
+    """The ``pieces`` whose Koszul homology is the table. Before any cut they had ``variables``."""
+
+    pieces: Pieces
+    variables: Variables
+    decisions: Decisions
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A table and its ``source``: the quotient ring, or a regular sequence among the equations."""
+
+    table: BettiTable
+    source: Quotient | list[Form]
 
 
 def koszul_table(

@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import scipy
 from scipy import sparse
 
 from ....linalg.arithmetic.blocks import component_labels, members
@@ -45,40 +46,44 @@ def intersection_table(degrees: Sequence[int], variables: int, window: Window) -
     return BettiTable(entries, None, "complete intersection", window, hilbert_function=values)
 
 
-def intersection_degrees(
+def regular_sequence(
     given: Sequence[Form], units: Units, decisions: Decisions
-) -> list[int] | None:
-    """The degrees of a basis of the forms, if that is clearly a regular sequence.
+) -> list[Form] | None:
+    """Those of the forms that are a basis of them, if that is clearly a regular sequence.
 
     Groups of forms that share no variable are tested apart.
     """
     occurs = sparse.csr_matrix([form.exponents.any(axis=0) for form in given])
     count, (labels, _) = component_labels([occurs], occurs.shape)
-    degrees, trial = [], decisions.trial()
-    for group in ([given[k] for k in some] for some in members(labels, count) if len(some)):
+    chosen, trial = [], decisions.trial()
+    for group in (some for some in members(labels, count) if len(some)):
         if len(group) == 1:
-            degrees.append(group[0].degree)
+            chosen.append(group[0])
             continue
         try:
-            forms = _independent(good_equations(group, units, trial), trial)
+            good, _ = good_equations([given[k] for k in group], units, trial)
+            forms, basis = _independent(good, trial)
         except UndecidedRankError:
             return None
         if len(forms.degrees) > 1 and not _is_regular_sequence(forms, trial):
             return None
-        degrees += forms.degrees
+        chosen += list(group[basis])
     decisions.margins.update(trial.margins)
-    return degrees
+    return [given[k] for k in sorted(chosen)]
 
 
-def _independent(forms: Forms, decisions: Decisions) -> Forms:
-    """Orthonormal forms with the same span in each degree."""
-    degrees, stacks = [], []
+def _independent(forms: Forms, decisions: Decisions) -> tuple[Forms, list[int]]:
+    """Orthonormal forms with the same span in each degree, and which of the forms are a basis."""
+    degrees, stacks, chosen = [], [], []
     for degree in sorted(set(forms.degrees)):
-        same = [f for d, f in zip(forms.degrees, forms.stacks, strict=True) if d == degree]
-        basis = decisions.split(np.stack(same, axis=2), f"the equations of degree {degree}")
+        same = np.flatnonzero(np.array(forms.degrees) == degree)
+        columns = np.stack([forms.stacks[k] for k in same], axis=2)
+        basis = decisions.split(columns, f"the equations of degree {degree}")
         degrees += [degree] * basis.shape[2]
         stacks += list(np.moveaxis(basis, 2, 0))
-    return Forms(forms.variables, degrees, stacks)
+        pivots = scipy.linalg.qr(digits.doubles(columns[0]), mode="r", pivoting=True)[1]
+        chosen += same[pivots[: basis.shape[2]]].tolist()
+    return Forms(forms.variables, degrees, stacks), chosen
 
 
 def _is_regular_sequence(forms: Forms, decisions: Decisions) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ....linalg.arithmetic.factorizations import completed, singular_values
 from ....runtime.errors import UndecidedRankError
 from . import digits
-from .decisions import Decisions
+from .decisions import TWINS, Decisions
 from .digits import adjoints
 from .monomials import monomials
 
@@ -23,6 +23,7 @@ class Pieces:
 
     variables: int
     tables: list[np.ndarray]
+    origin: Cut | None = None
 
     @property
     def degree(self) -> int:
@@ -55,10 +56,25 @@ class Pieces:
             @ bases[q][:, None]
             for q, T in enumerate(self.tables)
         ]
-        quotient, sizes = Pieces(self.variables - 1, tables), self.sizes
+        origin = Cut(self, form[None], others.T, list(map(digits.doubles, bases)))
+        quotient, sizes = Pieces(self.variables - 1, tables, origin), self.sizes
         return quotient, [
             quotient.sizes[q + 1] == sizes[q + 1] - sizes[q] for q in range(len(tables))
         ]
+
+    def as_one_cut(self) -> Cut:
+        """All the cuts that have led to these pieces; if there were none, the cut by no form."""
+        if self.origin is None:
+            same = np.eye(self.variables)
+            bases = [np.tile(np.eye(size), (TWINS + 1, 1, 1)) for size in self.sizes]
+            return Cut(self, same[:0], same, bases)
+        first, last = self.origin.whole.as_one_cut(), self.origin
+        return Cut(
+            first.whole,
+            np.vstack([first.forms, last.forms @ first.others]),
+            last.others @ first.others,
+            [A @ B for A, B in zip(first.bases, last.bases, strict=True)],
+        )
 
     def _good_form(self, random: np.random.Generator) -> np.ndarray:
         """Of a few random linear forms, the one that is farthest from having a kernel."""
@@ -85,6 +101,21 @@ class Pieces:
                 best, current = quotient if best is current and all(injective) else best, quotient
                 sections.append(current.sizes[-2])
         return Reduction(best, sections)
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """How some pieces are the quotient of the ``whole`` ones by linear forms.
+
+    The rows of ``forms`` are those, and the rows of ``others`` the variables of the quotient. The
+    stack ``bases[q]`` has its basis of degree q in doubles, orthogonal to the multiples of the
+    forms.
+    """
+
+    whole: Pieces
+    forms: np.ndarray
+    others: np.ndarray
+    bases: list[np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)

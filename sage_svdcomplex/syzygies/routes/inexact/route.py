@@ -10,15 +10,16 @@ from ...evidence import Evidence
 from ...job import Job
 from ...table import BettiTable
 from ...window import Window
-from .apolarity import apolar_table
+from .accuracy import Accuracy
+from .apolarity import apolar_finding
 from .coordinates.as_given import check_ranks
 from .coordinates.forms import Forms, good_equations
 from .coordinates.points import distinct, good_points
 from .coordinates.units import Units
 from .data import Apolar, Data, Equations, Points, Samples
 from .decisions import Decisions, contradiction
-from .homology import koszul_table
-from .intersections import intersection_degrees, intersection_table, socle_degree
+from .homology import Finding, Quotient, koszul_table
+from .intersections import intersection_table, regular_sequence, socle_degree
 from .pieces import Pieces
 from .quotients import pieces_of_equations, pieces_of_points
 from .readings import under_each_reading
@@ -36,24 +37,30 @@ _ROUTES: dict[str | None, str] = {
 
 
 def inexact_table(data: Data, rtol: float | None, job: Job) -> BettiTable:
-    def compute(units: Units, decisions: Decisions) -> BettiTable:
+    return inexact_finding(data, rtol, job)[0].table
+
+
+def inexact_finding(data: Data, rtol: float | None, job: Job) -> tuple[Finding, Accuracy]:
+    def compute(units: Units, decisions: Decisions) -> Finding:
         job.progress.stage("graded pieces")
         if isinstance(data, Points):
-            table = _of_points(data, units, decisions, job)
+            found = _of_points(data, units, decisions, job)
         elif isinstance(data, Samples):
-            table = _of_samples(data, units, decisions, job)
+            found = _of_samples(data, units, decisions, job)
         elif isinstance(data, Apolar):
-            table = apolar_table(data.form, units, decisions, job)
+            found = apolar_finding(data.form, units, decisions, job)
         else:
-            table = _of_equations(data, units, decisions, job)
+            found = _of_equations(data, units, decisions, job)
         # Two degrees after its last row, the Hilbert function follows from the table.
+        table = found.table
         last = 2 + max((d - i for i, d in table.entries), default=0)
         check_ranks(data, (table.hilbert_function or [])[: last + 1], units.accuracy)
-        return replace(table, margins={**decisions.margins, **table.margins})
+        return Finding(replace(table, margins={**decisions.margins, **table.margins}), found.source)
 
-    table, accuracy = under_each_reading(data, rtol, compute, lambda table: table.entries)
-    evidence = Evidence.numerical(_ROUTES[table.method], accuracy.description)
-    return replace(table, assumed_error=accuracy.description)._with_evidence(evidence)
+    found, accuracy = under_each_reading(data, rtol, compute, lambda found: found.table.entries)
+    evidence = Evidence.numerical(_ROUTES[found.table.method], accuracy.description)
+    table = replace(found.table, assumed_error=accuracy.description)._with_evidence(evidence)
+    return Finding(table, found.source), accuracy
 
 
 def _last_degree(window: Window) -> int | None:
@@ -63,8 +70,9 @@ def _last_degree(window: Window) -> int | None:
     return max(min(limits), 1) if limits else None
 
 
-def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> BettiTable:
-    X = distinct(good_points(data, units, decisions).stack, units, decisions)
+def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> Finding:
+    cloud = good_points(data, units, decisions)
+    X = distinct(cloud.stack, units, decisions)
     count, last = X.shape[1], _last_degree(job.window)
     for pieces, _ in pieces_of_points(X, decisions):
         before, size = pieces.sizes[-2:]
@@ -78,11 +86,13 @@ def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> Be
         raise contradiction("a linear form", "it must vanish at none of the points")
     is_whole = before == count
     table = koszul_table(reduction, decisions, job, None if is_whole else pieces.degree)
-    return replace(table, hilbert_function=pieces.sizes[:-1] if is_whole else pieces.sizes)
+    table = replace(table, hilbert_function=pieces.sizes[:-1] if is_whole else pieces.sizes)
+    return Finding(table, Quotient(reduction, cloud.variables, decisions))
 
 
-def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> BettiTable:
-    view = view_of(good_points(data.points, units, decisions), decisions, _last_degree(job.window))
+def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> Finding:
+    cloud = good_points(data.points, units, decisions)
+    view = view_of(cloud, decisions, _last_degree(job.window))
     if view.shortfall:
         job = replace(job, window=replace(job.window, row_limit=view.searched - 1))
         units.warnings.append(
@@ -90,26 +100,28 @@ def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> 
             f"further equations: {view.shortfall}"
         )
     if view.regular is None:
-        table = koszul_table(view.pieces.reduced(decisions).pieces, decisions, job, view.searched)
+        pieces, last_row = view.pieces.reduced(decisions).pieces, view.searched
     else:
-        table = koszul_table(view.regular.pieces, decisions, job, view.regular.pieces.degree - 2)
-    return replace(table, hilbert_function=view.hilbert_function, through_degree=view.searched)
+        pieces, last_row = view.regular.pieces, view.regular.pieces.degree - 2
+    table = koszul_table(pieces, decisions, job, last_row)
+    table = replace(table, hilbert_function=view.hilbert_function, through_degree=view.searched)
+    return Finding(table, Quotient(pieces, cloud.variables, decisions))
 
 
-def _of_equations(data: Equations, units: Units, decisions: Decisions, job: Job) -> BettiTable:
+def _of_equations(data: Equations, units: Units, decisions: Decisions, job: Job) -> Finding:
     degrees, limit = [form.degree for form in data.forms], job.window.extent()[1]
     if 0 in degrees:
-        return BettiTable({}, method="koszul", hilbert_function=[])
+        return Finding(BettiTable({}, method="koszul", hilbert_function=[]), [])
     # A degree limit only stops the search. A table that is found before it is given in full.
     unlimited = replace(job, window=replace(job.window, degree_limit=None))
     if limit is None or not degrees or limit > socle_degree(degrees):
-        sequence = intersection_degrees(data.forms, units, decisions) if degrees else []
+        sequence = regular_sequence(data.forms, units, decisions) if degrees else []
         if sequence is not None:
-            is_whole = limit is None or limit >= sum(sequence)
-            window = unlimited.window if is_whole else job.window
-            return intersection_table(sequence, data.variables, window)
+            degrees = [form.degree for form in sequence]
+            window = unlimited.window if limit is None or limit >= sum(degrees) else job.window
+            return Finding(intersection_table(degrees, data.variables, window), sequence)
 
-    forms = good_equations(data.forms, units, decisions)
+    forms, variables = good_equations(data.forms, units, decisions)
     pieces, values, is_regular = _until_regular(forms, decisions, limit)
     if is_regular:
         table = koszul_table(pieces, decisions, unlimited, pieces.degree - 2)
@@ -118,7 +130,8 @@ def _of_equations(data: Equations, units: Units, decisions: Decisions, job: Job)
     # A variable that occurs nowhere changes the Hilbert function, and not the table.
     for _ in range(data.variables - forms.variables):
         values = list(itertools.accumulate(values))
-    return replace(table, hilbert_function=[value for value in values if value])
+    table = replace(table, hilbert_function=[value for value in values if value])
+    return Finding(table, Quotient(pieces, variables, decisions))
 
 
 def _until_regular(

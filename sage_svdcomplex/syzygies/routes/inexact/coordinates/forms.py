@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from .. import digits
 from ..data import Form
 from ..decisions import WORST_ERROR, Decisions, vector_errors
 from ..monomials import monomials, substituted
-from .units import UNEVEN, Units, even_scales, log_lengths
+from .units import UNEVEN, Units, Variables, even_scales, log_lengths
 
 _CANCELLATION = 2
 _WHITENINGS = 60
@@ -43,16 +44,29 @@ class Forms:
         return np.concatenate([monomials(self.variables, d).derivatives(f) for d, f in pairs], 2)
 
 
-def good_equations(given: Sequence[Form], units: Units, decisions: Decisions) -> Forms:
+class Change(NamedTuple):
+    """The substitution x = ``matrix`` y. It may be too ill-conditioned to invert afterwards."""
+
+    matrix: np.ndarray
+    inverse: np.ndarray
+
+
+def good_equations(
+    given: Sequence[Form], units: Units, decisions: Decisions
+) -> tuple[Forms, Variables]:
     """The forms in good variables, without the variables that occur in none of them."""
     occurs = np.concatenate([form.exponents for form in given]).any(axis=0)
     shorter = [replace(form, exponents=form.exponents[:, occurs]) for form in given]
-    forms = scaled_forms(shorter, units, decisions)
-    return whitened(forms, decisions)[0] if units.change else forms
+    forms, scales = scaled_forms(shorter, units, decisions)
+    forms, change = whitened(forms, decisions) if units.change else (forms, None)
+    kept = np.eye(occurs.size)[occurs]
+    return forms, Variables(change.inverse @ kept if change else kept, -scales @ kept)
 
 
-def scaled_forms(given: Sequence[Form], units: Units, decisions: Decisions) -> Forms:
-    """From one or more forms of positive degree."""
+def scaled_forms(
+    given: Sequence[Form], units: Units, decisions: Decisions
+) -> tuple[Forms, np.ndarray]:
+    """The forms f(2^scales y), and the scales; from one or more forms of positive degree."""
     n = given[0].exponents.shape[1]
     # Whatever the precision of the rest, scaling needs the range of gmpy2's numbers.
     with mpfr.working(decisions.bits + 20):
@@ -66,12 +80,25 @@ def scaled_forms(given: Sequence[Form], units: Units, decisions: Decisions) -> F
         )
         for form, vector, (_, gains) in zip(given, vectors, scaled, strict=True)
     ]
-    return Forms(n, [form.degree for form in given], stacks)
+    return Forms(n, [form.degree for form in given], stacks), scales
 
 
 def unit_vector(form: Form) -> np.ndarray:
     """The form in Bombieri's basis and in its own variables, in high precision."""
     return _scaled(form, _coordinates(form), np.zeros(form.exponents.shape[1]))[0]
+
+
+def computed_error(given: Sequence[Form], units: Units) -> float:
+    """The largest relative ``error`` of a form that we computed, in the user's own variables."""
+    computed = [form for form in given if form.error]
+    if not computed:
+        return 0.0
+    terms = [_coordinates(form) for form in computed]
+    scales = _scales(computed, terms, units)
+    return max(
+        form.error * 2 ** min(-_scaled(form, t, scales)[1].min(), 300)
+        for form, t in zip(computed, terms, strict=True)
+    )
 
 
 def _coordinates(form: Form) -> np.ndarray:
@@ -110,7 +137,7 @@ def _scaled(form: Form, terms: np.ndarray, scales: np.ndarray) -> tuple[np.ndarr
     return vector, basis.exponents @ scales + before - after
 
 
-def whitened(forms: Forms, decisions: Decisions) -> tuple[Forms, np.ndarray | None]:
+def whitened(forms: Forms, decisions: Decisions) -> tuple[Forms, Change | None]:
     """The forms f(M y) that depend about equally on all directions, and M; None if they did.
 
     Directions on which they do not depend at all are left alone. The user did not choose the
@@ -124,12 +151,15 @@ def whitened(forms: Forms, decisions: Decisions) -> tuple[Forms, np.ndarray | No
         return forms, None
     for _ in range(_WHITENINGS):
         # Stretching a direction by this much cannot make even its pure power too large.
-        stretch = U.conj() * thinness ** (1 / degree)
-        better = forms.substituted(stretch)
+        factors = thinness ** (1 / degree)
+        step = Change(U.conj() * factors, (U / factors).T)
+        better = forms.substituted(step.matrix)
         U, left = directions(better, decisions)
         if left.max() > thinness.max() ** (1 - 0.25 / degree):
             break
-        forms, thinness, change = better, left, stretch if change is None else change @ stretch
+        if change:
+            step = Change(change.matrix @ step.matrix, step.inverse @ change.inverse)
+        forms, thinness, change = better, left, step
         if thinness.max() < natural:
             break
     decisions.worst_error = max(WORST_ERROR * min(before / forms.error, 1), 1e-5)

@@ -15,7 +15,7 @@ from .....runtime.errors import UndecidedRankError
 from .. import digits
 from ..data import Points
 from ..decisions import Decisions, vector_errors
-from .units import Units, even_scales, log_lengths
+from .units import Units, Variables, even_scales, log_lengths
 
 _CANCELLATION = 7
 _WHITENINGS = 8
@@ -34,6 +34,10 @@ class Cloud:
     powers: np.ndarray
     change: np.ndarray
     flatness: float = 1
+
+    @property
+    def variables(self) -> Variables:
+        return Variables(self.change.T, self.powers)
 
 
 def good_points(data: Points, units: Units, decisions: Decisions) -> Cloud:

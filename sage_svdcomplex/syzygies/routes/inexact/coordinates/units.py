@@ -47,6 +47,14 @@ class Units:
         return np.minimum(rounding + self.accuracy.rtol * reach, 1) / gains.shape[-1] ** 0.5
 
 
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """The good variables y of a ring in the user's x: y = ``matrix`` (2^``scales`` x)."""
+
+    matrix: np.ndarray
+    scales: np.ndarray
+
+
 def even_scales(sizes: np.ndarray, exponents: Any, owners: np.ndarray) -> np.ndarray:
     """How much to scale each variable so that the terms of each form come to one size.
 
