@@ -6,6 +6,7 @@ import functools
 import itertools
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from m2bridge.families import stanley_reisner
@@ -114,7 +115,7 @@ def _cokernel(
         matrix = Polynomials.from_columns(in_variables, rows, len(weights))
         degrees = fitting_degrees([matrix], rows, [[w] for w in weights], [1], given)[0][:, 0]
         if ring.field is None:
-            return data.equations_of(columns, weights, degrees.tolist())
+            return replace(data.equations_of(columns, weights, degrees.tolist()), _home=ring.ring)
         multidegrees = [[d, *[0] * (rank - 1)] for d in degrees.tolist()]
     return at_home(ring.described().presentation(columns, multidegrees, generators), ring.ring)
 

@@ -25,6 +25,12 @@ POINT_LIMIT = 2_000
 
 
 class _Ideal:
+    _home: Any = None
+
+    def variable_names(self) -> tuple[str, ...]:
+        """Those of the Sage ring that the data came from, if any."""
+        return tuple(self._home.variable_names()) if self._home is not None else ()
+
     def to_sage(self) -> Any:
         """The ideal in Sage, if the data are exact."""
         return sage_side().sage_ideal(self)
@@ -137,6 +143,7 @@ class Equations(_Ideal):
 
     forms: tuple[Form, ...]
     variables: int
+    _home: Any = None
 
     @property
     def bits(self) -> int | None:
