@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
+import operator
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -91,11 +93,11 @@ def graded_resolution(F: MinimalResolution) -> Any:
     ring = _ring_of(
         own.field, np.dot(own.multidegrees, own.heft).tolist(), own.names, own.is_complex
     )
+    from .chain_complexes import LazyResolution
+
     try:
         kind = require("sage.homology.graded_resolution").GradedFiniteFreeResolution
     except ImportError:
-        from .chain_complexes import LazyResolution
-
         return LazyResolution(
             ring, F.betti.totals, lambda i: _matrix(F._maps[i - 1], own.field, ring)
         )
@@ -118,6 +120,10 @@ def graded_resolution(F: MinimalResolution) -> Any:
     # These two are what each of Sage's own algorithms fills in.
     resolution._maps = maps
     resolution._res_shifts = [degrees(F.multidegrees(i + 1)) for i in range(F.length)]
+    if own.field is None:
+        # Sage's own method insists that the maps compose to exactly zero.
+        build = functools.partial(operator.getitem, dict(enumerate(maps, 1)))
+        resolution.chain_complex = functools.partial(LazyResolution, ring, F.betti.totals, build)
     return resolution
 
 
