@@ -19,6 +19,7 @@ from ..syzygies.routes.given import FreeComplex
 from ..syzygies.routes.inexact.data import Data
 from ..syzygies.window import Window
 from .exact.route import exact_resolution
+from .inexact.route import inexact_resolution
 from .result import MinimalResolution
 
 
@@ -58,10 +59,8 @@ def minimal_resolution(
     with running(job):
         source = M if isinstance(M, Data) else backend_for(M, session, degrees)
         read = read_module(source, job, rtol, degrees, session)
-        if isinstance(read, Data):
-            raise InputError("expected exact data")
-        F = _exact(*read, job)
-    names = () if isinstance(source, Data) else source.variable_names()
+        F = inexact_resolution(read, rtol, job) if isinstance(read, Data) else _exact(*read, job)
+    names = source.variable_names()
     return (
         replace(F, _ring=replace(F._ring, names=names)) if len(names) == len(F._ring.names) else F
     )
