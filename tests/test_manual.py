@@ -106,6 +106,7 @@ def test_links_lead_somewhere():
         ("prym_green.py", "genus 8, level 2, proved: extra syzygies"),
         ("veronese.py", "the second row begins with 55 in column 10"),
         ("special_position.py", "undecided"),
+        ("hilbert_burch.py", "The minors vanish on the points: True"),
     ],
 )
 def test_python_examples(name, expected, tmp_path):
