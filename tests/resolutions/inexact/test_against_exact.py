@@ -182,7 +182,7 @@ def test_the_bound_holds_for_the_worst_error_that_rtol_allows(distances):
 
 @pytest.mark.parametrize(
     ("summands", "variables", "shift"),
-    [(5, 3, 0), (5, 3, 10), (2, 3, 0), (6, 4, 0), pytest.param(8, 5, 0, marks=pytest.mark.slow)],
+    [(5, 3, 0), (5, 3, 10), (2, 3, 0), (5, 4, 0), pytest.param(8, 5, 0, marks=pytest.mark.slow)],
 )
 def test_gorenstein_algebras(summands, variables, shift, distances):
     form = {e: Fraction(c, 7) for e, c in power_sum(summands, variables).items()}

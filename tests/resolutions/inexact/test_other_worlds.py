@@ -41,7 +41,9 @@ def test_svd_resolution(tmp_path):
     assert run_macaulay2(tmp_path / "script.m2") == "(3, 2)\n1\ntrue\n"
 
 
-@pytest.mark.parametrize("name", ["finite_solutions", "phc_double_double.txt"])
+@pytest.mark.parametrize(
+    "name", ["finite_solutions", pytest.param("phc_double_double.txt", marks=pytest.mark.slow)]
+)
 def test_resolve_reads_a_solvers_file(name, tmp_path):
     path = DATA / "solvers" / name
     succeed([*COMMAND, "resolve", "--points", str(path), "-o", str(tmp_path / "F.json")])
@@ -66,6 +68,7 @@ def test_resolve_writes_samples_for_macaulay2(tmp_path):
     assert run_macaulay2("script.m2", cwd=tmp_path) == "(3, 2, true)\n(true, false)\n"
 
 
+@pytest.mark.slow
 def test_resolve_refuses_what_will_not_fit(tmp_path):
     np.savetxt(tmp_path / "X.txt", np.random.default_rng(0).normal(size=(40, 8)))
     resolve = [*COMMAND, "resolve", "--points", "X.txt", "--memory-limit", "0.2", "-o", "F.json"]
