@@ -43,6 +43,7 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/complexes.py
 	$(BIN)/python benchmarks/rank_rule.py
 	$(BIN)/python benchmarks/floating_point.py
+	$(BIN)/python benchmarks/float_resolutions.py
 	$(BIN)/python benchmarks/coordinates.py
 	$(BIN)/python benchmarks/varieties.py
 	$(BIN)/python benchmarks/hodge.py
