@@ -41,3 +41,12 @@ def test_a_length_limit_and_the_zero_module(user):
 def test_rows_past_the_first_digits(user):
     user.evaluate("S = ZZ/101[x_1..x_14]; C = svdResolution(ideal vars S, LengthLimit => 8);")
     assert user.holds("rank C_7 == 3432 and C.dd_7 * C.dd_8 == 0")
+
+
+def test_the_session_computes_no_groebner_basis(user):
+    user.evaluate("S = QQ[a..d]; I = ideal random(S^1, S^{2:-2}); C = svdResolution I;")
+    user.evaluate("f = relations comodule I;")
+    has_basis = "any(values f.cache, x -> instance(x, GroebnerBasis))"
+    assert not user.holds(has_basis)
+    user.evaluate("gb f;")
+    assert user.holds(has_basis)

@@ -6,9 +6,10 @@ svdResolution = method(Options => {LengthLimit => null, RelativeError => null, V
 noteModule = (C, M, kept) -> if instance(C, Complex) and isHomogeneous M then (
     counted := if M.?generators then positions(entries transpose gens M, column -> any(column, f -> f != 0))
         else toList(0 ..< numgens M);
-    onto := map(M, C_0, (id_(cover M))_(counted_kept));
     C.cache.Module = M;
-    C.cache.augmentationMap = map(complex M, C, hashTable {0 => onto}))
+    -- A map into M costs a Groebner basis, so it is left for later if it is the one that Macaulay2 would take.
+    if #kept < numgens M then C.cache.augmentationMap =
+        map(complex M, C, hashTable {0 => map(M, C_0, (id_(cover M))_(counted_kept))}))
 
 for T in moduleTypes do svdResolution T := opts -> X -> (
     X = idealOrModule X;
