@@ -207,3 +207,13 @@ def test_the_command(oracle, tmp_path):
     assert oracle.evaluate("namesIn == 7 and ideal F.dd_1 == I") == "true"
     done = run([*COMMAND, "resolve", "curve.m2", "-o", "curve.m2"], cwd=tmp_path)
     assert done.returncode == 2 and (tmp_path / "curve.m2").read_text() == CURVE
+
+
+def test_long_coefficients_are_foreseen_from_the_first_prime(monkeypatch):
+    primes, maps = [], route._maps
+    monkeypatch.setattr(
+        route, "_maps", lambda found, progress: primes.append(found.p) or maps(found, progress)
+    )
+    with pytest.raises(TooLargeError, match=r"over QQ, with .* terms of \d{4} bits"):
+        minimal_resolution(k3_surface(4, 4, (3**999, 5**999)), memory_limit=1.2e7)
+    assert len(primes) == 1

@@ -25,6 +25,7 @@ import numpy as np
 
 from ...linalg.arithmetic.fields import INT64_BOUND
 from ...linalg.arithmetic.lifting import Fractions, Lift, lift_all, plain_rational
+from ...linalg.arithmetic.primes import height_of
 from ...runtime import memory
 from ...runtime.effort import TooLarge, Unable, Unlucky
 from ...runtime.progress import Progress
@@ -59,6 +60,10 @@ def lifted_maps(
     numbers = bases.module.through(bases.elements(basis)[0], top).coefficients.tolist()
     given = max(max(abs(c.numerator), c.denominator) for c in numbers) ** 2
 
+    # The fractions of the maps are seldom shorter than those of the basis, on average.
+    sample = bases.elements(basis)[0].coefficients[:: len(bases.elements(basis)[0]) // 1000 + 1]
+    expected = int(2 * height_of(sample) / len(sample)) // first.p.bit_length()
+
     def with_the_same_pivots() -> Iterator[int]:
         yield first.p
         for p in primes:
@@ -75,7 +80,7 @@ def lifted_maps(
     def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
         maps = maps_of(latest[0])
         used.append(p)
-        _require_room(sum(D.size for D in maps), len(used))
+        _require_room(sum(D.size for D in maps), max(len(used), expected) * p.bit_length())
         progress.stage(f"lifting to QQ from {len(used)} primes")
         levels = np.repeat(np.arange(1, len(maps) + 1), [D.size for D in maps])
         joined = Packed.joined(maps)
@@ -109,9 +114,10 @@ def lifted_maps(
     return [at_places(lift.places[part, 1:], values[part]) for part in parts()], len(used)
 
 
-def _require_room(terms: int, primes: int) -> None:
-    what = f"the minimal resolution over QQ, {terms:.2g} terms of at least {31 * primes} bits,"
-    memory.require(terms * (_LIFTED_BYTES + 12 * primes), what)
+def _require_room(terms: int, bits: int) -> None:
+    """Each term is held as residues, and then also as a fraction."""
+    what = f"the minimal resolution over QQ, with {terms:.2g} terms of {bits} bits or more,"
+    memory.require(terms * (_LIFTED_BYTES + bits / 3), what)
 
 
 def with_short_columns(maps: Iterable[Packed]) -> Iterator[Packed]:
