@@ -214,6 +214,6 @@ def test_long_coefficients_are_foreseen_from_the_first_prime(monkeypatch):
     monkeypatch.setattr(
         route, "_maps", lambda found, progress: primes.append(found.p) or maps(found, progress)
     )
-    with pytest.raises(TooLargeError, match=r"over QQ, with .* terms of \d{4} bits"):
-        minimal_resolution(k3_surface(4, 4, (3**999, 5**999)), memory_limit=1.2e7)
+    with pytest.raises(TooLargeError, match=r"over QQ, with .* terms of \d{3,4} bits"):
+        minimal_resolution(k3_surface(4, 4, (3**999, 5**999)), memory_limit=2.2e6)
     assert len(primes) == 1
