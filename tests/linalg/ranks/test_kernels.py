@@ -11,6 +11,7 @@ from sage_svdcomplex.linalg.ranks.methods import exact_ranks, krylov, operators
 
 # The largest narrow prime, the least wide one, and the largest of all.
 PRIMES = [1009, 32003, 4194301, 4194319, 2**31 - 1]
+SMALL_PRIMES = [2, 3, 7, 53, 103]
 
 
 @pytest.fixture(params=kernels.INSTRUCTIONS)
@@ -21,6 +22,8 @@ def instructions(request, monkeypatch):
 
 
 def worst_residues(random, shape, p):
+    if p < 5:
+        return random.integers(0, p, shape)
     return random.choice([p // 2, p // 2 - 1], shape) * random.choice([1, 1, 1, -1], (shape[0], 1))
 
 
@@ -69,7 +72,7 @@ def test_elimination_over_the_integers(largest):
     assert (result.ranks[0], result.final[0]) == (flint().fmpz_mat(A.tolist()).rank(), True)
 
 
-@pytest.mark.parametrize("p", PRIMES)
+@pytest.mark.parametrize("p", [*SMALL_PRIMES, *PRIMES])
 def test_krylov(p, instructions):
     for A, rank in matrices(p):
         operator = as_operator(A, p)
@@ -88,10 +91,10 @@ def test_the_complement_of_a_triangle(p, instructions, monkeypatch):
         formed = complement.transposed_array().astype(int) % p
         assert (complement.T.transposed_array().astype(int) % p == formed.T).all()
         assert size + (formed.size and flint().nmod_mat(formed.tolist(), p).rank()) == rank
-        assert p == 2 or size == rank or size + krylov.krylov_rank(complement, 999) == rank
+        assert size == rank or size + krylov.krylov_rank(complement, 999) == rank
 
 
-@pytest.mark.parametrize("p", PRIMES[1:])
+@pytest.mark.parametrize("p", [2, 5, *PRIMES[1:]])
 @pytest.mark.parametrize("shape", [(13, 13), (3, 150), (17, 1), (8, 6)])
 def test_krylov_on_tiles(p, shape, instructions, monkeypatch):
     monkeypatch.setattr(krylov, "_SIDE_FOR_A_THREAD", 20)
@@ -106,13 +109,39 @@ def test_krylov_on_tiles(p, shape, instructions, monkeypatch):
     assert rank == flint().nmod_mat(whole.tolist(), p).rank()
 
 
-@pytest.mark.parametrize("p", [3, 7, 31, 101])
-def test_a_krylov_run_that_falls_short_is_no_rank(p):
-    """Over so small a field the process breaks down all the time."""
-    A, rank = list(matrices(p))[3]
-    operator = as_operator(A, p)
-    runs = [krylov._Lanczos(operator, operator.T) for _ in range(40)]
-    found = [(run.run(999), run.missed()) for run in runs]
-    assert any(size < rank for size, _ in found)
-    assert all(size + missed <= rank for size, missed in found)
-    assert {krylov.krylov_rank(operator, 999) for _ in range(10)} <= {rank, None}
+@pytest.mark.parametrize("p", [2, 3, 2**31 - 1])
+@pytest.mark.parametrize(("size", "shears"), [(1, 3), (2, 1), (37, 0), (37, 3), (200, 4)])
+def test_a_mixer_is_symmetric_and_invertible(p, size, shears, instructions):
+    mixer = operators.Mixer(size, p, shears, np.random.default_rng(size))
+    identity, columns = as_operator(np.eye(size, dtype=int), p).fields(), []
+    for start in range(0, size, operators.LANES):
+        x, y = operators.zero_vectors(size), operators.zero_vectors(size)
+        x[:] = operators.encoded(np.eye(size, operators.LANES, -start, dtype=int), p)
+        operators.apply(identity, x, y, p, mixer)
+        columns.append(operators.decoded(y, p))
+    M = np.hstack(columns)[:, :size].astype(int) % p
+    assert (M == M.T).all() and flint().nmod_mat(M.tolist(), p).rank() == size
+
+
+def many_equal_blocks(p):
+    """Each has rank 1, and its transpose times it is zero. Most rows and columns are empty."""
+    return sparse.block_diag([np.ones((p, p), int)] * 150 + [np.zeros((700, 600), int)]), 150
+
+
+@pytest.mark.parametrize("p", [2, 3, 5])
+def test_krylov_on_a_matrix_that_no_diagonal_helps(p, monkeypatch):
+    monkeypatch.setattr(krylov, "_SIDE_FOR_A_THREAD", 20)
+    A, rank = many_equal_blocks(p)
+    assert {krylov.krylov_rank(as_operator(A, p), 9999) for _ in range(5)} == {rank}
+
+
+@pytest.mark.parametrize("p", [2, 3, 5])
+def test_a_krylov_run_that_falls_short_is_no_rank(p, monkeypatch):
+    """With diagonal matrices alone, the process breaks down over so small a field."""
+    A, rank = many_equal_blocks(p)
+    operator, probes = as_operator(A, p), krylov.probes_for(p)
+    runs = [krylov._Lanczos(operator, operator.T, 0, probes) for _ in range(3)]
+    found = [(run.run(9999), run.missed()) for run in runs]
+    assert all(size + probes < rank and missed == probes for size, missed in found)
+    monkeypatch.setattr(krylov, "Mixer", lambda n, p, _, random: operators.Mixer(n, p, 0, random))
+    assert krylov.krylov_rank(operator, 9999) is None

@@ -7,7 +7,7 @@
 #include "lanes.h"
 
 enum { PARTIAL_SUMS, WORKERS };
-enum { ALL = (1 << LANES) - 1, SPINS = 2000 };
+enum { ALL = (1 << LANES) - 1, SPINS = 2000, PROBE_BLOCKS = 4 };
 
 /* A product finds the `unknowns` first, and writes them after the `width` entries of its vector. They
  * come in stages, each with the row where it ends and whether threads may share it. */
@@ -17,17 +17,27 @@ typedef struct {
     const struct { int64_t end, is_shared; } *stages;
 } Operator;
 
-/* B is backward * inner * forward, and `outer` is the preconditioner; both are diagonal.
- * The block P of the recurrence is `previous` times `factor`. */
+/* A symmetric matrix. It is diagonal if it has no steps, and otherwise their product. A step
+ * replaces the rows of a vector from `first` on; each is made from itself and from rows that stay. */
+typedef struct {
+    const Code *diagonal;
+    int64_t step_count;
+    const struct { Matrix rows; int64_t first; } *steps;
+} Mixer;
+
+/* B is backward * inner * forward, and `outer` is the preconditioner. The block P of the recurrence
+ * is `previous` times `factor`. The vectors of the test fill `probes` lanes, in blocks of `length`
+ * rows; `unmixed` has room for one block. */
 typedef struct {
     Operator forward, backward;
-    const Code *inner, *outer;
-    Row *current, *previous, *image, *next, *probe, *solution;
+    Mixer inner, outer;
+    Row *current, *previous, *image, *next, *unmixed, *probe, *solution;
+    int64_t probes, length;
     Square factor;
     int64_t p, chosen, rank, finished;
 } State;
 
-typedef struct { Square gram[3]; } Grams;
+typedef struct { Square gram[2 + PROBE_BLOCKS]; } Grams;
 
 typedef struct {
     State *state;
@@ -72,6 +82,18 @@ static void substitute(Team *team, int64_t number, const Operator *A, Row *x, do
         wait_for_all(team);
     }
 }
+
+static void mix(Team *team, int64_t number, const Mixer *M, Row *x, double p) {
+    for (int64_t k = 0; k < M->step_count; k++) {
+        const Matrix *A = &M->steps[k].rows;
+        loops()->multiply(A, A->rows * number / team->threads, A->rows * (number + 1) / team->threads, x, x + M->steps[k].first, p);
+        wait_for_all(team);
+    }
+}
+
+static int lanes_of_block(const State *S, int b) { return S->probes - b * LANES > HALF ? LANES : HALF; }
+
+#define FOR_PROBE_BLOCKS(b, S) for (int b = 0; b * LANES < (S)->probes; b++)
 
 /* A row of residues becomes that of row + factor * other, for any prime below 2^31. */
 static void add_multiple(double *restrict row, double factor, const double *restrict other, double p) {
@@ -124,15 +146,15 @@ static int64_t invert(Square G, int64_t mask, int64_t early, Square *inverse, in
 
 /* What one step multiplies the blocks by. */
 typedef struct {
-    Square inverse, of_current, of_previous, of_previous_kept, of_solution;
+    Square inverse, of_current, of_previous, of_previous_kept, of_solution[PROBE_BLOCKS];
     int64_t chosen;
 } Step;
 
 static Step plan_step(const Team *team, const State *S) {
     const int64_t p = S->p;
-    Square G[3] = {0};
+    Square G[2 + PROBE_BLOCKS] = {0};
     Step step;
-    for (int g = 0; g < 3; g++)
+    for (int g = 0; (g - 2) * LANES < S->probes; g++)
         for (int i = 0; i < LANES; i++)
             for (int j = 0; j < LANES; j++) {
                 int mirrored = g < 2 && i >= HALF && j < HALF;
@@ -151,7 +173,7 @@ static Step plan_step(const Team *team, const State *S) {
     for (int j = 0; j < LANES; j++) step.of_current.at[j][j] += !(step.chosen >> j & 1);
     step.of_previous = product(&S->factor, &G[0], -1, step.chosen, p);
     step.of_previous_kept = product(&S->factor, &unit, 1, ~step.chosen, p);
-    step.of_solution = product(&step.inverse, &G[2], -1, ALL, p);
+    FOR_PROBE_BLOCKS(b, S) step.of_solution[b] = product(&step.inverse, &G[2 + b], -1, ALL, p);
     return step;
 }
 
@@ -161,16 +183,25 @@ static void recur(const State *S, const Step *step, int64_t first, int64_t rows)
     for (int j = 0; j < LANES; j++)
         for (int64_t i = 0; i < rows && !(step->chosen >> j & 1); i++)
             next[i].words[j % HALF] &= j < HALF ? 0xFFFFFFFFu : 0xFFFFFFFF00000000u;
-    loops()->add_times(next, current, &step->of_current, previous, &step->of_previous, rows, S->p);
-    loops()->add_times(S->solution + first, current, &step->of_solution, NULL, NULL, rows, S->p);
+    loops()->add_times(next, current, &step->of_current, previous, &step->of_previous, LANES, rows, S->p);
+    FOR_PROBE_BLOCKS(b, S)
+        loops()->add_times(S->solution + b * S->length + first, current, &step->of_solution[b], NULL, NULL, lanes_of_block(S, b), rows, S->p);
     if (step->chosen == ALL) return;
     Row kept[TERMS] = {0};
-    loops()->add_times(kept, current, &step->inverse, previous, &step->of_previous_kept, rows, S->p);
+    loops()->add_times(kept, current, &step->inverse, previous, &step->of_previous_kept, LANES, rows, S->p);
     memcpy(current, kept, BYTES(Row, rows));
 }
 
 #define FOR_PIECES(start, end, first, last) \
     for (int64_t start = (first), end; end = start + TERMS < (last) ? start + TERMS : (last), start < (last); start = end)
+
+/* Adds some rows to the products of blocks. `unmixed` has those rows of B times the current block. */
+static void add_grams(const State *S, Grams *grams, const Row *unmixed, int64_t first, int64_t rows) {
+    loops()->add_gram(&grams->gram[0], S->current + first, unmixed, LANES, 1, rows, S->p);
+    loops()->add_gram(&grams->gram[1], unmixed, S->next + first, LANES, 1, rows, S->p);
+    FOR_PROBE_BLOCKS(b, S)
+        loops()->add_gram(&grams->gram[2 + b], S->current + first, S->probe + b * S->length + first, lanes_of_block(S, b), 0, rows, S->p);
+}
 
 /* Every thread keeps its own copy of the state, and works on its own rows of the blocks. */
 static void work(Team *team, int64_t number) {
@@ -184,21 +215,28 @@ static void work(Team *team, int64_t number) {
         FOR_PIECES(start, end, a0, a1) {
             Row *image = S.image + start * A->tile_height;
             loops()->multiply(A, start, end, S.current, S.image, S.p);
-            loops()->scale(image, image, S.inner + start * A->tile_height, (end - start) * A->tile_height, S.p);
+            if (!S.inner.step_count)
+                loops()->scale(image, image, S.inner.diagonal + start * A->tile_height, (end - start) * A->tile_height, S.p);
         }
         wait_for_all(team);
+        mix(team, number, &S.inner, S.image, S.p);
         substitute(team, number, &S.backward, S.image, S.p);
         Grams grams = {0};
         FOR_PIECES(top, bottom, t0, t1) {
             loops()->multiply(T, top, bottom, S.image, S.next, S.p);
             FOR_PIECES(start, end, top * T->tile_height, bottom * T->tile_height) {
-                Row unscaled[TERMS];
-                memcpy(unscaled, S.next + start, BYTES(Row, end - start));
-                loops()->scale(S.next + start, unscaled, S.outer + start, end - start, S.p);
-                loops()->add_gram(&grams.gram[0], S.current + start, unscaled, LANES, 1, end - start, S.p);
-                loops()->add_gram(&grams.gram[1], unscaled, S.next + start, LANES, 1, end - start, S.p);
-                loops()->add_gram(&grams.gram[2], S.current + start, S.probe + start, HALF, 0, end - start, S.p);
+                Row unmixed[TERMS];
+                memcpy(S.outer.step_count ? S.unmixed + start : unmixed, S.next + start, BYTES(Row, end - start));
+                if (S.outer.step_count) continue;
+                /* A diagonal needs no other rows, so these are finished while they are in the cache. */
+                loops()->scale(S.next + start, unmixed, S.outer.diagonal + start, end - start, S.p);
+                add_grams(&S, &grams, unmixed, start, end - start);
             }
+        }
+        if (S.outer.step_count) {
+            wait_for_all(team);
+            mix(team, number, &S.outer, S.next, S.p);
+            FOR_PIECES(start, end, first, last) add_grams(&S, &grams, S.unmixed + start, start, end - start);
         }
         team->partial[number] = grams;
         wait_for_all(team);
@@ -227,6 +265,7 @@ static void *helper(void *argument) {
 int krylov_steps(Call *call, State *state, int64_t steps, int64_t threads) {
     BEGIN(call);
     heed_stop(call);
+    if (state->probes > PROBE_BLOCKS * LANES) give_up(call, BAD_INPUT);
     Team team = {state, RESIZE(call, PARTIAL_SUMS, Grams, threads), 1, steps, 0, 0, 0};
     Worker *workers = RESIZE(call, WORKERS, Worker, threads);
     int64_t count = 1;
@@ -241,11 +280,12 @@ int krylov_steps(Call *call, State *state, int64_t steps, int64_t threads) {
     return DONE;
 }
 
-/* y = diag(scale) A x, where a null scale stands for the identity. */
-int apply_operator(Call *call, const Operator *A, const Code *scale, Row *x, Row *y, int64_t p) {
+/* y = M A x, where a null M stands for the identity. */
+int apply_operator(Call *call, const Operator *A, const Mixer *M, Row *x, Row *y, int64_t p) {
     Team alone = {.threads = 1};
     substitute(&alone, 0, A, x, p);
     loops()->multiply(&A->outputs, 0, A->outputs.rows, x, y, p);
-    if (scale) loops()->scale(y, y, scale, A->outputs.rows * A->outputs.tile_height, p);
+    if (M && M->step_count) mix(&alone, 0, M, y, p);
+    else if (M) loops()->scale(y, y, M->diagonal, A->outputs.rows * A->outputs.tile_height, p);
     return call->status;
 }

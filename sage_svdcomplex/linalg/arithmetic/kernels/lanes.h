@@ -49,9 +49,9 @@ typedef struct {
      * lower left quarter is left out. */
     void (*add_gram)(Square *G, const Row *X, const Row *Y, int lanes, int symmetric, int64_t rows,
                      double p);
-    /* Z += X C + Y D, for at most TERMS rows. If Y is null, only the first HALF lanes of Z matter. */
+    /* Z += X C + Y D, for at most TERMS rows. If Y is null, only the first `lanes` of Z matter. */
     void (*add_times)(Row *Z, const Row *X, const Square *C, const Row *Y, const Square *D,
-                      int64_t rows, double p);
+                      int lanes, int64_t rows, double p);
     /* Adds the independent rows of the batch to the basis, and lists their numbers. */
     void (*absorb)(Echelon *E, int32_t *numbers, double p);
 } Loops;

@@ -177,7 +177,7 @@ STEP void add_rows(Sum (*sums)[2], double (*x)[LANES], const Square *C, int coun
 }
 
 STEP void add_times_with(Row *Z, const Row *X, const Square *C, const Row *Y, const Square *D,
-                         int64_t rows, Modulus m) {
+                         int lanes, int64_t rows, Modulus m) {
     enum { HEIGHT = REGISTERS / 2 };
     _Alignas(64) double x[TERMS + HEIGHT][LANES], y[TERMS + HEIGHT][LANES];
     to_doubles(x, X, rows, m), to_doubles(y, Y, Y ? rows : 0, m);
@@ -186,17 +186,18 @@ STEP void add_times_with(Row *Z, const Row *X, const Square *C, const Row *Y, co
         for (int lane = 0; lane < HALF; lane += WIDTH) {
             Sum sums[HEIGHT][2] = {0};
             if (Y) add_rows(sums, x + top, C, HEIGHT, lane, 2, m), add_rows(sums, y + top, D, HEIGHT, lane, 2, m);
+            else if (lanes > HALF) add_rows(sums, x + top, C, HEIGHT, lane, 2, m);
             else add_rows(sums, x + top, C, HEIGHT, lane, 1, m);
             for (int i = 0; i < HEIGHT; i++) {
                 if (top + i >= rows) continue;
                 Words words = *(Words *)(Z[top + i].words + lane);
                 sums[i][0].low += decoded(words, 0, m), sums[i][1].low += decoded(words, 1, m);
-                store(Z + top + i, lane, reduce(&sums[i][0], m), Y ? reduce(&sums[i][1], m) : (Vector){0}, m);
+                store(Z + top + i, lane, reduce(&sums[i][0], m), lanes > HALF ? reduce(&sums[i][1], m) : (Vector){0}, m);
             }
         }
 }
-FOR_EACH_PRIME(add_times, (Row *Z, const Row *X, const Square *C, const Row *Y, const Square *D, int64_t rows),
-               (Z, X, C, Y, D, rows))
+FOR_EACH_PRIME(add_times, (Row *Z, const Row *X, const Square *C, const Row *Y, const Square *D, int lanes, int64_t rows),
+               (Z, X, C, Y, D, lanes, rows))
 
 /* Four vectors of each of COLUMNS columns make a block of sums that fits the registers. */
 enum { GROUP = 4, COLUMNS = REGISTERS / GROUP };

@@ -7,10 +7,12 @@ came from, while its sides are shorter by the size of the triangle.
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ....runtime import interrupts, memory
 from ...arithmetic import kernels
@@ -22,6 +24,8 @@ LANES = 16
 _NARROW = 1 << 22
 _SHARED_ROWS = 256
 """A stage of a substitution with fewer rows is not worth sharing between threads."""
+_LINKS = 2
+"""A shear adds so many entries to each."""
 
 
 def encoded(residues: np.ndarray, p: int) -> np.ndarray:
@@ -132,13 +136,52 @@ class Complement:
 Operator = Tiled | Complement
 
 
+class Mixer:
+    """A random invertible symmetric matrix L' D L, where D is diagonal.
+
+    L is a product of ``shears``: each adds, to every entry in one half of a vector, multiples of a
+    few random entries in the other half. So L and its inverse are both quick to apply, and both
+    spread one entry over many.
+    """
+
+    def __init__(self, size: int, p: int, shears: int, generator: np.random.Generator) -> None:
+        diagonal = generator.integers(1, p, size)
+        halves = np.split(np.arange(size), [size // 2])
+        down, up = [], []
+        for k in range(shears if size > 1 else 0):
+            own, other = halves[k % 2], halves[1 - k % 2]
+            # Each entry of either half has about equally many links.
+            ends = [np.resize(generator.permutation(len(other)), len(own)) for _ in range(_LINKS)]
+            places = np.tile(np.arange(len(own)), _LINKS), np.concatenate(ends)
+            values = generator.integers(1, p, _LINKS * len(own))
+            C = sparse.coo_matrix((values, places), shape=(len(own), len(other)))
+            # The middle two steps, a shear and its transpose, take in D.
+            scale = diagonal if k == shears - 1 else np.ones(size, dtype=np.int64)
+            down.append(_step(own, other, sparse.diags(scale[own], dtype=int) @ C, scale, p))
+            up.append(_step(other, own, C.T, scale, p))
+        self._steps = down + up[::-1]
+        self._listed = kernels.structure(*itertools.chain(*self._steps))
+        self._diagonal = encoded(diagonal, p)
+
+    def fields(self) -> list[Any]:
+        """The structure ``Mixer`` of ``kernels/krylov.c``."""
+        return [self._diagonal, len(self._steps), self._listed]
+
+
+def _step(own: np.ndarray, other: np.ndarray, C: Any, scale: np.ndarray, p: int) -> list[Any]:
+    """The ``own`` entries of a vector are scaled, and gain C times the ``other`` ones."""
+    C = C.tocoo()
+    places = np.r_[np.arange(len(own)), C.row], np.r_[own, other[C.col]]
+    A = sparse.csr_matrix((np.r_[scale[own], C.data], places), shape=(len(own), len(scale)))
+    return [*_rows(A, encoded(A.data % p, p)), 1, 1, None, int(own[0])]
+
+
 def apply(
-    fields: list[Any], x: np.ndarray, y: np.ndarray, p: int, scale: np.ndarray | None = None
+    fields: list[Any], x: np.ndarray, y: np.ndarray, p: int, mixer: Mixer | None = None
 ) -> None:
-    """y = diag(scale) A x, for the ``fields`` of an operator. x has room for the unknowns too."""
-    kernels.run(
-        "apply_operator", "a product", kernels.structure(*fields), scale, x, y, p, brief=True
-    )
+    """y = A x, or the mixer times that, for the ``fields`` of A. x has room for the unknowns."""
+    operator, after = kernels.structure(*fields), mixer and kernels.structure(*mixer.fields())
+    kernels.run("apply_operator", "a product", operator, after, x, y, p, brief=True)
 
 
 def triangular_complement(A: Any, p: int) -> tuple[Complement, np.ndarray, np.ndarray]:
