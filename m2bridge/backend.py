@@ -59,11 +59,15 @@ class Basis:
 class Backend:
     """Macaulay2 is started, and builds the module, when it is first asked something.
 
-    If the session loses its process, the module is built again.
+    If the session loses its process, the module is built again. If it ``takes_integers``, a program
+    may end in a module over ZZ, which is then read over QQ.
     """
 
-    def __init__(self, source: Source, session: Session | None = None) -> None:
+    def __init__(
+        self, source: Source, session: Session | None = None, takes_integers: bool = False
+    ) -> None:
         self.source, self.session = source, session or shared_session()
+        self._takes_integers = takes_integers
         self._is_shared, self._number = session is None, 0
         self._process: Process | None = None
         self._facts: dict[str, Any] = {}
@@ -161,15 +165,15 @@ class Backend:
 
     def _send(self) -> Any:
         source, call = self.source, self.session._call
-        arguments, name = source._arguments, None
+        arguments, name, options = source._arguments, None, (source._degrees, self._takes_integers)
         if source._handler == "program":
             text, directory, name = arguments
             arguments = with_last_call_postponed(text), directory, name
         try:
             with _blaming(source):
-                return call("build", self._number, source._handler, arguments, source._degrees)
+                return call("build", self._number, source._handler, arguments, *options)
         except InputError as error:
-            facts = name and call("build from what was left", self._number, source._degrees)
+            facts = name and call("build from what was left", self._number, *options)
             if not facts:
                 raise
             warnings.warn(f"{error}; taking {name} as it was by then", RuntimeWarning, stacklevel=2)

@@ -68,7 +68,9 @@ def backend_of(module: GradedModule) -> Backend:
     return module._backend
 
 
-def require_polynomial_ring(backend: Backend, what: str) -> None:
+def require_polynomial_ring(
+    backend: Backend, what: str, over: str = "QQ or a finite field"
+) -> None:
     facts = backend.facts()
     rings = {
         "an exterior algebra": facts["skew"],
@@ -77,6 +79,6 @@ def require_polynomial_ring(backend: Backend, what: str) -> None:
     }
     if ring := next(filter(rings.get, rings), None):
         raise InputError(
-            f"{what} needs a commutative polynomial ring over QQ or a finite field, and this "
+            f"{what} needs a commutative polynomial ring over {over}, and this "
             f"module is over {ring}; betti_table takes it"
         )

@@ -70,6 +70,7 @@ load "./families.m2"
 load "./schreyer.m2"
 load "./reduction.m2"
 load "./quotients.m2"
+load "./integers.m2"
 load "./legacy.m2"
 
 printFrame("ready " | version#"VERSION")

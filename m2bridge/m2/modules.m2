@@ -62,18 +62,19 @@ factsOfRecord = (record, grading) -> (
         "skew" => skewVariables R, "is_quotient" => numcols record#"relations" > 0,
         "has_parameters" => not isCoefficientField coefficientRing R}))
 
-keepValue = (number, X, regrading) -> (
+keepValue = (number, X, regrading, takesIntegers) -> (
+    if takesIntegers then X = withFractions X;
     f := presentationOf X;
     merge(keepModule(number, f, regrading),
         merge(limitsOf X, hashTable {"names" => toString \ gens ring f#0}, first), first))
 
-handlers#"build" = (number, name, arguments, regrading) -> (
-    if name == "program" then keepValue(number, lastValueOf toSequence arguments, regrading)
+handlers#"build" = (number, name, arguments, regrading, takesIntegers) -> (
+    if name == "program" then keepValue(number, lastValueOf toSequence arguments, regrading, takesIntegers)
     else keepModule(number, builders#name toSequence arguments, regrading))
 
 -- After a program has failed: the value that its variable had by then, or null.
-handlers#"build from what was left" = (number, regrading) ->
-    if valueLeft =!= null then keepValue(number, valueLeft, regrading)
+handlers#"build from what was left" = (number, regrading, takesIntegers) ->
+    if valueLeft =!= null then keepValue(number, valueLeft, regrading, takesIntegers)
 
 handlers#"heft" = multidegrees -> heftOf multidegrees
 

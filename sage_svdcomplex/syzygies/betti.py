@@ -6,6 +6,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -92,13 +93,24 @@ def betti_table(
         raise InputError(
             'floating point alone proves nothing; expected certify or ranks="svd", not both'
         )
+    ranks, limits = "exact" if certify else ranks, (length_limit, degree_limit, row, entry)
+    job = job_of(limits, ranks, progress, executor, checkpoint, memory_limit)
+    return table_of(M, replace(job, method=method, engine=engine), rtol, degrees, session)
+
+
+def job_of(
+    limits: tuple[Any, ...],
+    ranks: str,
+    progress: bool,
+    executor: Executor | None,
+    checkpoint: str | os.PathLike[str] | None,
+    memory_limit: float | None,
+) -> Job:
+    """From the user's options. The ``limits`` are the arguments of ``Window.of``."""
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not {executor!r:.60}")
     limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
-    window = Window.of(length_limit, degree_limit, row, entry)
-    ranks = "exact" if certify else ranks
-    job = Job(window, ranks, Progress(progress), executor, checkpoint, limit, method, engine)
-    return table_of(M, job, rtol, degrees, session)
+    return Job(Window.of(*limits), ranks, Progress(progress), executor, checkpoint, limit)
 
 
 def table_of(
@@ -244,7 +256,9 @@ def our_errors() -> Iterator[None]:
         raise kind(str(error)) from None
 
 
-def backend_for(M: Any, session: Session | None, degrees: Any = None) -> Backend:
+def backend_for(
+    M: Any, session: Session | None, degrees: Any = None, takes_integers: bool = False
+) -> Backend:
     if isinstance(M, Backend):
         return M
     if isinstance(M, GradedModule):
@@ -261,7 +275,8 @@ def backend_for(M: Any, session: Session | None, degrees: Any = None) -> Backend
             "a built-in family, or the result of points, apolar or equations; "
             f"not {type(M).__name__}"
         )
-    return Backend(graded_by(M if isinstance(M, Source) else program(M), degrees), session)
+    source = graded_by(M if isinstance(M, Source) else program(M), degrees)
+    return Backend(source, session, takes_integers)
 
 
 def over_a_polynomial_ring(backend: Backend, what: str) -> Module:
