@@ -195,6 +195,13 @@ def cokernel(
     return Source("a cokernel", "presentation", (*ring, shifts, terms))
 
 
+def reduced_cokernel(
+    columns: Sequence[Sequence[Term]], weights: Sequence[int], degrees: Sequence[int], p: int
+) -> Source:
+    """``cokernel``, for terms that were checked and reduced already. The prime has any length."""
+    return Source("a cokernel", "presentation", (p, [], weights, degrees, columns))
+
+
 def checked_characteristic(value: Any) -> int:
     characteristic = integer(value, "the characteristic", 0)
     if characteristic and not gmpy2.is_prime(characteristic):

@@ -23,6 +23,9 @@ scalarText = c -> (
     else if kk === QQ or kk === ZZ then toString c
     else toString lift(c, ZZ))
 
+-- Whether the engine prints the elements of a field as plain numbers.
+isPrintable = kk -> not (instance(kk, GaloisField) or isLongPrimeField kk or internal "raw" === null)
+
 printingRing = memoize(kk -> kk(monoid [Variables => 1, DegreeRank => 0]))
 
 -- The sum of the rows, with row i times factor i. A sum grows one term at a time, which is quadratic, so
@@ -38,7 +41,7 @@ summedRows = (f, factor) -> (
 sparseText = m -> (
     kk := ring m;
     if m == 0 then return "";
-    if instance(kk, GaloisField) or internal "raw" === null
+    if not isPrintable kk
     then return demark(" ", apply(entries transpose m, column -> (
         rows := occupied column;
         if #rows == 0 then "0"
@@ -64,7 +67,7 @@ termCount = f -> sum(flatten entries if isWorthFolding f then folded f else f, s
 -- The number of columns, the entries, and whether they are folded. The engine prints them a hundred times
 -- faster than termsOf.
 polynomialsOf = f -> (
-    if f == 0 or instance(coefficientRing ring f, GaloisField) or internal "raw" === null
+    if f == 0 or not isPrintable coefficientRing ring f
     then return {numcols f, termsOf f, false};
     {numcols f, Verbatim {toString (internal "raw") if isWorthFolding f then folded f else f}, isWorthFolding f})
 

@@ -2,6 +2,7 @@
 
 fieldOf = (p, modulus) -> (
     if p == 0 then QQ
+    else if p >= 2^64 then longPrimeField p
     else if #modulus == 0 then ZZ/p
     else (
         P := (ZZ/p)(monoid [Variables => 1]);

@@ -10,6 +10,16 @@ quotientOf = (record, cuts) -> remember(record, ("quotient", cuts), () -> (
     (if #others == 0 and same degreesOf target G then forceGB G else gb applyCuts(G, others),
         select(variables, j -> all(cuts, cut -> cut#0 != j)))))
 
+-- Those outside the span of some terms. Macaulay2 cannot list them over a long prime field, but any field will do.
+standardMonomials = (leads, topDegree) -> (
+    (R, F) := (ring leads, target leads);
+    if not isLongPrimeField coefficientRing R
+    then return map(F, , cover basis(lowestDegree leads, topDegree, cokernel leads));
+    T := polynomialRing(QQ, weightsOf R);
+    movedTo := (S, f) -> map(S^(-degreesOf F), S^(-degreesOf source f), applyTable(entries f,
+        m -> if m == 0 then 0_S else S_(take(first exponents m, numgens S))));
+    movedTo(R, standardMonomials(movedTo(T, leads), topDegree)))
+
 -- The standard monomials through degree `top`, and for each variable the monomials whose products
 -- with it lie in that range, with the matrix of their normal forms.
 handlers#"tables" = (number, cuts, topDegree) -> (
@@ -17,7 +27,7 @@ handlers#"tables" = (number, cuts, topDegree) -> (
     G := gens basisOf;
     (R, F) := (ring G, target G);
     cutAway := rowOf(R, (gens R)_(select(numgens R, j -> not member(j, remaining))));
-    B := map(F, , cover basis(lowestDegree G, topDegree, cokernel(leadTerm G | cutAway ** F)));
+    B := standardMonomials(leadTerm G | cutAway ** F, topDegree);
     atOrigin := map(coefficientRing R, R, toList(numgens R : 0));
     hashTable {
         "monomials" => polynomialsOf B,

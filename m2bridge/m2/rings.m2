@@ -1,6 +1,15 @@
 -- The user's ring as polynomials over a field, some of them skew, modulo relations.
 
-isCoefficientField = kk ->
+-- Macaulay2 has ZZ/p only below 2^64, but it computes in a quotient of ZZ[] that is declared a field.
+longPrimeField = p -> (
+    A := ZZ(monoid [Variables => 0, DegreeRank => 0]);
+    kk := toField(A / ideal(p * 1_A));
+    kk#"long prime" = true;
+    kk)
+
+isLongPrimeField = kk -> kk#?"long prime"
+
+isCoefficientField = kk -> isLongPrimeField kk or
     kk === QQ or isFinitePrimeField kk or instance(kk, GaloisField) or instance(kk, InexactField)
 
 fieldUnder = S -> (
