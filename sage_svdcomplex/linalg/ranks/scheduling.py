@@ -6,15 +6,14 @@ import contextlib
 import functools
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
+from typing import Protocol, TypeVar
 
 from ...runtime import interrupts
 from ...runtime.cores import as_worker, cores, limit_blas
 from ...runtime.errors import SVDComplexError
 from ...runtime.progress import Progress, reporting_to
-from .methods.block_ranks import BlockRanks
-from .tasks import Task
 
-Result = dict[int, BlockRanks]
+Result = TypeVar("Result", covariant=True)
 
 _SERIAL_SECONDS = 0.03
 """Less work than this does not repay the start of threads."""
@@ -22,8 +21,14 @@ _SHARED_SECONDS = 0.3
 """A task of this length is long enough for the cores to share it well."""
 
 
+class Runnable(Protocol[Result]):
+    """A task. It carries all that it needs, so it can run in any process."""
+
+    def run(self) -> Result: ...
+
+
 def _as_worker(
-    task: Task, stop: interrupts.Stop, listener: Callable[[float], None] | None
+    task: Runnable[Result], stop: interrupts.Stop, listener: Callable[[float], None] | None
 ) -> Result:
     with as_worker(), reporting_to(listener):
         return stop.run(task.run)
@@ -48,7 +53,10 @@ def _explaining_a_lost_cluster() -> Iterator[None]:
 
 
 def run_all(
-    tasks: Sequence[Task], costs: Sequence[float], executor: Executor | None, progress: Progress
+    tasks: Sequence[Runnable[Result]],
+    costs: Sequence[float],
+    executor: Executor | None,
+    progress: Progress,
 ) -> Generator[tuple[int, Result], None, None]:
     """The index and result of each task, as they finish. The longest start first."""
     order, left = sorted(range(len(tasks)), key=lambda k: -costs[k]), sum(costs)

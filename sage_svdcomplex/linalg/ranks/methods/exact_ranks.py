@@ -82,7 +82,7 @@ def exact_ranks(
 
     result = BlockRanks(np.zeros(count, dtype=int), np.ones(count, dtype=bool))
     if p < PRIME_LIMIT and A.values.dtype != object:
-        done = _sparse_pivots(A.to_scipy(), blocks, upper, p, effort)
+        done = sparse_pivots(A.to_scipy(), blocks, upper, p, effort)
         result.ranks += np.bincount(blocks[done.pivot_columns], minlength=count)
         result.pivot_rows, result.pivot_columns = done.pivot_rows, done.pivot_columns
         if p:
@@ -94,9 +94,10 @@ def exact_ranks(
     return result
 
 
-def _sparse_pivots(
+def sparse_pivots(
     A: Any, blocks: np.ndarray, upper: np.ndarray, p: int, effort: float
 ) -> Elimination:
+    """Those of a CSR matrix modulo p. For p = 0 they are 1 or -1, and what is left is integral."""
     if not kernels.available() or abs(A.data).max(initial=0) >= PRIME_LIMIT:
         return eliminate(A, blocks, _Modular(p) if p else _UnitPivots())
     prices = [estimates.SPARSE_ENTRY, estimates.DENSE_ENTRY, estimates.DENSE_PRODUCT]

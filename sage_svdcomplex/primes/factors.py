@@ -1,0 +1,126 @@
+"""Factoring within a counted effort. What is not factored is kept."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import gmpy2
+
+from ..linalg.arithmetic.flint_library import flint
+from ..runtime import estimates, interrupts
+from ..runtime.effort import Budget
+
+_SMALL = 1 << 15
+
+_LEVELS = 24, 32, 40, 48, 56, 64, 72
+"""FLINT's elliptic curves find half the primes of so many bits, and nearly all with 8 fewer."""
+_LEVEL_GROWTH = 4.7
+_SIEVE_BITS = 10
+"""The quadratic sieve takes twice as long for every so many bits."""
+_PRIME_BITS = 512
+"""A longer number is not proved to be prime, and so stays unfactored."""
+
+
+def without(number: int, other: int) -> int:
+    """The greatest divisor of a nonzero number that has no prime in common with another.
+
+    >>> without(-360, 6)
+    5
+    """
+    rest = abs(gmpy2.mpz(number))
+    common = gmpy2.gcd(rest, other)
+    while common > 1:
+        rest //= common
+        common = gmpy2.gcd(rest, common * common)
+    return int(rest)
+
+
+@functools.cache
+def _small_primes() -> int:
+    return int(gmpy2.primorial(_SMALL))
+
+
+def small_factors(number: int) -> tuple[list[int], int]:
+    """Its primes below 2^15, and what is left without them."""
+    smooth = gmpy2.gcd(number, _small_primes())
+    return sorted(int(p) for p, _ in flint().fmpz(int(smooth)).factor()), without(number, smooth)
+
+
+@dataclass
+class Factors:
+    """A set of primes: those in ``primes``, and those that divide a key of ``unfactored``.
+
+    >>> factors = Factors.of([12, (2**31 - 1) * (2**61 - 1) ** 2, 5 * (2**31 - 1)])
+    >>> sorted(factors.primes), factors.unfactored
+    ([2, 3, 5, 2147483647, 2305843009213693951], {})
+
+    All these numbers are coprime. Each unfactored one has the count of the levels that were tried
+    on it.
+    """
+
+    primes: set[int] = field(default_factory=set)
+    unfactored: dict[int, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, numbers: Iterable[int]) -> Factors:
+        factors = cls()
+        for number in sorted(numbers):
+            small, rest = small_factors(number)
+            factors.primes.update(small)
+            factors._add(rest, 0)
+        return factors
+
+    def shared_with(self, numbers: Iterable[int]) -> Factors:
+        """The primes that also divide one of these numbers."""
+        listed = list(numbers)
+        shared = Factors({p for p in self.primes if any(number % p == 0 for number in listed)})
+        for own, tried in self.unfactored.items():
+            for number in listed:
+                shared._add(int(gmpy2.gcd(own, number)), tried)
+        return shared
+
+    def split(self, budget: Budget) -> None:
+        """Look for factors, always with the cheapest search that has not been made."""
+        while self.unfactored:
+            effort, is_sieved, number = min(map(self._next_search, self.unfactored))
+            if not budget.spend(effort):
+                return
+            interrupts.check()
+            tried, whole = self.unfactored.pop(number), flint().fmpz(number)
+            for part, _ in whole.factor() if is_sieved else whole.factor_smooth(_LEVELS[tried], 0):
+                self._add(int(part), tried + 1)
+
+    def _next_search(self, number: int) -> tuple[float, bool, int]:
+        """Its effort, and whether it is the sieve, which finds all factors. Else it is a level."""
+        bits, tried = max(number.bit_length(), 128), self.unfactored[number]
+        curves = estimates.CURVES * _LEVEL_GROWTH**tried * (bits / 512) ** 1.6
+        sieve = estimates.SIEVE * 2 ** min((bits - 160) / _SIEVE_BITS, 100)
+        is_sieved = sieve < _LEVEL_GROWTH * curves or tried >= len(_LEVELS)
+        return sieve if is_sieved else curves, is_sieved, number
+
+    def _add(self, number: int, tried: int) -> None:
+        """Take in a number. Two that have a common factor split each other."""
+        todo = [number]
+        while todo:
+            number = _root(without(todo.pop(), math.prod(self.primes)))
+            other = next((n for n in self.unfactored if gmpy2.gcd(n, number) > 1), None)
+            if other is not None and other != number:
+                del self.unfactored[other]
+                common = int(gmpy2.gcd(other, number))
+                todo += [other // common, number // common, common]
+            elif number.bit_length() <= _PRIME_BITS and flint().fmpz(number).is_prime():
+                self.primes.add(number)
+            elif number > 1:
+                self.unfactored.setdefault(number, tried)
+
+
+def _root(number: int) -> int:
+    """The least integer of which it is a power."""
+    exponent = 2
+    while number > 1 and gmpy2.is_power(number):
+        root, is_exact = gmpy2.iroot(number, exponent)
+        number, exponent = (int(root), exponent) if is_exact else (number, exponent + 1)
+    return number
