@@ -24,6 +24,7 @@ from .runtime.optional import provide_sage_side
 if TYPE_CHECKING:
     from .api import (
         BettiTable,
+        ExceptionalPrimes,
         MinimalResolution,
         apolar,
         as_complex,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         constant_strands,
         distance,
         equations,
+        exceptional_primes,
         from_macaulay2,
         graded_matrix,
         harmonic_basis,
@@ -71,6 +73,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BettiTable",
     "ExactMatrix",
+    "ExceptionalPrimes",
     "InputError",
     "MatrixComplex",
     "MinimalResolution",
@@ -85,6 +88,7 @@ __all__ = [
     "constant_strands",
     "distance",
     "equations",
+    "exceptional_primes",
     "from_macaulay2",
     "graded_matrix",
     "harmonic_basis",

@@ -16,6 +16,8 @@ from .interop.files import readers, storage
 from .interop.macaulay2 import source as macaulay2
 from .interop.sage import from_sage, modules, resolutions
 from .linalg.complexes import matrix_complex
+from .primes import result as found_primes
+from .primes import search
 from .resolutions import entry, result
 from .syzygies import betti, table
 from .syzygies.routes.inexact import data, vanishing
@@ -90,6 +92,7 @@ betti_table = _taking_sage(betti.betti_table, M=_module)
 nonminimal_betti_table = _taking_sage(betti.nonminimal_betti_table, M=_module)
 constant_strands = _taking_sage(betti.constant_strands, M=_module)
 minimal_resolution = _taking_sage(entry.minimal_resolution, M=_module)
+exceptional_primes = _taking_sage(search.exceptional_primes, M=modules.integral_module_from)
 points = _taking_files(data.points)
 samples = _taking_files(data.samples)
 vanishing_forms = _taking_sage(vanishing.vanishing_forms)
@@ -105,3 +108,4 @@ plot = plots.plot
 nonminimal_resolution = resolutions.nonminimal_resolution
 BettiTable = table.BettiTable
 MinimalResolution = result.MinimalResolution
+ExceptionalPrimes = found_primes.ExceptionalPrimes

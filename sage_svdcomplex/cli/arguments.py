@@ -48,6 +48,7 @@ def parser() -> argparse.ArgumentParser:
 
     _betti(command("betti", "the minimal Betti table of an ideal, a module or a set of points"))
     _resolve(command("resolve", "the minimal resolution of such a module, with its maps"))
+    _primes(command("primes", "every prime at which the Betti table of a module changes"))
     _svd(command("svd", "the homology, SVD or pseudoinverse of a complex"))
     paper = command("paper", "recompute the paper's examples, and fail on a mismatch")
     paper.add_argument("--full", action="store_true", help="add the long experiments")
@@ -108,15 +109,18 @@ def _module(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="of --gorenstein")
     parser.add_argument(
+        "--explain",
+        action="store_true",
+        help="say which route ran, and what was and was not proved",
+    )
+
+
+def _ways(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--engine",
         choices=["auto", "macaulay2"],
         default="auto",
         help="macaulay2 takes its own nonminimal resolution, as the paper does",
-    )
-    parser.add_argument(
-        "--explain",
-        action="store_true",
-        help="say which route ran, and what was and was not proved",
     )
     parser.add_argument("--rtol", type=float, help="the relative error of inexact data")
 
@@ -132,6 +136,7 @@ def _limits(large: argparse._ActionsContainer) -> None:
 
 def _resolve(parser: argparse.ArgumentParser) -> None:
     _module(parser)
+    _ways(parser)
     parser.add_argument("--length-limit", type=int, metavar="I")
     _limits(parser)
     _reading(parser)
@@ -148,6 +153,7 @@ def _resolve(parser: argparse.ArgumentParser) -> None:
 
 def _betti(parser: argparse.ArgumentParser) -> None:
     _module(parser)
+    _ways(parser)
     parser.add_argument(
         "--method", choices=["auto", "koszul", "schreyer", "monomial"], default="auto"
     )
@@ -158,6 +164,22 @@ def _betti(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--nonminimal", action="store_true", help="the table of the Schreyer resolution"
     )
+    _parts_and_large_runs(parser)
+    _files(parser).add_argument(
+        "--cancelled", action="store_true", help="show in the picture what cancelled"
+    )
+
+
+def _primes(parser: argparse.ArgumentParser) -> None:
+    _module(parser)
+    _parts_and_large_runs(parser)
+    _reading(parser)
+    parser.add_argument("--json", action="store_true", help="print what --output saves")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="also save the result")
+    parser.set_defaults(plot=None)
+
+
+def _parts_and_large_runs(parser: argparse.ArgumentParser) -> None:
     part = parser.add_argument_group("a part of the table")
     part.add_argument("--length-limit", type=int, metavar="I")
     part.add_argument("--degree-limit", type=int, metavar="DEGREE", help="internal degree, not row")
@@ -169,9 +191,6 @@ def _betti(parser: argparse.ArgumentParser) -> None:
         "--checkpoint", type=Path, metavar="DIR", help="keep finished blocks, and resume"
     )
     _limits(large)
-    _files(parser).add_argument(
-        "--cancelled", action="store_true", help="show in the picture what cancelled"
-    )
 
 
 def _svd(parser: argparse.ArgumentParser) -> None:

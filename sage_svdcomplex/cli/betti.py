@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
-import logging
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
 from typing import Any
 
 from m2bridge.errors import InputError
 from m2bridge.session import Session
 
+from .cluster import executor_at
 from .modules import input_files, reading_the_module
 
 
@@ -40,7 +38,7 @@ def _report(arguments: Namespace, module: Any, session: Session) -> None:
         table = nonminimal_betti_table(module, session=session, engine=arguments.engine, **limits)
     else:
         names = "method", "engine", "ranks", "rtol", "certify", "row", "entry", "checkpoint"
-        with _executor(arguments.scheduler) as executor, drawing_doubt(arguments):
+        with executor_at(arguments.scheduler) as executor, drawing_doubt(arguments):
             table = betti_table(
                 module,
                 executor=executor,
@@ -59,19 +57,3 @@ def _report(arguments: Namespace, module: Any, session: Session) -> None:
         print(f"{table.status}, by the {table.method} route{margin}{assumed}", file=sys.stderr)
         if arguments.points or arguments.samples:
             print(f"the file was read as {getattr(module, 'points', module)}", file=sys.stderr)
-
-
-@contextlib.contextmanager
-def _executor(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    from ..runtime.optional import require
-
-    try:
-        client = require("distributed").Client(address, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{address!r} is not the address of a scheduler: {error}") from None
-    logging.getLogger("distributed.client").disabled = True  # its tracebacks would bury our error
-    with client:
-        yield client.get_executor(pure=False)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from m2bridge import families
+from m2bridge.backend import Backend
 from m2bridge.errors import InputError
 from m2bridge.module import GradedModule
 from m2bridge.session import Session
@@ -20,7 +21,9 @@ from m2bridge.sources import Source, graded_by, program, written_out
 
 
 @contextlib.contextmanager
-def reading_the_module(arguments: Namespace) -> Iterator[tuple[Callable[[], Any], Session]]:
+def reading_the_module(
+    arguments: Namespace, takes_integers: bool = False
+) -> Iterator[tuple[Callable[[], Any], Session]]:
     """A function that gives the module or the points, and the Macaulay2 session."""
     # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
     importing = threading.Thread(target=_import_the_rest)
@@ -29,7 +32,10 @@ def reading_the_module(arguments: Namespace) -> Iterator[tuple[Callable[[], Any]
         importing.start()
         try:
             module: Any = source and graded_by(source, arguments.degrees)
-            if module and not written_out(module):
+            if module and not written_out(module) and takes_integers:
+                module = Backend(module, session, takes_integers)
+                module.facts()
+            elif module and not written_out(module):
                 module = GradedModule(module, session)
         finally:
             importing.join()

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass
 from typing import Any
 
 from ..linalg.arithmetic.exact import number_text
 from ..syzygies.evidence import Evidence
 from ..syzygies.table import BettiTable
+
+SCALED = "Scaling each relation to coprime integers took out"
+"""The start of the one sentence of the evidence that must be known to read the list."""
 
 _SHOWN_DIGITS = 60
 
@@ -31,20 +33,15 @@ class ExceptionalPrimes:
         return self.evidence.status
 
     def __repr__(self) -> str:
-        lines = ["Over QQ:", repr(self.generic)]
+        generic, lines = self.generic, ["Over QQ:", repr(self.generic)]
         for p, table in self.tables.items():
-            changes = (
-                f"{cell}:\0{self.generic[cell]}\0->\0{table[cell]}".replace(" ", "\0")
-                for cell in sorted({*table.entries, *self.generic.entries})
-                if table[cell] != self.generic[cell]
-            )
-            line = f"Modulo {p}, at (i, degree) = " + ", ".join(changes)
-            lines.append(textwrap.fill(line, 100, subsequent_indent="    ").replace("\0", " "))
-        which = "other prime" if self.tables else "prime"
-        if self.unsettled == 1:
-            return "\n".join([*lines, f"No {which} changes the table."])
-        doubt = f"No {which} changes the table, unless it divides {shown(self.unsettled)}."
-        return "\n".join([*lines, doubt])
+            lines.append(f"Modulo {p}, by (i, degree):")
+            cells = sorted({*table.entries, *generic.entries})
+            changes = [f"{c}: {generic[c]} -> {table[c]}" for c in cells if table[c] != generic[c]]
+            lines += ["    " + ",  ".join(changes[k : k + 4]) for k in range(0, len(changes), 4)]
+        doubt = f", unless it divides {shown(self.unsettled)}" if self.unsettled > 1 else ""
+        lines.append(f"No {'other ' * bool(self.tables)}prime changes the table{doubt}.")
+        return "\n".join([*lines, *(s for s in self.evidence.shown if s.startswith(SCALED))])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))

@@ -27,7 +27,7 @@ from ..syzygies.table import BettiTable
 from .factors import Factors
 from .integral import Presented
 from .multiples import Multiples, multiples_of
-from .result import ExceptionalPrimes, shown
+from .result import SCALED, ExceptionalPrimes, shown
 
 EFFORT_LIMIT = 20_000
 """A module is refused if its basis, its resolution and its minors over QQ would take more."""
@@ -110,7 +110,7 @@ def _over_qq(M: Any, degrees: Any, session: Session | None) -> Module:
         raise InputError("expected a module and not its resolution; give the first map as a matrix")
     is_exact = not isinstance(M, Data) or M.bits is None
     backend = backend_for(M, session, degrees, takes_integers=True) if is_exact else None
-    module = backend and module_of(backend)
+    module = module_of(backend) if backend else None
     if backend is None or module is None:
         raise InputError("floating-point numbers have no value modulo a prime; expected QQ or ZZ")
     if module.characteristic:
@@ -173,8 +173,7 @@ def _scaling(module: Module) -> list[Fact]:
         for column in module.presentation.to_columns()
     }
     listed = ", ".join(map(shown, sorted(contents - {1})))
-    sentence = f"Each relation is scaled to coprime integers, which took out the factors {listed}."
-    return [Fact(True, sentence)] if listed else []
+    return [Fact(True, f"{SCALED} {listed}.")] if listed else []
 
 
 def _facts(

@@ -54,8 +54,13 @@ class Planted:
 
     def tables(self, oracle, primes):
         """By characteristic; 0 is QQ."""
-        rings = ", ".join(f"ZZ/{p}" if p else "QQ" for p in primes)
-        text = oracle.evaluate(f"apply({{{rings}}}, kk -> ({ORACLE}) ({self.code('kk')}))")
+        rings = ", ".join(
+            f"toField(ZZ[DegreeRank => 0] / {p})" if p >> 64 else f"ZZ/{p}" if p else "QQ"
+            for p in primes
+        )
+        # Over a field that is only declared one, res does not know that it ends.
+        by_res = ORACLE.replace("res M", "res(M, LengthLimit => 1 + numgens ring M)")
+        text = oracle.evaluate(f"apply({{{rings}}}, kk -> ({by_res}) ({self.code('kk')}))")
         found = {p: Counter() for p in primes}
         for p, table in zip(
             primes, json.loads(text.replace("{", "[").replace("}", "]")), strict=True

@@ -23,6 +23,7 @@ from ...linalg.arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
 from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.ranks.rule import Margin
+from ...primes.result import ExceptionalPrimes
 from ...resolutions.result import MinimalResolution
 from ...runtime import memory
 from ...runtime.atomic import atomic_write
@@ -41,11 +42,13 @@ VERSION = 1
 
 _EVIDENCE = "route", "shown", "unproved"
 
-Stored = MatrixComplex | BettiTable | dict[int, MatrixComplex] | MinimalResolution
+Stored = (
+    MatrixComplex | BettiTable | dict[int, MatrixComplex] | MinimalResolution | ExceptionalPrimes
+)
 
 
 def save(value: Stored, path: str | os.PathLike[str]) -> None:
-    """Write a complex, a dict of strands, a Betti table or a minimal resolution.
+    """Write a complex, a dict of strands, a Betti table, a resolution or a list of primes.
 
     The file is whole or untouched. A resolution is written for Macaulay2 if the name ends in
     ``.m2``. In Sage::
@@ -84,6 +87,8 @@ def encode(value: Any) -> dict[str, Any]:
         return head | {"kind": "table"} | _encode_table(value)
     if isinstance(value, MinimalResolution):
         return resolutions.encode_resolution(value) | {"table": _encode_table(value.betti)}
+    if isinstance(value, ExceptionalPrimes):
+        return head | {"kind": "primes"} | _encode_primes(value)
     if isinstance(value, MatrixComplex):
         return head | {"kind": "complex"} | _encode_complex(value)
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
@@ -109,7 +114,9 @@ def decode(document: Any, name: str) -> Stored:
     try:
         if document["format"] == resolutions.FORMAT:
             return resolutions.decode_resolution(document, _decode_table(document["table"]))
-        kind = choice(document["kind"], "the kind", ["table", "complex", "strands"])
+        kind = choice(document["kind"], "the kind", ["table", "complex", "strands", "primes"])
+        if kind == "primes":
+            return _decode_primes(document)
         if kind == "strands":
             return {integer(d, "a degree"): _decode_complex(C) for d, C in document["strands"]}
         return _decode_table(document) if kind == "table" else _decode_complex(document)
@@ -202,14 +209,34 @@ def _decode_table(body: dict[str, Any]) -> BettiTable:
         str(body["assumed_error"]) if "assumed_error" in body else None,
         integer(body["through_degree"], "through_degree") if "through_degree" in body else None,
     )
-    if "evidence" not in body:
-        return table
+    return table._with_evidence(_decode_evidence(body)) if "evidence" in body else table
+
+
+def _decode_evidence(body: dict[str, Any]) -> Evidence:
     route, shown, unproved = (body["evidence"][name] for name in _EVIDENCE)
     sentences = (tuple(map(str, some)) for some in (shown, unproved))
-    evidence = Evidence(str(route), next(sentences), next(sentences), table.status == "numerical")
-    if evidence.status != table.status:
-        raise InputError(f"the evidence does not give the status {table.status!r:.20}")
-    return table._with_evidence(evidence)
+    evidence = Evidence(str(route), next(sentences), next(sentences), body["status"] == "numerical")
+    if evidence.status != body["status"]:
+        raise InputError(f"the evidence does not give the status {body['status']!r:.20}")
+    return evidence
+
+
+def _encode_primes(found: ExceptionalPrimes) -> dict[str, Any]:
+    return {
+        "generic": _encode_table(found.generic),
+        "tables": [[number_text(p), _encode_table(table)] for p, table in found.tables.items()],
+        "unsettled": number_text(found.unsettled),
+        "status": found.status,
+        "evidence": {name: getattr(found.evidence, name) for name in _EVIDENCE},
+    }
+
+
+def _decode_primes(body: dict[str, Any]) -> ExceptionalPrimes:
+    tables = {integer(parse_rational(p), "a prime", 2): _decode_table(t) for p, t in body["tables"]}
+    unsettled = integer(parse_rational(body["unsettled"]), "unsettled", 1)
+    return ExceptionalPrimes(
+        _decode_table(body["generic"]), tables, unsettled, _decode_evidence(body)
+    )
 
 
 def _encode_complex(C: MatrixComplex) -> dict[str, Any]:

@@ -6,7 +6,7 @@ newPackage("SVDBetti",
     AuxiliaryFiles => true,
     PackageExports => {"Complexes", "LLLBases"})  -- the second for the name Threshold
 
-export {"svdBetti", "svdResolution", "svdStatus", "svdEvidence", "svdStrands",
+export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
 
@@ -23,9 +23,11 @@ load "./SVDBetti/status.m2"      -- svdStatus and svdEvidence
 load "./SVDBetti/modules.m2"     -- the functions of a module
 load "./SVDBetti/polynomials.m2" -- matrices of polynomials, read from it
 load "./SVDBetti/resolutions.m2" -- svdResolution
+load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
 
 beginDocumentation()
 
 load "./SVDBetti/documentation.m2"
+load "./SVDBetti/primes-documentation.m2"
 load "./SVDBetti/tests.m2"

@@ -20,6 +20,7 @@ from m2bridge.literals import literal
 
 from ... import linalg
 from ...linalg.arithmetic.matrices import as_matrix
+from ...primes.search import primes_of
 from ...resolutions.entry import minimal_resolution
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
@@ -65,6 +66,13 @@ def reply(name: str, arguments: dict[str, Any]) -> str:
     return f'("error", {literal(message)})'
 
 
+def _window(length_limit: Any, row_limit: Any, degree_limit: Any) -> Window:
+    return dataclasses.replace(
+        Window.of(length_limit, degree_limit),
+        row_limit=None if row_limit is None else integer(row_limit, "DegreeLimit"),
+    )
+
+
 def _betti(
     program: str,
     minimize: Any,
@@ -78,10 +86,7 @@ def _betti(
 ) -> str:
     if not isinstance(minimize, bool):
         raise InputError(f"expected Minimize to be true or false, not {minimize}")
-    window = dataclasses.replace(
-        Window.of(length_limit, degree_limit),
-        row_limit=None if row_limit is None else integer(row_limit, "DegreeLimit"),
-    )
+    window = _window(length_limit, row_limit, degree_limit)
     if minimize:
         table = table_of(program, Job(window, ranks, Progress(bool(progress)), method=method), rtol)
     else:
@@ -101,6 +106,16 @@ def _resolution(program: str, progress: Any, **options: Any) -> str:
     facts = ", ".join(map(literal, [F.generators, F.status, str(F.evidence)]))
     code = f"attached -> ({description(F, quote)}, {facts})"
     return _ATTACHMENT.join([code, literal(list(map(len, attached))), "".join(attached)])
+
+
+def _primes(program: str, progress: Any, **limits: Any) -> str:
+    found = primes_of(program, Job(_window(**limits), "exact", Progress(bool(progress))))
+    tables = ", ".join(f"{literal(p)} => {expression(t)}" for p, t in found.tables.items())
+    fields = (
+        f'"generic" => {expression(found.generic)}, "tables" => hashTable {{{tables}}}, '
+        f'"unsettled" => {literal(found.unsettled)}, "summary" => {literal(repr(found))}'
+    )
+    return f"({{{fields}}}, {literal(found.status)}, {literal(str(found.evidence))})"
 
 
 def _strands(program: str, **options: Any) -> str:
@@ -163,6 +178,7 @@ def _nearest(maps: Any, homology: Any, progress: Any) -> str:
 _CALLS: dict[str, Callable[..., str]] = {
     "betti": _betti,
     "resolution": _resolution,
+    "primes": _primes,
     "strands": _strands,
     "homology": _homology,
     "decomposition": _decomposition,

@@ -19,7 +19,7 @@ from ...syzygies.algebra.degrees import fitting_degrees
 from ...syzygies.routes.given import FreeComplex
 from ...syzygies.routes.inexact import data
 from .from_sage import is_a, step_of
-from .rings import QUOTIENT_RINGS, FlatRing, relations_of
+from .rings import QUOTIENT_RINGS, TAKES_INTEGERS, FlatRing, relations_of
 
 Columns = Sequence[Sequence[Term]]
 
@@ -59,6 +59,15 @@ def module_from(M: Any) -> Any:
         maps = [M.differential(i) for i in range(first + 1, last + 1)]
         return _free_complex(M.base_ring(), maps, M.free_module_rank(first), first)
     return M
+
+
+def integral_module_from(M: Any) -> Any:
+    """``module_from``, with coefficients in ZZ read in QQ."""
+    token = TAKES_INTEGERS.set(True)
+    try:
+        return module_from(M)
+    finally:
+        TAKES_INTEGERS.reset(token)
 
 
 def graded_matrix(A: Any, shifts: Sequence[int] | None = None) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 from m2bridge.sources import Ring, Term
@@ -16,6 +17,9 @@ POLYNOMIAL_RINGS = "MPolynomialRing_base", "PolynomialRing_commutative"
 QUOTIENT_RINGS = "QuotientRing_nc", "PolynomialQuotientRing_generic"
 
 _FIELDS = "QQ, a finite field, a number field, rational functions or floats"
+
+TAKES_INTEGERS = ContextVar("takes_integers", default=False)
+"""Whether a ring over ZZ is read as the same ring over QQ, and not refused."""
 
 
 def relations_of(quotient: Any) -> list[Any]:
@@ -143,6 +147,8 @@ class _Coefficients:
             is_a(ring, "RationalField", "FiniteField", "IntegerModRing_generic") and ring.is_field()
         ):
             self.field = field_of(ring)
+        elif is_a(ring, "IntegerRing_class") and TAKES_INTEGERS.get():
+            self.field = QQ
         elif is_a(ring, "AlgebraicField_common", "UniversalCyclotomicField"):
             raise InputError(
                 f"the coefficients lie in {ring}, which has infinite degree; define the ring over "

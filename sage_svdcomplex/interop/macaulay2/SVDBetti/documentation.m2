@@ -17,6 +17,7 @@ Node
     :Graded modules
     svdBetti
     svdResolution
+    svdExceptionalPrimes
     svdStatus
     svdStrands
     :Complexes of vector spaces

@@ -1,0 +1,37 @@
+"""``svdcomplex primes``."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+
+from .cluster import executor_at
+from .modules import input_files, reading_the_module
+
+
+def run(arguments: Namespace) -> bool:
+    with reading_the_module(arguments, takes_integers=True) as (module, session):
+        from ..interop.files import storage
+        from ..primes.search import exceptional_primes
+        from .output import check_destinations
+
+        check_destinations(arguments, input_files(arguments))
+        names = "length_limit", "degree_limit", "row", "entry", "checkpoint"
+        with executor_at(arguments.scheduler) as executor:
+            found = exceptional_primes(
+                module(),
+                executor=executor,
+                memory_limit=arguments.memory_limit and 1e9 * arguments.memory_limit,
+                progress=sys.stderr.isatty(),
+                session=session,
+                **{name: getattr(arguments, name) for name in names},
+            )
+    print(json.dumps(storage.encode(found)) if arguments.json else found, flush=True)
+    if arguments.output:
+        storage.save(found, arguments.output)
+    if arguments.explain:
+        print(found.evidence, file=sys.stderr if arguments.json else sys.stdout)
+    elif not arguments.json:
+        print(found.status, file=sys.stderr)
+    return True
