@@ -51,7 +51,7 @@ def random_limits(seed):
     )
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 7, 13])
+@pytest.mark.parametrize("seed", [2, 3, 4, 5, 7, 8, 13])
 def test_planted_primes(oracle, seed):
     assert check(oracle, seed).tables
 

@@ -53,9 +53,9 @@ class Planted:
         return f"(S -> cokernel map(S^(-{shifts}), , {matrix})) ({definition})"
 
     def tables(self, oracle, primes):
-        """By characteristic; 0 is QQ."""
+        """By characteristic. For 0 a prime that was never planted stands in, since res over QQ is slow."""
         rings = ", ".join(
-            f"toField(ZZ[DegreeRank => 0] / {p})" if p >> 64 else f"ZZ/{p}" if p else "QQ"
+            f"toField(ZZ[DegreeRank => 0] / {p})" if p >> 64 else f"ZZ/{p or 2**61 - 1}"
             for p in primes
         )
         # Over a field that is only declared one, res does not know that it ends.
@@ -133,7 +133,7 @@ def planted(seed):
 
     def near(given, factor, terms=3):
         """A column that is congruent to the given one."""
-        i, e = next(iter(given))
+        i, e = next(iter(given), (0, exponents[1]))
         return combined((1, given), (factor, column(plus(degree_of(e), rows[i]), terms)))
 
     count = generator.randint(2, 4)
@@ -163,10 +163,10 @@ def planted(seed):
         rows = [(0,)] * (size + 1)
         chain = [{(0, x): 1}, *({(k, y): 1, (k + 1, x): 1} for k in range(size - 1))]
         columns = [near(one, p) for one in [*chain, {(size - 1, y): 1}]]
-    elif kind == "minors":  # of a matrix that has a zero entry modulo p
+    elif kind == "minors":  # of a matrix whose first row has a common factor modulo p
         rows = rows[:1]
         A = [[form((1,), 2) for _ in range(3)] for _ in range(2)]
-        A[0][0], A[1][1] = combined((p, A[0][0])), near(A[0][1], q)
+        A[0][1:], A[1][1] = [near(A[0][0], p) for _ in range(2)], near(A[1][0], q)
         columns = [
             combined((1, times(A[0][j], A[1][k])), (-1, times(A[0][k], A[1][j])))
             for j, k in itertools.combinations(range(3), 2)

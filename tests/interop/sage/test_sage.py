@@ -6,6 +6,8 @@ import pytest
 from helpers import run_sage
 
 
-@pytest.mark.parametrize("name", ["resolutions", "complexes", "inherited", "inputs", "modules"])
+@pytest.mark.parametrize(
+    "name", ["resolutions", "primes", "complexes", "inherited", "inputs", "modules"]
+)
 def test_sage(name, tmp_path):
     assert run_sage(Path(__file__).with_name(f"{name}.sage"), tmp_path).endswith("all passed\n")

@@ -1,0 +1,23 @@
+from sage_svdcomplex import InputError, betti_table, exceptional_primes
+
+K = simplicial_complexes.RealProjectivePlane()
+for M in K, K.stanley_reisner_ring(), K.stanley_reisner_ring(QQ):
+    E = exceptional_primes(M)
+    assert list(E.tables) == [2] and E.unsettled == 1
+    assert E.tables[2] == betti_table(K.stanley_reisner_ring(GF(2)))
+
+for base in ZZ, QQ:
+    S.<x, y> = base[]
+    generators = [x^2 + 5*y^2, x^2 + x*y]
+    for M in S.ideal(generators), generators, matrix(S, [generators]):
+        assert list(exceptional_primes(M, length_limit=2).tables) == [2, 3, 5]
+    assert list(exceptional_primes(matrix(S, [[x, y], [x, 8*y]])).tables) == [7]
+
+for function, base, cause in (exceptional_primes, GF(3), "already"), (betti_table, ZZ, "field"):
+    try:
+        function(base["x, y"].ideal(0))
+    except InputError as error:
+        assert cause in str(error)
+    else:
+        raise AssertionError(base)
+print("all passed")
