@@ -34,6 +34,7 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/resolutions.py 32003
 	$(BIN)/python benchmarks/resolutions.py QQ
 	$(BIN)/python benchmarks/frontier.py
+	$(BIN)/python benchmarks/primes.py
 	$(BIN)/python benchmarks/rings.py
 	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/workflow.py

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from unittest import mock
 
+import gmpy2
 import numpy as np
 from measuring import INPUTS, heading, row
 from scipy import sparse
@@ -16,6 +17,7 @@ from m2bridge.backend import Variant
 from m2bridge.module import backend_of
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.linalg.arithmetic import kernels, modular
+from sage_svdcomplex.linalg.arithmetic.flint_library import flint
 from sage_svdcomplex.linalg.arithmetic.lifting import Lift
 from sage_svdcomplex.linalg.ranks.methods import exact_ranks, krylov, operators, pivots
 from sage_svdcomplex.runtime import estimates
@@ -284,6 +286,24 @@ def engine_pair() -> float:
 def interpreted_pair() -> float:
     seconds, sizes = _in_macaulay2(4, False)
     return seconds / sum(sizes) ** 2
+
+
+def minor() -> float:
+    A = flint().fmpz_mat((2 * RANDOM.integers(-500, 500, (200, 200))).tolist())
+    return timed(A.det) / (200**3 * 200 * (10 + 8) / 60)
+
+
+def _two_primes(bits: int) -> object:
+    return flint().fmpz(int(gmpy2.next_prime(5 << bits - 3) * gmpy2.next_prime(7 << bits - 3)))
+
+
+def curves() -> float:
+    number = _two_primes(256)
+    return timed(lambda: number.factor_smooth(24, 0))
+
+
+def sieve() -> float:
+    return timed(_two_primes(80).factor)
 
 
 def main() -> None:

@@ -96,8 +96,8 @@ def peer(path: Path, limit: float = float(os.environ.get("PEER_SECONDS", 120))) 
     return on_one if on_one.finished else on_all
 
 
-def ours(*arguments: str, repeats: int = 3, limit: float = math.inf) -> Run:
-    command = [sys.executable, "-m", "sage_svdcomplex", "betti", "--json", *arguments]
+def ours(*arguments: str, repeats: int = 3, limit: float = math.inf, task: str = "betti") -> Run:
+    command = [sys.executable, "-m", "sage_svdcomplex", task, "--json", *arguments]
     return measure(command, repeats, limit)
 
 

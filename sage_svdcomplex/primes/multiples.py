@@ -34,7 +34,7 @@ import numpy as np
 from m2bridge.matrices import SparseMatrix
 
 from ..runtime.effort import Budget, OverBudget, Unable
-from ..runtime.errors import SVDComplexError
+from ..runtime.errors import UndecidedRankError
 from ..syzygies.algebra.bases import Bases
 from ..syzygies.job import Job
 from ..syzygies.routes.schreyer.by_kernel import KernelResolution, kernel_takes
@@ -43,6 +43,8 @@ from ..syzygies.routes.schreyer.resolution import Resolution, determining
 from ..syzygies.window import Cell
 from .integral import Presented
 from .minors import Graded, losses
+
+UNLUCKY = "two random primes were both unlucky for the rank of one block; try again"
 
 
 class Multiples(NamedTuple):
@@ -84,7 +86,7 @@ def multiples_of(presented: Presented, job: Job, budget: Budget) -> Multiples | 
         return found
     numbers, ranks = found
     if sum(rank for (i, _), rank in ranks.items() if i == 0) != len(bases.first().leads):
-        raise SVDComplexError("the presentation does not span its own Groebner basis")
+        raise UndecidedRankError(UNLUCKY)
     entries = Counter({(i, d): sizes[i, d] - ranks[i + 1, d] for i, d in cells})
     entries.subtract({(i, d): ranks[i, d] for i, d in cells if i})
     return Multiples({*denominators, *numbers}, dict(+entries))

@@ -11,7 +11,7 @@ import os
 from concurrent.futures import Executor
 from typing import Any
 
-from m2bridge.module import require_polynomial_ring
+from m2bridge.module import GradedModule, require_polynomial_ring
 from m2bridge.session import Session
 
 from ..runtime.effort import Budget, Unable
@@ -26,11 +26,11 @@ from ..syzygies.routes.inexact.data import Data
 from ..syzygies.table import BettiTable
 from .factors import Factors
 from .integral import Presented
-from .multiples import Multiples, multiples_of
+from .multiples import UNLUCKY, Multiples, multiples_of
 from .result import SCALED, ExceptionalPrimes, shown
 
-EFFORT_LIMIT = 20_000
-"""A module is refused if its basis, its resolution and its minors over QQ would take more."""
+EFFORT_LIMIT = 3600
+"""A module is refused if its basis and minors over QQ, or its resolution, would take more."""
 
 _QUICK_FACTORING, _FACTORING = 0.1, 10
 """The effort for factoring before each change of coordinates, and after the last."""
@@ -82,6 +82,7 @@ def primes_of(
     M: Any, job: Job, degrees: Any = None, session: Session | None = None
 ) -> ExceptionalPrimes:
     """What ``exceptional_primes`` does once its options are gathered in a ``Job``."""
+    session = session or (M.session if isinstance(M, GradedModule) else None)
     with running(job):
         job.progress.stage("reading the module")
         module = _over_qq(M, degrees, session)
@@ -96,7 +97,7 @@ def primes_of(
             )
         generic = exact_table(presented.module, presented.backend, job)
         if generic.entries != first.entries:
-            raise UndecidedRankError("two random primes were both unlucky for a rank; try again")
+            raise UndecidedRankError(UNLUCKY)
         candidates, moves = _narrowed(first, presented, job, EFFORT_LIMIT - budget.left)
 
         tables, left = _tables(candidates, presented, job)

@@ -37,11 +37,11 @@ RATIONAL_ENTRY = 4.4e-7
 """Handing one entry to FLINT."""
 RATIONAL_PRODUCT = 2.2e-9
 """A deficient rank over QQ, for each unit of the side cubed and each bit of an entry."""
-MINOR = 2e-10
+MINOR = 7e-11
 """A determinant over ZZ, for each unit of the side cubed and each word of its bound; side 200."""
-CURVES = 5.5e-3
+CURVES = 5.2e-3
 """FLINT's search for factors of 24 bits, in a number of 512 bits."""
-SIEVE = 0.25
+SIEVE = 0.3
 """FLINT's quadratic sieve, on two primes of 80 bits."""
 
 # A block of which only the shape is known, as the Koszul and Schreyer routes make them.

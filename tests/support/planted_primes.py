@@ -53,7 +53,7 @@ class Planted:
         return f"(S -> cokernel map(S^(-{shifts}), , {matrix})) ({definition})"
 
     def tables(self, oracle, primes):
-        """By characteristic. For 0 a prime that was never planted stands in, since res over QQ is slow."""
+        """By characteristic. An unplanted prime stands in for 0, since res over QQ is slow."""
         rings = ", ".join(
             f"toField(ZZ[DegreeRank => 0] / {p})" if p >> 64 else f"ZZ/{p or 2**61 - 1}"
             for p in primes
