@@ -103,6 +103,7 @@ def test_links_lead_somewhere():
         ("paper_pipeline.py", "homology {3: 70}"),
         ("gorenstein.py", "2: . 10  63 288 420 288  63 10 ."),
         ("green_conjecture.py", "genus 13: natural (proved)"),
+        ("carpet_primes.py", "genus 11: 140 modulo 2, 14 modulo 3 (proved)"),
         ("prym_green.py", "genus 8, level 2, proved: extra syzygies"),
         ("veronese.py", "the second row begins with 55 in column 10"),
         ("special_position.py", "undecided"),

@@ -33,9 +33,11 @@ _TEST_BITS = 45
 """A run passes its test wrongly with probability below 4 * 2^-45, so eight runs below 2^-40."""
 
 _SPARE_BITS = 15
+"""Over GF(p) a run leaves s dimensions to the probes with a probability of about p^-s, or less."""
+
 _ATTEMPTS = 8
 _LARGE_FIELD, _SHEARS = 50, 3
-"""Below this prime, or after a run has failed, the random matrices have so many shears."""
+"""Below this prime the random matrices have so many shears. A run that fails adds one."""
 _SLICE_SECONDS = 0.2
 _SIDE_FOR_A_THREAD = 3000
 
