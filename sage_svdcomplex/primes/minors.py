@@ -73,10 +73,10 @@ def losses(
         pivots, rest = _after_unit_pivots(ExactMatrix(A.shape, A.rows, A.columns, A.values))
         ranks.update((i, d) for d in degrees[pivots].tolist())
         for column, block in _blocks(rest, known):
+            if not budget.spend(_effort(block)):
+                return OverBudget("the minors of its strands take more effort than was allowed")
             places.append((i, int(degrees[column])))
             blocks.append(block)
-    if not budget.spend(sum(map(_effort, blocks))):
-        return OverBudget("the minors of the constant strands take more effort than was allowed")
     numbers = set()
     for k, loss in _computed(blocks, known, job):
         ranks[places[k]] += loss.rank

@@ -104,23 +104,24 @@ def _quotients(bases: Bases) -> Graded:
     if not count:
         return _in_degrees(None, np.zeros(0, dtype=int), [])
     Q = bases.backend.parse_matrix(bases.backend.ask("quotients", bases.through), count)
-    Q = replace(Q, coefficients=cleared(Q.coefficients, Q.columns)).keeping([])
+    Q = replace(Q, coefficients=_cleared(Q.coefficients, Q.columns)).keeping([])
     return Graded(
         SparseMatrix(Q.shape, Q.rows, Q.columns, Q.coefficients), np.zeros(Q.shape[1], int)
     )
 
 
 def _in_degrees(A: SparseMatrix | None, degrees: np.ndarray, wanted: list[int]) -> Graded:
+    """The columns of the wanted degrees, in integers. None is the empty matrix."""
     if A is None:
         return Graded(SparseMatrix((0, 0), *np.zeros((3, 0), dtype=np.int64)), degrees[:0])
     kept = np.isin(degrees[A.columns], wanted)
     columns = A.columns[kept]
     return Graded(
-        SparseMatrix(A.shape, A.rows[kept], columns, cleared(A.values[kept], columns)), degrees
+        SparseMatrix(A.shape, A.rows[kept], columns, _cleared(A.values[kept], columns)), degrees
     )
 
 
-def cleared(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def _cleared(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Each column times its least common denominator. That can only add primes."""
     if values.dtype != object:
         return values
