@@ -52,12 +52,12 @@ def routes_for(bases: Bases, job: Job, plan: Plan | None = None) -> list[Route]:
 def choose(routes: Sequence[Route], most: float = math.inf) -> Choice | Unable:
     """Look further at whichever route stands lowest, until that one's estimate is final.
 
-    No route is taken that needs more than ``most``. If all are unable, one says why: the first
-    that met a limit of size, or else the last.
+    No route is taken that needs more than ``most``. If all are unable, the answer has every limit
+    of size that was met, or else the last reason.
     """
     estimates = dict.fromkeys(routes, Estimate(0, is_final=False))
     answer: Estimate | Strands | Unable
-    refusal = Unable("no route takes this module")
+    refusals = [Unable("no route takes this module")]
     while estimates:
         route, *others = sorted(estimates, key=lambda route: estimates[route].effort)
         rival = min([most, *(estimates[other].effort for other in others)])
@@ -78,8 +78,9 @@ def choose(routes: Sequence[Route], most: float = math.inf) -> Choice | Unable:
             return answer
         else:
             del estimates[route]
-            refusal = refusal if isinstance(refusal, TooLarge) else answer
-    return refusal
+            refusals.append(answer)
+    limits = dict.fromkeys(found.reason for found in refusals if isinstance(found, TooLarge))
+    return TooLarge("; by another route, ".join(limits)) if limits else refusals[-1]
 
 
 def _unless_too_large(step: Callable[..., T], *arguments: object) -> T | Unable:

@@ -137,10 +137,10 @@ def test_a_lift_of_the_resolution_is_not_fooled_by_its_primes(monkeypatch, oracl
     assert (table.entries, table.status) == (betti_by_res(oracle, code), "proved")
 
 
-@pytest.mark.parametrize("more", ["x^130, y*z^130", "x^64, y*z^64, z^64"])
+@pytest.mark.parametrize("more", ["x^130, y*z^130", "x^90, y*z^90, z^90"])
 def test_no_long_reduction_is_begun_over_qq(asked, more):
     code = f"QQ[x,y,z,w]; ideal(x + 1234567891011*y + 543210987654321*z + 77*w, {more})"
-    assert betti_table(code, degree_limit=None if "130" in more else 65).totals[:2] == [1, 3]
+    assert betti_table(code, degree_limit=None if "130" in more else 91).totals[:2] == [1, 3]
     assert all(prime for prime, *_ in asked)
 
 
