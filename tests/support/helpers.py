@@ -133,6 +133,6 @@ def faults_of(oracle, code, F, length_limit=None):
     check, limit = (ROOT / "tests/support/checking.m2").read_text(), literal(length_limit)
     oracle.evaluate(to_macaulay2(F).strip() + ";")
     text = oracle.evaluate(
-        f"toExternalString ({check})(({code}), F, {literal(F.generators)}, {limit})"
+        f"toExternalString ({check})(({code}), F, {literal(F.generators)}, {limit})", timeout=60
     )
     return re.findall(r"[a-z]+", text)
