@@ -128,8 +128,9 @@ class NonminimalResolution:
         Over QQ they are lifted from as many primes as it takes and confirmed at a fresh one.
         ``progress`` is told the number of primes so far.
         """
-        found = self._own.strands(progress)
-        # An engine that takes only small primes can run out of them.
+        # An engine that takes only small primes can have none to begin with, or run out of them.
+        has_none = self._own.has_small_primes and not next(self._own.lifting_primes(), 0)
+        found = Unable("no primes") if has_none else self._own.strands(progress)
         return required(self._interpreted.strands() if isinstance(found, Unable) else found)
 
     def differentials(self) -> list[tuple[list[int], list[list[Term]]]]:

@@ -1,3 +1,4 @@
+import itertools
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -23,6 +24,7 @@ from m2bridge.locate import VARIABLE, candidates
 from m2bridge.resolution import Resolver
 from sage_svdcomplex import betti_table, svd_homology
 from sage_svdcomplex.linalg.arithmetic.lifting import Lift
+from sage_svdcomplex.linalg.arithmetic.primes import descending_primes
 
 pytestmark = pytest.mark.macaulay2
 
@@ -163,3 +165,14 @@ def test_with_weights_the_engine_keeps_to_one_thread(monkeypatch, weights, one_t
     module = GradedModule(f"ZZ/101[x,y,z, Degrees => {{{weights}}}]; ideal(x^2 - y^2, x*y, z^2)")
     assert sum(homology(NonminimalResolution(module)).values()) == 8
     assert asked == [one_thread]
+
+
+def test_a_lift_remembers_its_hard_entries_when_the_places_come_in_another_order():
+    """All but one are integers, so a fresh sample would suggest the denominator 1 for ever."""
+    numbers, lift = [Fraction(1, 7) if k == 1 else k for k in range(100)], Lift()
+    for count, p in enumerate(itertools.islice(descending_primes(15), 12)):
+        order = np.roll(np.arange(100), count * bool(count % 2))
+        residues = [x.numerator * pow(x.denominator, -1, p) % p for x in numbers]
+        if lift.values is None:
+            lift.add(order[:, None], np.array(residues)[order], p)
+    assert lift.values.tolist() == numbers

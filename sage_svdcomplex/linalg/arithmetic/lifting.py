@@ -113,15 +113,19 @@ class Lift:
 
     def _aligned(self, places: np.ndarray, residues: np.ndarray) -> np.ndarray:
         """Take the union of the old places and the new, and give the residues on it."""
-        if not self._primes:
+        if not len(self.places):
             self.places, new = places, np.arange(len(places))
+            self._residues = [np.zeros(len(places), r.dtype) for r in self._residues]
+            self._sample = np.unique(np.linspace(0, len(places) - 1, _SAMPLE).astype(int))[
+                : len(places)
+            ]
         else:
             both = np.concatenate([self.places, places])
             self.places, which = unique_rows(both)
             old, new = np.split(which, [len(both) - len(places)])
             self._residues = [_spread(r, old, len(self.places)) for r in self._residues]
-        self._sample = np.unique(np.linspace(0, len(self.places) - 1, _SAMPLE).astype(int))
-        self._sample = self._sample[: len(self.places)]
+            # The sample has learnt which entries are hardest, and must keep them.
+            self._sample = old[self._sample]
         return _spread(residues, new, len(self.places))
 
     def _try(self, used: int) -> None:
