@@ -10,8 +10,8 @@ if wheel_executable():
     os.environ.setdefault(VARIABLE, wheel_executable())
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def oracle():
-    """A Macaulay2 apart from the one under test."""
+    """A Macaulay2 apart from the one under test. It keeps variables, so each file has its own."""
     with Session(timeout=120) as session:
         yield session

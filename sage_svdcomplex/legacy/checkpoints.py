@@ -130,6 +130,16 @@ class _Plain(Bases):
 
 class _FinelyGraded(_Plain):
     @remembered
+    def first(self) -> Basis:
+        """With the lead terms in the order of the exact basis; Macaulay2 1.21 has another."""
+        found = self.backend.groebner(self.variant(), self.through)
+        exact = self._over_qq.within(self.allowance, self.through)
+        if not isinstance(exact, Basis):
+            return found
+        own, other = (sorted(basis.leads.places[:, 1:].tolist()) for basis in (found, exact))
+        return replace(found, leads=exact.leads) if own == other else found
+
+    @remembered
     def relations(self) -> Polynomials:
         module, exact = self.module, self.exact(self.through)
         if isinstance(exact, Unable) or len(exact.leads) > 20 * module.presentation.shape[1]:

@@ -84,7 +84,7 @@ def test_fields_and_coefficients_near_machine_limits(oracle, start, field):
         "S = QQ[x,y]; subquotient(matrix {{x, 0, y^2, x*y}}, matrix {{x^3}})",
         "S = QQ[x,y, Degrees => {-1,-2}]; ideal(x^4 - y^2, x*y, y^3)",
         "S = QQ[x,y,z, Degrees => {1000,1001,1}]; ideal(x*z - y, x^3, y^2, z^5)",
-        "S = QQ[x_1..x_70]; minors(2, matrix {{x_1, x_30, x_69, x_5}, {x_30, x_69, x_70, x_44}})",
+        "S = QQ[u_1..u_70]; minors(2, matrix {{u_1, u_30, u_69, u_5}, {u_30, u_69, u_70, u_44}})",
         "S = QQ[x,y,z]; coker map(S^{3}, , {{2*x^2 + y*z/3, y^3 - x*z^2, z^4}})",
         "S = ZZ/(2^61 - 1)[a,b]; ideal(a^2/3 + b^2, a*b, b^3)",
         # The first prime lowers the rank of the constants.
