@@ -11,13 +11,11 @@ from m2bridge.session import Session
 
 from ..runtime.errors import InputError
 from ..runtime.options import nonnegative
-from ..runtime.progress import Progress
-from ..syzygies.betti import backend_for, read_module, running
+from ..syzygies.betti import backend_for, job_of, read_module, running
 from ..syzygies.job import Job
 from ..syzygies.module import Module
 from ..syzygies.routes.given import FreeComplex
 from ..syzygies.routes.inexact.data import Data
-from ..syzygies.window import Window
 from .exact.route import exact_resolution
 from .inexact.route import inexact_resolution
 from .result import MinimalResolution
@@ -49,11 +47,10 @@ def minimal_resolution(
         [-y]
         [ x]
     """
-    limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
-    rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
-    job = Job(
-        Window.of(length_limit), "auto", Progress(progress), memory_limit=limit, engine=engine
+    job = replace(
+        job_of((length_limit,), "auto", progress, None, None, memory_limit), engine=engine
     )
+    rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
     if isinstance(M, FreeComplex):
         raise InputError("expected a module and not a resolution of it; give its first map")
     with running(job):

@@ -17,7 +17,7 @@ import numpy as np
 from m2bridge.literals import literal
 from m2bridge.polynomials import Polynomials
 
-from ...linalg.arithmetic.blocks import ranges, unique_rows
+from ...linalg.arithmetic.blocks import ranges, unique_rows, without_repeats
 from ...linalg.arithmetic.exact import number_text
 from ...resolutions.result import MinimalResolution, Ring
 
@@ -138,14 +138,15 @@ def _entries(
     )
     starts, terms = np.flatnonzero(is_first), own * len(monomials) + numbers
     lengths = np.diff(np.r_[starts, len(terms)])
-    # An entry is compared with the first that has its hash.
     mixed = (terms + 1) * _MIXER
     hashes = np.add.reduceat((mixed ^ mixed >> 29) * _MIXER, starts)
-    _, first, which = np.unique(hashes, return_index=True, return_inverse=True)
-    same = first[which]
-    if (lengths[same] != lengths).any() or (terms[ranges(starts[same], lengths)] != terms).any():
-        same = np.arange(len(starts))
-    is_new = same == np.arange(len(starts))
+
+    def agree(same: np.ndarray) -> bool:
+        return np.array_equal(lengths[same], lengths) and np.array_equal(
+            terms[ranges(starts[same], lengths)], terms
+        )
+
+    is_new, which = without_repeats(hashes, agree)
     kept = np.flatnonzero(np.repeat(is_new, lengths))
 
     signed = [("+" if x >= 0 else "") + number_text(x) for x in coefficients.tolist()]
@@ -153,7 +154,7 @@ def _entries(
     pieces = np.column_stack(
         [openings[own[kept] + len(signed) * is_first[kept]], monomials[numbers[kept]]]
     )
-    return "".join(pieces.ravel().tolist())[2:], (np.cumsum(is_new) - 1)[same]
+    return "".join(pieces.ravel().tolist())[2:], which
 
 
 def _numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

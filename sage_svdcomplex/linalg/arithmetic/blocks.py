@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -116,3 +116,17 @@ def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     inverse = np.empty(len(rows), dtype=np.int64)
     inverse[order] = np.cumsum(is_new) - 1
     return ordered[is_new], inverse
+
+
+def without_repeats(
+    hashes: np.ndarray, agree: Callable[[np.ndarray], bool]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For items with these hashes: whether each is kept, and which of the kept ones it equals.
+
+    ``agree`` takes, for each item, the first that has its hash, and says whether all those pairs
+    are equal. If not, every item is kept.
+    """
+    _, first, which = np.unique(hashes, return_index=True, return_inverse=True)
+    own, same = np.arange(len(hashes)), first[which]
+    same = same if agree(same) else own
+    return same == own, (np.cumsum(same == own) - 1)[same]

@@ -15,7 +15,7 @@ import numpy as np
 from ...runtime import interrupts
 from ...runtime.cores import cores, limit_blas
 from ...runtime.effort import OverBudget, Unable
-from .blocks import unique_rows
+from .blocks import unique_rows, without_repeats
 
 K = TypeVar("K")
 
@@ -177,12 +177,10 @@ class Lift:
         Short numbers repeat very often, and each has to be lifted only once.
         """
         keys = self._residues[0].astype(np.int64) << 31 ^ self._residues[-1]
-        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-        same = first[which]
-        if not all((r[same] == r).all() for r in self._residues):
-            same = np.arange(len(keys))
-        is_first = same == np.arange(len(keys))
-        return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[same]
+        is_kept, which = without_repeats(
+            keys, lambda same: all((r[same] == r).all() for r in self._residues)
+        )
+        return np.flatnonzero(is_kept), which
 
 
 def lift_all(
