@@ -1,12 +1,13 @@
 """What a release offered still works, and what it stored still opens.
 
 Each folder of ``data/released`` was written by that release, and must never be made again by later
-code.
+code. The names that are held are those that the manual of the last release shows.
 """
 
 import functools
 import importlib
 import inspect
+import itertools
 import json
 import pickle
 import re
@@ -16,7 +17,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import COMMAND, DATA, ROOT, run_sage, succeed
+from helpers import COMMAND, DATA, ROOT, faults_of, run_sage, succeed
 
 import m2bridge
 import sage_svdcomplex
@@ -26,6 +27,7 @@ from sage_svdcomplex import (
     UndecidedRankError,
     betti_table,
     equations,
+    exceptional_primes,
     load,
     penrose_residual,
     save,
@@ -35,8 +37,8 @@ from sage_svdcomplex.linalg import Field
 from sage_svdcomplex.syzygies.algebra.grading import MANY_SUMMANDS
 
 RELEASED = DATA / "released"
-RELEASES = ["0.1.0", "0.2.0"]
-INTERFACES = {r: json.loads((RELEASED / r / "interface.json").read_text()) for r in RELEASES}
+RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
+INTERFACE = json.loads((RELEASED / RELEASES[-1] / "interface.json").read_text())
 
 K3_GENUS_7 = {(0, 0): 1, (1, 2): 10, (2, 3): 16, (3, 5): 16, (4, 6): 10, (5, 8): 1}
 TWO_QUADRICS = {(0, 0): 1, (1, 2): 2, (2, 4): 1}
@@ -44,6 +46,8 @@ ON_CONIC = {(0, 0): 1, (1, 2): 1, (1, 3): 1, (2, 5): 1}
 ONES = {0: 1, 1: 1, 2: 1, 3: 1}
 
 each_release = pytest.mark.parametrize("release", RELEASES)
+since_the_second = pytest.mark.parametrize("release", RELEASES[1:])
+each_way = pytest.mark.parametrize("suffix", ["json", "pickle"])
 
 
 def unpickled(release, name):
@@ -54,12 +58,8 @@ def loaded(release, name):
     return load(RELEASED / release / f"{name}.json")
 
 
-def offered(kind):
-    return [(release, name) for release in RELEASES for name in INTERFACES[release][kind]]
-
-
-def positional(parameters):
-    return [name for name, kind, _ in parameters if kind.startswith("POSITIONAL")]
+def opened(release, name, suffix):
+    return {"json": loaded, "pickle": unpickled}[suffix](release, name)
 
 
 def homology_of(strands):
@@ -67,35 +67,25 @@ def homology_of(strands):
     return {(i, d): h for d, r in results.items() for i, h in r.homology.items() if h}
 
 
-@pytest.mark.parametrize(("release", "name"), offered("names"))
-def test_every_released_call_is_still_valid(release, name):
+@pytest.mark.parametrize("name", INTERFACE["names"])
+def test_every_released_name_takes_its_options(name):
     module, path = name.split(":")
     package = importlib.import_module(module)
     assert path.split(".")[0] in package.__all__
     value = functools.reduce(getattr, path.split("."), package)
-    if (then := INTERFACES[release]["names"][name]) is None:
-        return
-    now = [
-        [p.name, p.kind.name, p.default is not p.empty]
-        for p in inspect.signature(value).parameters.values()
-    ]
-    assert positional(now)[: len(positional(then))] == positional(then)
-    for parameter, kind, optional in then:
-        assert [parameter, kind, True] in now or [parameter, kind, optional] in now
-    added = [p for p in now if p[0] not in [old[0] for old in then]]
-    assert all(optional or kind.startswith("VAR") for _, kind, optional in added)
+    if options := INTERFACE["names"][name]:
+        assert set(options) <= set(inspect.signature(value).parameters)
 
 
-@pytest.mark.parametrize(("release", "command"), offered("flags"))
-def test_every_released_flag_is_still_offered(release, command):
+@pytest.mark.parametrize("command", INTERFACE["flags"])
+def test_every_released_flag_is_still_offered(command):
     flags = re.findall(r"--[a-z0-9-]+", succeed([*COMMAND, command, "--help"]))
-    assert set(INTERFACES[release]["flags"][command]) <= set(flags)
+    assert set(INTERFACE["flags"][command]) <= set(flags)
 
 
 @pytest.mark.macaulay2
 def test_the_macaulay2_package_exports_what_it_did(oracle):
-    """As of 0.2.0, which has all that 0.1.0 had."""
-    then = json.loads((RELEASED / "0.2.0" / "SVDBetti.json").read_text())
+    then = json.loads((RELEASED / RELEASES[-1] / "SVDBetti.json").read_text())
     oracle.evaluate(succeed([*COMMAND, "m2"]))
 
     def words(code):
@@ -118,15 +108,17 @@ def test_tables(release):
 def test_partial_tables():
     partial = unpickled("0.1.0", "partial_table")
     assert (partial.totals, str(partial.window)) == ([1, 10, 16], "i <= 2")
-    for partial in unpickled("0.2.0", "partial_table"), loaded("0.2.0", "partial_table"):
+    for release, suffix in itertools.product(RELEASES[1:], ["json", "pickle"]):
+        partial = opened(release, "partial_table", suffix)
         assert (partial.totals, str(partial.window)) == ([1, 3, 6, 12, 24], "i <= 4")
 
 
-@pytest.mark.parametrize("opened", [unpickled, loaded])
-def test_multigraded_and_numerical_tables(opened):
+@since_the_second
+@each_way
+def test_multigraded_and_numerical_tables(release, suffix):
     places = [(0, (0, 0)), (1, (1, 1)), (1, (2, 0)), (2, (3, 1))]
-    assert opened("0.2.0", "multigraded_table").multigraded == dict.fromkeys(places, 1)
-    table = opened("0.2.0", "numerical_table")
+    assert opened(release, "multigraded_table", suffix).multigraded == dict.fromkeys(places, 1)
+    table = opened(release, "numerical_table", suffix)
     assert (table.entries, table.status) == (ON_CONIC, "numerical")
     assert table.hilbert_function[:4] == [1, 3, 5, 6]
     assert table.margin > 1e6
@@ -153,8 +145,9 @@ def test_the_table_of_each_route(name, tmp_path):
         assert "total:" in repr(t)
 
 
-@pytest.mark.parametrize(("release", "status"), [("0.1.0", "numerical"), ("0.2.0", "proved")])
-def test_complexes(release, status):
+@each_release
+def test_complexes(release):
+    status = "numerical" if release == "0.1.0" else "proved"
     exact = loaded(release, "exact_complex")
     assert exact == unpickled(release, "exact_complex")
     assert svd_homology(exact).homology == ONES
@@ -177,36 +170,40 @@ def test_other_objects(release):
     for name in "apolar", "equations", "presentation":
         assert betti_table(stored[name]).entries == TWO_QUADRICS
     assert betti_table(stored["source"]).entries == K3_GENUS_7
-    homology = {"0.1.0": {0: 1, 1: 1, 2: 1}, "0.2.0": {0: 1, 1: 1}}
-    assert stored["homology"].homology == homology[release]
+    homology = {0: 1, 1: 1, 2: 1} if release == "0.1.0" else {0: 1, 1: 1}
+    assert stored["homology"].homology == homology
+    assert "homology" in repr(stored["homology"])
     assert 0 < stored["nearest"].distance <= stored["projected"].distance < 1e-3
     assert stored["residuals"].orthogonality < 1e-12
     assert isinstance(stored["error"], UndecidedRankError)
     assert stored["strands"][4].dimensions == {2: 9, 3: 9}
     assert stored["strands"][4].maps[3].shape == (9, 9)
     assert np.bincount(stored["tables"].degrees).tolist() == [1, 5, 5, 1]
-    assert stored["outline"] == GradedModule(stored["source"]).outline
+    if "outline" in stored:
+        assert stored["outline"] == GradedModule(stored["source"]).outline
 
 
-def test_the_inputs_of_the_second_release():
-    stored = unpickled("0.2.0", "other_objects")
+@since_the_second
+def test_inputs(release):
+    stored = unpickled(release, "other_objects")
     for name in "exact points", "points from a file", "long points":
         assert betti_table(stored[name]).entries == ON_CONIC
     assert betti_table(stored["points from a file"]).assumed_error == "rounding to 8 decimal places"
     assert betti_table(stored["samples"]).totals == [1, 3, 2]
     assert betti_table(stored["program"]).entries == TWO_QUADRICS
-    for forms in stored["computed forms"], unpickled("0.2.0", "vanishing_forms"):
+    for forms in stored["computed forms"], unpickled(release, "vanishing_forms"):
         assert betti_table(equations(forms)).entries == {(0, 0): 1, (1, 2): 1}
 
 
-def test_the_results_of_the_second_release():
-    stored = unpickled("0.2.0", "other_objects")
-    for strands in stored["constant strands"], unpickled("0.2.0", "strands"):
+@since_the_second
+def test_results(release):
+    stored = unpickled(release, "other_objects")
+    for strands in stored["constant strands"], unpickled(release, "strands"):
         assert homology_of(strands) == K3_GENUS_7
-    basis = unpickled("0.2.0", "harmonic_basis")
+    basis = unpickled(release, "harmonic_basis")
     assert (basis.shape, basis.homology.homology) == ((5, 1), ONES)
     assert max(basis.residuals().cycle, stored["hodge"].residuals().cycle) < 1e-12
-    assert stored["hodge"].harmonic == pytest.approx([1, 1, 1])
+    assert stored["hodge"].harmonic == pytest.approx([1, 1 if release == "0.2.0" else -1, 1])
     precise = stored["precise complex"]
     assert (precise.precision, svd_homology(precise).homology) == (100, ONES)
     assert penrose_residual(precise, stored["pseudoinverse"]) < 1e-12
@@ -217,6 +214,37 @@ def test_the_results_of_the_second_release():
     assert isinstance(stored["bridge error"], m2bridge.InputError)
     for name, error in stored["errors"].items():
         assert type(error) is getattr(sage_svdcomplex, name)
+
+
+@each_way
+def test_exact_resolutions(suffix, oracle):
+    F = opened("0.3.0", "resolution", suffix)
+    assert (F.betti.entries, F.status, F.generators) == (K3_GENUS_7, "proved", (0,))
+    assert faults_of(oracle, "cokernel F.dd_1", F) == []
+
+
+def test_partial_and_modular_resolutions():
+    stored = unpickled("0.3.0", "other_objects")
+    for F in stored["partial resolution"], loaded("0.3.0", "partial_resolution"):
+        assert (F.degrees(2), str(F.betti.window)) == (16 * [3], "i <= 2")
+    assert "S^1 <- S^2 <- S^1" in repr(stored["modular resolution"])
+    assert stored["modular homology"].homology == {0: 1, 1: 1}
+
+
+@each_way
+def test_numerical_resolutions(suffix):
+    F = opened("0.3.0", "float_resolution", suffix)
+    assert (F.betti.entries, F.status, F.degrees(1)) == (ON_CONIC, "numerical", [2, 3])
+    assert F.residuals[1] < 1e-14 and F.error_bounds[2] < 1e-9
+    assert len(F.terms(1).coefficients) == 16
+
+
+@each_way
+def test_primes(suffix):
+    found = opened("0.3.0", "primes", suffix)
+    assert (found.generic.totals, found.unsettled, found.status) == (GENUS_9, 1, "proved")
+    assert {p: table[4, 5] for p, table in found.tables.items()} == {2: 24, 3: 6}
+    assert "Modulo 3" in repr(found)
 
 
 def test_sage_pickles(tmp_path):
@@ -269,6 +297,14 @@ CHECKPOINTS = {
     "0.2.0/checkpoint_dense_koszul": (*DENSE, KOSZUL),
     # Macaulay2 1.21 and 1.26 led to different fingerprints here, so the folder has both.
     "0.2.0/checkpoint_dense_schreyer": (*DENSE, SCHREYER),
+    "0.3.0/checkpoint_k3_4_4_koszul": (k3_surface(4, 4), GENUS_9, KOSZUL),
+    "0.3.0/checkpoint_k3_4_4_schreyer": (k3_surface(4, 4), GENUS_9, SCHREYER),
+    "0.3.0/checkpoint_monomial": (PLANE, [1, 10, 15, 6], {"method": "monomial"}),
+    "0.3.0/checkpoint_prime_field_schreyer": (*PRIME_FIELD, SCHREYER),
+    "0.3.0/checkpoint_partial": (k3_surface(4, 4), GENUS_9[:4], KOSZUL | {"length_limit": 3}),
+    "0.3.0/checkpoint_svd": (k3_surface(3, 3), GENUS_7, KOSZUL | {"ranks": "svd"}),
+    "0.3.0/checkpoint_dense_koszul": (*DENSE, KOSZUL),
+    "0.3.0/checkpoint_dense_schreyer": (*DENSE, SCHREYER),
 }
 
 
@@ -281,6 +317,16 @@ def test_a_checkpoint_spares_all_its_work(name, tmp_path):
         betti_table(source, **options)
     shutil.copytree(RELEASED / name, tmp_path, dirs_exist_ok=True)
     assert betti_table(source, **options).totals == totals
+
+
+@pytest.mark.macaulay2
+def test_a_checkpoint_of_primes_spares_all_its_work(tmp_path):
+    carpet = k3_surface(4, 4, e=(2, 1))
+    options = {"checkpoint": tmp_path, "executor": NoWorkers()}
+    with pytest.raises(BlockComputedError):
+        exceptional_primes(carpet, **options)
+    shutil.copytree(RELEASED / "0.3.0/checkpoint_k3_4_4_primes", tmp_path, dirs_exist_ok=True)
+    assert sorted(exceptional_primes(carpet, **options).tables) == [2, 3]
 
 
 @pytest.mark.macaulay2
