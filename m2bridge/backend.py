@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, Macaulay2Error
 from .literals import parse_rational
 from .process import Process
+from .programs import with_last_call_postponed
 from .session import Session, shared_session
 from .sources import Source, Term
-from .text import with_last_call_postponed
 
 if TYPE_CHECKING:
     from .polynomials import Polynomials

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from .errors import InputError, TooLargeError
 from .literals import gmp, integer, literal, rational
-from .text import read_text, up_to_last_value
+from .programs import up_to_last_value
+from .text import read_text
 
 DEGREE_LIMIT = 10_000
 CHARACTERISTIC_LIMIT = 1 << 64

@@ -2,7 +2,7 @@
 
 import pytest
 
-from m2bridge.text import with_last_call_postponed
+from m2bridge.programs import with_last_call_postponed
 from sage_svdcomplex import InputError, betti_table
 
 pytestmark = pytest.mark.macaulay2
