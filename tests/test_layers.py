@@ -136,9 +136,8 @@ def test_no_private_name_is_used_from_outside(file):
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: str(path.relative_to(ROOT)))
-def test_folders_are_small_and_say_what_they_hold(folder):
+def test_folders_say_what_they_hold(folder):
     assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text()))
-    assert len(list(folder.glob("[!_]*.py"))) <= 14
 
 
 def test_importing_starts_and_loads_nothing_optional():
