@@ -49,7 +49,7 @@ class Points(_Ideal):
     """Points of projective space. ``bits`` is the precision of their entries; None if exact.
 
     If they were given as ``affine`` points, the last coordinate is an exact 1. ``errors`` are those
-    that their file showed.
+    that their file showed, and ``names`` are what it called the given coordinates.
     """
 
     coordinates: np.ndarray
@@ -57,6 +57,7 @@ class Points(_Ideal):
     field: Field = QQ
     affine: bool = False
     errors: ErrorBounds | None = None
+    names: tuple[str, ...] | None = None
 
     def source(self) -> Source:
         p, modulus = self.field.characteristic, self.field.modulus

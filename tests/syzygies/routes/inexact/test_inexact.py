@@ -1,5 +1,6 @@
 import itertools
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +11,15 @@ from helpers import betti_by_res
 from scipy.stats import unitary_group
 
 from m2bridge import power_sum
-from sage_svdcomplex import InputError, UndecidedRankError, apolar, betti_table, equations, points
+from sage_svdcomplex import (
+    InputError,
+    UndecidedRankError,
+    apolar,
+    betti_table,
+    equations,
+    points,
+    samples,
+)
 from sage_svdcomplex.paper.published import GORENSTEIN
 
 ANGLES = np.arange(6) + 0.3
@@ -151,3 +160,9 @@ def test_very_few_points(X):
 def test_bad_data(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_the_names_of_coordinates_are_kept():
+    named = replace(points([[1.5, 2.5], [0.5, 3.5]], affine=True), names=("s", "t"))
+    assert points(named).names == samples(named).points.names == ("s", "t")
+    assert points([[1.5, 2.5]]).names is None
