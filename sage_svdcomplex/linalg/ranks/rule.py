@@ -17,6 +17,9 @@ from ..arithmetic.precise.multiprecision import unit_roundoff
 GAP = 10
 """A singular value is kept if an error this many times the bound could not explain it."""
 
+WIDE = 1000
+"""With no bound given, the values after a drop by this factor may be noise that nothing shows."""
+
 
 @dataclass(frozen=True)
 class Tolerance:
@@ -95,6 +98,23 @@ def below_stable_value(
     if value > floor and {abs(other - value) <= value / 2 for other in moved} == {True}:
         return Tolerance(value / 2, tolerance.clear)
     return tolerance
+
+
+def wide_gap(spectrum: np.ndarray, rank: int) -> int | None:
+    """How many values stand before the widest drop among the first ``rank``, if it is wide.
+
+    The values after it are above the assumed error, and yet look like noise. The caller who has
+    no bound on the error cannot choose between the two ranks.
+
+    >>> spectrum = np.array([2.0, 1.0, 1e-9, 1e-17])
+    >>> wide_gap(spectrum, 3), wide_gap(spectrum, 2)
+    (2, None)
+    """
+    if rank < 2:
+        return None
+    remaining = spectrum[1:rank] / spectrum[: rank - 1]
+    widest = int(np.argmin(remaining))
+    return widest + 1 if WIDE * remaining[widest] <= 1 else None
 
 
 def gap_rank(spectrum: np.ndarray, threshold: float) -> int:
