@@ -15,7 +15,7 @@ from .literals import gmp, integer, literal, rational
 from .programs import up_to_last_value
 from .text import read_text
 
-DEGREE_LIMIT = 10_000
+DEGREE_LIMIT = 1 << 31
 CHARACTERISTIC_LIMIT = 1 << 64
 
 Term = tuple[int, tuple[int, ...], Any]
@@ -88,7 +88,8 @@ def written_out(source: Source) -> WrittenOut | None:
     if source._degrees is not None:
         if len(source._degrees) != len(variables) or any(row and any(row) for row in rows):
             return None
-        variables, rows = source._degrees, [None] * len(rows)
+        variables = source._degrees
+        rows = [None if row is None else [0] * len(variables[0]) for row in rows]
     return WrittenOut(p, modulus, variables, rows, columns)
 
 
@@ -115,9 +116,9 @@ class Ring:
         degrees: Sequence[Sequence[int] | None],
         generators: int | None = None,
     ) -> Source:
-        """The cokernel of a matrix, whose rows have these multidegrees if they fit.
+        """The cokernel of a matrix whose rows have these multidegrees.
 
-        With None for each row, the lowest gets degree 0.
+        With None for each row they are shifted to fit, and the lowest gets degree 0.
         If the first columns are ``generators``: what they span, modulo the other columns.
         """
         field = checked_characteristic(self.characteristic), self.modulus, self.parameters
@@ -136,7 +137,7 @@ def multidegrees_from(degrees: Any) -> tuple[tuple[int, ...], ...]:
     vectors = tuple(tuple(integer(c, "a degree") for c in d) for d in listed)
     if len(set(map(len, vectors))) > 1 or () in vectors:
         raise InputError("expected degrees that are integers, or vectors of one length")
-    if any(abs(c) >= 1 << 31 for d in vectors for c in d):
+    if any(abs(c) >= DEGREE_LIMIT for d in vectors for c in d):
         raise TooLargeError("a weight or a degree is over Macaulay2's limit of 2^31")
     return vectors
 
@@ -189,7 +190,7 @@ def cokernel(
     ]
     ring = prime, polynomial, [integer(w, "a weight", 1) for w in weights]
     shifts = [integer(d, "a degree") for d in degrees]
-    if max(map(abs, [*ring[2], *shifts])) >= 1 << 31:
+    if max(map(abs, [*ring[2], *shifts])) >= DEGREE_LIMIT:
         raise TooLargeError("a weight or a degree is over Macaulay2's limit of 2^31")
     return Source("a cokernel", "presentation", (*ring, shifts, terms))
 
@@ -241,8 +242,8 @@ def exponent_vector(exponents: Any, length: int) -> tuple[int, ...]:
     vector = tuple(integer(e, "an exponent", 0) for e in exponents)
     if len(vector) != length:
         raise InputError(f"expected {length} exponents, not {vector}")
-    if sum(vector) > DEGREE_LIMIT:
-        raise InputError(f"a term of degree {sum(vector)} is over the limit of {DEGREE_LIMIT}")
+    if sum(vector) >= DEGREE_LIMIT:
+        raise TooLargeError("the degree of a term is over Macaulay2's limit of 2^31")
     return vector
 
 

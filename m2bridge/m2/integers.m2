@@ -4,17 +4,41 @@ isOverIntegers = S -> S === ZZ or
     (instance(S, PolynomialRing) and isOverIntegers coefficientRing S) or
     (instance(S, QuotientRing) and ambient S =!= ZZ and isOverIntegers ambient S)
 
--- If X is defined over ZZ, the cokernel of its presentation there, over QQ. Anything else stays as it is.
-withFractions = X -> (
-    if instance(X, Postponed) then return Postponed {withFractions X#0, X#1};
-    Y := if isComplex X then resolvedBy X else if instance(X, QuotientRing) then ideal X else X;
-    f := if instance(Y, Ideal) then gens Y else if instance(Y, Module) then presentation Y else Y;
-    if not instance(f, Matrix) or not isOverIntegers ring f or ring f === ZZ then return X;
-    (S, flatten') := flattenRing(ring f, CoefficientRing => ZZ);
+-- Some matrices over one ring over ZZ, with the same entries and degrees over QQ. A null among them stays.
+withFractions = matrices -> (
+    (S, flatten') := flattenRing(ring first matrices, CoefficientRing => ZZ);
     P := if instance(S, QuotientRing) then ambient S else S;
     R := QQ(monoid P);
     if P =!= S then R = R / (map(R, P, vars R)) ideal S;
-    cokernel map(R^(-degrees target f), , (map(R, S, vars R)) flatten' f))
+    free := F -> if numgens F == 0 then R^0 else R^(-degrees F);
+    apply(matrices, f -> if f =!= null then map(free target f, free source f, (map(R, S, vars R)) flatten' f)))
+
+-- The relations and the generators, or null, as they were given; and the degrees that grade what they span.
+handlers#"as given" = number -> (
+    (f, spanning, found) := records#number#"as given";
+    R := ring records#number#"presentation";
+    listed := g -> if g =!= null then polynomialsOf (map(R, ring g, vars R)) map((ring g)^(numrows g), (ring g)^(numcols g), g);
+    {listed f, listed spanning, found#"variables", found#"heft", found#"rows"})
+
+-- What the columns `spanning` span modulo the `columns`, or for null the cokernel of those.
+builders#"subquotient" = (p, multidegrees, heftVector, rowDegrees, columns, spanning) -> (
+    P := (fieldOf(p, {}))(monoid [Variables => #multidegrees, Degrees => multidegrees, Heft => heftVector]);
+    (matrixOf(P, #rowDegrees, columns), map(P^1, P^0, 0), rowDegrees, heftVector,
+        if spanning =!= null then matrixOf(P, #rowDegrees, spanning)))
+
+-- A common denominator of the coefficients that write the homogeneous parts of the given relations by those
+-- relations, and the parts of the given generators by the generators and the relations.
+handlers#"denominator of the parts" = number -> (
+    (f, spanning, found) := records#number#"as given";
+    T := QQ(monoid [Variables => numgens ring f, Degrees => found#"variables", Heft => found#"heft"]);
+    moved := g -> withRowDegrees((map(T, ring g, vars T)) map((ring g)^(numrows g), (ring g)^(numcols g), g), found#"rows");
+    denominators := (g, span) -> if isHomogeneous g then {} else (
+        parts := homogeneousParts g;
+        quotients := parts // span;
+        assert(entries(span * quotients) == entries parts);
+        flatten apply(flatten entries quotients, q -> apply(listForm q, term -> denominator last term)));
+    ofGenerators := if spanning === null then {} else denominators(moved spanning, moved spanning | moved f);
+    toString lcm({1} | denominators(moved f, moved f) | ofGenerators))
 
 -- The presentation after some substitutions, and with each generator i replaced by the sum of the c e_k,
 -- for each {i, {{k, c}, ...}} in `sums`.

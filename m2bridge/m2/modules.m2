@@ -32,9 +32,9 @@ kindOf = X -> if X === null then "null" else "of type " | toString class X
 
 isComplex = X -> member(toString class X, {"Complex", "ChainComplex"})
 
--- What `flattened` makes of the module that X stands for. A submodule stays in its free module, whose degrees
--- decide those of its generators.
-presentationOf = X -> (
+-- The module that X stands for, as a matrix of relations, and one of generators or null. A submodule stays in its
+-- free module, whose degrees decide those of its generators.
+matricesOf = X -> (
     if instance(X, Postponed) then X = X#0;
     if isComplex X then X = resolvedBy X;
     if instance(X, QuotientRing) then X = cokernel twoSided gens ideal X;
@@ -42,17 +42,17 @@ presentationOf = X -> (
     if not instance(X, Ideal) and not instance(X, Module) then refuse concatenate(
         "expected the last value to be an ideal or a module (or a matrix, S/I or a resolution), but it is ",
         kindOf X, "; end with the ideal, or name its variable");
-    kk := fieldUnder ring X;
-    if instance(X, Ideal) then return flattened(gens X, );
-    if instance(kk, InexactField) and X.?generators
+    if instance(X, Ideal) then return (map(target gens X, , gens X), );
+    if X.?generators and not isOverIntegers ring X and instance(fieldUnder ring X, InexactField)
     then refuse "over RR or CC expected an ideal, not a submodule";
-    flattened(relations X, if X.?generators then gens X))
+    (relations X, if X.?generators then gens X))
 
--- `regrading` is null, or has multidegrees for the variables in place of their own.
-keepModule = (number, f, regrading) -> (
-    (g, relations, grading) := graded append(if instance(f, Matrix) then flattened(f, ) else f, regrading);
-    records#number = new MutableHashTable from {"presentation" => g, "relations" => relations};
-    factsOfRecord(records#number, grading))
+-- `flat` is what `flattened` gives. The other two arguments are the last of `graded`.
+keepModule = (number, flat, areStated, regrading) -> (
+    found := graded(flat | (areStated, regrading));
+    records#number = new MutableHashTable from {"presentation" => found#"presentation",
+        "relations" => found#"relations", "as given" => (flat#0, flat#4, found)};
+    merge(factsOfRecord(records#number, found#"grading"), hashTable {"generator_numbers" => found#"numbers"}, first))
 
 factsOfRecord = (record, grading) -> (
     R := ring record#"presentation";
@@ -62,15 +62,27 @@ factsOfRecord = (record, grading) -> (
         "skew" => skewVariables R, "is_quotient" => numcols record#"relations" > 0,
         "has_parameters" => not isCoefficientField coefficientRing R}))
 
+-- Rows that all have degree zero are what `matrix` gives, so only other degrees count as stated.
 keepValue = (number, X, regrading, takesIntegers) -> (
-    if takesIntegers then X = withFractions X;
-    f := presentationOf X;
-    merge(keepModule(number, f, regrading),
-        merge(limitsOf X, hashTable {"names" => toString \ gens ring f#0}, first), first))
+    given := matricesOf X;
+    isIntegral := takesIntegers and isOverIntegers ring given#0 and ring given#0 =!= ZZ;
+    if isIntegral then given = withFractions given;
+    flat := flattened given;
+    facts := keepModule(number, flat, not all(flat#2, isZeroDegree), regrading);
+    total := d -> {sum(if flat#3 === null then heftOf degrees ring flat#0 else flat#3, d, times)};
+    for pair in {(flat#0, given#0), (flat#4, given#1)}
+    do requireColumnDegrees(pair#0, statedColumns pair#1, last records#number#"as given", total);
+    more := hashTable {"names" => toString \ gens ring flat#0, "is_over_integers" => isIntegral};
+    merge(facts, merge(limitsOf X, more, first), first))
+
+-- The degrees that a builder gives to the rows are stated.
+keepBuilt = (number, built, regrading) -> (
+    flat := if instance(built, Matrix) then flattened(built, ) else built;
+    keepModule(number, flat, flat#2 =!= null, regrading))
 
 handlers#"build" = (number, name, arguments, regrading, takesIntegers) -> (
     if name == "program" then keepValue(number, lastValueOf toSequence arguments, regrading, takesIntegers)
-    else keepModule(number, builders#name toSequence arguments, regrading))
+    else keepBuilt(number, builders#name toSequence arguments, regrading))
 
 -- After a program has failed: the value that its variable had by then, or null.
 handlers#"build from what was left" = (number, regrading, takesIntegers) ->

@@ -20,17 +20,16 @@ weightsThatFit = matrices -> (
 -- Names the first column of the matrices, given with their names, that has terms of two degrees in one entry.
 refuseInhomogeneous = (expected, named, multidegrees) -> (
     P := ring last first named;
-    degreesIn := g -> unique apply(exponents g, e -> sum(e, multidegrees, times));
     shown := d -> toString if #d == 1 then d#0 else d;
     -- Sage's variables, and those of svdBetti, arrive without their names.
     hasNames := not match("^(p|xR[0-9]+)_", toString P_0);
     culprits := flatten for pair in named list for j to numcols pair#1 - 1 list (
-        mixed := select(1, flatten entries pair#1_{j}, g -> #degreesIn g > 1);
+        mixed := select(1, flatten entries pair#1_{j}, g -> #degreesIn(g, multidegrees) > 1);
         if #mixed == 0 then continue else (pair#0 | " " | toString(j + 1), mixed#0));
     cause := if #culprits == 0 then "no degrees of the rows fit all columns" else (
         (name, g) := culprits#0;
         (name, if hasNames and size g <= 6 then (", with ", toString g, ","), " has terms of degrees ",
-            demark(" and ", shown \ take(degreesIn g, 2))));
+            demark(" and ", shown \ take(degreesIn(g, multidegrees), 2))));
     weights := weightsThatFit(last \ named);
     refuse concatenate(expected, ", but ", cause, if weights =!= null then (
         "; all are homogeneous if the variables have the degrees ", demark(", ", toString \ weights),

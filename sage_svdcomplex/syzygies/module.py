@@ -68,6 +68,8 @@ class Module:
     has_parameters: bool = False
     limits: Window = Window()  # noqa: RUF009
     """Those of a call such as ``res(I, LengthLimit => 3)`` that ended its program."""
+    generator_numbers: tuple[int | None, ...] | None = None
+    """For a submodule, which of the user's generators each row is; None for a part of one."""
 
     @property
     def characteristic(self) -> int:
@@ -131,6 +133,7 @@ def module_in_macaulay2(backend: Backend) -> Module | None:
     if facts["is_quotient"]:
         relations = unknown if facts["has_parameters"] else backend.ring_relations()
     modulus = facts["modulus"] if facts["modulus"][2:] else ()
+    numbers = facts.get("generator_numbers")
     return Module(
         Field(int(facts["characteristic"]), modulus)._at(home_of(backend.source)),
         weights,
@@ -141,6 +144,7 @@ def module_in_macaulay2(backend: Backend) -> Module | None:
         tuple(facts["skew"]),
         facts["has_parameters"],
         Window(facts.get("LengthLimit"), row_limit=facts.get("DegreeLimit")),
+        None if numbers is None else tuple(numbers),
     )
 
 

@@ -1,7 +1,10 @@
 """A grading is kept, replaced as a whole, or refused."""
 
+from collections import Counter
+
 import pytest
 
+from m2bridge import cokernel
 from sage_svdcomplex import InputError, betti_table
 
 pytestmark = pytest.mark.macaulay2
@@ -81,3 +84,58 @@ def test_weights_that_would_do_are_named(code, message, weights):
 def test_no_weights_are_named_if_none_would_do():
     with pytest.raises(InputError, match=r"generator 1, with a\^2\+a, .* 2 and 1$"):
         betti_table("QQ[a,b]; ideal(a^2 + a, b)")
+
+
+BIGRADED = "S = QQ[x,y, Degrees => {{1,0},{0,1}}]; "
+COLUMN = [[(0, (2, 0), 1), (1, (0, 1), 1)]]
+
+
+@pytest.mark.parametrize(
+    ("module", "degrees", "cause"),
+    [
+        ("S = QQ[x,y]; coker map(S^{-1,-5}, S^{-3}, {{x^2},{y}})", None, r"degrees \{1, 5\} that"),
+        ("S = QQ[x,y]; image map(S^{-1,-1}, , {{x^2},{y}})", None, r"degrees \{1, 1\} that"),
+        ("S = QQ[x,y]/(x^3); coker map(S^{0,-2}, , {{x^2},{y}})", None, "rows were given"),
+        ("S = QQ[x,y]; coker map(S^{-1,-2}, , {{x^2},{y}})", [1, 3], "rows were given"),
+        ("S = QQ[x,y]; coker map(S^{-1,-2}, , {{x^2},{y}})", [(1, 0), (0, 1)], "same length"),
+        (BIGRADED + "coker map(S^{{0,0},{-1,-1}}, , {{x},{y}})", None, "rows were given"),
+        (cokernel(COLUMN, [1, 1], [0, 0]), None, "rows were given"),
+        (cokernel(COLUMN, [1, 1], [1, 5]), None, "rows were given"),
+        (cokernel(COLUMN, [1, 2], [0, 0]), [1, 1], "rows were given"),
+        ("S = QQ[x,y]; coker map(S^2, S^{-3}, {{x^2},{y}})", None, "given the degree 3"),
+        ("S = QQ[x,y]; coker map(S^{-1}, S^{-3,-5}, {{x^2,y}})", None, "column 2 .* degree 5"),
+        ("S = QQ[x,y]; image map(S^1, S^{-5}, {{x^2}})", None, "given the degree 5"),
+        ("S = QQ[x,y]; coker map(S^1, S^{-5}, {{x^2}})", [2, 3], "given the degree 5"),
+        ("QQ[x,y]; matrix{{x^2,0},{y,0},{0,x}}", None, r"\{0, 1, 0\} and \{0, 1, 1\}"),
+        ("QQ[x,y]; matrix{{x},{y},{0}}", [1, 2], "2 blocks"),
+    ],
+)
+def test_degrees_that_do_not_fit_or_are_not_determined_are_refused(module, degrees, cause):
+    with pytest.raises(InputError, match=cause):
+        betti_table(module, degrees=degrees, length_limit=2)
+
+
+@pytest.mark.parametrize(
+    ("module", "degrees", "expected"),
+    [
+        ("S = QQ[x,y]; coker map(S^{-1,-2}, S^{-3}, {{x^2},{y}})", None, [(0, 1), (0, 2), (1, 3)]),
+        ("S = QQ[x,y]; coker map(S^{-1,-2}, , {{x^2},{y}})", [2, 3], [(0, 1), (0, 2), (1, 5)]),
+        ("S = QQ[x,y]; coker map(S^1, S^{-4}, {{x^2}})", [2, 3], [(0, 0), (1, 4)]),
+        ("S = QQ[x,y]; coker(x * id_(S^{-1}))", None, [(0, 1), (1, 2)]),
+        ("QQ[x,y]; matrix{{y}} || matrix{{x^2}}", None, [(0, -1), (0, 0), (1, 1)]),
+        ("QQ[x,y]; sub(ideal(x), {x => y^3})", None, [(0, 0), (1, 3)]),
+        (cokernel(COLUMN, [1, 1], [0, 0]), [1, 2], [(0, 0), (0, 0), (1, 2)]),
+        # The second block adds nothing, so its shift does not matter.
+        ("QQ[x,y]; matrix{{x^2,0},{y,0},{0,1}}", None, [(0, 0), (0, 1), (1, 2)]),
+        ("QQ[x,y]; image matrix{{x^2},{y},{0}}", None, [(0, 2)]),
+    ],
+)
+def test_degrees_that_fit_are_kept(module, degrees, expected):
+    assert betti_table(module, degrees=degrees).entries == Counter(expected)
+
+
+@pytest.mark.parametrize(
+    "matrix", ["map(S^{{-1,0},{-1,0}}, , {{x},{y}})", "matrix{{x,0},{y,0},{0,x}}"]
+)
+def test_multidegrees_of_rows_are_not_made_up(matrix):
+    assert {len(d) for _, d in betti_table(BIGRADED + matrix).multigraded} == {1}

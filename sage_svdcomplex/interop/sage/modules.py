@@ -146,7 +146,7 @@ def _subquotient(M: Any) -> Any:
     ring = FlatRing(M.base_ring())
 
     def columns(module: Any) -> list[Any]:
-        return [ring.column(enumerate(v)) for v in module.gens() if any(v)]
+        return [ring.column(enumerate(v)) for v in module.gens()]
 
     relations, ambient = list[Any](), M
     while True:

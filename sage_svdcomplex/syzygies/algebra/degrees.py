@@ -27,7 +27,8 @@ def fitting_degrees(
     [[[0], [2]], [[3]]]
 
     The first module has so many ``rows``. Unless their multidegrees are ``given``, each set of
-    generators that the entries connect has its lowest, by the ``heft`` vector, in degree 0.
+    generators that the entries connect has its lowest, by the ``heft`` vector, in degree 0. With
+    several such sets, the degrees are refused as undetermined unless all rows then have degree 0.
     """
     if given is not None and len(given) != rows:
         raise InputError(f"expected {rows} shifts, one for each row, not {len(given)}")
@@ -45,9 +46,19 @@ def fitting_degrees(
         if (A.exponents @ weights + target[A.rows] != source[A.columns]).any():
             raise InputError("expected homogeneous generators and relations")
     if given is not None and terms[0].tolist() != list(map(list, given)):
-        shown = [d[0] if len(d) == 1 else tuple(d) for d in given]
-        raise InputError(f"the matrix is not homogeneous for the shifts {shown}")
+        raise InputError(f"the matrix is not homogeneous for the shifts {_shown(given)}")
+    if given is None and terms[0].any() and roots[:rows].any():
+        other = terms[0] + np.outer(roots[:rows] > 0, weights[0])
+        raise InputError(
+            "the first map is homogeneous only once its rows are shifted, and it falls into blocks "
+            f"that can be shifted apart: the shifts {_shown(terms[0].tolist())} and "
+            f"{_shown(other.tolist())} both fit; state them with graded_matrix"
+        )
     return terms
+
+
+def _shown(multidegrees: Sequence[Sequence[int]]) -> list[int | tuple[int, ...]]:
+    return [d[0] if len(d) == 1 else tuple(d) for d in multidegrees]
 
 
 def offsets_along_entries(
