@@ -1,40 +1,77 @@
-"""Text files as people save them."""
+"""From a file to its bytes, and from bytes to text."""
 
 from __future__ import annotations
 
-import codecs
-import re
+import gzip
+import io
+import os
+import zlib
 from pathlib import Path
 
-from .errors import InputError
+import charset_normalizer
 
-SIZE_LIMIT = 1 << 28
+from .errors import InputError, TooLargeError
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_ENCODINGS = [
+    "ascii",
+    "utf_8",
+    "utf_16",
+    "utf_16_le",
+    "utf_16_be",
+    "utf_32",
+    "utf_32_le",
+    "utf_32_be",
+    "cp1252",
 ]
+
+_STREAM_LIMIT = 1 << 30
+"""The bytes that are taken from a pipe or a device, which may have no end."""
+
+_PIECE = 1 << 20
 
 
 def read_text(path: Path) -> str:
-    """A file in UTF-8, UTF-16, UTF-32 or Latin-1, with any line ends."""
+    """The text of a file, which may be compressed by gzip."""
+    return as_text(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of a file or a pipe, unpacked if gzip has compressed them."""
+    # The bytes, the text and what is made of it must all fit.
+    limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 4
     try:
         with path.open("rb") as file:
-            data = file.read(SIZE_LIMIT + 1)
+            data = _at_most(file, limit if path.is_file() else min(limit, _STREAM_LIMIT), path)
+        if data.startswith(b"\x1f\x8b"):
+            return _at_most(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, path)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is a damaged gzip file: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(data) > SIZE_LIMIT:
-        raise InputError(f"{path} is over the limit of {SIZE_LIMIT >> 20} MB for a text file")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        # Numbers and code are ASCII, so the code page matters only to comments and titles.
-        text = data.decode("latin-1")
-    if "\0" in text:
-        raise InputError(f"expected a text file, but {path} is binary or damaged")
-    return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+    return data
+
+
+def as_text(data: bytes, name: str) -> str:
+    """Bytes in UTF-8, UTF-16, UTF-32 or Windows' Latin-1, as text whose lines end in a newline."""
+    # The library scores prose. Numbers and programs are not prose, and are nearly all ASCII.
+    readings = charset_normalizer.from_bytes(
+        data, cp_isolation=_ENCODINGS, threshold=float("inf"), preemptive_behaviour=False
+    )
+    text = max(map(str, readings), key=_share_of_ascii, default="\0")
+    if "\0" in text or (text and _share_of_ascii(text) < 0.1):
+        raise InputError(f"expected text, such as UTF-8, but {name} is binary or damaged")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removeprefix("\ufeff").rstrip("\x1a")
+
+
+def _share_of_ascii(text: str) -> float:
+    count = len(text) if text.isascii() else len(text.encode("ascii", "ignore"))
+    return (count - text.count("\0")) / max(len(text), 1)
+
+
+def _at_most(file: io.BufferedIOBase, limit: int, path: Path) -> bytes:
+    data = io.BytesIO()
+    while piece := file.read(_PIECE):
+        data.write(piece)
+        if data.tell() > limit:
+            raise TooLargeError(f"{path} is over the limit of {limit >> 20} MB that can be read")
+    return data.getvalue()
