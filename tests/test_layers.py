@@ -12,14 +12,15 @@ import sage_svdcomplex
 # From the bottom up; a file is in the layer of its longest prefix. Layers on one line may not
 # import each other. The `__init__` of each top package is a front that nothing of ours imports.
 LAYERS = [
-    ["m2bridge", "runtime", "legacy", "version"],
+    ["version"],
+    ["m2bridge", "runtime", "legacy"],
     ["linalg.arithmetic"],
     ["linalg.ranks.rule"],
     ["linalg.ranks.methods"],
     ["linalg.ranks"],
     ["linalg.complexes"],
     ["linalg"],
-    ["syzygies.window", "syzygies.evidence", "syzygies.algebra.degrees"],
+    ["syzygies.window", "syzygies.evidence", "syzygies.question", "syzygies.algebra.degrees"],
     ["syzygies.module", "syzygies.table"],
     ["syzygies.algebra", "syzygies.strands"],
     ["syzygies.job"],
@@ -30,7 +31,7 @@ LAYERS = [
     ["syzygies.routes", "legacy.bridge_names"],
     ["syzygies.proofs", "legacy.checkpoints"],
     ["syzygies"],
-    ["resolutions", "primes"],
+    ["resolutions", "primes", "interop.names"],
     ["interop.sage", "interop.macaulay2", "interop.plots"],
     ["interop.files"],
     ["interop", "paper"],

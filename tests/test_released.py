@@ -125,6 +125,11 @@ def test_multigraded_and_numerical_tables(release, suffix):
     assert table.assumed_error == "rtol 1e-12"
 
 
+def column_sums(table):
+    columns = range(1 + max(i for i, _ in table))
+    return [sum(n for (i, _), n in table.items() if i == column) for column in columns]
+
+
 BY_ROUTE = json.loads((RELEASED / "0.2.0" / "tables_by_route.json").read_text())
 
 
@@ -140,7 +145,7 @@ def test_the_table_of_each_route(name, tmp_path):
             "method": t.method,
             "partial": t.is_partial,
             "multigraded": [[i, list(d), n] for (i, d), n in t.multigraded.items()],
-            "nonminimal": t.nonminimal and t.nonminimal.totals,
+            "nonminimal": t.nonminimal and column_sums(t.nonminimal),
         }
         assert "total:" in repr(t)
 

@@ -92,3 +92,21 @@ totalDegree = g -> (
 handlers#"degree in the parameters" = number -> (
     found := flatten apply(definingMatrices records#number, g -> totalDegree \ flatten entries g);
     sum found * max prepend(0, found))
+
+-- A field or a ring under it, with its generators and their equations: QQ(c, d), or QQ[a]/(a^2-2).
+nameOfRing = A -> (
+    listed := items -> demark(", ", toString \ items);
+    if instance(A, GaloisField) then "GF(" | toString A.order | ")"
+    else if instance(A, FractionField) then (
+        B := ringUnder A;
+        under := if coefficientRing B === ZZ then QQ else coefficientRing B;
+        if instance(B, PolynomialRing) then concatenate(nameOfRing under, "(", listed gens B, ")")
+        else "frac(" | nameOfRing B | ")")
+    else if instance(A, PolynomialRing)
+    then nameOfRing coefficientRing A | (if numgens A == 0 then "" else "[" | listed gens A | "]")
+    else if instance(A, QuotientRing) then (
+        if ambient A === ZZ then "GF(" | toString char A | ")"
+        else concatenate(nameOfRing ambient A, "/(", listed (ideal A)_*, ")"))
+    else toString A)
+
+handlers#"field" = number -> nameOfRing coefficientRing ring records#number#"presentation"

@@ -28,6 +28,10 @@ def multidegree(text: str) -> tuple[int, ...]:
     return tuple(map(int, text.split(",")))
 
 
+def destination(text: str) -> Path:
+    return Path("/dev/stdout" if text == "-" else text)
+
+
 def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="svdcomplex",
@@ -140,14 +144,7 @@ def _resolve(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--length-limit", type=int, metavar="I")
     _limits(parser)
     _reading(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="FILE",
-        required=True,
-        help="for Macaulay2 if it ends in .m2, and otherwise for Python",
-    )
+    _output(parser, "the resolution", required=True)
     parser.set_defaults(plot=None)
 
 
@@ -175,7 +172,7 @@ def _primes(parser: argparse.ArgumentParser) -> None:
     _parts_and_large_runs(parser)
     _reading(parser)
     parser.add_argument("--json", action="store_true", help="print what --output saves")
-    parser.add_argument("--output", type=Path, metavar="FILE", help="also save the result")
+    _output(parser, "the result")
     parser.set_defaults(plot=None)
 
 
@@ -237,6 +234,20 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _output(writing: argparse._ActionsContainer, what: str, required: bool = False) -> None:
+    writing.add_argument(
+        "-o",
+        "--output",
+        type=destination,
+        metavar="FILE",
+        required=required,
+        help=f"save {what}: for Macaulay2 in .m2, for LaTeX in .tex, and otherwise as JSON",
+    )
+    writing.add_argument(
+        "--force", action="store_true", help="replace even an input, or a file that is not ours"
+    )
+
+
 def _files(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add the options for reading and writing, and return the group of the latter."""
     _reading(parser)
@@ -246,8 +257,6 @@ def _files(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     style.add_argument(
         "--json", dest="format", action="store_const", const="json", help="same as --format json"
     )
-    writing.add_argument(
-        "--output", type=Path, metavar="FILE", help="also save the table or the resulting complex"
-    )
+    _output(writing, "the table or the resulting complex")
     writing.add_argument("--plot", type=Path, metavar="FILE", help="also draw a picture")
     return writing

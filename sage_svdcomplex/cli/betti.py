@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> bool:
 def _report(arguments: Namespace, module: Any, session: Session) -> None:
     from ..interop.files import storage
     from ..syzygies.betti import betti_table, nonminimal_betti_table
-    from .output import deliver, drawing_doubt
+    from .output import deliver, drawing_doubt, printed_to
 
     limits = {"length_limit": arguments.length_limit, "degree_limit": arguments.degree_limit}
     if arguments.nonminimal:
@@ -50,7 +50,9 @@ def _report(arguments: Namespace, module: Any, session: Session) -> None:
             )
     deliver(arguments, table, lambda: table, table.__repr__, lambda: storage.encode(table))
     if arguments.explain:
-        print(table.evidence, file=sys.stdout if arguments.format == "text" else sys.stderr)
+        print(
+            table.evidence, file=printed_to(arguments) if arguments.format == "text" else sys.stderr
+        )
     if arguments.format == "text":
         margin = f", margin {table.margin:.2g}" if table.margin else ""
         assumed = f"; assumed error: {table.assumed_error}" if table.assumed_error else ""

@@ -4,33 +4,60 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
+
+from m2bridge.text import read_text
 
 from ..interop import plots
 from ..interop.files import storage
 from ..interop.macaulay2 import source as macaulay2
 from ..runtime.atomic import require_writable
 from ..runtime.errors import InputError, UndecidedRankError
+from ..runtime.outputs import check_output, descriptor_of
 
 
 def check_destinations(arguments: Namespace, inputs: Iterable[Path | None]) -> None:
     """Fail before the work, not after it."""
-    for path in filter(None, [arguments.output, arguments.plot]):
-        if path.is_dir() or not path.absolute().parent.is_dir():
+    destinations = list(filter(None, [arguments.output, arguments.plot]))
+    if len({path.resolve() for path in destinations}) < len(destinations):
+        raise InputError("expected different names for --output and --plot")
+    inputs = list(inputs)
+    for path in destinations:
+        is_replaced = path.is_file() and descriptor_of(path) is None
+        if is_replaced and not arguments.force and any(map(path.samefile, _all_read(inputs))):
             raise InputError(
-                f"cannot write {path}: expected the name of a file in an existing directory"
+                f"{path} is an input; expected another name for the output, or --force"
             )
-        if any(source and source.resolve() == path.resolve() for source in inputs):
-            raise InputError(f"{path} is an input; expected another name for the output")
-        require_writable(path.resolve().parent, f"write {path}")
+        check_output(path, arguments.force)
     if folder := getattr(arguments, "checkpoint", None):
         require_writable(folder, f"keep a checkpoint in {folder}")
     if arguments.plot:
         plots.picture_format(arguments.plot)
+
+
+def _all_read(inputs: Iterable[Path | None]) -> set[Path]:
+    """The inputs that are files, and every file that a Macaulay2 program among them names."""
+    found: set[Path] = set()
+    waiting = list(filter(None, inputs))
+    while waiting:
+        path = waiting.pop()
+        if os.path.isfile(path) and path.resolve() not in found:
+            found.add(path.resolve())
+            if path.suffix == ".m2":
+                names = re.findall(r'"([^"\n]{1,999})"', read_text(path))
+                waiting += [folder / name for name in names for folder in (path.parent, Path())]
+    return found
+
+
+def printed_to(arguments: Namespace) -> TextIO:
+    """Standard output, unless the file that is asked for goes there."""
+    return sys.stderr if arguments.output and descriptor_of(arguments.output) == 1 else sys.stdout
 
 
 @contextlib.contextmanager
@@ -40,7 +67,7 @@ def drawing_doubt(arguments: Namespace) -> Iterator[None]:
         yield
     except UndecidedRankError as error:
         if arguments.plot and len(error.singular_values):
-            plots.plot(error, arguments.plot)
+            plots.plot(error, arguments.plot, overwrite=arguments.force)
             print(f"{arguments.plot} shows the singular values in doubt", file=sys.stderr)
         elif arguments.plot:
             print(f"no one spectrum is in doubt, so {arguments.plot} is not drawn", file=sys.stderr)
@@ -57,8 +84,9 @@ def deliver(
         "m2": lambda: macaulay2.to_macaulay2(result),
         "latex": result._latex_,
     }
-    print(styles[arguments.format](), flush=True)
+    print(styles[arguments.format](), file=printed_to(arguments), flush=True)
     if arguments.output:
-        storage.save(stored(), arguments.output)
+        storage.save(stored(), arguments.output, arguments.force)
     if arguments.plot:
-        plots.plot(result, arguments.plot, cancelled=getattr(arguments, "cancelled", False))
+        cancelled = getattr(arguments, "cancelled", False)
+        plots.plot(result, arguments.plot, cancelled=cancelled, overwrite=arguments.force)

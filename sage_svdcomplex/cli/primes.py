@@ -14,7 +14,7 @@ def run(arguments: Namespace) -> bool:
     with reading_the_module(arguments, takes_integers=True) as (module, session):
         from ..interop.files import storage
         from ..primes.search import exceptional_primes
-        from .output import check_destinations
+        from .output import check_destinations, printed_to
 
         check_destinations(arguments, input_files(arguments))
         names = "length_limit", "degree_limit", "row", "entry", "checkpoint"
@@ -27,11 +27,12 @@ def run(arguments: Namespace) -> bool:
                 session=session,
                 **{name: getattr(arguments, name) for name in names},
             )
-    print(json.dumps(storage.encode(found)) if arguments.json else found, flush=True)
+    stream = printed_to(arguments)
+    print(json.dumps(storage.encode(found)) if arguments.json else found, file=stream, flush=True)
     if arguments.output:
-        storage.save(found, arguments.output)
+        storage.save(found, arguments.output, arguments.force)
     if arguments.explain:
-        print(found.evidence, file=sys.stderr if arguments.json else sys.stdout)
+        print(found.evidence, file=sys.stderr if arguments.json else stream)
     elif not arguments.json:
         print(found.status, file=sys.stderr)
     return True

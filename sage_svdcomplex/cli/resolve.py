@@ -12,7 +12,7 @@ def run(arguments: Namespace) -> bool:
     with reading_the_module(arguments) as (module, session):
         from ..interop.files import storage
         from ..resolutions.entry import minimal_resolution
-        from .output import check_destinations
+        from .output import check_destinations, printed_to
 
         check_destinations(arguments, input_files(arguments))
         F = minimal_resolution(
@@ -24,10 +24,10 @@ def run(arguments: Namespace) -> bool:
             session=session,
             engine=arguments.engine,
         )
-    print(F.betti, flush=True)
+    print(F.betti, file=printed_to(arguments), flush=True)
     if arguments.explain:
-        print(F.evidence, flush=True)
-    storage.save(F, arguments.output)
+        print(F.evidence, file=printed_to(arguments), flush=True)
+    storage.save(F, arguments.output, arguments.force)
     print(
         f"{F.status}; {sum(map(len, F._maps))} terms written to {arguments.output}", file=sys.stderr
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import textwrap
 from pathlib import Path
@@ -10,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..linalg.complexes.results import Decomposition
-from ..runtime.atomic import atomic_write
 from ..runtime.errors import InputError, UndecidedRankError
 from ..runtime.optional import require
+from ..runtime.outputs import PICTURE_MARK, write_output
 from ..syzygies.table import BettiTable
 
 _CANCELLED, _GREY = "#8b0000", "#d9d9d9"
@@ -21,6 +22,13 @@ _STYLES = {
     "dropped": {"marker": "x", "color": "#c8501e"},
     "in doubt": {"marker": "s", "color": "black"},
 }
+_MARKS: dict[str | None, dict[str, dict[str, str]]] = {
+    **{
+        kind: {"metadata": {"Creator": PICTURE_MARK}} for kind in ("png", "pdf", "svg", "ps", "eps")
+    },
+    **{kind: {"pil_kwargs": {"comment": PICTURE_MARK}} for kind in ("jpg", "jpeg")},
+}
+"""For each format, the option by which a picture is known again as ours."""
 _CENTRED = {"ha": "center", "va": "center"}
 
 
@@ -29,12 +37,14 @@ def plot(
     path: str | os.PathLike[str] | None = None,
     *,
     cancelled: bool = False,
+    overwrite: bool = False,
 ) -> Any:
     """A Matplotlib figure of a Betti table, or of the singular values in a decomposition.
 
     For an ``UndecidedRankError`` it shows the singular values in doubt. With ``cancelled``, a table
     also shows what cancelled from the nonminimal one. With ``path`` the figure is also saved, in
-    the format that the suffix names.
+    the format that the suffix names. A file that is no picture of ours is replaced only with
+    ``overwrite``.
     """
     kind = None if path is None else picture_format(Path(path))
     figure = require("matplotlib.figure").Figure(layout="constrained")
@@ -50,8 +60,9 @@ def plot(
             + type(result).__name__
         )
     if path is not None:
-        with atomic_write(Path(path)) as file:
-            figure.savefig(file, format=kind, dpi=130)
+        picture = io.BytesIO()
+        figure.savefig(picture, format=kind, dpi=130, **_MARKS.get(kind, {}))
+        write_output(Path(path), picture.getvalue(), overwrite)
     return figure
 
 
@@ -69,8 +80,8 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
     columns = min(count, 4)
     rows = -(-count // columns)
     figure.set_size_inches(max(3.3 * columns, 5.5), 0.9 + 3.1 * rows)
-    title = f"Singular values; homology {', '.join(map(str, r.homology.values()))} ({r.status})"
-    figure.suptitle(title + _assumption(r.assumed_error), size=10)
+    title = f"Singular values; homology {', '.join(map(str, r.homology.values()))}"
+    figure.suptitle(f"{title}\n{_as_text(r._verdict())}", size=10)
     for k, (i, spectrum) in enumerate(r.spectra.items()):
         axes, rank, margin = figure.add_subplot(rows, columns, k + 1), r.ranks[i], r.margins[i]
         # The grey zone is that of the Euclidean singular values.
@@ -90,7 +101,7 @@ def _draw_doubt(figure: Any, error: UndecidedRankError) -> None:
     axes = figure.add_subplot()
     sure, possible = (int(np.count_nonzero(spectrum > level)) for level in (clear, noise))
     _draw_spectrum(axes, spectrum, (noise, clear), sure, possible)
-    axes.set_title(textwrap.fill(f"Undecided: the rank of {error.place}", 65), size=10)
+    axes.set_title(_as_text(f"Undecided: the rank of {error.place}"), size=10)
     axes.legend(loc="best", fontsize=8)
 
 
@@ -115,8 +126,9 @@ def _draw_spectrum(
     axes.xaxis.get_major_locator().set_params(integer=True, nbins=5, min_n_ticks=1)
 
 
-def _assumption(assumed_error: str | None) -> str:
-    return "\n" + textwrap.fill(f"assumed error: {assumed_error}", 65) if assumed_error else ""
+def _as_text(words: str) -> str:
+    """Words for a title. Between dollar signs Matplotlib would read them as a formula."""
+    return textwrap.fill(words, 65).replace("$", r"\$")
 
 
 def _draw_table(figure: Any, table: BettiTable, cancelled: bool) -> None:
@@ -139,7 +151,9 @@ def _draw_table(figure: Any, table: BettiTable, cancelled: bool) -> None:
         for k, row in enumerate(rows):
             count = table.entries.get((i, i + row), 0)
             lost = before.get((i, i + row), count) - count
-            axes.text(i, k - 0.12 * bool(lost), count or "·", **_CENTRED)
+            axes.text(
+                i, k - 0.12 * bool(lost), table._shown((i, i + row)).replace(".", "·"), **_CENTRED
+            )
             if lost:
                 text = f"\N{MINUS SIGN}{lost}"
                 axes.text(i, k + 0.25, text, size=7.5, color=_CANCELLED, **_CENTRED)
@@ -157,8 +171,7 @@ def _draw_table(figure: Any, table: BettiTable, cancelled: bool) -> None:
 
 def _table_title(table: BettiTable, shows_cancelled: bool) -> str:
     facts = "; ".join(filter(None, [table.status, *table._notes()]))
-    title = f"Betti table ({facts})" if facts else "Betti table"
-    title += _assumption(table.assumed_error)
+    title = _as_text(f"Betti table ({facts})" if facts else "Betti table")
     sources = {"koszul": "the Koszul complex", "schreyer": "the Schreyer resolution"}
     source = sources.get(table.method or "", "the resolution")
     return title + f"\nin red, what cancelled from {source}" * shows_cancelled

@@ -11,7 +11,7 @@ from m2bridge.session import Session
 
 from ..runtime.errors import InputError
 from ..runtime.options import nonnegative
-from ..syzygies.betti import backend_for, job_of, read_module, running
+from ..syzygies.betti import job_of, read_module, running
 from ..syzygies.job import Job
 from ..syzygies.module import Module
 from ..syzygies.routes.given import FreeComplex
@@ -36,7 +36,7 @@ def minimal_resolution(
 
     >>> F = minimal_resolution("QQ[x,y]; ideal(x^2, x*y, y^2, x^3)")
     >>> F, F.degrees(2)
-    (Minimal resolution S^1 <- S^3 <- S^2 (proved), [3, 3])
+    (Minimal resolution S^1 <- S^3 <- S^2 (proved, over QQ), [3, 3])
 
     ``M`` and the options are as for ``betti_table``. The ring is a polynomial ring over QQ or a
     prime field, or the data are in floating point. In Sage::
@@ -54,13 +54,10 @@ def minimal_resolution(
     if isinstance(M, FreeComplex):
         raise InputError("expected a module and not a resolution of it; give its first map")
     with running(job):
-        source = M if isinstance(M, Data) else backend_for(M, session, degrees)
-        read = read_module(source, job, rtol, degrees, session)
+        read, question = read_module(M, job, rtol, degrees, session)
         F = inexact_resolution(read, rtol, job) if isinstance(read, Data) else _exact(*read, job)
-    names = source.variable_names()
-    return (
-        replace(F, _ring=replace(F._ring, names=names)) if len(names) == len(F._ring.names) else F
-    )
+    ring = replace(F._ring, names=question.variables)
+    return replace(F, betti=F.betti._answering(question), _ring=ring)
 
 
 def _exact(module: Module, backend: Backend, job: Job) -> MinimalResolution:

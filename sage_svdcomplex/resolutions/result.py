@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from m2bridge.polynomials import Polynomials
 
+from ..linalg.arithmetic.exact import ExactMatrix
 from ..linalg.arithmetic.fields import Field
+from ..runtime import latex
 from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from ..runtime.options import integer
 from ..syzygies.evidence import Evidence
 from ..syzygies.table import BettiTable
+from ..syzygies.window import Window
+from .evaluation import value_at
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,10 @@ class Ring:
     multidegrees: tuple[tuple[int, ...], ...]
     heft: tuple[int, ...] = (1,)
     is_complex: bool = False
+
+    @property
+    def field_name(self) -> str:
+        return str(self.field or ("CC" if self.is_complex else "RR"))
 
 
 class Terms(NamedTuple):
@@ -76,33 +86,93 @@ class MinimalResolution:
         return len(self._maps)
 
     def degrees(self, i: int) -> list[int]:
-        """Those of the generators of F_i, in order. The list is empty past the length."""
+        """The degrees of the generators of F_i, in order. There are none past the end."""
         return list((self._multidegrees_of(i) @ self._ring.heft).tolist())
 
     def multidegrees(self, i: int) -> list[tuple[int, ...]]:
-        """The same in the ring's own grading."""
+        """The degrees of the generators of F_i in the ring's own grading."""
         return list(map(tuple, self._multidegrees_of(i).tolist()))
 
     def terms(self, i: int) -> Terms:
         """The map from F_i to F_(i-1), by column. Modulo p its coefficients lie between 0 and p."""
-        if 1 <= integer(i, "i") <= self.length:
-            A = self._maps[i - 1]
-        elif self.betti.is_partial and i > (self.betti.window.length_limit or 0):
-            raise InputError(f"map {i} is not in this partial resolution ({self.betti.window})")
-        else:
-            A = Polynomials.from_columns([], 0, len(self._ring.names))
+        A = self._map(i)
         rows, columns, exponents = (a.astype(np.int64) for a in (A.rows, A.columns, A.exponents))
         return Terms(rows, columns, exponents, A.coefficients.copy())
 
-    def to_sage(self) -> Any:
-        """Sage's own graded free resolution, over the user's ring if that came from Sage."""
-        return sage_side().graded_resolution(self)
+    def at(self, i: int, point: Iterable[object]) -> ExactMatrix | np.ndarray:
+        """The map from F_i to F_(i-1) at a point, which has a coordinate for each variable.
+
+        >>> from sage_svdcomplex import minimal_resolution
+        >>> F = minimal_resolution("QQ[x,y]; ideal(x^2, y^3)")
+        >>> F.at(1, [2, 3]).tolist(), F.at(1, [0.5, 1])
+        ([[4, 27]], array([[0.25, 1.  ]]))
+
+        The matrix is exact if the maps and the point are, and otherwise an array of doubles.
+        """
+        return value_at(self._map(i), self._ring.field, point)
+
+    def to_sage(self, ring: Any = None) -> Any:
+        """Sage's graded free resolution: over ``ring``, or the one that the input came from.
+
+        The variables of ``ring`` are matched by name if they have our names, and otherwise in
+        order::
+
+            sage: from sage_svdcomplex import minimal_resolution
+            sage: minimal_resolution("QQ[x,y]; ideal(x^2, y^3)").to_sage(QQ["s,t"]).matrix(1)
+            [s^2 t^3]
+        """
+        return sage_side().graded_resolution(self, ring)
+
+    @property
+    def _part(self) -> Window:
+        """The part of the resolution that this is. A limit that it did not reach is none."""
+        window = self.betti.window
+        limit = window.length_limit
+        # By Hilbert's theorem the length is at most the number of variables.
+        if limit is not None and (self.length < limit or limit >= len(self._ring.names)):
+            return replace(window, length_limit=None)
+        return window
+
+    def _is_there(self, i: int) -> bool:
+        """Whether F_i is one of the free modules. Past a cut that is not known."""
+        if integer(i, "i") > self.length and self._part.is_partial:
+            raise InputError(f"map {i} is not in this partial resolution ({self._part})")
+        return 0 <= i <= self.length
 
     def _multidegrees_of(self, i: int) -> np.ndarray:
-        is_there = 0 <= integer(i, "i") <= self.length
-        return self._multidegrees[i] if is_there else self._multidegrees[0][:0]
+        return self._multidegrees[i] if self._is_there(i) else self._multidegrees[0][:0]
+
+    def _map(self, i: int) -> Polynomials:
+        if self._is_there(i) and i > 0:
+            return self._maps[i - 1]
+        rows, columns = len(self.degrees(i - 1)), len(self.degrees(i))
+        return Polynomials.from_columns([[]] * columns, rows, len(self._ring.names))
+
+    def _notes(self) -> list[str]:
+        """What must be known to read the resolution."""
+        notes = [self.status, f"over {self._ring.field_name}"]
+        if self._part.is_partial:
+            notes.append(f"partial: {self._part}")
+        return notes
 
     def __repr__(self) -> str:
-        ranks = " <- ".join(f"S^{len(rows)}" for rows in self._multidegrees)
-        part = f", {self.betti.window}" if self.betti.is_partial else ""
-        return f"Minimal resolution {ranks} ({self.status}{part})"
+        terms = [f"S^{len(rows)}" for rows in self._multidegrees]
+        if self._part.is_partial:
+            terms.append("...")
+        return f"Minimal resolution {' <- '.join(terms)} ({', '.join(self._notes())})"
+
+    def _latex_(self) -> str:
+        def summand(degree: tuple[int, ...], count: int) -> str:
+            twist = f"({', '.join(str(-c) for c in degree)})" if any(degree) else ""
+            return f"S{twist}" + (f"^{{{count}}}" if count > 1 else "")
+
+        terms = [
+            r" \oplus ".join(itertools.starmap(summand, Counter(self.multidegrees(i)).items()))
+            for i in range(self.length + 1)
+        ]
+        end = r"\cdots" if self._part.is_partial else "0"
+        formula = r" \leftarrow ".join([*filter(None, terms), end])
+        return latex.with_notes(formula, [", ".join(self._notes())])
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"

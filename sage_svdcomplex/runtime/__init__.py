@@ -5,5 +5,7 @@ memory, cores      What this process may use; ``cgroups`` reads a job's limits
 effort, estimates  Counted budgets and "I cannot"; the price of each kind of work
 interrupts         Stopping compiled work at Ctrl-C
 progress, atomic   The progress line; files that are whole or untouched
+outputs            The files that a user asks for, and which may be replaced
+latex              Words in a formula
 optional           The optional dependencies, and the way to the conversions for Sage
 """

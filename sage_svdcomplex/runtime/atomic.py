@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import os
 import secrets
+import stat
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,22 +17,43 @@ from .errors import InputError
 _TRIAL_BYTES = 1 << 13
 """More than a file system keeps beside a file's name, so that a full disk refuses them."""
 
+_DRAFTS = "." + 16 * "[0-9a-f]" + ".draft"
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write a draft, and rename it once it is whole. A file that is replaced passes on its mode."""
+    path = Path(os.path.realpath(path))
+    with _draft_in(path.parent) as file:
+        with contextlib.suppress(FileNotFoundError):
+            os.fchmod(file.fileno(), stat.S_IMODE(path.stat().st_mode))
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+        os.replace(file.name, path)
+
 
 @contextlib.contextmanager
-def atomic_write(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` once it is whole, and leaves nothing if it is not."""
-    path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
-    try:
+def _draft_in(folder: Path) -> Iterator[IO[bytes]]:
+    """A new file, which is locked as long as its writer lives, and removed unless it is renamed."""
+    while True:
+        draft = folder / f".{secrets.token_hex(8)}.draft"
         with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        with contextlib.suppress(OSError):
+            try:
+                with contextlib.suppress(OSError):  # some network file systems have no locks
+                    fcntl.flock(file, fcntl.LOCK_EX)
+                # Until it was locked, another process could take it for abandoned.
+                if draft.exists():
+                    yield file
+                    return
+            finally:
+                draft.unlink(missing_ok=True)
+
+
+def remove_abandoned_drafts(folder: Path) -> None:
+    """Remove the drafts that killed runs have left in a folder."""
+    for draft in folder.glob(_DRAFTS):
+        with contextlib.suppress(OSError), draft.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             draft.unlink()
 
 

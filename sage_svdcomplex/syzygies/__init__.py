@@ -10,6 +10,7 @@ module, job    The input as plain data, and the options
 plan           The route that was chosen, with its cut and its primes
 evidence       What was shown and what was not
 table, window  The result, and the part of it that was asked for
+question       What a result answers; ``recording`` makes that of each kind of input
 algebra/       Groebner bases, and what is read off them
 strands/       From strands to Betti numbers
 routes/        The routes, and the choice among them

@@ -31,6 +31,8 @@ from .job import Job
 from .module import Module, module_of
 from .other_rings import table_over_other_ring
 from .plan import ENGINES
+from .question import Question
+from .recording import question_of_complex, question_of_data, question_of_module
 from .routes.given import FreeComplex
 from .routes.inexact.data import Data, equations_of
 from .routes.inexact.route import inexact_table
@@ -128,16 +130,20 @@ def table_of(
                 raise InputError(
                     "a resolution is exact and needs no engine; expected no rtol or engine"
                 )
-            return M.graded_by(degrees).betti_table(job, session)
-        read = read_module(M, job, rtol, degrees, session)
+            F = M.graded_by(degrees)
+            return F.betti_table(job, session)._answering(question_of_complex(F))
+        read, question = read_module(M, job, rtol, degrees, session)
         if isinstance(read, Data):
-            return inexact_table(read, rtol, job)
-        module, backend = read
-        if module.is_over_quotient or module.has_parameters:
-            return table_over_other_ring(module, backend, job.for_module(module))
-        if job.ranks == "svd" and module.characteristic:
-            raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
-        return exact_table(module, backend, job.for_module(module))
+            return inexact_table(read, rtol, job)._answering(question)
+        return _table_of_module(*read, job)._answering(question)
+
+
+def _table_of_module(module: Module, backend: Backend, job: Job) -> BettiTable:
+    if module.is_over_quotient or module.has_parameters:
+        return table_over_other_ring(module, backend, job.for_module(module))
+    if job.ranks == "svd" and module.characteristic:
+        raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
+    return exact_table(module, backend, job.for_module(module))
 
 
 @contextlib.contextmanager
@@ -162,23 +168,25 @@ def running(job: Job) -> Iterator[None]:
 
 def read_module(
     M: Any, job: Job, rtol: float | None, degrees: Any, session: Session | None
-) -> tuple[Module, Backend] | Data:
-    """An exact module with its Macaulay2, or else floating-point data."""
+) -> tuple[tuple[Module, Backend] | Data, Question]:
+    """An exact module with its Macaulay2, or else floating-point data; and the record of either."""
+    names = M.variable_names() if isinstance(M, Data) else ()
     if not isinstance(M, Data) or (M.bits is None and not rtol):
         job.progress.stage("reading the module")
         backend = backend_for(M, session, degrees)
         if not rtol and (module := module_of(backend)):
-            return module, backend
+            return (module, backend), question_of_module(module, backend, names)
         require_polynomial_ring(backend, "a module with errors")
         facts = backend.facts()
         if int(facts["characteristic"]):
             raise InputError("entries of a finite field have no error; expected no rtol")
         M = equations_of(backend.columns(), facts["weights"], facts["degrees"])
+        names = backend.variable_names()
     elif degrees is not None:
         raise InputError("inexact data have variables of degree 1; expected no degrees")
     if job.method not in ("auto", "koszul") or job.ranks == "exact" or job.engine != "auto":
         raise InputError('inexact data take method="koszul", and no exact ranks or engine')
-    return M
+    return M, question_of_data(M, names)
 
 
 def nonminimal_betti_table(
@@ -204,13 +212,14 @@ def nonminimal_betti_table(
     """
     job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
     if isinstance(M, FreeComplex):
-        return M.nonminimal_table(job)
+        return M.nonminimal_table(job)._answering(question_of_complex(M))
     with running(job):
         resolution = resolution_of(M, job, session)
         counts: dict[MultiCell, int] = {(i, (d,)): n for (i, d), n in resolution.betti().items()}
+        question = question_of_module(resolution.bases.module, resolution.bases.backend)
     route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
     fact = Fact(True, "It follows from the lead terms of a Groebner basis over the module's field.")
-    return job.table(counts, "schreyer", Evidence.of(route, [fact]))
+    return job.table(counts, "schreyer", Evidence.of(route, [fact]))._answering(question)
 
 
 def constant_strands(

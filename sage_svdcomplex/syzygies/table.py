@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..linalg.ranks.rule import Margin, narrowest
+from ..runtime import latex
 from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from .evidence import Evidence
+from .question import Question
 from .window import Cell, Window
 
 _LONGEST_GAP = 1000
@@ -34,7 +36,7 @@ class Refinement:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BettiTable:
+class BettiTable(Mapping[Cell, int]):
     """Graded Betti numbers. ``entries`` maps (i, degree) to a count; the row is degree - i.
 
     >>> t = BettiTable({(0, 0): 1, (1, 2): 3, (2, 3): 2})
@@ -50,7 +52,11 @@ class BettiTable:
     the route that ran, and ``nonminimal`` is the table of the resolution that it was read from.
     ``margins`` has each decision that floating point made, by place. From floating-point data there
     is also the ``hilbert_function``, as far as it was computed, and in words the ``assumed_error``.
-    From samples, equations were sought ``through_degree``. ``dict(t)`` is a copy of ``entries``.
+    From samples, equations were sought ``through_degree``.
+
+    A table is a mapping of its nonzero entries, though any other place in it may be asked for too.
+    One that was computed prints its field, and knows the ``characteristic`` and the
+    ``variable_degrees``.
     """
 
     entries: dict[Cell, int]
@@ -64,6 +70,7 @@ class BettiTable:
     assumed_error: str | None = None
     through_degree: int | None = None
     _evidence: Evidence | None = None
+    _question: Question | None = None
 
     def __post_init__(self) -> None:
         entries = {(int(i), int(d)): int(count) for (i, d), count in self.entries.items() if count}
@@ -75,9 +82,19 @@ class BettiTable:
             raise InputError(f"entry {(i, degree)} is not in this partial table ({self.window})")
         return self.entries.get((i, degree), 0)
 
-    def keys(self) -> list[Cell]:
-        """The places (i, degree) of the nonzero entries."""
-        return list(self.entries)
+    def __contains__(self, cell: object) -> bool:
+        """Whether the entry at a place (i, degree) is nonzero."""
+        return isinstance(cell, tuple) and len(cell) == 2 and self[cell] != 0
+
+    def __iter__(self) -> Iterator[Cell]:
+        return iter(self.entries)
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __bool__(self) -> bool:
+        """The table of the zero module is still a table."""
+        return True
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, BettiTable):
@@ -91,6 +108,16 @@ class BettiTable:
     def evidence(self) -> Evidence:
         """Which route ran and what was shown; its ``unproved`` lists what was not."""
         return self._evidence or Evidence.unrecorded(self.method, self.status)
+
+    @property
+    def characteristic(self) -> int | None:
+        """The characteristic of the field; None for a table that came with no record of it."""
+        return self._question.characteristic if self._question else None
+
+    @property
+    def variable_degrees(self) -> list[int] | None:
+        """The degree of each variable; None for a table that came with no record of them."""
+        return self._question.weights if self._question else None
 
     @property
     def multigraded(self) -> dict[MultiCell, int]:
@@ -115,11 +142,14 @@ class BettiTable:
 
     @property
     def totals(self) -> list[int]:
-        """The sum of each column, from i = 0."""
-        totals = [0] * (1 + max((i for i, _ in self.entries), default=-1))
-        for (i, _), count in self.entries.items():
-            totals[i] += count
-        return totals
+        """The sum of each column from i = 0, as far as the limits of a partial table go.
+
+        One row or one entry has none.
+        """
+        if self.window.row is not None or self.window.cells is not None:
+            raise InputError(f"a partial table ({self.window}) does not determine the totals")
+        sums = self._column_sums()
+        return [sums[i] for i in range(1 + max(sums, default=-1))]
 
     @property
     def regularity(self) -> int | None:
@@ -139,7 +169,8 @@ class BettiTable:
     def to_sage(self) -> Any:
         """A Sage matrix of integers, laid out as the table prints.
 
-        It starts at column 0, and at row 0 or a negative row that is occupied.
+        It starts at column 0, and at row 0 or a negative row that is occupied. A partial table is
+        refused unless all that rectangle was computed.
         """
         return sage_side().table_matrix(self)
 
@@ -147,6 +178,20 @@ class BettiTable:
         """This is the one place where a table gets its status. Its nonminimal table shares it."""
         nonminimal = self.nonminimal and self.nonminimal._with_evidence(evidence)
         return replace(self, status=evidence.status, nonminimal=nonminimal, _evidence=evidence)
+
+    def _answering(self, question: Question) -> BettiTable:
+        nonminimal = self.nonminimal and self.nonminimal._answering(question)
+        return replace(self, nonminimal=nonminimal, _question=question)
+
+    def _column_sums(self) -> Counter[int]:
+        sums: Counter[int] = Counter()
+        for (i, _), count in self.entries.items():
+            sums[i] += count
+        return sums
+
+    def _shown(self, cell: Cell) -> str:
+        """An entry as it prints: a dot is zero, and a question mark was not computed."""
+        return str(self[cell] or ".") if cell in self.window else "?"
 
     def _whole(self, quantity: str) -> dict[Cell, int]:
         if self.is_partial:
@@ -157,7 +202,7 @@ class BettiTable:
         places = [i for i, _ in self.entries]
         shifts = [d - i for i, d in self.entries]
         columns = range(min(places, default=0), max(places, default=-1) + 1)
-        totals = self.totals
+        totals = self._column_sums()
         grid = [["", *map(str, columns)], ["total:", *(str(totals[i] or ".") for i in columns)]]
         occupied = sorted(set(shifts))
         for above, row in itertools.pairwise([min(shifts, default=0) - 1, *occupied]):
@@ -165,14 +210,18 @@ class BettiTable:
                 grid.append(["...", *("" for _ in columns)])
                 above = row - 1
             for r in range(above + 1, row + 1):
-                grid.append([f"{r}:", *(str(self.entries.get((i, i + r), ".")) for i in columns)])
+                grid.append([f"{r}:", *(self._shown((i, i + r)) for i in columns)])
         return grid
 
     def _notes(self) -> list[str]:
         """What must be known to read the table."""
-        notes = [f"partial: {self.window}"] if self.is_partial else []
+        notes = [f"over {self._question.field}"] if self._question else []
+        if self.is_partial:
+            notes.append(f"partial: {self.window}")
         if self.through_degree is not None:
             notes.append(f"equations sought through degree {self.through_degree}")
+        if self.assumed_error:
+            notes.append(f"assumed error: {self.assumed_error}")
         return notes
 
     def __repr__(self) -> str:
@@ -185,9 +234,8 @@ class BettiTable:
         head, totals, *rows = ([rf"\text{{{name}}}", *cells] for name, *cells in self._grid())
         lines = [" & ".join(head), r"\hline " + " & ".join(totals), *map(" & ".join, rows)]
         body = r" \\ ".join(lines)
-        notes = (note.replace("<=", "at most") for note in self._notes())
         array = rf"\begin{{array}}{{r|{'r' * (len(head) - 1)}}} {body} \end{{array}}"
-        return array + "".join(rf" \quad \text{{({note})}}" for note in notes)
+        return latex.with_notes(array, self._notes())
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"

@@ -191,7 +191,8 @@ def test_names_that_macaulay2_would_run_are_not_written(oracle, tmp_path):
     (tmp_path / "F.json").write_text(text.replace('"b"', '"b\\"); exit 1; (\\""'))
     save(load(tmp_path / "F.json"), tmp_path / "F.m2")
     assert (
-        oracle.evaluate(f'load "{tmp_path}/F.m2"; toString gens ring F') == "{x_0, x_1, x_2, x_3}"
+        oracle.evaluate(f'load "{tmp_path}/F.m2"; toString gens ring F')
+        == "{a, bexit1, c_1, d_(1,2)}"
     )
 
 

@@ -1,57 +1,55 @@
-"""Our own file format: versioned JSON, exact and with no pickle. ``docs/formats.md`` defines it."""
+"""Saving and loading. Our own format is versioned JSON, exact and with no pickle."""
 
 from __future__ import annotations
 
+import gzip
 import json
-import math
 import os
-from collections import Counter
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-from scipy import sparse
 
 from m2bridge.literals import parse_rational
 from m2bridge.text import read_text
 
-from ...linalg.arithmetic.exact import ExactMatrix, number_text
-from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
-from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
-from ...linalg.ranks.rule import Margin
+from ...linalg.complexes.results import Decomposition, Homology
 from ...primes.result import ExceptionalPrimes
 from ...resolutions.result import MinimalResolution
-from ...runtime import memory
-from ...runtime.atomic import atomic_write
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import choice, integer
+from ...runtime.outputs import SIGNATURE, signed, write_output
 from ...syzygies.betti import our_errors
-from ...syzygies.evidence import Evidence
-from ...syzygies.table import BettiTable, Refinement
-from ...syzygies.window import Window
-from ..macaulay2.resolutions import resolution_program
-from . import resolutions
-from .decimals import exact_number
+from ...syzygies.table import BettiTable
+from ...version import __version__
+from ..macaulay2.source import to_macaulay2
+from .stored import complexes, resolutions, tables
+from .stored.tables import encode_margin as encode_margin
 
 FORMAT = "svdcomplex"
 VERSION = 1
 
-_EVIDENCE = "route", "shown", "unproved"
-
 Stored = (
-    MatrixComplex | BettiTable | dict[int, MatrixComplex] | MinimalResolution | ExceptionalPrimes
+    MatrixComplex
+    | dict[int, MatrixComplex]
+    | Homology
+    | BettiTable
+    | MinimalResolution
+    | ExceptionalPrimes
 )
 
+_COMMENT_MARKS = {".m2": "--", ".tex": "%"}
+_RECORD_LINE = re.compile(r"^(?:--|%) \|(.*)\|$", re.MULTILINE)
+_RECORD_WIDTH = 100
 
-def save(value: Stored, path: str | os.PathLike[str]) -> None:
-    """Write a complex, a dict of strands, a Betti table, a resolution or a list of primes.
 
-    The file is whole or untouched. A resolution is written for Macaulay2 if the name ends in
-    ``.m2``. In Sage::
+def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    """Write a table, a resolution, a list of primes, a complex, its homology or a dict of strands.
+
+    The file is for Macaulay2 if its name ends in ``.m2``, for LaTeX if in ``.tex``, and otherwise
+    JSON. A further ``.gz`` compresses it. It is whole or untouched. A file that holds anything but
+    an output of ours is replaced only with ``overwrite``. In Sage::
 
         sage: from sage_svdcomplex import load as load_file, save as save_file
         sage: path = tmp_filename(ext=".json")
@@ -59,17 +57,54 @@ def save(value: Stored, path: str | os.PathLike[str]) -> None:
         sage: load_file(path).to_sage().differential(0)
         [1 2]
     """
-    if isinstance(value, MinimalResolution) and Path(path).suffix == ".m2":
-        text = resolution_program(value).rstrip()
-    else:
-        text = json.dumps(encode(value), allow_nan=False)
-    with atomic_write(Path(path)) as file:
-        file.write(text.encode() + b"\n")
+    path = Path(path)
+    name = path.name.lower()
+    suffix = Path(name.removesuffix(".gz")).suffix
+    value = with_strands_converted(value)
+    text = _as_source(value, suffix) if suffix in _COMMENT_MARKS else _as_json(value) + "\n"
+    content = text.encode()
+    write_output(path, gzip.compress(content, 1) if name.endswith(".gz") else content, overwrite)
 
 
 def load(path: str | os.PathLike[str]) -> Stored:
-    """Read what ``save`` wrote."""
-    return decode(read_json(Path(path)), str(path))
+    """Read what ``save`` wrote. No code is run, so a resolution for Macaulay2 is left to that."""
+    with our_errors():
+        text = read_text(Path(path))
+    is_source = SIGNATURE.match(text)
+    try:
+        document = json.loads("".join(_RECORD_LINE.findall(text)) if is_source else text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+    if is_source and isinstance(document, dict) and "table_of" in document:
+        raise InputError(
+            f"the maps in {path} are a Macaulay2 program, which load does not run; give it to "
+            "minimal_resolution as a pathlib.Path, or save the resolution as .json"
+        )
+    return decode(document, str(path))
+
+
+def _as_json(value: Stored) -> str:
+    return json.dumps(encode(value), allow_nan=False)
+
+
+def _as_source(value: Stored, suffix: str) -> str:
+    """Macaulay2 or LaTeX, and then our own document as a comment, from which ``load`` reads."""
+    if suffix == ".m2" and isinstance(value, MinimalResolution):
+        # The maps would take several times the room once more.
+        record = json.dumps(encode(value.betti) | {"table_of": "a resolution"})
+    else:
+        record = _as_json(value)
+    if suffix == ".m2":
+        source = to_macaulay2(value).rstrip()
+    elif hasattr(value, "_latex_"):
+        source = rf"\[ {value._latex_()} \]"
+    else:
+        raise InputError("a dict of strands has no LaTeX; save one strand, or take .json or .m2")
+    mark = _COMMENT_MARKS[suffix]
+    lines = [source, f"{mark} The same with its input, for sage_svdcomplex.load:"]
+    for start in range(0, len(record), _RECORD_WIDTH):
+        lines.append(f"{mark} |{record[start : start + _RECORD_WIDTH]}|")
+    return signed("\n".join(lines) + "\n", mark)
 
 
 def read_json(path: Path, parse_float: Callable[[str], Any] = float) -> Any:
@@ -82,24 +117,46 @@ def read_json(path: Path, parse_float: Callable[[str], Any] = float) -> Any:
 
 
 def encode(value: Any) -> dict[str, Any]:
-    head, value = {"format": FORMAT, "version": VERSION}, with_strands_converted(value)
+    """The JSON document of anything that can be saved."""
+    value = with_strands_converted(value)
+    head: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     if isinstance(value, BettiTable):
-        return head | {"kind": "table"} | _encode_table(value)
-    if isinstance(value, MinimalResolution):
-        return resolutions.encode_resolution(value) | {"table": _encode_table(value.betti)}
-    if isinstance(value, ExceptionalPrimes):
-        return head | {"kind": "primes"} | _encode_primes(value)
-    if isinstance(value, MatrixComplex):
-        return head | {"kind": "complex"} | _encode_complex(value)
-    if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
+        document = head | {"kind": "table"} | tables.encode_table(value)
+    elif isinstance(value, MinimalResolution):
+        document = resolutions.encode_resolution(value)
+    elif isinstance(value, ExceptionalPrimes):
+        document = head | {"kind": "primes"} | tables.encode_primes(value)
+    elif isinstance(value, MatrixComplex):
+        document = head | {"kind": "complex"} | complexes.encode_complex(value)
+    elif isinstance(value, Decomposition):
+        raise InputError("a decomposition cannot be saved whole; save its normal_form")
+    elif isinstance(value, Homology):
+        document = head | {"kind": "homology"} | complexes.encode_homology(value)
+    elif isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
         strands = [
-            [integer(d, "the degree of a strand"), _encode_complex(C)] for d, C in value.items()
+            [integer(d, "the degree of a strand"), complexes.encode_complex(C)]
+            for d, C in value.items()
         ]
-        return head | {"kind": "strands", "strands": strands}
-    raise InputError(
-        "expected a complex, a dict of strands or a Betti table, or a resolution; not "
-        f"{type(value).__name__}"
-    )
+        document = head | {"kind": "strands", "strands": strands}
+    else:
+        raise InputError(
+            "expected a complex, a dict of strands or a Betti table, or a resolution, a homology "
+            f"or a list of primes; not {type(value).__name__}"
+        )
+    return document | {"release": __version__}
+
+
+def _decode_strands(body: dict[str, Any]) -> dict[int, MatrixComplex]:
+    return {integer(d, "a degree"): complexes.decode_complex(C) for d, C in body["strands"]}
+
+
+_DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
+    "table": tables.decode_table,
+    "complex": complexes.decode_complex,
+    "strands": _decode_strands,
+    "primes": tables.decode_primes,
+    "homology": complexes.decode_homology,
+}
 
 
 def decode(document: Any, name: str) -> Stored:
@@ -113,13 +170,8 @@ def decode(document: Any, name: str) -> Stored:
         )
     try:
         if document["format"] == resolutions.FORMAT:
-            return resolutions.decode_resolution(document, _decode_table(document["table"]))
-        kind = choice(document["kind"], "the kind", ["table", "complex", "strands", "primes"])
-        if kind == "primes":
-            return _decode_primes(document)
-        if kind == "strands":
-            return {integer(d, "a degree"): _decode_complex(C) for d, C in document["strands"]}
-        return _decode_table(document) if kind == "table" else _decode_complex(document)
+            return resolutions.decode_resolution(document)
+        return _DECODERS[choice(document["kind"], "the kind", list(_DECODERS))](document)
     except SVDComplexError as error:
         raise type(error)(f"{name}: {error}") from None
     except (
@@ -131,186 +183,3 @@ def decode(document: Any, name: str) -> Stored:
         RecursionError,
     ) as error:
         raise InputError(f"{name} is damaged: {type(error).__name__}: {error!s:.100}") from None
-
-
-def encode_margin(margin: Margin) -> dict[str, float | None]:
-    return {name: float(x) if math.isfinite(x) else None for name, x in vars(margin).items()}
-
-
-def _encode_table(table: BettiTable) -> dict[str, Any]:
-    cells, refinement = table.window.cells, table._refinement
-    window = asdict(table.window) | {"cells": None if cells is None else sorted(cells)}
-    if table.window.row_limit is None:
-        del window["row_limit"]
-    body: dict[str, Any] = {
-        "betti": [[i, d, count] for (i, d), count in table.entries.items()],
-        "status": table.status,
-        "method": table.method,
-        "partial": table.is_partial,
-        "window": window,
-        "nonminimal": table.nonminimal and _encode_table(replace(table.nonminimal, _evidence=None)),
-        "hilbert_function": table.hilbert_function,
-        "margins": {place: encode_margin(margin) for place, margin in table.margins.items()},
-    }
-    for name in "assumed_error", "through_degree":
-        if getattr(table, name) is not None:
-            body[name] = getattr(table, name)
-    if table._evidence:
-        body["evidence"] = {name: getattr(table.evidence, name) for name in _EVIDENCE}
-    if refinement:
-        body["heft"] = list(refinement.heft)
-        body["multigraded"] = [[i, list(d), n] for (i, d), n in table.multigraded.items()]
-    return body
-
-
-def _decode_refinement(body: dict[str, Any], entries: Mapping[Any, int]) -> Refinement | None:
-    if "multigraded" not in body:
-        return None
-    refinement = Refinement(
-        tuple(integer(h, "the heft vector") for h in body["heft"]),
-        {
-            (integer(i, "i"), tuple(integer(c, "a degree") for c in d)): integer(n, "a count", 0)
-            for i, d, n in body["multigraded"]
-        },
-    )
-    sums: Counter[Any] = Counter()
-    for place, count in refinement.entries.items():
-        sums[refinement.cell(place)] += count
-    if sums != Counter(entries):
-        raise InputError("the multigraded numbers do not add up to the table")
-    return refinement
-
-
-def _decode_table(body: dict[str, Any]) -> BettiTable:
-    limits = dict(body["window"])
-    cells = limits.pop("cells")
-    if cells is not None:
-        cells = frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells)
-    limits = {name: None if x is None else integer(x, name) for name, x in limits.items()}
-    window = Window(**limits, cells=cells)
-    margins = {
-        place: Margin(**{name: math.inf if x is None else float(x) for name, x in margin.items()})
-        for place, margin in body["margins"].items()
-    }
-    entries = {
-        (integer(i, "i"), integer(d, "a degree")): integer(n, "a count", 0)
-        for i, d, n in body["betti"]
-    }
-    nonminimal = _decode_table(body["nonminimal"]) if body["nonminimal"] else None
-    table = BettiTable(
-        entries,
-        body["status"],
-        body["method"],
-        window,
-        nonminimal,
-        margins,
-        body["hilbert_function"],
-        _decode_refinement(body, entries),
-        str(body["assumed_error"]) if "assumed_error" in body else None,
-        integer(body["through_degree"], "through_degree") if "through_degree" in body else None,
-    )
-    return table._with_evidence(_decode_evidence(body)) if "evidence" in body else table
-
-
-def _decode_evidence(body: dict[str, Any]) -> Evidence:
-    route, shown, unproved = (body["evidence"][name] for name in _EVIDENCE)
-    sentences = (tuple(map(str, some)) for some in (shown, unproved))
-    evidence = Evidence(str(route), next(sentences), next(sentences), body["status"] == "numerical")
-    if evidence.status != body["status"]:
-        raise InputError(f"the evidence does not give the status {body['status']!r:.20}")
-    return evidence
-
-
-def _encode_primes(found: ExceptionalPrimes) -> dict[str, Any]:
-    return {
-        "generic": _encode_table(found.generic),
-        "tables": [[number_text(p), _encode_table(table)] for p, table in found.tables.items()],
-        "unsettled": number_text(found.unsettled),
-        "status": found.status,
-        "evidence": {name: getattr(found.evidence, name) for name in _EVIDENCE},
-    }
-
-
-def _decode_primes(body: dict[str, Any]) -> ExceptionalPrimes:
-    tables = {integer(parse_rational(p), "a prime", 2): _decode_table(t) for p, t in body["tables"]}
-    unsettled = integer(parse_rational(body["unsettled"]), "unsettled", 1)
-    return ExceptionalPrimes(
-        _decode_table(body["generic"]), tables, unsettled, _decode_evidence(body)
-    )
-
-
-def _encode_complex(C: MatrixComplex) -> dict[str, Any]:
-    return {
-        "step": C.step,
-        "dimensions": list(C.dimensions.items()),
-        "field": C.field and asdict(C.field),
-        "precision": C.precision,
-        "ranks": C._known_ranks and list(C._known_ranks.items()),
-        "maps": [
-            [i, _encode_entries(A, C.precision or DOUBLE)]
-            for i, A in zip(C.degrees[1:], C.maps, strict=True)
-        ],
-    }
-
-
-def _encode_entries(A: Matrix, bits: int) -> list[list[Any]]:
-    if isinstance(A, ExactMatrix):
-        return [[i, j, number_text(x)] for i, j, x in A.triples()]
-    rows, columns = pattern(A)
-    values = np.asarray(A[rows, columns]).ravel().tolist() if len(rows) else []
-    texts = (
-        [
-            multiprecision.decimal_text(part, bits)
-            for part in ([x.real, x.imag] if x.imag else [x.real])
-        ]
-        for x in values
-    )
-    return [
-        [i, j, *text] for i, j, text in zip(rows.tolist(), columns.tolist(), texts, strict=True)
-    ]
-
-
-def _decode_complex(body: dict[str, Any]) -> MatrixComplex:
-    sizes = {
-        integer(i, "a degree"): integer(size, "a dimension", 0) for i, size in body["dimensions"]
-    }
-    memory.require(64 * sum(sizes.values()), "a complex of these dimensions")
-    step, bits = body["step"], body["precision"]
-    field = body["field"] and Field(
-        body["field"]["characteristic"], tuple(body["field"]["modulus"])
-    )
-    if (field is None) == (bits is None):
-        raise InputError("expected either a field or a precision")
-    maps = {
-        i: _decode_entries(entries, (sizes[i + step], sizes[i]), field, bits)
-        for i, entries in body["maps"]
-    }
-    C = MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
-    if body.get("ranks"):
-        C._having_ranks(
-            {integer(i, "a degree"): integer(rank, "a rank", 0) for i, rank in body["ranks"]}
-        )
-    return C
-
-
-def _decode_entries(
-    entries: list[Any], shape: tuple[int, int], field: Field | None, bits: int
-) -> Matrix:
-    places = [(integer(i, "a row", 0), integer(j, "a column", 0)) for i, j, *_ in entries]
-    if len(set(places)) < len(places) or any(i >= shape[0] or j >= shape[1] for i, j in places):
-        raise InputError(
-            f"an entry is repeated, or lies outside its {shape[0]} x {shape[1]} matrix"
-        )
-    rows, columns = np.array(places, dtype=np.int64).reshape(-1, 2).T
-    if field is not None:
-        return ExactMatrix(
-            shape, rows, columns, [exact_number(text) for _, _, text in entries], field
-        )
-    values = [multiprecision.parse_decimal(entry[2:], bits) for entry in entries]
-    if bits > DOUBLE:
-        memory.require(200 * shape[0] * shape[1], "a matrix in high precision")
-        matrix = np.zeros(shape, dtype=object)
-        matrix[rows, columns] = values
-        return matrix
-    result = sparse.csr_matrix((np.array(values) + 0.0, (rows, columns)), shape=shape)
-    return result if is_sparse(result) else result.toarray()

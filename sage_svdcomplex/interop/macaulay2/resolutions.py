@@ -19,13 +19,18 @@ from m2bridge.polynomials import Polynomials
 from ...linalg.arithmetic.blocks import ranges, unique_rows, without_repeats
 from ...linalg.arithmetic.exact import number_text, without_denominators
 from ...resolutions.result import MinimalResolution, Ring
+from ..names import usable_names
 
 Quote = Callable[[str], str]
 """From a long text with no quote and no backslash to Macaulay2 source that gives it."""
 
 _READER = Path(__file__).with_name("SVDBetti") / "polynomials.m2"
 _FIRST_DIGIT, _BASE = ord("#"), 56
-_NAME = re.compile(r"([A-Za-z][A-Za-z0-9']*)(_(?:[0-9]{1,9}|\([0-9]{1,9}(?:, ?[0-9]{1,9})+\)))?")
+_INDEX = r"(?:0|-?[1-9][0-9]{0,8})"
+_INDICES = rf"{_INDEX}(?:, ?{_INDEX})*"
+_NAME = re.compile(
+    rf"[^\W\d_](?:[^\W_]|')*(?:_(?:0|[1-9][0-9]{{0,8}}|\({_INDICES}\)|\{{{_INDICES}\}}))?"
+)
 _MIXER = 0x5851F42D4C957F2D
 _FLOAT_BITS = 1000
 """A column of doubles is made integer by a power of two, which must leave them doubles."""
@@ -44,24 +49,38 @@ def resolution_program(F: MinimalResolution) -> str:
     reader = re.sub(r"^(\w+|\([\w, ]+\)) =", r"; \1 :=", _READER.read_text(), flags=re.MULTILINE)
     arguments = description(F, lambda text: f'"{text}"')
     return (
-        f"-- {F!r}, from sage-svdcomplex.\n"
+        f"-- {F!r}\n"
         'if not Core.Dictionary#?"ChainComplex" then needsPackage "Complexes"\n'
         f"F = (() -> (null\n{reader};\nresolutionFrom prepend({_ring(F._ring)},\n{arguments})))()\n"
     )
 
 
 def _ring(ring: Ring) -> str:
-    """With the names of its variables, if they are all names in Macaulay2."""
-    found = [match for name in ring.names if (match := _NAME.fullmatch(name))]
-    symbols = [f'(getSymbol "{match[1]}"){match[2] or ""}' for match in found]
-    if len(set(symbols)) < len(ring.names):
-        symbols = [f'(getSymbol "x")_{j}' for j in range(len(ring.names))]
+    """The ring, with the user's names for its variables as far as Macaulay2 can spell them.
+
+    A name that is taken, by Macaulay2 or by F, gets a symbol of its own that hides nothing.
+    """
+    names = [name.partition("_") for name in usable_names(ring.names, _NAME, "")]
+    indexed = {base for base, _, index in names if index}
+    symbols = []
+    for base, _, index in names:
+        if index:
+            symbols.append(f"(named#{literal(base)})_{index}")
+        else:
+            symbols.append(f"own {literal(base)}" if base in indexed else f"named#{literal(base)}")
     if ring.field is None:
         field = "CC_53" if ring.is_complex else "RR_53"
     else:
         field = f"ZZ/{ring.field.characteristic}" if ring.field.characteristic else "QQ"
     grading = f"Degrees => {literal(ring.multidegrees)}, Heft => {literal(ring.heft)}"
-    return f"({field})(monoid [Variables => {{{', '.join(symbols)}}}, {grading}])"
+    return (
+        "(own := name -> getGlobalSymbol(new GlobalDictionary, name);\n"
+        'isTaken := name -> name == "F" or '
+        "isGlobalSymbol name and not mutable getGlobalSymbol name;\n"
+        f"named := hashTable apply({literal(sorted({base for base, _, _ in names}))}, "
+        "name -> name => if isTaken name then own name else getSymbol name);\n"
+        f"({field})(monoid [Variables => {{{', '.join(symbols)}}}, {grading}]))"
+    )
 
 
 def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:

@@ -30,6 +30,7 @@ from ...linalg.arithmetic.matrices import (
 from ...linalg.arithmetic.precise import multiprecision
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...linalg.complexes.results import Decomposition, Homology
+from ...primes.result import ExceptionalPrimes
 from ...resolutions.result import MinimalResolution
 from ...runtime.errors import InputError
 from ...syzygies.betti import our_errors
@@ -59,25 +60,33 @@ def package_loader() -> str:
 
 
 def to_macaulay2(value: Any) -> str:
-    """Macaulay2 source for a Betti table, a resolution, a complex, strands, or an SVD.
+    """Macaulay2 source for a Betti table, a resolution, a list of primes, a complex or an SVD.
 
     >>> to_macaulay2(BettiTable({(0, 0): 1, (1, 2): 3}))
     'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 3}'
 
-    Macaulay2's complexes go down, so one that goes up has its degrees negated.
+    A ``BettiTally`` has no field and no cut, so a comment gives them. Macaulay2's complexes go
+    down, so one that goes up has its degrees negated.
 
     In Sage::
 
         sage: from sage_svdcomplex import betti_table, to_macaulay2
         sage: S.<x> = QQ[]
         sage: to_macaulay2(betti_table([x^2]))
-        'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 1}'
+        'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 1} -* over QQ *-'
     """
     if isinstance(value, MinimalResolution):
         return resolution_program(value)
     value = with_strands_converted(value)
-    has_complexes = isinstance(value, (MatrixComplex, Decomposition, Mapping))
-    return ('needsPackage "Complexes";\n' if has_complexes else "") + expression(value)
+    comment = _comment(value._notes()) if isinstance(value, (BettiTable, Homology)) else ""
+    has_complexes = isinstance(value, (MatrixComplex, Decomposition, dict))
+    return ('needsPackage "Complexes";\n' if has_complexes else "") + expression(value) + comment
+
+
+def _comment(notes: Iterable[str]) -> str:
+    """A comment that may stand inside an expression."""
+    words = " ".join("; ".join(notes).split()).replace("*-", "* -")
+    return f" -* {words} *-" if words else ""
 
 
 def expression(value: Any, finite_field: str | None = None) -> str:
@@ -93,6 +102,8 @@ def expression(value: Any, finite_field: str | None = None) -> str:
         return _decomposition(value)
     if isinstance(value, Homology):
         return _table(_facts(value))
+    if isinstance(value, ExceptionalPrimes):
+        return _primes(value)
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
         strands = {int(d): _complex(C) for d, C in value.items()}
         return _over(_ring(list(value.values()), finite_field), _table(strands))
@@ -115,6 +126,17 @@ def _tally(table: BettiTable) -> str:
         for (i, degree), count in table.multigraded.items()
     )
     return f"new BettiTally from {{{', '.join(pairs)}}}"
+
+
+def _primes(found: ExceptionalPrimes) -> str:
+    tables = {literal(p): _tally(table) for p, table in found.tables.items()}
+    return _table(
+        {
+            '"generic"': _tally(found.generic) + _comment(found.generic._notes()),
+            '"tables"': _table(tables),
+            '"unsettled"': literal(found.unsettled),
+        }
+    )
 
 
 def _decomposition(r: Decomposition) -> str:

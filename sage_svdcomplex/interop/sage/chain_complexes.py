@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...linalg.complexes.projection import separately
 from ...runtime.errors import InputError
 from ...runtime.optional import require
+from ...syzygies.window import Window
 from .from_sage import complex_from, plain
 from .near_zero import NoisyMap
 from .to_sage import sage_matrix
@@ -255,19 +257,37 @@ class _OnDemand(Mapping[Any, Any]):
 
 
 class LazyResolution(ChainComplex_class):
-    """A free resolution whose ranks are known, and whose maps are built when they are asked for."""
+    """A free resolution whose ranks are known, and whose maps are built when they are asked for.
 
-    def __init__(self, ring: Any, ranks: Sequence[int], build: Callable[[int], Any]) -> None:
+    If it is only a ``part``, it refuses the terms and maps past its last.
+    """
+
+    def __init__(
+        self, ring: Any, ranks: Sequence[int], build: Callable[[int], Any], part: Window
+    ) -> None:
         super().__init__(ZZ, ZZ(-1), ring, {})
         self._terms = dict(enumerate(ranks))
+        self._part = part
 
         def differential(i: int) -> Any:
-            shape = self.free_module_rank(i - 1), self.free_module_rank(i)
+            shape = self._terms.get(i - 1, 0), self._terms.get(i, 0)
             A = build(i) if all(shape) else matrix(ring, *shape, sparse=True)
             A.set_immutable()
             return A
 
         self._diff = _OnDemand(range(len(ranks) + 1 if ranks else 0), differential)
+
+    def _require(self, degree: Any) -> None:
+        if self._part.is_partial and degree is not None and degree >= len(self._terms):
+            raise InputError(f"position {degree} is not in this partial resolution ({self._part})")
+
+    def differential(self, dim: Any = None) -> Any:
+        """The map that leaves a degree, or all of them."""
+        self._require(dim)
+        maps = super().differential(dim)
+        if dim is None and self._part.is_partial:
+            maps.pop(len(self._terms), None)
+        return maps
 
     def matrix(self, degree: Any) -> Any:
         """A differential, by the name that it has in Sage's free resolutions."""
@@ -279,6 +299,7 @@ class LazyResolution(ChainComplex_class):
 
     def free_module_rank(self, degree: Any) -> Any:
         """The rank of a term."""
+        self._require(degree)
         return ZZ(self._terms.get(degree, 0))
 
     def free_module(self, degree: Any = None) -> Any:
@@ -286,9 +307,52 @@ class LazyResolution(ChainComplex_class):
         rank = sum(self._terms.values()) if degree is None else self.free_module_rank(degree)
         return self.base_ring() ** rank
 
+    def rank(self, degree: Any, ring: Any = None) -> Any:
+        """The rank of a differential. In a whole resolution it follows from those of the terms."""
+        self._require(degree)
+        if not self._part.is_partial and ring in (None, self.base_ring()):
+            later = [i for i in self._terms if i >= degree > 0]
+            return ZZ(sum((-1) ** (i - degree) * self._terms[i] for i in later))
+        self._require_exact("the rank of a map in a part of a resolution, or over another ring")
+        return super().rank(degree, ring)
+
+    def homology(self, *arguments: Any, **options: Any) -> Any:
+        """As in Sage, for exact maps."""
+        self._require_exact("homology")
+        return super().homology(*arguments, **options)
+
+    def betti(self, *arguments: Any, **options: Any) -> Any:
+        """As in Sage, for exact maps."""
+        self._require_exact("homology")
+        return super().betti(*arguments, **options)
+
+    def _require_exact(self, what: str) -> None:
+        if not self.base_ring().is_exact():
+            raise InputError(
+                f"Sage would count pivots for {what}, which means nothing over floats; give the "
+                "maps at a point, F.at(i, point), to svd_homology"
+            )
+
     def _repr_(self) -> str:
         ranks = ", ".join(map(str, self._terms.values())) or "0"
-        return f"Free resolution with ranks {ranks} over {self.base_ring()}"
+        part = f", ... (partial: {self._part})" if self._part.is_partial else ""
+        return f"Free resolution with ranks {ranks}{part} over {self.base_ring()}"
+
+    def _ascii_art_(self) -> Any:
+        # Sage's drawings end in a zero.
+        art = require("sage.typeset.ascii_art").ascii_art
+        return art(self._repr_()) if self._part.is_partial else super()._ascii_art_()
+
+    def _unicode_art_(self) -> Any:
+        art = require("sage.typeset.unicode_art").unicode_art
+        return art(self._repr_()) if self._part.is_partial else super()._unicode_art_()
+
+    def _latex_(self) -> str:
+        if not self._part.is_partial:
+            return str(super()._latex_())
+        terms = [f"S^{{{rank}}}" for rank in self._terms.values()]
+        return r" \leftarrow ".join([*terms, r"\cdots"])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ChainComplex_class, (ZZ, ZZ(-1), self.base_ring(), self.differential())
+        build = functools.partial(operator.getitem, dict(self._diff))
+        return LazyResolution, (self.base_ring(), list(self._terms.values()), build, self._part)

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import functools
 import math
-import operator
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from m2bridge.backend import Backend
 from m2bridge.polynomials import Polynomials
 from m2bridge.session import Session
 
 from ...linalg.arithmetic.fields import Field
 from ...linalg.arithmetic.matrices import DOUBLE
-from ...resolutions.result import MinimalResolution
+from ...resolutions.result import MinimalResolution, Ring
 from ...runtime.effort import required
+from ...runtime.errors import InputError
 from ...runtime.optional import require
 from ...runtime.progress import Progress
 from ...syzygies.betti import (
@@ -28,13 +29,18 @@ from ...syzygies.betti import (
     running,
 )
 from ...syzygies.job import Job
+from ...syzygies.module import Module
+from ...syzygies.recording import names_or_numbers
 from ...syzygies.routes.schreyer.route import counting_primes
 from ...syzygies.table import BettiTable
 from ...syzygies.window import Window
-from .from_sage import is_a
+from ..names import usable_names
+from .from_sage import is_a, is_inexact
 from .modules import module_from
 from .rings import POLYNOMIAL_RINGS
 from .to_sage import elements, float_field, sage_field
+
+_NAME = re.compile(r"[^\W\d_]\w*")
 
 _DENSE_ENTRIES = 10**5
 """Sage's own resolutions have dense matrices. Ours are sparse if they have more entries."""
@@ -50,7 +56,7 @@ def nonminimal_resolution(
 ) -> Any:
     """The Schreyer resolution as a Sage chain complex over the polynomial ring.
 
-    That is the ring of ``M`` if it comes from Sage, and otherwise has variables x0, x1, ... Each
+    That is the ring of ``M`` if it comes from Sage, and otherwise one with its variables. Each
     differential is a sparse matrix, built when it is first asked for. Its constant entries, between
     the generators of one degree and in their order, are a map of ``constant_strands`` with
     the same ``engine``::
@@ -64,7 +70,11 @@ def nonminimal_resolution(
     with running(job):
         way = resolution_of(module_from(M), job, session)
         module = way.bases.module
-        ranks, ring = BettiTable(way.betti()).totals, _ring_of(module.field, module.weights)
+        ranks = BettiTable(way.betti()).totals
+        ring = _ring_of_module(module, way.bases.backend)
+    has_ended = job.window.length_limit is None or len(ranks) <= job.window.length_limit
+    part = Window() if has_ended else job.window
+    _require_a_map(len(ranks) - 1, part)
 
     def differential(i: int) -> Any:
         with running(job):
@@ -75,76 +85,118 @@ def nonminimal_resolution(
 
     from .chain_complexes import LazyResolution
 
-    return LazyResolution(ring, ranks, differential)
+    return LazyResolution(ring, ranks, differential, part)
 
 
 def sage_ideal(M: Any) -> Any:
     """The ideal of an exact source; for a module that is no S/I, its matrix of relations."""
     with our_errors():
-        module = over_a_polynomial_ring(backend_for(M, None), "to_sage")
-        ring = _ring_of(module.field, module.weights)
+        backend = backend_for(M, None)
+        module = over_a_polynomial_ring(backend, "to_sage")
+        ring = _ring_of_module(module, backend)
         A = _matrix(module.presentation, module.field, ring)
     return ring.ideal(A.list()) if module.degrees == (0,) else A
 
 
-def graded_resolution(F: MinimalResolution) -> Any:
+def graded_resolution(F: MinimalResolution, ring: Any = None) -> Any:
     """A Sage from before 9.7 has no class for it, and gets a chain complex over the ring."""
-    own, is_multigraded = F._ring, F._ring.heft != (1,)
-    ring = _ring_of(
-        own.field, np.dot(own.multidegrees, own.heft).tolist(), own.names, own.is_complex
-    )
+    own = F._ring
+    _require_a_map(F.length, F._part)
+    if ring is None:
+        weights = np.dot(own.multidegrees, own.heft).tolist()
+        ring = _ring_of(own.field, weights, own.names, own.is_complex)
+        order = list(range(len(own.names)))
+    else:
+        _require_coefficients(own, ring)
+        order = _order_of_variables(own.names, ring.variable_names())
+
+    def matrix(i: int) -> Any:
+        A = F._maps[i - 1]
+        A = replace(A, exponents=A.exponents[:, order])
+        result = _matrix(A, own.field, ring, sparse=math.prod(A.shape) > _DENSE_ENTRIES)
+        result.set_immutable()
+        return result
+
     from .chain_complexes import LazyResolution
 
     try:
-        kind = require("sage.homology.graded_resolution").GradedFiniteFreeResolution
+        from .graded_resolutions import GradedResolution
     except ImportError:
-        return LazyResolution(
-            ring, F.betti.totals, lambda i: _matrix(F._maps[i - 1], own.field, ring)
-        )
-    maps = [_matrix(A, own.field, ring, math.prod(A.shape) > _DENSE_ENTRIES) for A in F._maps]
-    for A in maps:
-        A.set_immutable()
-    ZZ, vector = (
-        require("sage.rings.integer_ring").ZZ,
-        require("sage.modules.free_module_element").vector,
-    )
+        return LazyResolution(ring, F.betti.totals, matrix, F._part)
+    ZZ = require("sage.rings.integer_ring").ZZ
+    vector = require("sage.modules.free_module_element").vector
 
-    def degrees(rows: Any) -> list[Any]:
-        return [vector(ZZ, d, immutable=True) if is_multigraded else ZZ(d[0]) for d in rows]
+    def degrees(rows: Sequence[Sequence[int]]) -> list[Any]:
+        return [ZZ(d[0]) if own.heft == (1,) else vector(ZZ, d, immutable=True) for d in rows]
 
-    first = (
-        maps[0] if maps else require("sage.matrix.constructor").matrix(ring, len(F.generators), 0)
-    )
+    maps = [matrix(i) for i in range(1, F.length + 1)]
+    shifts = [degrees(F.multidegrees(i)) for i in range(F.length + 1)]
+    no_relations = require("sage.matrix.constructor").matrix(ring, len(shifts[0]), 0)
+    first = maps[0] if maps else no_relations
     relations = ring.ideal(first.list()) if first.nrows() == 1 and own.field else first.transpose()
-    resolution = kind(relations, degrees(own.multidegrees), degrees(F.multidegrees(0)))
-    # These two are what each of Sage's own algorithms fills in.
-    resolution._maps = maps
-    resolution._res_shifts = [degrees(F.multidegrees(i + 1)) for i in range(F.length)]
-    if own.field is None:
-        # Sage's own method insists that the maps compose to exactly zero.
-        build = functools.partial(operator.getitem, dict(enumerate(maps, 1)))
-        resolution.chain_complex = functools.partial(LazyResolution, ring, F.betti.totals, build)
-    return resolution
+    variables = degrees([own.multidegrees[j] for j in order])
+    return GradedResolution(relations, variables, shifts, maps, F._part)
+
+
+def _require_a_map(length: int, part: Window) -> None:
+    if part.is_partial and length < 1:
+        raise InputError(
+            f"this partial resolution ({part}) has no map, so Sage would take the module for a "
+            "free one; expected a length_limit of at least 1"
+        )
+
+
+def _require_coefficients(own: Ring, ring: Any) -> None:
+    """Refuse a ring in which the maps would no longer be a resolution."""
+    if not is_a(ring, *POLYNOMIAL_RINGS) or ring.ngens() != len(own.names):
+        raise InputError(f"expected a polynomial ring in {len(own.names)} variables, not {ring}")
+    base = ring.base_ring()
+    if own.field is not None:
+        fits = base.is_field() and base.characteristic() == own.field.characteristic
+    else:
+        fits = is_inexact(base) and not (
+            own.is_complex and is_a(base, "RealField", "RealDoubleField")
+        )
+    if not fits:
+        raise InputError(
+            f"these maps are over {own.field_name}; expected a field that holds it, not {base}"
+        )
+
+
+def _order_of_variables(ours: Sequence[str], theirs: Sequence[str]) -> list[int]:
+    """For each of their variables, the number of ours: by name if the names are the same."""
+    names = usable_names(ours, _NAME, "_")
+    if set(names) == set(theirs):
+        return [names.index(name) for name in theirs]
+    for place, name in enumerate(theirs):
+        if name in names and names[place] != name:
+            raise InputError(
+                f"the resolution has the variables {', '.join(names)}, and this ring has {name} in "
+                "another place; expected the same names in any order, or new names in this order"
+            )
+    return list(range(len(names)))
 
 
 def _ring_of(
-    field: Field | None, weights: Sequence[int], names: Sequence[str] = (), is_complex: bool = False
+    field: Field | None, weights: Sequence[int], names: Sequence[str], is_complex: bool = False
 ) -> Any:
     """The user's own, or else a new one. Its variables have the names, as far as Sage allows."""
     home: Any = field and field._home
     if is_a(home, *POLYNOMIAL_RINGS) and not is_a(home.base_ring(), *POLYNOMIAL_RINGS):
         return home
-    plain = [re.sub(r"[\W_]+", "_", name, flags=re.ASCII).strip("_") for name in names]
-    are_usable = len({name for name in plain if name[:1].isalpha()}) == len(weights)
+    floats = [np.array([1j if is_complex else 1.0])]
     order = require("sage.rings.polynomial.term_order").TermOrder("wdegrevlex", tuple(weights))
     return require("sage.rings.polynomial.polynomial_ring_constructor").PolynomialRing(
-        sage_field(field)
-        if field
-        else float_field([np.array([1j if is_complex else 1.0])], DOUBLE),
+        sage_field(field) if field else float_field(floats, DOUBLE),
         len(weights),
-        plain if are_usable else "x",
+        usable_names(names, _NAME, "_"),
         order="degrevlex" if set(weights) == {1} else order,
     )
+
+
+def _ring_of_module(module: Module, backend: Backend) -> Any:
+    names = names_or_numbers(backend.variable_names(), len(module.weights))
+    return _ring_of(module.field, module.weights, names)
 
 
 def _matrix(A: Polynomials, field: Field | None, ring: Any, sparse: bool = True) -> Any:

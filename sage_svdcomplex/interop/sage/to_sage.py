@@ -10,6 +10,7 @@ import numpy as np
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.arithmetic.fields import QQ, Field
 from ...linalg.arithmetic.matrices import DOUBLE, Matrix, dense, has_imaginary_part
+from ...runtime.errors import InputError
 from ...runtime.optional import require
 from ...syzygies.table import BettiTable
 from .from_sage import is_a
@@ -85,7 +86,14 @@ def sage_matrix(A: Matrix, ring: Any) -> Any:
 def table_matrix(table: BettiTable) -> Any:
     rows = [d - i for i, d in table.entries]
     top = min([0, *rows])
-    shape = max(rows, default=-1) - top + 1, len(table.totals)
+    shape = max(rows, default=-1) - top + 1, 1 + max((i for i, _ in table), default=-1)
+    # Each kind of limit cuts off a corner of the rectangle, if it cuts off anything.
+    corners = [(i, i + top + row) for i in (0, shape[1] - 1) for row in (0, shape[0] - 1)]
+    if table.is_partial and not (table.entries and all(cell in table.window for cell in corners)):
+        raise InputError(
+            f"a matrix would have zeros where this partial table ({table.window}) has no entry; "
+            "take its entries instead"
+        )
     entries = {(d - i - top, i): count for (i, d), count in table.entries.items()}
     ZZ = require("sage.rings.integer_ring").ZZ
     return require("sage.matrix.constructor").matrix(ZZ, *shape, entries, sparse=shape[0] > 1000)

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...runtime import latex
 from ...runtime.optional import sage_side
 from ..arithmetic.factorizations import frobenius_norm, identity
-from ..arithmetic.matrices import DOUBLE, Matrix, adjoint, dense
+from ..arithmetic.matrices import DOUBLE, Matrix, adjoint, dense, has_imaginary_part
 from ..arithmetic.precise import multiprecision
 from ..ranks.rule import Margin, narrowest
 from .matrix_complex import MatrixComplex
@@ -57,19 +58,33 @@ class Homology:
         table = self._table()
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = [" ".join(map(str.rjust, row, widths)) for row in table]
+        return "\n".join([*lines, self._verdict()])
+
+    def _verdict(self) -> str:
+        """The status, the field, and what floating point had to assume."""
         shown = self.status == "numerical" and self.margin is not None
         margin = f", margin {self.margin:.2g}" if shown else ""
         assumed = f"; assumed error: {self.assumed_error}" if self.assumed_error else ""
-        return "\n".join([*lines, self.status + margin + assumed])
+        return f"{self.status}{margin}{assumed}; over {self._field_name()}"
+
+    def _notes(self) -> list[str]:
+        """What must be known to read the numbers."""
+        return [self._verdict()]
+
+    def _field_name(self) -> str:
+        if self.complex.field:
+            return str(self.complex.field)
+        return "CC" if any(map(has_imaginary_part, self.complex.maps)) else "RR"
 
     def _latex_(self) -> str:
         rows = [" & ".join([rf"\text{{{name}}}", *cells]) for name, *cells in self._table()]
         layout = "r|" + "r" * len(self.complex.degrees)
         body = rows[0] + r" \\ \hline " + r" \\ ".join(rows[1:])
-        return rf"\begin{{array}}{{{layout}}} {body} \end{{array}}"
+        array = rf"\begin{{array}}{{{layout}}} {body} \end{{array}}"
+        return latex.with_notes(array, self._notes())
 
     def _repr_latex_(self) -> str:
-        return rf"${self._latex_()} \quad \text{{{self.status}}}$"
+        return f"${self._latex_()}$"
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ import contextlib
 import hashlib
 import json
 import os
+import warnings
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...runtime.atomic import atomic_write, require_writable
+from ...runtime.atomic import remove_abandoned_drafts, require_writable, write_atomically
 from .methods.block_ranks import BlockRanks
 from .rule import Margin
 
@@ -31,8 +32,21 @@ def _digest(body: Any) -> str:
 def write_record(path: Path, name: str, version: int, body: Any) -> None:
     """A file in the format of this name, with a digest that shows whether it is whole."""
     record = {"format": name, "version": version, "sha256": _digest(body), "body": body}
-    with atomic_write(path) as file:
-        file.write(json.dumps(record).encode())
+    content = json.dumps(record).encode()
+    try:
+        try:
+            write_atomically(path, content)
+        except FileNotFoundError:
+            warnings.warn(
+                f"the checkpoint {path.parent} was removed during the run, and is begun again",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, content)
+    except OSError as error:
+        message = f"cannot keep a checkpoint in {path.parent}: {error.strerror}"
+        raise OSError(error.errno, message) from None
 
 
 def read_record(path: Path, name: str) -> tuple[Any, Any]:
@@ -50,6 +64,7 @@ class Checkpoint:
     def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
         self.directory, self.fingerprint = Path(directory), fingerprint
         require_writable(self.directory, f"keep a checkpoint in {directory}")
+        remove_abandoned_drafts(self.directory)
         self._known: dict[Place, dict[int, tuple[int, bool]]] = {}
         self._margins: dict[Place, list[Margin]] = {}
         for path in self.directory.glob(f"{fingerprint[:16]}-*.json"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,12 +22,14 @@ from ...runtime.progress import Progress
 from ...syzygies.algebra.bases import Bases
 from ...syzygies.algebra.frames import Packing
 from ...syzygies.evidence import Evidence, Fact
+from ...syzygies.exact import exact_table
 from ...syzygies.job import Job
 from ...syzygies.module import Module
 from ...syzygies.plan import ENGINES
 from ...syzygies.routes.complete_intersection import is_regular
 from ...syzygies.routes.schreyer.resolution import Resolution, determining
 from ...syzygies.routes.schreyer.route import quickest_resolution
+from ...syzygies.table import BettiTable
 from ..result import MinimalResolution, Ring
 from .koszul import koszul_maps, term_count
 from .modular import Contraction
@@ -36,6 +38,11 @@ from .rational import lifted_maps, with_short_columns
 
 _TERM_BYTES = 80
 """A term while the maps are put together, without its exponents."""
+
+_MINIMAL_AT_THE_CUT = Fact(
+    True,
+    "The last free module is minimal: the constants of the next map have no more rank over QQ.",
+)
 
 
 class _Found(NamedTuple):
@@ -90,6 +97,9 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
         # The Hilbert series shows the generators that nothing can cancel.
         _require_room(sum(map(abs, resolution.bases.numerator().values())), module, "at least")
     primes, maps_of = _primes(resolution), functools.partial(_maps, progress=progress)
+    proved_table = functools.cache(
+        lambda: exact_table(module, resolution.bases.backend, replace(job, ranks="exact"))
+    )
     for p in primes:
         progress.stage(f"eliminating modulo {p}")
         contraction = Contraction.of(resolution, p, job.window.length_limit)
@@ -99,10 +109,13 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
                 [Fact(True, "Every step was exact arithmetic in the module's field.")],
             )
             break
+        if not _ends_minimally(contraction, proved_table):
+            continue
         lifted = lifted_maps(contraction, primes, maps_of, progress)
         if not isinstance(lifted, Unlucky):
             maps, count = required(lifted)
             maps, facts = list(with_short_columns(maps)), _facts_over_qq(p, count)
+            facts += [_MINIMAL_AT_THE_CUT] * (job.window.length_limit is not None)
             break
     else:
         raise TooLargeError("the coefficients need more primes than this Macaulay2 has")
@@ -121,6 +134,26 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
     return _Found(
         "schreyer", Evidence.of(route, facts), homology[0].tolist(), multidegrees, matrices
     )
+
+
+def _ends_minimally(contraction: Contraction, proved_table: Callable[[], BettiTable]) -> bool:
+    """Whether the last free module before a cut is minimal over QQ, as it is modulo the prime.
+
+    Its generators cancel against the constants of the next map. That map is not lifted, so nothing
+    else would show that the prime has lowered its rank.
+    """
+    last = contraction.length
+    if last >= len(contraction.eliminations) or last >= len(contraction.homology):
+        return True
+    here, following = contraction.resolution.terms()[last : last + 2]
+    generators = contraction.homology[last]
+    # In the lowest degree of F_i the minimal F_(i+1) has nothing, modulo p and so over QQ.
+    degrees = here.degrees[generators]
+    in_doubt = generators[degrees > degrees.min()] if len(generators) else generators
+    unused = ~contraction.eliminations[last].pivots.columns
+    if not np.isin(here.keys[in_doubt], following.keys[unused]).any():
+        return True
+    return proved_table().totals[last:] == [len(generators)]
 
 
 def _primes(resolution: Resolution) -> Iterator[int]:

@@ -68,6 +68,10 @@ class FreeComplex:
         terms = fitting_degrees(maps, rows, variables, heft, shifts)
         return cls(maps, terms, field, variables, heft, first)
 
+    def variable_names(self) -> tuple[str, ...]:
+        """Those of the Sage ring that the complex came from, if any."""
+        return tuple(getattr(self.field._home, "variable_names", tuple)())
+
     def graded_by(self, degrees: Any) -> FreeComplex:
         if degrees is None:
             return self

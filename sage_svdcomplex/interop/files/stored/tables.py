@@ -1,0 +1,184 @@
+"""The stored form of a Betti table, with its evidence and its question; and of a list of primes."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from m2bridge.literals import parse_rational
+
+from ....linalg.arithmetic.exact import number_text
+from ....linalg.ranks.rule import Margin
+from ....primes.result import ExceptionalPrimes
+from ....runtime.errors import InputError
+from ....runtime.options import integer
+from ....syzygies.evidence import Evidence
+from ....syzygies.question import Multidegrees, Question
+from ....syzygies.table import BettiTable, Refinement
+from ....syzygies.window import Window
+from .polynomials import decode_matrix, encode_matrix, integers
+
+_EVIDENCE = "route", "shown", "unproved"
+
+
+def encode_margin(margin: Margin) -> dict[str, float | None]:
+    return {name: float(x) if math.isfinite(x) else None for name, x in vars(margin).items()}
+
+
+def decode_margin(body: dict[str, Any]) -> Margin:
+    return Margin(**{name: math.inf if x is None else float(x) for name, x in body.items()})
+
+
+def encode_table(table: BettiTable) -> dict[str, Any]:
+    cells, refinement = table.window.cells, table._refinement
+    # The nonminimal table shares these two, so they are stored once.
+    nonminimal = table.nonminimal and replace(table.nonminimal, _evidence=None, _question=None)
+    window = asdict(table.window) | {"cells": None if cells is None else sorted(cells)}
+    if table.window.row_limit is None:
+        del window["row_limit"]
+    body: dict[str, Any] = {
+        "betti": [[i, d, count] for (i, d), count in table.entries.items()],
+        "status": table.status,
+        "method": table.method,
+        "partial": table.is_partial,
+        "window": window,
+        "nonminimal": nonminimal and encode_table(nonminimal),
+        "hilbert_function": table.hilbert_function,
+        "margins": {place: encode_margin(margin) for place, margin in table.margins.items()},
+    }
+    for name in "assumed_error", "through_degree":
+        if getattr(table, name) is not None:
+            body[name] = getattr(table, name)
+    if table._evidence:
+        body["evidence"] = {name: getattr(table.evidence, name) for name in _EVIDENCE}
+    if refinement:
+        body["heft"] = list(refinement.heft)
+        body["multigraded"] = [[i, list(d), n] for (i, d), n in table.multigraded.items()]
+    if table._question:
+        body["question"] = _encode_question(table._question)
+    return body
+
+
+def _decode_refinement(body: dict[str, Any], entries: Mapping[Any, int]) -> Refinement | None:
+    if "multigraded" not in body:
+        return None
+    refinement = Refinement(
+        tuple(integer(h, "the heft vector") for h in body["heft"]),
+        {
+            (integer(i, "i"), tuple(integer(c, "a degree") for c in d)): integer(n, "a count", 0)
+            for i, d, n in body["multigraded"]
+        },
+    )
+    sums: Counter[Any] = Counter()
+    for place, count in refinement.entries.items():
+        sums[refinement.cell(place)] += count
+    if sums != Counter(entries):
+        raise InputError("the multigraded numbers do not add up to the table")
+    return refinement
+
+
+def decode_table(body: dict[str, Any]) -> BettiTable:
+    limits = dict(body["window"])
+    cells = limits.pop("cells")
+    if cells is not None:
+        cells = frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells)
+    limits = {name: None if x is None else integer(x, name) for name, x in limits.items()}
+    window = Window(**limits, cells=cells)
+    margins = {place: decode_margin(margin) for place, margin in body["margins"].items()}
+    entries = {
+        (integer(i, "i"), integer(d, "a degree")): integer(n, "a count", 0)
+        for i, d, n in body["betti"]
+    }
+    nonminimal = decode_table(body["nonminimal"]) if body["nonminimal"] else None
+    table = BettiTable(
+        entries,
+        body["status"],
+        body["method"],
+        window,
+        nonminimal,
+        margins,
+        body["hilbert_function"],
+        _decode_refinement(body, entries),
+        str(body["assumed_error"]) if "assumed_error" in body else None,
+        integer(body["through_degree"], "through_degree") if "through_degree" in body else None,
+    )
+    if "question" in body:
+        table = table._answering(_decode_question(body["question"]))
+    return table._with_evidence(_decode_evidence(body)) if "evidence" in body else table
+
+
+def _decode_evidence(body: dict[str, Any]) -> Evidence:
+    route, shown, unproved = (body["evidence"][name] for name in _EVIDENCE)
+    sentences = (tuple(map(str, some)) for some in (shown, unproved))
+    evidence = Evidence(str(route), next(sentences), next(sentences), body["status"] == "numerical")
+    if evidence.status != body["status"]:
+        raise InputError(f"the evidence does not give the status {body['status']!r:.20}")
+    return evidence
+
+
+def encode_primes(found: ExceptionalPrimes) -> dict[str, Any]:
+    return {
+        "generic": encode_table(found.generic),
+        "tables": [[number_text(p), encode_table(table)] for p, table in found.tables.items()],
+        "unsettled": number_text(found.unsettled),
+        "status": found.status,
+        "evidence": {name: getattr(found.evidence, name) for name in _EVIDENCE},
+    }
+
+
+def decode_primes(body: dict[str, Any]) -> ExceptionalPrimes:
+    tables = {integer(parse_rational(p), "a prime", 2): decode_table(t) for p, t in body["tables"]}
+    unsettled = integer(parse_rational(body["unsettled"]), "unsettled", 1)
+    return ExceptionalPrimes(
+        decode_table(body["generic"]), tables, unsettled, _decode_evidence(body)
+    )
+
+
+def _encode_question(question: Question) -> dict[str, Any]:
+    body: dict[str, Any] = {
+        "release": question.release,
+        "field": question.field,
+        # A string, since other readers of JSON round long integers.
+        "characteristic": number_text(question.characteristic),
+        "variables": question.variables,
+        "variable_degrees": question.variable_degrees,
+        "heft": question.heft,
+        "input": question.given,
+        "sha256": question.digest,
+    }
+    if question.generator_degrees is not None:
+        body["generator_degrees"] = question.generator_degrees
+    if question.relations is not None:
+        count = question.relations.shape[1]
+        body["relations"] = {"count": count} | encode_matrix(question.relations)
+    return body
+
+
+def _decode_question(body: dict[str, Any]) -> Question:
+    heft = tuple(integer(h, "the heft vector") for h in body["heft"])
+    variables = tuple(map(str, body["variables"]))
+
+    def multidegrees(listed: Any, count: int) -> Multidegrees:
+        return tuple(map(tuple, integers(listed, count, len(heft)).tolist()))
+
+    generators = relations = None
+    if "generator_degrees" in body:
+        generators = multidegrees(body["generator_degrees"], len(body["generator_degrees"]))
+    if "relations" in body:
+        shape = len(body["generator_degrees"]), integer(body["relations"]["count"], "a count", 0)
+        relations = decode_matrix(body["relations"], shape, len(variables), is_exact=True)
+    return Question(
+        field=str(body["field"]),
+        characteristic=integer(parse_rational(body["characteristic"]), "the characteristic", 0),
+        variables=variables,
+        variable_degrees=multidegrees(body["variable_degrees"], len(variables)),
+        heft=heft,
+        given=str(body["input"]),
+        digest=str(body["sha256"]),
+        generator_degrees=generators,
+        relations=relations,
+        release=str(body["release"]),
+    )

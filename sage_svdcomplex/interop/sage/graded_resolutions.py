@@ -1,0 +1,94 @@
+"""Our minimal resolutions as Sage's graded ones. Importing this needs Sage 9.7 or later."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+from ...runtime.errors import InputError
+from ...runtime.optional import require
+from ...syzygies.window import Window
+from .chain_complexes import LazyResolution
+
+GradedFiniteFreeResolution: Any = require(
+    "sage.homology.graded_resolution"
+).GradedFiniteFreeResolution
+LaurentPolynomialRing = require(
+    "sage.rings.polynomial.laurent_polynomial_ring"
+).LaurentPolynomialRing
+ZZ = require("sage.rings.integer_ring").ZZ
+
+
+class GradedResolution(GradedFiniteFreeResolution):
+    """A resolution whose maps are given. If it is only a ``part``, it refuses what lies past that.
+
+    ``shifts`` has the degrees of the generators of each free module, from F_0 on.
+    """
+
+    def __init__(
+        self,
+        relations: Any,
+        degrees: Sequence[Any],
+        shifts: Sequence[Sequence[Any]],
+        maps: Sequence[Any],
+        part: Window,
+    ) -> None:
+        super().__init__(relations, degrees, shifts[0])
+        # These two are what each of Sage's own algorithms fills in.
+        self._maps = list(maps)
+        self._res_shifts = list(shifts[1:])
+        self._part = part
+
+    def _require(self, i: Any) -> None:
+        if self._part.is_partial and i > len(self):
+            raise InputError(f"position {i} is not in this partial resolution ({self._part})")
+
+    def _repr_(self) -> str:
+        whole = str(super()._repr_())
+        if not self._part.is_partial:
+            return whole
+        return f"{whole.removesuffix('0')}... (partial: {self._part})"
+
+    def __getitem__(self, i: Any) -> Any:
+        self._require(i)
+        return super().__getitem__(i)
+
+    def differential(self, i: Any) -> Any:
+        """The map that leaves position i."""
+        self._require(i)
+        return super().differential(i)
+
+    def shifts(self, i: Any) -> Any:
+        """The degrees of the generators in position i."""
+        self._require(i)
+        return super().shifts(i)
+
+    def betti(self, i: Any, a: Any = None) -> Any:
+        """The number of generators of degree a in position i; or all such numbers, by degree."""
+        if a is not None and not self._multigrade and (int(i), int(a)) not in self._part:
+            raise InputError(f"entry {(i, a)} is not in this partial resolution ({self._part})")
+        return super().betti(i, a)
+
+    def K_polynomial(self, names: Any = None) -> Any:
+        """The numerator of the Hilbert series. Sage's own method supposes that F_0 is S."""
+        if self._part.is_partial:
+            raise InputError(
+                f"a partial resolution ({self._part}) does not determine the K-polynomial"
+            )
+        if names is None:
+            ring = LaurentPolynomialRing(ZZ, "t", len(self._degrees[0]) if self._multigrade else 1)
+        else:
+            ring = LaurentPolynomialRing(ZZ, names=names)
+        return ring.sum(
+            (-1) ** i * ring.monomial(*(degree if self._multigrade else [degree]))
+            for i in range(len(self) + 1)
+            for degree in self.shifts(i)
+        )
+
+    def chain_complex(self) -> Any:
+        """The same as a chain complex. Sage's own would forget a cut, and refuse rounding."""
+        ranks = [len(self.shifts(i)) for i in range(len(self) + 1)]
+        build = functools.partial(operator.getitem, dict(enumerate(self._maps, 1)))
+        return LazyResolution(self._base_ring, ranks if any(ranks) else [], build, self._part)
