@@ -6,7 +6,6 @@ import contextlib
 import itertools
 import re
 import secrets
-import warnings
 import weakref
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -117,9 +116,12 @@ class Backend:
 
         If that does not end it, the result is the elements so far. It is None if an alarm rang.
         """
-        reply = self.ask("some pairs", *_request(variant, through), pairs, is_new)
-        if reply is None:
-            return None
+        try:
+            reply = self.ask("some pairs", *_request(variant, through), pairs, is_new)
+        except Macaulay2Error as error:
+            if "alarm occurred" in str(error):
+                return None
+            raise
         has_ended, matrix = reply[0], self.parse_matrix(reply[1])
         return Basis(variant, through, matrix) if has_ended else matrix
 
@@ -157,20 +159,14 @@ class Backend:
         self._facts = self._send()
 
     def _send(self) -> Any:
-        source, call = self.source, self.session._call
-        arguments, name, options = source._arguments, None, (source._degrees, self._takes_integers)
+        source = self.source
+        arguments = source._arguments
         if source._handler == "program":
             text, directory, name = arguments
             arguments = with_last_call_postponed(text), directory, name
-        try:
-            with _blaming(source):
-                return call("build", self._number, source._handler, arguments, *options)
-        except InputError as error:
-            facts = name and call("build from what was left", self._number, *options)
-            if not facts:
-                raise
-            warnings.warn(f"{error}; taking {name} as it was by then", RuntimeWarning, stacklevel=2)
-            return facts
+        options = source._degrees, self._takes_integers
+        with _blaming(source):
+            return self.session._call("build", self._number, source._handler, arguments, *options)
 
 
 class Specialisation(Backend):

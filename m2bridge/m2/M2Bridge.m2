@@ -7,7 +7,7 @@
 -- which undoes the request's side effects and prints the frame that ends the exchange.
 
 newPackage("M2Bridge", Headline => "the server behind m2bridge", DebuggingMode => false)
-export {"m2bridgeServe", "m2bridgeFinish", "m2bridgePostponed", "m2bridgePassing"}
+export {"m2bridgeServe", "m2bridgeFinish", "m2bridgePostponed", "m2bridgePassing", "m2bridgeForget"}
 
 workDirectory = getenv "M2BRIDGE_DIRECTORY"
 frameToken = getenv "M2BRIDGE_TOKEN"
@@ -57,6 +57,7 @@ m2bridgeFinish = n -> (
 
 load "./packages.m2"
 load "./evaluate.m2"
+load "./resolved.m2"
 load "./modules.m2"
 load "./endings.m2"
 load "./rings.m2"

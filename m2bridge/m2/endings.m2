@@ -1,5 +1,20 @@
--- Programs that end in a resolution, or in a call that shows one. `with_last_call_postponed` in text.py puts
+-- Programs that end in a resolution, or in a call that shows one. `with_last_call_postponed` in programs.py puts
 -- the two exported functions into them.
+
+-- The options that `res`, `minimalBetti` or `betti` has in some version. Those that only limit or steer the work
+-- leave the module what it is, so we do not need them.
+optionsOfCalls = set {"LengthLimit", "DegreeLimit", "Weights", "Minimize", "Strategy", "SortStrategy", "FastNonminimal",
+    "ParallelizeByDegree", "HardDegreeLimit", "SyzygyLimit", "PairLimit", "StopBeforeComputation"}
+
+-- The name and the value of an option. The call is not made, so its mistakes must be found here.
+checkedOption = option -> (
+    (name, given) := (toString option#0, option#1);
+    if not optionsOfCalls#?name then refuse("the last call has the option " | name | ", which no resolution or table takes");
+    isLimit := instance(given, ZZ) or given === null or given === infinity or
+        name != "LengthLimit" and instance(given, List) and all(given, d -> instance(d, ZZ));
+    if match("Limit$", name) and not isLimit
+    then refuse concatenate("expected an integer for ", name, " in the last call, not ", toString given);
+    {name, given})
 
 -- What `res X` or `minimalBetti X` gives at the end of a program: X and the options of the call, not yet made.
 Postponed = new SelfInitializingType of BasicList
@@ -7,7 +22,8 @@ m2bridgePostponed = arguments -> (
     listed := toList sequence arguments;
     (given, rest) := (select(listed, x -> instance(x, Option)), select(listed, x -> not instance(x, Option)));
     inner := if #rest == 1 and instance(rest#0, Postponed) then rest#0 else {unsequence toSequence rest, {}};
-    Postponed {inner#0, inner#1 | apply(given, option -> {toString option#0, option#1})})
+    if instance(inner#0, Symbol) then refuse("the last call is of " | toString inner#0 | ", which the code never defines");
+    Postponed {inner#0, inner#1 | checkedOption \ given})
 
 -- A function such as `betti` or `print`, made to let a resolution through. It treats all else as before:
 -- `betti I` is the table of the generators, and that of a shifted complex is in other columns.
@@ -28,14 +44,6 @@ Postponed ** Module := (call, F) -> (
     Postponed {M ** F, call#1 | ownLimitsOf X})
 Module ** Postponed := (F, call) -> call ** F
 
-resolvedBy = C -> (
-    start := min C;
-    if not (C.?cache and C.cache.?Module) and not C.?Resolution
-    then for i from start + 1 to max C - 1 do if not isSubset(kernel C.dd_i, image C.dd_(i + 1))
-    then refuse concatenate("this complex is no resolution: it has homology at position ", toString i,
-        "; for the table of the module that its first map presents, end with that map");
-    if C.?cache and C.cache.?Module then C.cache.Module else cokernel C.dd_(start + 1))
-
 -- Where resolutions need not end, one that was computed says how far to go.
 ownLimitsOf = X -> if isComplex X and (not isCommutative ring X or
     instance(first flattenRing(ring X, CoefficientRing => fieldUnder ring X), QuotientRing))
@@ -44,6 +52,6 @@ ownLimitsOf = X -> if isComplex X and (not isCommutative ring X or
 -- The limits that the end of a program puts on its table.
 limitsOf = X -> hashTable for option in (if instance(X, Postponed) then ownLimitsOf X#0 | X#1 else ownLimitsOf X) list (
     (name, limit) := toSequence option;
-    if name == "Weights" then refuse "expected no Weights in the last call; give the ring those degrees";
+    if name == "Weights" and limit =!= null then refuse "expected no Weights in the last call; give the ring those degrees";
     if instance(limit, List) and #limit == 1 then limit = limit#0;
     if member(name, {"LengthLimit", "DegreeLimit"}) and instance(limit, ZZ) then (name, limit) else continue)

@@ -90,7 +90,8 @@ foundFor = (number, p, cuts, limit) -> groebnerOf(variantOf(records#number, p, c
 
 handlers#"groebner" = request -> polynomialsOf (foundFor request)#1
 
--- Python asks for a few seconds' worth of pairs at most, so this alarm is only a safety net.
+-- Python asks for a few seconds' worth of pairs at most, so this alarm is only a safety net. It is an error like
+-- any other, which Python knows by its text.
 alarmSeconds = 300
 
 -- The default algorithm until it has taken so many pairs in all. A new computation starts from a copy of
@@ -104,11 +105,11 @@ handlers#"some pairs" = (number, p, cuts, limit, pairCount, isNew) -> (
         computation := gb(record#"under way", PairLimit => pairCount, degreeOption shifted);
         ended = not match("PairLimit", status computation);
         gens computation);
+    undoList = prepend(() -> alarm 0, undoList);
     alarm alarmSeconds;
-    found := try basisBy(advance, record, limit);
+    found := basisBy(advance, record, limit);
     alarm 0;
-    if found === null then null
-    else if ended then {true, polynomialsOf (record#("basis", limit) = found)#1}
+    if ended then {true, polynomialsOf (record#("basis", limit) = found)#1}
     else {false, polynomialsOf found#0})
 
 handlers#"basis" = request -> polynomialsOf \ foundFor request

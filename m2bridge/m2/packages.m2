@@ -6,6 +6,9 @@ allLoaded = false
 
 loadUsualPackages = () -> if not allLoaded then (scan(usualPackages, needsPackage); allLoaded = true)
 
+-- A name in Macaulay2 code. It may have letters from beyond ASCII.
+wordPattern = "[[:alpha:]\\x80-\\xff][[:alnum:]'\\x80-\\xff]*"
+
 -- The names in a package's export lists, read from its source without running it.
 exportsOf = memoize(name -> (
     files := select(apply(path, folder -> folder | name | ".m2"), fileExists);
@@ -13,7 +16,8 @@ exportsOf = memoize(name -> (
     set flatten apply(lists, text -> select("[[:alnum:]']+", text))))
 
 -- Code that touches the world, or can tell that a package is missing without failing.
-unrepeatable = set {"try", "value", "load", "needs", "input", "needsPackage", "loadPackage", "run", "get",
+unrepeatable = set {"try", "trap", "hooks", "isPackageLoaded", "loadedPackages", "class", "instance",
+    "value", "load", "needs", "input", "needsPackage", "loadPackage", "run", "get",
     "read", "openOut", "openOutAppend", "close", "isGlobalSymbol", "lookup", "methods", "capture",
     "copyFile", "moveFile", "removeFile", "makeDirectory", "mkdir"}
 
@@ -30,9 +34,10 @@ isStub = word -> Core.Dictionary#?word and (
 -- If that fails, the code is run again with all of them.
 loadPackagesFor = source -> (
     if allLoaded then return false;
-    text := replace("--[^\n]*", "", source);
-    words := unique select("[[:alpha:]][[:alnum:]']*", text);
-    if match("<<|:[^=]", text) or any(words, word -> unrepeatable#?word or isStub word) then return false;
+    -- After a quote, two hyphens may be part of a string.
+    text := demark("\n", apply(lines source, line -> if match("\"|///", line) then line else replace("--.*", "", line)));
+    words := unique select(wordPattern, text);
+    if match("<<|:[^=]|\\?\\?", text) or any(words, word -> unrepeatable#?word or isStub word) then return false;
     foreign := set select(words, word -> #word > 2 and not Core.Dictionary#?word);
     for name in usualPackages do
         if member(name, quietPackages) or #((exportsOf name) * foreign) > 0 then needsPackage name;

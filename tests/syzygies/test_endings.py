@@ -32,6 +32,10 @@ def shifted(by):
         ("C = res I; D = C; print D; B = betti D\nprint toString B", 0),
         ('<< "the table: " << net betti res I << endl;', 0),
         ("stdio << betti res I << endl", 0),
+        ("if dim I > 0 then print betti res I", 0),
+        ("if dim I == 0 then betti res I^2 else betti res I", 0),
+        ("B = if dim I == 0 then 0 else if true then minimalBetti I else betti res I^2", 0),
+        ('if dim I > 0 then (\n  print "a point";\n  C = res I;\n  print betti C;\n)', 0),
         ("betti(res I ** S^{-1})", 1),
         ("betti(S^{2} ** res I)", -2),
         ("C = res I\nbetti(C ** S^{-1} ** S^{-2})", 3),
@@ -52,6 +56,8 @@ def test_a_closing_call_is_not_made(ending, shift):
         ("C = res I; betti(C ** S^{-length C})", shifted(2)),
         ("betti(res I ++ res I)", {cell: 2 * n for cell, n in SMALL.items()}),
         ("C = res I\ncokernel C.dd_1", SMALL),
+        ("C = res I\nif length C == 2 then betti C", SMALL),
+        ("minimalBetti := J -> S^{-1} ** comodule J\nminimalBetti I", shifted(1)),
         ("prune cokernel (res I).dd_1", SMALL),
         ("(res I).dd_1 ** S; I", SMALL),
         ('"betti res I"; I', SMALL),
@@ -66,6 +72,11 @@ def test_a_call_whose_result_is_used_is_made(ending, expected):
     ("ending", "cause"),
     [
         ("betti I", "BettiTally"),
+        ("(res I)[1]", "position 0"),
+        ("betti res(I, LenghtLimit => 1)", "LenghtLimit"),
+        ("betti res(I, LengthLimit => steps)", "integer for LengthLimit"),
+        ("betti res J", "never defines"),
+        ("if dim I == 0 then betti res I", "null"),
         ("betti((res I)[1])", "BettiTally"),
         ("betti res I == betti res I", "Boolean"),
         ("betti(res I, Weights => {2})", "Weights"),
@@ -97,3 +108,11 @@ def test_a_computed_resolution_over_a_quotient_has_its_length():
 def test_a_nonminimal_resolution_is_minimised():
     code = "S = ZZ/101[u,v]; C = res(ideal(u^2 - v^2, u*v), Strategy => Nonminimal)\n"
     assert betti_table(code + "betti(C, Minimize => true)").totals == [1, 2, 1]
+
+
+@pytest.mark.parametrize(
+    "limit", ["DegreeLimit => 2", "LengthLimit => 0", "PairLimit => 1", "SyzygyLimit => 1"]
+)
+def test_a_resolution_that_was_cut_stands_for_its_module(limit):
+    code = f"S = QQ[x,y,z]; C = res(ideal(x^2, y^3, z^7), {limit}); n = 1; C"
+    assert betti_table(code).totals == [1, 3, 3, 1]
