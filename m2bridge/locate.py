@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import sys
 from dataclasses import dataclass
@@ -40,3 +41,19 @@ def candidates(executable: str | os.PathLike[str] | None = None) -> list[Candida
             return [Candidate(os.path.expanduser(name), origin)]
     found = [(shutil.which("M2"), "PATH"), (wheel_executable(), "wheel")]
     return [Candidate(path, origin) for path, origin in found if path]
+
+
+def startable(executable: str) -> tuple[str, dict[str, str]]:
+    """The program that starts this Macaulay2, and the variables to add to its environment.
+
+    ``M2`` is usually a script that sets the path of libraries and runs the ``M2-binary`` beside
+    it. It does not quote its own folder, so under a name with a space we do that work ourselves.
+    """
+    folder = Path(shutil.which(executable) or executable).parent
+    binary = folder / "M2-binary"
+    is_script = Path(executable).name == "M2" and binary.is_file()
+    if not is_script or not re.search(r"[\s*?[]", str(folder)):
+        return executable, {}
+    variable = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
+    libraries = [str(folder.parent / "lib" / "Macaulay2" / "lib"), os.environ.get(variable)]
+    return str(binary), {variable: os.pathsep.join(filter(None, libraries))}

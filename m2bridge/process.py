@@ -26,6 +26,7 @@ import pexpect
 from pexpect.fdpexpect import fdspawn
 
 from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2TimeoutError, TooLargeError
+from .locate import startable
 
 START_TIMEOUT = 60.0
 
@@ -94,11 +95,12 @@ class Process:
         self._children.append(watchdog)
         folder = f"{self.directory}/"
         settings = {"M2BRIDGE_DIRECTORY": folder, "M2BRIDGE_TOKEN": self._token, "TMPDIR": folder}
+        program, libraries = startable(executable)
         self._child = subprocess.Popen(
-            [executable, *_FLAGS, str(_SERVER)],
+            [program, *_FLAGS, str(_SERVER)],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env={**os.environ, **settings},
+            env={**os.environ, **settings, **libraries},
             **options,
         )
         self._children.append(self._child)

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from m2bridge import (
     locate,
 )
 from m2bridge.literals import literal
-from sage_svdcomplex import svd_homology
+from sage_svdcomplex import betti_table, svd_homology
 
 pytestmark = pytest.mark.macaulay2
 
@@ -245,3 +246,17 @@ def test_time_outs_of_any_length(monkeypatch):
                 session.evaluate("1", timeout=seconds)
         with pytest.raises(TimeoutError, match=r"within 0\.5 s"):
             session.evaluate("sleep 30", timeout=0.5)
+
+
+def test_an_installation_under_a_path_with_a_space(tmp_path, monkeypatch):
+    folder = tmp_path / "My Programs"
+    folder.mkdir()
+    (folder / "wheels").symlink_to(Path(locate.wheel_executable()).parents[1])
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    (folder / "the ring.m2").write_text("S = QQ[x,y]")
+    (folder / "the ideal.m2").write_text('load "the ring.m2"\nideal(x, y^2)')
+    (folder / "a typo.m2").write_text('load "the ring.m2"\nidea(x, y^2)')
+    with Session(folder / "wheels/bin/M2") as m2:
+        assert betti_table(folder / "the ideal.m2", session=m2).totals == [1, 2, 1]
+        with pytest.raises(ValueError, match=r"a typo\.m2, line 2"):
+            betti_table(folder / "a typo.m2", session=m2)

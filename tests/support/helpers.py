@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 
 from m2bridge.literals import literal
-from m2bridge.locate import candidates
+from m2bridge.locate import candidates, startable
 from m2bridge.module import backend_of
 from sage_svdcomplex import to_macaulay2
 from sage_svdcomplex.syzygies.algebra.bases import Bases
@@ -105,8 +105,14 @@ def succeed(command, **options):
     return done.stdout
 
 
+def macaulay2_command():
+    """The words that start the Macaulay2 under test, wherever it lies."""
+    executable, variables = startable(candidates()[0].path)
+    return ["env", *(f"{name}={value}" for name, value in variables.items()), executable]
+
+
 def run_macaulay2(script, **options):
-    return succeed([candidates()[0].path, "--script", str(script)], **options)
+    return succeed([*macaulay2_command(), "--script", str(script)], **options)
 
 
 def run_sage(script, folder, *arguments):

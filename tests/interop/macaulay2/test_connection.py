@@ -6,9 +6,8 @@ import signal
 import pexpect
 import psutil
 import pytest
-from helpers import eventually, is_gone
+from helpers import eventually, is_gone, macaulay2_command
 
-from m2bridge.locate import candidates
 from sage_svdcomplex.interop.macaulay2.source import package_loader
 
 pytestmark = pytest.mark.macaulay2
@@ -21,8 +20,9 @@ class Terminal:
         self.folder = folder
         flags = ["-q", "--silent", "--no-debug", "--no-readline", "--no-preload"]
         environment = os.environ | {"TMPDIR": str(folder)}
+        program, *words = macaulay2_command()
         self.child = pexpect.spawn(
-            candidates()[0].path, flags, env=environment, encoding="utf-8", echo=False, timeout=20
+            program, words + flags, env=environment, encoding="utf-8", echo=False, timeout=20
         )
         self.child.delaybeforesend = None
         self.evaluate(package_loader())

@@ -5,10 +5,9 @@ import shlex
 import sys
 
 import pytest
-from helpers import run, run_macaulay2, succeed
+from helpers import macaulay2_command, run, run_macaulay2, succeed
 
 from m2bridge.literals import literal
-from m2bridge.locate import candidates
 from sage_svdcomplex.interop.macaulay2.source import PACKAGE, package_loader
 
 pytestmark = pytest.mark.macaulay2
@@ -49,12 +48,12 @@ def test_an_installed_copy_remembers_its_python(tmp_path, options):
     # Macaulay2 1.21 cannot start without this folder, which only documentation creates.
     (tmp_path / ".Macaulay2/local/share/doc/Macaulay2").mkdir(parents=True)
     settings = {"env": {"HOME": str(tmp_path), "PATH": os.defpath}, "cwd": tmp_path}
-    installing = run([candidates()[0].path, "--script", "install.m2"], **settings)
+    installing = run([*macaulay2_command(), "--script", "install.m2"], **settings)
     assert installing.returncode == 0, installing.stderr
     assert "warning" not in installing.stderr.replace("warning: reloading", "")
     log.unlink(missing_ok=True)
     later = f'needsPackage "SVDBetti"; {CALL}; print SVDBetti#"source file"; exit 0'
-    output = succeed([candidates()[0].path, "--stop", "-e", later], **settings)
+    output = succeed([*macaulay2_command(), "--stop", "-e", later], **settings)
     assert ANSWER in output
     assert str(PACKAGE) not in output
     assert log.read_text() == "ran\n"
@@ -62,7 +61,7 @@ def test_an_installed_copy_remembers_its_python(tmp_path, options):
 
 def test_a_missing_python_is_named(tmp_path):
     (tmp_path / "call.m2").write_text(f"{loading_with(tmp_path / 'moved')}\n{CALL}\n")
-    done = run([candidates()[0].path, "--script", str(tmp_path / "call.m2")])
+    done = run([*macaulay2_command(), "--script", str(tmp_path / "call.m2")])
     assert f"cannot run sage-svdcomplex with the Python {tmp_path / 'moved'}" in done.stderr
 
 
