@@ -9,28 +9,32 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
 
 DONE, FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
+    translate: Callable[[str], str] = str
     try:
         with _ctrl_c_postponed():
             from .arguments import parser
+            from .dialect import translator
 
             arguments = parser().parse_args(argv)
+            translate = translator(arguments)
             command = importlib.import_module(f".{arguments.command}", __name__)
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: _say(
+                f"warning: {translate(str(message))}"
+            )
             succeeded = command.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         # A thread that is still importing fails once Python begins to shut down.
         threading.excepthook = lambda _: None
-        print("svdcomplex: interrupted", file=sys.stderr)
+        _say("interrupted")
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -39,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         code = _exit_code(error)
         if code is None:
             raise
-        print(f"svdcomplex: {str(error) or 'out of memory'}", file=sys.stderr)
+        _say(translate(str(error)) or "out of memory")
         return code
     return DONE if succeeded else FAILED
 
@@ -54,8 +58,8 @@ def _ctrl_c_postponed() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"svdcomplex: warning: {message}", file=sys.stderr)
+def _say(message: str) -> None:
+    print(f"svdcomplex: {message}", file=sys.stderr)
 
 
 def _exit_code(error: Exception) -> int | None:

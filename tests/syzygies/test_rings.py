@@ -56,7 +56,7 @@ def test_rings_and_files(name, length, expected, certify):
         ),
         (
             "R = QQ[x,y]/(x^2); ideal(x*y)",
-            "LengthLimit",
+            "length_limit",
             "R = QQ[x,y]/(x^2); res(ideal(x*y), LengthLimit => 1)",
         ),
         ("QQ[x,d, WeylAlgebra => {x => d}]; ideal(x*d)", "Weyl algebra", "QQ[x,d]; ideal(x*d)"),
@@ -78,14 +78,12 @@ def test_only_polynomial_rings_have_strands():
         constant_strands(RINGS / "exterior.m2")
 
 
-def test_a_later_failure_is_a_warning():
-    source = program(RINGS / "error_after_ideal.m2", "I")
-    with pytest.warns(RuntimeWarning, match="line 4.*taking I as it was"):
-        assert betti_table(source).entries == SMALL
-    with pytest.raises(InputError, match="line 4"):
-        betti_table(program(RINGS / "error_after_ideal.m2", "J"))
+def test_a_later_failure_is_an_error():
+    for name in "IJ":
+        with pytest.raises(InputError, match="line 4"):
+            betti_table(program(RINGS / "error_after_ideal.m2", name))
     done = run([*COMMAND, "betti", RINGS / "error_after_ideal.m2", "--name", "I"])
-    assert done.returncode == 0 and "svdcomplex: warning:" in done.stderr
+    assert (done.returncode, done.stdout) == (2, "") and "line 4" in done.stderr
 
 
 @pytest.mark.parametrize(("start", "path"), list(enumerate(PATHS)))

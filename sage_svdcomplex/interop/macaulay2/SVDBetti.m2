@@ -14,6 +14,9 @@ export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEv
 if not Core#?"SVDBetti session" then Core#"SVDBetti session" = new MutableHashTable
 session = Core#"SVDBetti session"
 
+refuse = reason -> error reason
+
+load "./SVDBetti/resolved.m2"    -- what a complex is a resolution of
 load "./SVDBetti/polynomials.m2" -- matrices of polynomials, read from Python
 load "./SVDBetti/engine.m2"      -- quick access to dense real matrices
 load "./SVDBetti/python.m2"      -- which Python to run

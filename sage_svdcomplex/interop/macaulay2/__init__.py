@@ -6,4 +6,5 @@ SVDBetti.m2  The package that a Macaulay2 session loads; it lists its files in S
 server       The Python process behind such a session, and the protocol between them
 calls        What that process computes for each function of the package
 console      Its progress and warnings
+dialect      Our options and functions, as the package names them in messages
 """

@@ -11,7 +11,6 @@ from __future__ import annotations
 import dataclasses
 import re
 import traceback
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -28,6 +27,7 @@ from ...runtime.progress import Progress
 from ...syzygies.betti import constant_strands, nonminimal_betti_table, table_of
 from ...syzygies.job import Job
 from ...syzygies.window import Window
+from .dialect import DIALECT
 from .matrices import complex_from
 from .resolutions import description
 from .source import ATTACH, expression, matrices_expression
@@ -36,20 +36,6 @@ _HOME = "home"
 _ATTACHMENT = "\x03"
 """Long texts can follow the source, and then bypass the interpreter. The source is that of a
 function of their list. This mark stands before the list of their lengths, and before the texts."""
-
-# Python's messages name options as its own users write them.
-_OPTION_NAMES = {
-    r" \([^()]* on the command line[^()]*\)": "",
-    r"\blength_limit\b": "LengthLimit",
-    r"\bdegree_limit\b": "ThroughDegree",
-    r"\brtol\b": "RelativeError",
-    r"\batol\b": "AbsoluteError",
-    r"\bprecision=": "Precision => ...",
-    r"\bmethod=": "Strategy => ",
-    r"\branks=": "RankMethod => ",
-    r"(?<=expected )method\b": "Strategy",
-    r"(?<=expected )ranks\b": "RankMethod",
-}
 
 
 def reply(name: str, arguments: dict[str, Any], reads_integers: bool = False) -> str:
@@ -68,9 +54,7 @@ def reply(name: str, arguments: dict[str, Any], reads_integers: bool = False) ->
         source = f'("answer", ({_HOME}, map) -> attached -> {code})'
         return _ATTACHMENT.join([source, literal(list(map(len, attached))), "".join(attached)])
     except (SVDComplexError, Macaulay2Error, OSError, MemoryError) as error:
-        message = str(error) or "out of memory"
-        for pattern, option in _OPTION_NAMES.items():
-            message = re.sub(pattern, option, message)
+        message = DIALECT.translate(str(error)) or "out of memory"
     except Exception:
         message = f"a fault in sage-svdcomplex itself:\n{traceback.format_exc()}"
     finally:
@@ -83,6 +67,14 @@ def _window(length_limit: Any, row_limit: Any, degree_limit: Any) -> Window:
         Window.of(length_limit, degree_limit),
         row_limit=None if row_limit is None else integer(row_limit, "DegreeLimit"),
     )
+
+
+def _evidence(evidence: object, window: Window) -> str:
+    """The evidence as text. Macaulay2's tables cannot show that they are partial, so this does."""
+    lines = DIALECT.translate(str(evidence)).splitlines()
+    if window.is_partial:
+        lines.insert(-1, f"Partial: only {window} was computed")
+    return "\n".join(lines)
 
 
 def _betti(
@@ -105,12 +97,14 @@ def _betti(
         full = nonminimal_betti_table(program, length_limit=length_limit, degree_limit=degree_limit)
         entries = {cell: count for cell, count in full.entries.items() if cell in window}
         table = dataclasses.replace(full, entries=entries)
-    return f"({expression(table)}, {literal(table.status)}, {literal(str(table.evidence))})"
+    evidence = _evidence(table.evidence, table.window if minimize else window)
+    return f"({expression(table)}, {literal(table.status)}, {literal(evidence)})"
 
 
 def _resolution(program: str, progress: Any, attach: Callable[[str], str], **options: Any) -> str:
     F = minimal_resolution(program, progress=bool(progress), **options)
-    facts = ", ".join(map(literal, [F.generators, F.status, str(F.evidence)]))
+    evidence = _evidence(F.evidence, F.betti.window)
+    facts = ", ".join(map(literal, [F.generators, F.status, evidence]))
     return f"({description(F, attach)}, {facts})"
 
 
@@ -121,7 +115,8 @@ def _primes(program: str, progress: Any, **limits: Any) -> str:
         f'"generic" => {expression(found.generic)}, "tables" => hashTable {{{tables}}}, '
         f'"unsettled" => {literal(found.unsettled)}, "summary" => {literal(repr(found))}'
     )
-    return f"({{{fields}}}, {literal(found.status)}, {literal(str(found.evidence))})"
+    evidence = _evidence(found.evidence, found.generic.window)
+    return f"({{{fields}}}, {literal(found.status)}, {literal(evidence)})"
 
 
 def _strands(program: str, **options: Any) -> str:
@@ -174,9 +169,9 @@ def _projection(maps: Any, homology: Any, progress: Any) -> str:
 def _nearest(maps: Any, homology: Any, progress: Any) -> str:
     nearest = linalg.nearest_complex(complex_from(maps), _by_degree(homology))
     if not nearest.converged:
-        warnings.warn(
-            f"the search stopped after {nearest.iterations} steps, short of a local minimum",
-            stacklevel=1,
+        raise SVDComplexError(
+            f"the search stopped after {nearest.iterations} steps, short of a local minimum of the "
+            "distance; project_to_complex gives a complex that is near, but not nearest"
         )
     return expression(nearest.complex)
 

@@ -12,6 +12,8 @@ from typing import Any, TextIO
 
 from tqdm import tqdm
 
+from .dialect import DIALECT
+
 QUIET_SECONDS = 2
 """A shorter call shows no progress."""
 
@@ -63,7 +65,7 @@ class Console(io.TextIOBase):
             self._due = seconds + LOG_SECONDS
 
     def _warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        self._replace_line(f"-- warning: {message}\n")
+        self._replace_line(f"-- warning: {DIALECT.translate(str(message))}\n")
 
     def _replace_line(self, text: str) -> None:
         with self._lock, contextlib.suppress(OSError):

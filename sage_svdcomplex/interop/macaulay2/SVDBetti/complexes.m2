@@ -19,15 +19,18 @@ rankArguments = (opts, second) -> (
         "precision" => opts.Precision, "progress" => opts.Verbose,
         "second" => if second =!= null then describeMaps mapsOf second})
 
+noteRanks = (kk, r) -> noteAnswer(r#"status", withField(kk, "Status: " | r#"status"))
+
 homologyOf = (opts, C, second) -> (
-    r := callOnComplex("homology", C, rankArguments(opts, second));
-    noteStatus r#"status";
+    (lowest, maps) := mapsOf C;
+    r := callOnMaps("homology", lowest, maps, rankArguments(opts, second));
+    noteRanks(ring maps#0, r);
     r#"homology")
 
 decompositionOf = (opts, C, second) -> (
     (lowest, maps) := mapsOf C;
     r := callOnMaps("decomposition", lowest, maps, rankArguments(opts, second));
-    noteStatus r#"status";
+    noteRanks(ring maps#0, r);
     if not r#?"U" then return r;  -- a finite field has ranks, but no singular values
     kk := ring r#"normal form";
     rounded := if instance(C, Complex) and ring C === kk then C

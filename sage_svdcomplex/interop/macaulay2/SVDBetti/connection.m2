@@ -95,6 +95,7 @@ withAttachments = reply -> (
 
 -- Has Python do one of the calls in ../calls.py. A result over a finite field comes back over kk.
 callPython = (name, kk, arguments) -> (
+    forgetLastAnswer();
     request := concatenate toJSON hashTable {
         "protocol" => protocol, "call" => name, "reads integers" => engineReadsIntegers(), "arguments" => hashTable arguments};
     while true do (

@@ -376,6 +376,6 @@ Node
       (svdNearest({matrix {{1., 0}}, matrix {{.1}, {1}}}, {0, 0, 0})).dd
 ///
 
--- Macaulay2 1.21 has each method for its older type of complex too.
+-- These methods serve the older type ChainComplex.
 for f in {svdBetti, svdHomology, svdComplex, svdPseudoinverse, svdLaplacians, svdProjection, svdNearest} do
-    for key in methods f do if toString key#1 == "ChainComplex" then undocumented {key}
+    for key in methods f do if toString key#1 == "MutableHashTable" then undocumented {key}

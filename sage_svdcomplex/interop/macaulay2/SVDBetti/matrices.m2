@@ -25,7 +25,7 @@ overResidueField = maps -> (
 
 -- The lowest degree of a complex or a list of matrices, and its maps as matrices of numbers.
 mapsOf = C -> (
-    if instance(C, List) and (#C == 0 or not all(C, f -> instance(f, Matrix)))
+    if not (isComplex C or instance(C, List) and #C > 0 and all(C, f -> instance(f, Matrix)))
     then error "expected a complex, or a list of matrices";
     lowest := if instance(C, List) then 0 else min C;
     maps := if instance(C, List) then C else for i from lowest + 1 to max {lowest + 1, max C} list C.dd_i;

@@ -2,23 +2,14 @@
 
 moduleTypes = {Ideal, Module, Matrix, Ring}
 
--- In Macaulay2 1.21, `res` returns the older type ChainComplex.
-resolutionTypes = {Complex} |
-    if Core.Dictionary#?"ChainComplex" then {value Core.Dictionary#"ChainComplex"} else {}
+-- The older type ChainComplex may be loaded after this package, so its methods are those of its ancestor.
+resolutionTypes = {Complex, MutableHashTable}
 
 -- The relations of a ring generate a two-sided ideal, though Macaulay2 keeps a left one.
 definingIdeal = R -> (
     I := ideal R;
     if isCommutative ring I then I
     else I + ideal flatten table(I_*, generators(ring I, CoefficientRing => ZZ), times))
-
--- The module that a complex resolves. It may have been cut off, so its last map need not be injective.
-resolvedBy = C -> (
-    if min C != 0 then error("expected a resolution to begin at position 0, not " | toString min C);
-    if C.?cache and C.cache.?Module then return C.cache.Module;
-    if not C.?Resolution then for i from 1 to max C - 1 do if not isSubset(kernel C.dd_i, image C.dd_(i + 1))
-    then error("this complex is no resolution: it has homology at position " | toString i);
-    cokernel C.dd_1)
 
 -- Where resolutions need not end, one that was computed says how far to go.
 lengthOf = C -> if not isCommutative ring C or not isPolynomialRing ring C or isTower ring C and
@@ -52,7 +43,8 @@ for T in moduleTypes do (
             "length_limit" => limit opts.LengthLimit, "row_limit" => limit opts.DegreeLimit,
             "degree_limit" => limit opts.ThroughDegree, "progress" => opts.Verbose});
         B = betti(B, Weights => opts.Weights);
-        noteTable(B, (program, opts.RelativeError, opts.Minimize), status, evidence);
+        question := (program, opts.RelativeError, opts.Minimize, opts.LengthLimit, opts.DegreeLimit, opts.ThroughDegree);
+        noteTable(B, question, status, withField(ring idealOrModule X, evidence));
         B);
     svdStrands T := opts -> X -> (
         M := idealOrModule X;
@@ -60,5 +52,8 @@ for T in moduleTypes do (
             "length_limit" => limit opts.LengthLimit, "degree_limit" => limit opts.ThroughDegree,
             "progress" => opts.Verbose})))
 
-for T in resolutionTypes do svdBetti T := opts -> C -> svdBetti(resolvedBy C,
-    if opts.LengthLimit === null then opts ++ {LengthLimit => lengthOf C} else opts)
+for T in resolutionTypes do svdBetti T := opts -> C -> (
+    if not isComplex C then error("expected an ideal, a module or a resolution, not something of type " | toString class C);
+    origin := originOf C;
+    svdBetti(if origin === null then resolvedBy C else origin#"input",
+        if opts.LengthLimit === null then opts ++ {LengthLimit => lengthOf C} else opts))

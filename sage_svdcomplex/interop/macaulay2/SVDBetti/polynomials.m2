@@ -58,6 +58,7 @@ resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
     if P =!= R then (
         phi := map(R, P, generators(R, CoefficientRing => coefficientRing flat));
         maps = apply(#maps, i -> map(free(R, i), free(R, i + 1), phi maps#i)));
-    -- In an older Macaulay2, `res` returns the type ChainComplex. Given a list, `complex` would copy the maps.
-    if Core.Dictionary#?"ChainComplex" then (if #maps > 0 then (value "chainComplex") maps else (value "res") free(R, 0))
+    -- Before version 1.26, or with OldChainComplexes, `res` returns a ChainComplex. Given a list, `complex` would copy the maps.
+    isOld := isGlobalSymbol "chainComplex" and try toString class (value "res") R^1 == "ChainComplex" else false;
+    if isOld then (if #maps > 0 then (value "chainComplex") maps else (value "res") free(R, 0))
     else (value "complex")(if #maps > 0 then hashTable apply(#maps, i -> (i + 1, maps#i)) else free(R, 0)))

@@ -11,6 +11,5 @@ for T in moduleTypes do svdExceptionalPrimes T := opts -> X -> (
     (found, status, evidence) := callPython("primes", null, {"program" => programOf idealOrModule X,
         "length_limit" => limit opts.LengthLimit, "row_limit" => limit opts.DegreeLimit,
         "degree_limit" => limit opts.ThroughDegree, "progress" => opts.Verbose});
-    noteStatus status;
-    session#"last evidence" = stack lines evidence;
+    noteAnswer(status, evidence);
     new PrimesFound from found)

@@ -69,8 +69,7 @@ def length_for(module: Module, window: Window) -> int:
     if levels is None:
         ring = "an exterior algebra" if module.skew else "a quotient ring"
         raise InputError(
-            f"over {ring} a resolution need not end; say how many steps you want, with "
-            "length_limit (--length-limit on the command line, LengthLimit in Macaulay2)"
+            f"over {ring} a resolution need not end; say how many steps you want, with length_limit"
         )
     return levels
 
