@@ -74,7 +74,7 @@ def require_polynomial_ring(
     facts = backend.facts()
     rings = {
         "an exterior algebra": facts["skew"],
-        "a number field or a field of rational functions": facts["has_parameters"],
+        facts["kind_of_field"]: facts["has_parameters"],
         "a quotient ring": facts["is_quotient"],
     }
     if ring := next(filter(rings.get, rings), None):

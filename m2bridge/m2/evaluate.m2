@@ -82,6 +82,3 @@ lastValueOf = (source, directory, name) -> (
     isLeftOver := X === before and not member(name, select(wordPattern, source));
     if instance(X, Symbol) or X === null or isLeftOver then refuse missing;
     X)
-
--- Read by modules.m2.
-valueLeft = null

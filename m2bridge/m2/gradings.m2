@@ -133,9 +133,6 @@ graded = (f, relations, rowDegrees, heftVector, spanning, areStated, regrading) 
     P := ring f;
     if regrading =!= null and #regrading != numgens P then refuse concatenate(
         "expected ", toString numgens P, " degrees, one for each variable, not ", toString(#regrading));
-    if regrading === null and not isFreeModule degreeGroup P then refuse(
-        "the DegreeGroup of this ring has relations, which the multidegrees of a table cannot keep; " |
-        "define the ring without it, with only the degrees that lie in ZZ");
     multidegrees := if regrading === null then degrees P else regrading;
     if regrading =!= null or heftVector === null then heftVector = heftOf multidegrees;
     total := d -> sum(heftVector, d, times);

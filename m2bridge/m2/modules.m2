@@ -30,8 +30,6 @@ moveMatrix = (phi, f, targetDegrees) -> (
 
 kindOf = X -> if X === null then "null" else "of type " | toString class X
 
-isComplex = X -> member(toString class X, {"Complex", "ChainComplex"})
-
 -- The module that X stands for, as a matrix of relations, and one of generators or null. A submodule stays in its
 -- free module, whose degrees decide those of its generators.
 matricesOf = X -> (
@@ -60,11 +58,11 @@ factsOfRecord = (record, grading) -> (
     hashTable(factsOf coefficientRing R | {
         "weights" => weightsOf R, "degrees" => degreesOf target record#"presentation", "grading" => grading,
         "skew" => skewVariables R, "is_quotient" => numcols record#"relations" > 0,
-        "has_parameters" => not isCoefficientField coefficientRing R}))
+        "has_parameters" => not isCoefficientField coefficientRing R, "kind_of_field" => kindOfField coefficientRing R}))
 
 -- Rows that all have degree zero are what `matrix` gives, so only other degrees count as stated.
 keepValue = (number, X, regrading, takesIntegers) -> (
-    given := matricesOf X;
+    given := if regrading === null then withoutTorsion matricesOf X else matricesOf X;
     isIntegral := takesIntegers and isOverIntegers ring given#0 and ring given#0 =!= ZZ;
     if isIntegral then given = withFractions given;
     flat := flattened given;
@@ -83,10 +81,6 @@ keepBuilt = (number, built, regrading) -> (
 handlers#"build" = (number, name, arguments, regrading, takesIntegers) -> (
     if name == "program" then keepValue(number, lastValueOf toSequence arguments, regrading, takesIntegers)
     else keepBuilt(number, builders#name toSequence arguments, regrading))
-
--- After a program has failed: the value that its variable had by then, or null.
-handlers#"build from what was left" = (number, regrading, takesIntegers) ->
-    if valueLeft =!= null then keepValue(number, valueLeft, regrading, takesIntegers)
 
 handlers#"heft" = multidegrees -> heftOf multidegrees
 

@@ -110,3 +110,11 @@ nameOfRing = A -> (
     else toString A)
 
 handlers#"field" = number -> nameOfRing coefficientRing ring records#number#"presentation"
+
+-- In words, for a field that has generators.
+kindOfField = kk -> (
+    if isCoefficientField kk then null
+    else if instance(kk, FractionField) then "a field of rational functions"
+    else if any(kk.baseRings, A -> instance(A, FractionField) and A =!= QQ) then "a function field"
+    else if char kk == 0 then "a number field"
+    else "a field that toField made")

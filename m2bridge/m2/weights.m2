@@ -33,4 +33,4 @@ refuseInhomogeneous = (expected, named, multidegrees) -> (
     weights := weightsThatFit(last \ named);
     refuse concatenate(expected, ", but ", cause, if weights =!= null then (
         "; all are homogeneous if the variables have the degrees ", demark(", ", toString \ weights),
-        " (give them as degrees in Python, or as --degrees on the command line)")))
+        " (give degrees=[", demark(", ", toString \ weights), "])")))

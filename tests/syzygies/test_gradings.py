@@ -51,11 +51,18 @@ def test_a_free_submodule_that_is_not_graded():
 
 
 @pytest.mark.parametrize(
-    "ending", ["ideal(x*y, y^2, z^2)", "ideal(x^3 + y^3)", "S[w]; ideal(w*x)", "S/(x*y)"]
+    ("ending", "entries"),
+    [
+        ("ideal(x*y, y^2)", {(0, 0): 1, (1, 2): 2, (2, 3): 1}),
+        ("ideal(x^3 + y^3)", {(0, 0): 1, (1, 3): 1}),
+        ("S[w]; ideal(w*x)", {(0, 0): 1, (1, 2): 1}),
+        ("S/(x*y)", {(0, 0): 1, (1, 2): 1}),
+        ("R = S/(x^2); res(ideal x, LengthLimit => 2)", {(0, 0): 1, (1, 1): 1, (2, 2): 1}),
+        ("S^{{-2,1}}/(z)", {(0, 2): 1, (1, 3): 1}),
+    ],
 )
-def test_torsion_is_refused(ending):
-    with pytest.raises(InputError, match="DegreeGroup"):
-        betti_table(TORSION + ending)
+def test_degrees_count_modulo_torsion(ending, entries):
+    assert betti_table(TORSION + ending).entries == entries
 
 
 def test_new_degrees_replace_torsion():

@@ -145,7 +145,10 @@ def test_a_status_follows_the_method(user):
         ("svdBetti(I, RelativeError => 1/0.)", "RelativeError to be a number"),
         ('svdBetti(I, Strategy => "a\\"\\\\ \\004\\n")', "Strategy to be one of"),
         ("svdBetti ideal(S_0^3 - S_1^2, S_2*S_1 - S_3^3)", "generator 1 has terms of degrees"),
-        ("svdBetti ideal vars(QQ[t, DegreeGroup => coker matrix {{3}}])", "DegreeGroup"),
+        (
+            "svdBetti ideal vars(QQ[t, DegreeGroup => coker matrix {{3}}])",
+            "DegreeGroup of this ring is finite",
+        ),
         ("svdBetti((res I)[1])", "begin at position 0"),
         ("svdBetti complex {gens I, koszul(2, gens I), koszul(3, gens I)}", "no resolution"),
         ("svdBetti ideal 2", "the ring is ZZ"),
@@ -163,3 +166,36 @@ def test_the_evidence_can_be_read(user):
     evidence = user.evaluate(f"{QUARTIC} svdEvidence svdBetti I")
     assert evidence.startswith("Route: schreyer") and evidence.endswith("Status: proved")
     assert user.evaluate("svdEvidence()") == evidence
+
+
+@pytest.mark.parametrize(
+    "grading",
+    [
+        "Degrees => {{1,0},{1,1},{1,2}}, DegreeGroup => ZZ^1 ++ coker matrix {{3}}",
+        "Degrees => {{0,2},{1,2},{2,2}}, DegreeGroup => coker matrix {{3},{0}}",
+        "Degrees => {{1,0},{0,1},{-1,2}}, DegreeGroup => coker matrix {{3},{-3}}",
+    ],
+)
+@pytest.mark.parametrize(
+    "module", ["ideal(x^3 + y^3, x*z + y^2, z^3)", "image matrix {{x*z, y^2}}"]
+)
+def test_a_degree_group_with_torsion(user, grading, module):
+    entries = "sort apply(pairs B, (key, count) -> (key#0, key#2, count))"
+    ours = user.evaluate(f"S = QQ[x,y,z, {grading}]; B = svdBetti {module}; {entries}")
+    weight = 2 if "{0,2}" in grading else 1
+    plain = f"QQ[x,y,z, Degrees => {{3:{weight}}}]"
+    assert ours == user.evaluate(f"S = {plain}; B = betti res {module}; {entries}")
+    assert "torsion" in user.complaint(f"S = QQ[x,y,z, {grading}]; svdResolution {module}")
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("S = QQ[x,y]; svdBetti ideal(x^3 - y^2)", "give Degrees => {2, 3} in the ring"),
+        ("S = QQ[x]/(x^2); svdBetti coker vars S", "with LengthLimit"),
+        ("S = (toField(QQ[t]/(t^2+1)))[x]; svdResolution ideal x", "a number field; svdBetti"),
+        ("S = (frac(QQ[t]))[x]; svdStrands ideal x", "a field of rational functions; svdBetti"),
+    ],
+)
+def test_messages_use_the_words_of_macaulay2(user, code, words):
+    assert words in user.complaint(code)

@@ -67,8 +67,6 @@ copyOf PolynomialRing := R -> (
     if R.?toField then (
         field := copyOf kk;
         return derivedCopy(field, "toField " | field#"name", c -> lift(c, kk)));
-    if not isFreeModule degreeGroup R then error("the DegreeGroup of this ring has relations, which the " |
-        "multidegrees of a table cannot keep; define the ring without it, with only the degrees that lie in ZZ");
     if isTower R then return flattenedCopy R;
     if (options R).Inverses then error "expected a polynomial ring, but this one has inverses of its variables";
     if not isCommutative R and (options R).WeylAlgebra =!= {}
@@ -78,6 +76,7 @@ copyOf PolynomialRing := R -> (
         ("Variables => ", toString numgens R),
         ("VariableBaseName => symbol x", base#"name"),
         if degreeLength R == 0 then "DegreeRank => 0" else ("Degrees => ", toString degrees R),
+        if not isFreeModule degreeGroup R then ("DegreeGroup => cokernel matrix ", toString entries presentation degreeGroup R),
         if heft R =!= null then ("Heft => ", toString heft R),
         if not isCommutative R then ("SkewCommutative => ", toString R.SkewCommutative)};
     coefficient := base#"element";

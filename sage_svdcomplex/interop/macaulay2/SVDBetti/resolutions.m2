@@ -50,6 +50,8 @@ wrapMethod(yonedaMap', ComplexMap, usual -> opts -> f -> (
 
 for T in moduleTypes do svdResolution T := opts -> X -> (
     X = idealOrModule X;
+    if not isFreeModule degreeGroup ring X then error("svdResolution keeps no degrees in the torsion of a DegreeGroup; " |
+        "define the ring with only the degrees that lie in ZZ, or ask svdBetti for the table");
     (description, kept, status, evidence) := callPython("resolution", null, {"program" => programOf X,
         "length_limit" => limit opts.LengthLimit, "rtol" => opts.RelativeError, "progress" => opts.Verbose});
     R := ring X;
