@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BUILT_FROM := setup.cfg setup.py $(wildcard sage_svdcomplex/linalg/arithmetic/kernels/*.[ch])
 
+SYSTEM = $(shell uname -s)
 MACHINE = $(shell uname -m)
-ITS_PYTHON = $(firstword $(wildcard $(BIN)/python) $(PYTHON))
+ITS_PYTHON = "$(if $(wildcard $(BIN)/python),$(BIN)/python,$(PYTHON))"
 IS_3_10_OR_LATER = $(shell $(ITS_PYTHON) -c 'import sys; sys.version_info < (3, 10) or print("yes")')
 # The wheels of Macaulay2 and Sage need Python 3.11.
 HAS_WHEELS = $(shell $(ITS_PYTHON) -c 'import sys; sys.version_info < (3, 11) or print("yes")')
@@ -27,23 +28,28 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# One wheel for every Python, on any Linux from glibc 2.17; and the source archive that it is built from.
+# One wheel for every Python, on any Linux from glibc 2.17 or any macOS from 11; and the source archive that it is
+# built from. Zig knows Apple's arm64 as aarch64.
+IS_MAC = $(filter Darwin,$(SYSTEM))
+TARGET = $(subst arm64,aarch64,$(MACHINE))-$(if $(IS_MAC),macos.11.0,linux-gnu.2.17)
+
 wheel: $(VENV)/has-packaging
 	rm -rf dist build/wheel
-	SVDCOMPLEX_TARGET=$(MACHINE)-linux-gnu.2.17 $(BIN)/python -m build --outdir build/wheel
-	$(BIN)/python -m wheel tags --remove --python-tag py3 --abi-tag none build/wheel/*.whl
-	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist \
-		--only-plat --plat manylinux_2_17_$(MACHINE) build/wheel/*.whl
+	SVDCOMPLEX_TARGET=$(TARGET) $(BIN)/python -m build --outdir build/wheel
+	$(BIN)/python -m wheel tags --remove --python-tag py3 --abi-tag none \
+		$(if $(IS_MAC),--platform-tag macosx_11_0_$(MACHINE)) build/wheel/*.whl
+	$(if $(IS_MAC),mkdir dist && mv build/wheel/*.whl dist,PATH="$(abspath $(BIN)):$$PATH" auditwheel repair \
+		--wheel-dir dist --only-plat --plat manylinux_2_17_$(MACHINE) build/wheel/*.whl)
 	mv build/wheel/*.tar.gz dist
 
 bench: bytecode $(VENV)/has-linbox
 	$(BIN)/python benchmarks/publish.py $(ARGS)
 
 check-install: $(VENV)/has-dev
-	PYTHON=$(abspath $(BIN)/python) sh .ci/check-install
+	PYTHON="$(abspath $(BIN)/python)" sh .ci/check-install
 
 sanitize: $(VENV)/has-dev
-	PYTHON=$(abspath $(BIN)/python) sh .ci/sanitize
+	PYTHON="$(abspath $(BIN)/python)" sh .ci/sanitize
 
 # Hundreds of processes import the packages, and Python may have been told to write no bytecode itself.
 bytecode: $(VENV)/has-dev
@@ -57,7 +63,7 @@ can-develop:
 	@$(if $(HAS_WHEELS),,$(error The wheels of Macaulay2 and Sage need Python 3.11: $(USE_NEWER)))
 
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	"$(PYTHON)" -m venv $(VENV)
 
 $(VENV)/has-m2: $(BUILT_FROM) | can-demo $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.$(if $(HAS_WHEELS),[m2])'
@@ -68,7 +74,7 @@ $(VENV)/has-dev: $(BUILT_FROM) | can-develop $(BIN)/python
 	touch $@ $(VENV)/has-m2
 
 $(VENV)/has-packaging: | can-demo $(BIN)/python
-	$(BIN)/python -m pip install --quiet auditwheel build patchelf wheel
+	$(BIN)/python -m pip install --quiet build wheel $(if $(IS_MAC),,auditwheel patchelf)
 	touch $@
 
 $(VENV)/has-linbox: $(VENV)/has-dev

@@ -1,14 +1,16 @@
 """The compiled kernels. Python loads them as a plain C library, so one build serves every Python.
 
-With no C compiler at hand, the build fetches that of the package ziglang. If compiling fails, or
+With no working C compiler, the build fetches that of the package ziglang. If compiling fails, or
 SVDCOMPLEX_KERNELS is "none", the package installs without the kernels.
 """
 
 import os
 import platform
-import shutil
+import shlex
+import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -16,12 +18,27 @@ from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("sage_svdcomplex/linalg/arithmetic/kernels")
 
+
+def compiler_works() -> bool:
+    """Whether Python's C compiler builds a program. A Mac without its tools has a cc that fails."""
+    compiler = shlex.split(sysconfig.get_config_var("CC") or "cc")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "trial.c").write_text("#include <pthread.h>\nint main(void) { return 0; }\n")
+        try:
+            subprocess.run([*compiler, "trial.c"], cwd=folder, capture_output=True, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return False
+    return True
+
+
 # `make wheel` names an old C library, such as x86_64-linux-gnu.2.17, which only Zig can build for.
 TARGET = os.environ.get("SVDCOMPLEX_TARGET")
 IS_WANTED = os.environ.get("SVDCOMPLEX_KERNELS") != "none"
-HAS_COMPILER = "CC" in os.environ or shutil.which(sysconfig.get_config_var("CC").split()[0])
 HAS_ZIG_WHEEL = platform.machine() in ("x86_64", "aarch64", "arm64")
-TAKES_ZIG = IS_WANTED and (TARGET or (not HAS_COMPILER and HAS_ZIG_WHEEL))
+# A compiler that the user names in CC has no substitute.
+TAKES_ZIG = IS_WANTED and (
+    TARGET or (HAS_ZIG_WHEEL and "CC" not in os.environ and not compiler_works())
+)
 
 
 class BuildLibrary(build_ext):

@@ -61,4 +61,6 @@ def _blas(with_scipy: bool) -> Any:
     """The search takes milliseconds. It is repeated once SciPy has brought its own BLAS."""
     from threadpoolctl import ThreadpoolController
 
+    from . import accelerate  # noqa: F401  (it registers its controller)
+
     return ThreadpoolController().select(user_api="blas")
