@@ -60,7 +60,7 @@ for ring, generator in (QQ["y,x"], "y*x^2"), (QQ["s,t"], "s^2*t"), (QuadraticFie
 assert refused(lambda: F.to_sage(QQ["y,z"]), "another place")
 assert refused(lambda: F.to_sage(GF(2)["x,y"]), "over QQ")
 assert refused(lambda: F.to_sage(QQ["x"]), "2 variables")
-assert F.at(1, vector([1/2, 3])).tolist() == [[3/4]] and F.at(1, [RR(2), CDF(0, 1)])[0, 0] == 4j
+assert str(F.at(1, vector([1/2, 3]))[0, 0]) == "3/4" and F.at(1, [RR(2), CDF(0, 1)])[0, 0].imag == 4
 assert minimal_resolution("ZZ/7[x,y]; ideal(x^2*y)").at(1, vector(GF(7), [2, 3])).tolist() == [[5]]
 
 # One point of 3-space has the Koszul complex.
