@@ -7,6 +7,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -140,6 +141,42 @@ def stanley_reisner(facets: Iterable[Iterable[Any]], *, characteristic: int = 0)
     n = len(index)
     monomials = sorted(tuple(int(k in nonface) for k in range(n)) for nonface in nonfaces)
     return cokernel([[(0, e, 1)] for e in monomials], [1] * n, characteristic=characteristic)
+
+
+def points_behind(source: Source) -> list[list[int]] | None:
+    """The distinct points of a ``points_ideal`` over QQ, in coprime integers; else None."""
+    return source._arguments[1] if source._handler == "points" else None
+
+
+def form_behind(source: Source) -> dict[tuple[int, ...], int] | None:
+    """The form of an ``apolar_ideal`` over QQ, scaled to coprime integers; else None."""
+    if source._handler != "apolar":
+        return None
+    form = dict(source._arguments[2])
+    denominator = math.lcm(*(c.denominator for c in form.values()))
+    content = math.gcd(*(c.numerator for c in form.values()))
+    return {e: int(c * denominator) // content for e, c in form.items()}
+
+
+def in_characteristic(source: Source, p: int) -> Source:
+    """The ideal of points or the apolar ideal over QQ, made again modulo a prime of any length."""
+    form = form_behind(source)
+    if form is None:
+        return replace(source, _arguments=(p, *source._arguments[1:]), _home=None)
+    variables = source._arguments[1]
+    return replace(source, _arguments=(p, variables, list(form.items())), _home=None)
+
+
+def undefined_at(source: Source) -> tuple[int, str] | None:
+    """An integer at whose primes a family over QQ has no counterpart, and why; else None."""
+    if source._handler == "k3":
+        denominator = math.lcm(*(e.denominator for e in source._arguments[3:]))
+        return denominator, "a parameter e has no value there"
+    if form := form_behind(source):
+        degree = sum(next(iter(form)))
+        reason = f"differentiation needs a characteristic above the degree, {degree}"
+        return math.factorial(degree), reason
+    return None
 
 
 def _check_size(variables: int, degree: int = 0) -> None:

@@ -33,6 +33,8 @@ class Source:
     """The user's own ring or field, to which results go back."""
     _degrees: tuple[tuple[int, ...], ...] | None = field(default=None, repr=False)
     """Multidegrees for the variables, in place of the ring's own."""
+    _is_over_integers: bool = field(default=False, repr=False)
+    """Whether the user's coefficients lie in ZZ, though the module is built over QQ."""
 
     def to_sage(self) -> Any:
         """The ideal in Sage; for a module with several generators, its matrix of relations."""
@@ -52,6 +54,20 @@ def home_of(source: Source) -> Any:
     return source._home
 
 
+def over_integers(source: Source) -> Source:
+    """The same source, with a note that the user's coefficients lie in ZZ."""
+    return replace(source, _is_over_integers=True)
+
+
+def is_over_integers(source: Source) -> bool:
+    return source._is_over_integers
+
+
+def is_bare_cokernel(source: Source) -> bool:
+    """Whether the source is from ``cokernel``, whose numbers can be read in any characteristic."""
+    return source._handler == "presentation"
+
+
 def graded_by(source: Source, degrees: Any) -> Source:
     """With these multidegrees for the variables, unless they are None."""
     return source if degrees is None else replace(source, _degrees=multidegrees_from(degrees))
@@ -60,7 +76,7 @@ def graded_by(source: Source, degrees: Any) -> Source:
 class WrittenOut(NamedTuple):
     """A matrix over a polynomial ring, with the multidegrees of its variables and of its rows.
 
-    Those of the rows are None if they are left open.
+    Those of the rows are None if they are left open, and so is the ``heft`` vector.
     """
 
     characteristic: int
@@ -68,6 +84,7 @@ class WrittenOut(NamedTuple):
     variables: Sequence[Sequence[int]]
     rows: Sequence[Sequence[int] | None]
     columns: Sequence[Sequence[Term]]
+    heft: Sequence[int] | None = None
 
 
 def written_out(source: Source) -> WrittenOut | None:
@@ -83,6 +100,9 @@ def written_out(source: Source) -> WrittenOut | None:
         )
         if parameters or skew or relations or span is not None:
             return None
+    elif source._handler == "subquotient":
+        p, variables, heft, rows, columns, span = source._arguments
+        return WrittenOut(p, (), variables, rows, columns, heft) if span is None else None
     else:
         return None
     if source._degrees is not None:
@@ -200,6 +220,39 @@ def reduced_cokernel(
 ) -> Source:
     """``cokernel``, for terms that were checked and reduced already. The prime has any length."""
     return Source("a cokernel", "presentation", (p, [], weights, degrees, columns))
+
+
+class Subquotient(NamedTuple):
+    """What some ``generators`` span modulo some ``relations``; for None, the cokernel of those.
+
+    The coefficients are integers. The variables and the rows have multidegrees. If the variables'
+    ``are_imposed``, as by ``graded_by``, then their products with ``heft`` are no substitute.
+    """
+
+    variables: Sequence[Sequence[int]]
+    heft: Sequence[int]
+    rows: Sequence[Sequence[int]]
+    relations: Sequence[Sequence[Term]]
+    generators: Sequence[Sequence[Term]] | None
+    are_imposed: bool
+
+    def in_characteristic(self, p: int) -> Source:
+        """The module over QQ for 0, or else modulo a prime of any length."""
+
+        def reduced(columns: Sequence[Sequence[Term]]) -> Sequence[Sequence[Term]]:
+            if not p:
+                return columns
+            return [[(i, e, c % p) for i, e, c in column if c % p] for column in columns]
+
+        generators = None if self.generators is None else reduced(self.generators)
+        arguments = p, self.variables, self.heft, self.rows, reduced(self.relations), generators
+        source = Source("a subquotient", "subquotient", arguments)
+        return graded_by(source, self.variables if self.are_imposed else None)
+
+
+def is_regraded(source: Source) -> bool:
+    """Whether ``graded_by`` has replaced the degrees of the variables."""
+    return source._degrees is not None
 
 
 def checked_characteristic(value: Any) -> int:

@@ -71,12 +71,20 @@ builders#"veronese" = (p, n, d) -> (
         apply(drop(products, 1), q -> q - products#0)));
     rowOf(R, differences))
 
+-- Those of one degree in a standard graded ring. Macaulay2 has no `basis` over a long prime field.
+monomialsOf = (R, d) -> (
+    if isLongPrimeField coefficientRing R then apply(compositions(numgens R, d), e -> R_e)
+    else flatten entries basis(d, R))
+
+-- A basis in echelon form. Over a long prime field there is no linear algebra but that of Groebner bases.
+kernelBasis = A -> if isLongPrimeField ring A then gens gb syz A else matrix nullSpace mutableMatrix(A, Dense => true)
+
 -- The forms of degree d whose coefficient vectors are killed by `conditions(exponent vectors)`.
 -- With the monomials in ascending order, the echelon basis has distinct lead terms.
 formsSatisfying = (R, d, conditions) -> (
-    monomialList := sort flatten entries basis(d, R);
+    monomialList := sort monomialsOf(R, d);
     A := matrix(coefficientRing R, conditions apply(monomialList, m -> first exponents m));
-    solutions := promote(matrix nullSpace mutableMatrix(A, Dense => true), R);
+    solutions := promote(kernelBasis A, R);
     apply(flatten entries(matrix {monomialList} * solutions), f -> 1 / leadCoefficient f * f))
 
 -- From bases of an ideal's pieces, drop the forms whose lead terms lower degrees already give.
@@ -95,7 +103,7 @@ builders#"apolar" = (p, n, termList) -> (
     catalecticant := (k, columns) -> table(compositions(n, d - k), columns,
         (e, f) -> if moments#?(e + f) then moments#(e + f) else 0);
     forms := flatten apply(toList(1 .. d), k -> formsSatisfying(R, k, es -> catalecticant(k, es)));
-    thinned(R, forms | flatten entries basis(d + 1, R)))
+    thinned(R, forms | monomialsOf(R, d + 1)))
 
 -- The ideal is generated in degrees up to one past the first in which the points are independent.
 builders#"points" = request -> (

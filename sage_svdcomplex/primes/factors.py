@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import functools
 import math
+import os
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -12,6 +16,7 @@ import gmpy2
 from ..linalg.arithmetic.flint_library import flint
 from ..runtime import estimates, interrupts
 from ..runtime.effort import Budget
+from ..runtime.errors import SVDComplexError
 
 _SMALL = 1 << 15
 
@@ -22,6 +27,17 @@ _SIEVE_BITS = 10
 """The quadratic sieve takes twice as long for every so many bits."""
 _PRIME_BITS = 512
 """A longer number is not proved to be prime, and so stays unfactored."""
+_BRIEF = 0.15
+"""A search of less effort than this is over before another process would have started."""
+
+_SEARCH = """
+import sys
+bits, sys.path[:] = int(sys.argv[1]), sys.argv[2:]
+import flint
+whole = flint.fmpz(int(input(), 16))
+for part, _ in whole.factor_smooth(bits, 0) if bits else whole.factor():
+    print(hex(int(part)))
+"""
 
 
 def without(number: int, other: int) -> int:
@@ -68,10 +84,14 @@ class Factors:
     def of(cls, numbers: Iterable[int]) -> Factors:
         factors = cls()
         for number in sorted(numbers):
-            small, rest = small_factors(number)
-            factors.primes.update(small)
-            factors._add(rest, 0)
+            factors.add(number)
         return factors
+
+    def add(self, number: int) -> None:
+        """Take in the primes of a nonzero integer."""
+        small, rest = small_factors(number)
+        self.primes.update(small)
+        self._add(rest, 0)
 
     def shared_with(self, numbers: Iterable[int]) -> Factors:
         """The primes that also divide one of these numbers."""
@@ -82,6 +102,13 @@ class Factors:
                 shared._add(int(gmpy2.gcd(own, number)), tried)
         return shared
 
+    def include(self, other: Factors) -> None:
+        """Take in the primes of another set."""
+        for prime in other.primes:
+            self._add(prime, 0)
+        for number, tried in other.unfactored.items():
+            self._add(number, tried)
+
     def split(self, budget: Budget) -> None:
         """Look for factors, always with the cheapest search that has not been made."""
         while self.unfactored:
@@ -89,9 +116,10 @@ class Factors:
             if not budget.spend(effort):
                 return
             interrupts.check()
-            tried, whole = self.unfactored.pop(number), flint().fmpz(number)
-            for part, _ in whole.factor() if is_sieved else whole.factor_smooth(_LEVELS[tried], 0):
-                self._add(int(part), tried + 1)
+            tried = self.unfactored.pop(number)
+            search = _parts if effort < _BRIEF else _parts_from_another_process
+            for part in search(number, 0 if is_sieved else _LEVELS[tried]):
+                self._add(part, tried + 1)
 
     def _next_search(self, number: int) -> tuple[float, bool, int]:
         """Its effort, and whether it is the sieve, which finds all factors. Else it is a level."""
@@ -115,6 +143,25 @@ class Factors:
                 self.primes.add(number)
             elif number > 1:
                 self.unfactored.setdefault(number, tried)
+
+
+def _parts(number: int, bits: int) -> list[int]:
+    """The primes of up to about so many bits, and the rest of the number. For 0, all its primes."""
+    whole = flint().fmpz(number)
+    return [int(part) for part, _ in (whole.factor_smooth(bits, 0) if bits else whole.factor())]
+
+
+def _parts_from_another_process(number: int, bits: int) -> list[int]:
+    """``_parts``, where Ctrl-C can end it. FLINT neither watches a flag nor lets Python run."""
+    command = [sys.executable, "-I", "-c", _SEARCH, str(bits), *map(os.path.abspath, sys.path)]
+    # The sieve keeps its relations in a file of the current folder.
+    with tempfile.TemporaryDirectory() as folder:
+        done = subprocess.run(
+            command, input=hex(number), capture_output=True, text=True, cwd=folder
+        )
+    if done.returncode:
+        raise SVDComplexError(f"factoring ended with code {done.returncode}: {done.stderr[-300:]}")
+    return [int(part, 16) for part in done.stdout.split()]
 
 
 def _root(number: int) -> int:

@@ -1,4 +1,4 @@
-"""A module over ZZ: the presentation as written, with each relation scaled to coprime integers."""
+"""A presentation over ZZ, and its changes of coordinates."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from m2bridge.polynomials import Polynomials
 from m2bridge.session import Session
 from m2bridge.sources import Term, reduced_cokernel
 
-from ..linalg.arithmetic.fields import Field
 from ..linalg.ranks.methods.padic import primitive_parts
 from ..runtime.effort import OverBudget, Unable
 from ..syzygies.algebra.cuts import Cut
@@ -35,10 +34,15 @@ class Presented:
 
     @classmethod
     def of(cls, module: Module, session: Session | None) -> Presented:
-        """From a module over QQ."""
+        """From a module over QQ, with each relation scaled to coprime integers."""
         matrix = module.presentation
         integers = primitive_parts(matrix.coefficients, matrix.columns)
         return cls._with(module, replace(matrix, coefficients=integers).to_columns(), session)
+
+    @classmethod
+    def as_it_stands(cls, module: Module, session: Session | None) -> Presented:
+        """From a module over QQ whose coefficients are integers."""
+        return cls._with(module, module.presentation.to_columns(), session)
 
     @classmethod
     def _with(
@@ -47,12 +51,6 @@ class Presented:
         source = reduced_cokernel(columns, like.weights, like.degrees, like.characteristic)
         matrix = Polynomials.from_columns(columns, len(like.degrees), len(like.weights))
         return cls(replace(like, presentation=matrix), Backend(source, session), session)
-
-    def modulo(self, p: int) -> Presented:
-        """No relation vanishes, since its coefficients are coprime."""
-        columns = self.module.presentation.to_columns()
-        reduced = [[(i, e, c % p) for i, e, c in column if c % p] for column in columns]
-        return self._with(replace(self.module, field=Field(p)), reduced, self.session)
 
     def moved(self, seed: int) -> Presented | Unable:
         """The same module over ZZ in other coordinates, and so the same modulo every prime.

@@ -10,7 +10,8 @@ from ..syzygies.evidence import Evidence
 from ..syzygies.table import BettiTable
 
 SCALED = "Scaling each relation to coprime integers took out"
-"""The start of the one sentence of the evidence that must be known to read the list."""
+NOT_EXAMINED = "Not examined:"
+"""These start the sentences of the evidence that must be known to read the list."""
 
 _SHOWN_DIGITS = 60
 
@@ -41,7 +42,9 @@ class ExceptionalPrimes:
             lines += ["    " + ",  ".join(changes[k : k + 4]) for k in range(0, len(changes), 4)]
         doubt = f", unless it divides {shown(self.unsettled)}" if self.unsettled > 1 else ""
         lines.append(f"No {'other ' * bool(self.tables)}prime changes the table{doubt}.")
-        return "\n".join([*lines, *(s for s in self.evidence.shown if s.startswith(SCALED))])
+        lines += [s for s in self.evidence.unproved if s.startswith(NOT_EXAMINED)]
+        lines += [s for s in self.evidence.shown if s.startswith(SCALED)]
+        return "\n".join(lines)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))

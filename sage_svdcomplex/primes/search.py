@@ -1,22 +1,30 @@
 """From a module to its exceptional primes: a few *candidates*, and then the table at each.
 
-``multiples`` proves that no other prime is exceptional. The table at a candidate is computed afresh
-from the presentation modulo it, so whatever cut or symmetry that takes is verified in that field.
+``given`` and ``multiples`` prove that no other prime is exceptional. The table at a candidate comes
+from the user's own input modulo it, so whatever cut or symmetry that takes is verified there.
 """
 
 from __future__ import annotations
 
 import math
 import os
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from m2bridge.backend import Backend
+from m2bridge.families import undefined_at
+from m2bridge.matrices import SparseMatrix
 from m2bridge.module import GradedModule, require_polynomial_ring
 from m2bridge.session import Session
+from m2bridge.sources import Source
 
-from ..runtime.effort import Budget, Unable
+from ..linalg.complexes.matrix_complex import MatrixComplex
+from ..runtime.effort import Budget, TooLarge, Unable, unless_too_large
 from ..runtime.errors import InputError, TooLargeError, UndecidedRankError
-from ..syzygies.betti import backend_for, job_of, running
+from ..syzygies.betti import backend_for, job_of, our_errors, over_a_polynomial_ring, running
 from ..syzygies.evidence import Evidence, Fact
 from ..syzygies.exact import exact_table
 from ..syzygies.job import Job
@@ -25,9 +33,13 @@ from ..syzygies.routes.given import FreeComplex
 from ..syzygies.routes.inexact.data import Data
 from ..syzygies.table import BettiTable
 from .factors import Factors
+from .given import given_of
 from .integral import Presented
-from .multiples import UNLUCKY, Multiples, multiples_of
-from .result import SCALED, ExceptionalPrimes, shown
+from .minors import Graded, losses
+from .multiples import UNLUCKY, Kept, Multiples, multiples_of
+from .result import NOT_EXAMINED, SCALED, ExceptionalPrimes, shown
+
+T = TypeVar("T")
 
 EFFORT_LIMIT = 3600
 """A module is refused if its basis and minors over QQ, or its resolution, would take more."""
@@ -36,6 +48,13 @@ _QUICK_FACTORING, _FACTORING = 0.1, 10
 """The effort for factoring before each change of coordinates, and after the last."""
 _MOVES, _MOVING, _MOVING_SHARE = 4, 30, 4
 """So many changes of coordinates may take this effort, and this multiple of the first effort."""
+
+NO_COMPLEX_OF_NUMBERS = (
+    "exceptional primes are those of a graded module over a polynomial ring, and this is a complex "
+    "of matrices of numbers; its ranks change at the primes of its torsion, which Sage's "
+    "homology() over ZZ shows"
+)
+_TOO_HARD = "factoring it takes more effort than was allowed"
 
 _ROUTE = (
     "a Groebner basis over QQ and the minors of the constant strands of its Schreyer resolution "
@@ -63,10 +82,10 @@ def exceptional_primes(
     >>> E.generic.totals, {p: table.totals for p, table in E.tables.items()}, E.unsettled
     ([1, 2, 1], {2: [1, 1], 3: [1, 1]}, 1)
 
-    What is reduced modulo a prime is the presentation as it was written, with each relation scaled
-    to coprime integers. The list is complete if ``unsettled`` is 1; otherwise its prime factors
-    were not examined. The options are those of ``betti_table``. For a part of the table, the primes
-    are those that change that part. In Sage::
+    What is reduced modulo a prime is what was given: the points, the form, or the generators and
+    relations. Over QQ each is first scaled to coprime integers. The list is complete if
+    ``unsettled`` is 1; otherwise its prime factors were not examined. The options are those of
+    ``betti_table``. For a part of the table, the primes are those that change that part. In Sage::
 
         sage: from sage_svdcomplex import exceptional_primes
         sage: S.<x, y> = ZZ[]
@@ -85,30 +104,38 @@ def primes_of(
     session = session or (M.session if isinstance(M, GradedModule) else None)
     with running(job):
         job.progress.stage("reading the module")
-        module = _over_qq(M, degrees, session)
-        job, presented = job.for_module(module), Presented.of(module, session)
+        module, backend = _over_qq(M, degrees, session)
+        job = job.for_module(module)
+        given = given_of(module, backend, job.window.last_degree_needed, session)
 
         budget = Budget(EFFORT_LIMIT)
-        first = multiples_of(presented, job, budget)
-        if isinstance(first, Unable):
-            raise TooLargeError(
-                f"cannot list the primes of this module: {first.reason}; ask for a part of the "
-                "table, or for betti_table in one characteristic"
-            )
-        generic = exact_table(presented.module, presented.backend, job)
-        if generic.entries != first.entries:
+        conditions = [_Condition.of(given.model, given.kept, job, budget)]
+        for cokernel in given.cokernels:
+            conditions.append(_Condition.of(cokernel, Kept.HILBERT_FUNCTION, job, budget))
+        numbers = {given.denominator, *_rank_losses(given.matrices, job, budget)}
+        generic = exact_table(given.model.module, given.model.backend, job)
+        if generic.entries != conditions[0].multiples.entries:
             raise UndecidedRankError(UNLUCKY)
-        candidates, moves = _narrowed(first, presented, job, EFFORT_LIMIT - budget.left)
+        candidates, moves = _candidates(conditions, numbers, job, EFFORT_LIMIT - budget.left)
 
-        tables, left = _tables(candidates, presented, job)
-    facts = [*_scaling(module), *_facts(generic, tables, moves, left)]
+        left = _not_examined(candidates, backend.source)
+        tables = {}
+        for p in sorted(candidates.primes - left.keys()):
+            outcome = _table_of(given.modulo(p), job, session)
+            if isinstance(outcome, Unable):
+                left[p] = outcome.reason
+            else:
+                tables[p] = outcome
+    facts = [*_scaling(given.contents), *_facts(generic, tables, moves, left)]
     changed = {p: table for p, table in tables.items() if table != generic}
     return ExceptionalPrimes(generic, changed, math.prod(left), Evidence.of(_ROUTE, facts))
 
 
-def _over_qq(M: Any, degrees: Any, session: Session | None) -> Module:
+def _over_qq(M: Any, degrees: Any, session: Session | None) -> tuple[Module, Backend]:
     if isinstance(M, FreeComplex):
         raise InputError("expected a module and not its resolution; give the first map as a matrix")
+    if isinstance(M, MatrixComplex):
+        raise InputError(NO_COMPLEX_OF_NUMBERS)
     is_exact = not isinstance(M, Data) or M.bits is None
     backend = backend_for(M, session, degrees, takes_integers=True) if is_exact else None
     module = module_of(backend) if backend else None
@@ -121,60 +148,112 @@ def _over_qq(M: Any, degrees: Any, session: Session | None) -> Module:
         )
     if module.is_over_quotient or module.has_parameters:
         require_polynomial_ring(backend, "a list of exceptional primes", "QQ or ZZ")
-    return module
+    return module, backend
 
 
-def _narrowed(
-    first: Multiples, presented: Presented, job: Job, effort: float
+def _within_limits(result: T | Unable) -> T:
+    if isinstance(result, Unable):
+        raise TooLargeError(
+            f"cannot list the primes of this module: {result.reason}; ask for a part of the "
+            "table, or for betti_table in one characteristic"
+        )
+    return result
+
+
+class _Condition(NamedTuple):
+    """A presentation keeps what is to be ``kept`` at the primes that divide no ``multiples``."""
+
+    presented: Presented
+    kept: Kept
+    multiples: Multiples
+
+    @classmethod
+    def of(cls, presented: Presented, kept: Kept, job: Job, budget: Budget) -> _Condition:
+        return cls(presented, kept, _within_limits(multiples_of(presented, kept, job, budget)))
+
+
+def _rank_losses(
+    matrices: Sequence[tuple[SparseMatrix, int]], job: Job, budget: Budget
+) -> set[int]:
+    """Integers outside whose primes the matrices keep the ranks that stand beside them."""
+    maps = [Graded(A, np.zeros(A.shape[1], dtype=int)) for A, _ in matrices]
+    numbers, ranks = _within_limits(losses(maps, 1, job, budget))
+    if any(ranks[k, 0] != rank for k, (_, rank) in enumerate(matrices)):
+        raise UndecidedRankError(UNLUCKY)
+    return numbers
+
+
+def _candidates(
+    conditions: Sequence[_Condition], numbers: set[int], job: Job, effort: float
 ) -> tuple[Factors, int]:
-    """The candidates among the first primes, and how many other coordinates were used.
+    """The primes of the numbers and of the conditions, and how many other coordinates were used."""
+    candidates = Factors()
+    budget = Budget(_MOVING + _MOVING_SHARE * effort)
+    most_moves = 0
+    for condition in conditions:
+        factors, moves = _narrowed(condition, job, budget)
+        candidates.include(factors)
+        most_moves = max(most_moves, moves)
+    for number in numbers:
+        candidates.add(number)
+    job.progress.stage("factoring")
+    candidates.split(Budget(_FACTORING + effort))
+    return candidates, most_moves
+
+
+def _narrowed(condition: _Condition, job: Job, budget: Budget) -> tuple[Factors, int]:
+    """The primes at which a condition may fail, and how many other coordinates were used.
 
     A common divisor costs less than factoring, unless the factors are easy.
     """
-    candidates, moves = Factors.of(first.numbers), 0
-    budget = Budget(_MOVING + _MOVING_SHARE * effort)
+    presented, kept, first = condition
+    candidates = Factors.of(first.numbers)
+    moves = 0
     for seed in range(_MOVES):
         job.progress.stage("factoring")
         candidates.split(Budget(_QUICK_FACTORING))
         if not (hard := set(candidates.unfactored)):
             break
         moved = presented.moved(seed)
-        other = moved if isinstance(moved, Unable) else multiples_of(moved, job, budget)
+        other = moved if isinstance(moved, Unable) else multiples_of(moved, kept, job, budget)
         if isinstance(other, Unable):
             break
         # With a rank that is too low, the numbers would prove nothing.
         if other.entries == first.entries:
-            candidates, moves = candidates.shared_with(other.numbers), moves + 1
+            candidates = candidates.shared_with(other.numbers)
+            moves += 1
         if seed and set(candidates.unfactored) == hard:
             break
-    job.progress.stage("factoring")
-    candidates.split(Budget(_FACTORING + effort))
     return candidates, moves
 
 
-def _tables(
-    candidates: Factors, presented: Presented, job: Job
-) -> tuple[dict[int, BettiTable], dict[int, str]]:
-    """The table at each prime candidate; and the numbers that are left, each with the reason."""
-    tables = {}
-    left = dict.fromkeys(candidates.unfactored, "factoring it takes more effort than was allowed")
-    for p in sorted(candidates.primes):
-        reduced = presented.modulo(p)
-        try:
-            tables[p] = exact_table(reduced.module, reduced.backend, job)
-        except TooLargeError as error:
-            left[p] = str(error)
-    return tables, left
+def _not_examined(candidates: Factors, source: Source) -> dict[int, str]:
+    """The numbers that were not factored, and the primes at which a family is not defined."""
+    left = dict.fromkeys(candidates.unfactored, _TOO_HARD)
+    if undefined := undefined_at(source):
+        number, reason = undefined
+        factors = Factors.of([number])
+        left |= dict.fromkeys([*sorted(factors.primes), *factors.unfactored], reason)
+    return left
 
 
-def _scaling(module: Module) -> list[Fact]:
+def _table_of(reduced: Source, job: Job, session: Session | None) -> BettiTable | Unable:
+    """The table of the input modulo a prime, in whatever grading it has there."""
+    backend = Backend(reduced, session)
+    try:
+        with our_errors():
+            module = over_a_polynomial_ring(backend, "a table modulo a prime")
+    except TooLargeError as error:
+        return TooLarge(str(error))
+    except InputError:
+        return Unable("what was given is not graded there, and so has no table")
+    return unless_too_large(exact_table, module, backend, job.for_module(module))
+
+
+def _scaling(contents: set[int]) -> list[Fact]:
     """A factor of a whole relation hides its primes, which whoever wrote it may not expect."""
-    contents = {
-        math.gcd(*(c.numerator for _, _, c in column))
-        for column in module.presentation.to_columns()
-    }
-    listed = ", ".join(map(shown, sorted(contents - {1})))
-    return [Fact(True, f"{SCALED} {listed}.")] if listed else []
+    listed = ", ".join(map(shown, sorted(contents)))
+    return [Fact(True, f"{SCALED} {listed}; over ZZ it would stay.")] if listed else []
 
 
 def _facts(
@@ -201,5 +280,7 @@ def _facts(
     if all(fact.is_proved for fact in facts):
         others = f", and modulo {', '.join(map(str, tables))}" if tables else ""
         facts.append(Fact(True, f"The table is proved over QQ{others}."))
-    facts += [Fact(False, f"Not examined: {shown(n)}, since {why}.") for n, why in left.items()]
+    for reason in dict.fromkeys(left.values()):
+        numbers = ", ".join(shown(n) for n in left if left[n] == reason)
+        facts.append(Fact(False, f"{NOT_EXAMINED} {numbers}, since {reason}."))
     return facts

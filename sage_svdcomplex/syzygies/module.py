@@ -151,8 +151,10 @@ def module_in_macaulay2(backend: Backend) -> Module | None:
 def _as_written(source: Source) -> Module | None:
     """None if Macaulay2 has something to do: add like terms, find a grading, or refuse."""
     data = written_out(source)
-    heft = data and _evident_heft(data.variables)
-    if data is None or heft is None:
+    if data is None:
+        return None
+    heft = _evident_heft(data.variables) if data.heft is None else list(data.heft)
+    if heft is None:
         return None
     columns = [[term for term in column if term[2]] for column in data.columns]
     if any(len({term[:2] for term in column}) < len(column) for column in columns):

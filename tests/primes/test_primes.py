@@ -1,15 +1,27 @@
+import math
 import pickle
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 from helpers import COMMAND, DATA, run, succeed
 
-from m2bridge import cokernel, k3_surface, stanley_reisner
+from m2bridge import (
+    apolar_ideal,
+    cokernel,
+    gorenstein,
+    k3_surface,
+    points_ideal,
+    stanley_reisner,
+    veronese,
+)
 from sage_svdcomplex import (
     InputError,
     TooLargeError,
+    as_complex,
     betti_table,
     exceptional_primes,
     load,
@@ -84,7 +96,19 @@ def test_torsion_of_order_15():
         ("ZZ[x,y]; I = ideal(x + y, x + 4*y); minimalBetti I", {3: [1, 1]}),
         ("ZZ[x,y]; res ideal(x + y, x + 4*y)", {3: [1, 1]}),
         ("ZZ[x][y,z]; ideal(x*y + x*z, x*y + 4*x*z)", {3: [1, 1]}),
-        ("ZZ[x,y]; image matrix {{x + y, 5*x}}", {}),
+        ("ZZ[x,y]; image matrix {{x + y, 5*x}}", {5: [1]}),
+        ("QQ[x,y]; image matrix {{x + y, 5*x}}", {}),
+        ("QQ[x,y]; module ideal(x + y, x + 4*y)", {3: [1]}),
+        # Macaulay2's relation between these generators has the coefficient 5.
+        ("QQ[x,y]; module ideal(x^2, 5*x*y + y^2)", {}),
+        ("S = ZZ[x,y]; subquotient(matrix{{x}}, matrix{{x + 3*y}})", {3: []}),
+        # Over ZZ a relation keeps its content.
+        ("ZZ[x,y,z]; ideal jacobian ideal(x^3 + y^2*z)", {2: [1, 2, 1], 3: [1, 2, 1]}),
+        ("ZZ[x,y]/(6*x, y)", {2: [1, 1], 3: [1, 1]}),
+        ("ZZ[x]; ideal(5*x)", {5: [1]}),
+        # These generators have parts of two multidegrees over QQ.
+        ("ZZ[a][x]; ideal(a + x, a + 7*x)", {2: [1, 1], 3: [1, 1]}),
+        ("QQ[a,x, Degrees => {{1,0},{0,1}}]; ideal(a + x, a + 6*x)", {5: [1, 1]}),
         # A generator that is redundant everywhere but at 7.
         ("S = ZZ[x]; coker map(S^{0,-1}, , {{x}, {7}})", {7: [2, 1]}),
         ("S = ZZ[x]; coker map(S^2, , {{1, 1}, {1, 12}})", {11: [1]}),
@@ -100,8 +124,58 @@ def test_small_modules(code, expected):
 
 
 def test_a_factor_of_a_whole_relation_is_taken_out_and_named():
-    found = exceptional_primes("ZZ[x,y]; ideal(6*x, y)")
-    assert not found.tables and repr(found).endswith("to coprime integers took out 6.")
+    found = exceptional_primes("QQ[x,y]; ideal(6*x, y)")
+    assert not found.tables and repr(found).endswith("took out 6; over ZZ it would stay.")
+
+
+def test_points():
+    six = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1], [1, 2, 7], [3, 5, 11]]
+    found = exceptional_primes(points(six))
+    assert {p: t for p, t in totals(found).items() if p < 12} == {2: [1, 3, 2]}
+    # Three points of a line, of which two meet at a prime that is longer than a machine word.
+    found = exceptional_primes(points([[1, 0], [0, 1], [1, P89]]))
+    assert found.tables[P89].entries == {(0, 0): 1, (1, 2): 1}
+    assert (list(found.tables), found.status) == ([P89], "proved")
+
+
+def test_a_form_is_not_examined_where_differentiation_fails():
+    form = {(3, 0, 0): 1, (0, 3, 0): 1, (0, 0, 3): 35}
+    found = exceptional_primes(apolar_ideal(form))
+    assert found.tables == {p: betti_table(apolar_ideal(form, characteristic=p)) for p in (5, 7)}
+    assert (found.unsettled, found.status) == (6, "checked")
+    assert "Not examined: 2, 3, since differentiation needs" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("family", "undefined"),
+    [
+        (partial(k3_surface, 3, 3, (Fraction(2, 5), 7)), [5]),
+        (partial(k3_surface, 3, 4), []),
+        (partial(veronese, 2, 2), []),
+        (partial(gorenstein, 4, 3, 3), [2, 3]),
+        (partial(points_ideal, [[1, 0, 0], [0, 1, 0], [1, 1, 6], [1, 6, 5]]), []),
+        (partial(cokernel, [[(0, (1, 0), 6)], [(0, (0, 2), Fraction(5, 17))]], [1, 1]), []),
+    ],
+)
+def test_a_family_agrees_with_itself_in_each_characteristic(family, undefined):
+    found = exceptional_primes(family())
+    assert found.unsettled == math.prod(undefined)
+    for p in {2, 3, 5, 7, 11, 13, *found.tables} - {*undefined}:
+        assert found.tables.get(p, found.generic) == betti_table(family(characteristic=p))
+
+
+@pytest.mark.parametrize(
+    ("code", "degrees"),
+    [
+        ("ZZ[x,y]; ideal(x + y^2, x + 6*y^2)", None),
+        ("ZZ[x,y]; module ideal(x + y^2, x + 6*y^2)", None),
+        ("ZZ[x,y]; ideal(x + y, x + 6*y)", [(1, 0), (0, 1)]),
+    ],
+)
+def test_an_input_that_is_not_graded_modulo_a_prime(code, degrees):
+    found = exceptional_primes(code, degrees=degrees)
+    assert (found.tables, found.unsettled, found.status) == ({}, 5, "checked")
+    assert "5, since what was given is not graded there" in repr(found)
 
 
 def test_multidegrees():
@@ -186,6 +260,7 @@ def test_stored_files(tmp_path, monkeypatch):
         ("(frac(QQ[t]))[x]; ideal x", "parameters"),
         ("ZZ[x,y]; ideal(x + y^2)", "homogeneous"),
         ("ideal 6", "ZZ"),
+        (as_complex([np.array([[2]])]), "complex of matrices of numbers"),
     ],
 )
 def test_bad_input(module, cause):

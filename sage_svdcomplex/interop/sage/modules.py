@@ -11,15 +11,16 @@ from typing import Any
 
 from m2bridge.families import stanley_reisner
 from m2bridge.polynomials import Polynomials
-from m2bridge.sources import Term, at_home, graded_by
+from m2bridge.sources import Term, at_home, graded_by, over_integers
 
+from ...primes.search import NO_COMPLEX_OF_NUMBERS
 from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import integer
 from ...syzygies.algebra.degrees import fitting_degrees
 from ...syzygies.routes.given import FreeComplex
 from ...syzygies.routes.inexact import data
 from .from_sage import is_a, step_of
-from .rings import QUOTIENT_RINGS, TAKES_INTEGERS, FlatRing, relations_of
+from .rings import POLYNOMIAL_RINGS, QUOTIENT_RINGS, TAKES_INTEGERS, FlatRing, relations_of
 
 Columns = Sequence[Sequence[Term]]
 
@@ -63,6 +64,8 @@ def module_from(M: Any) -> Any:
 
 def integral_module_from(M: Any) -> Any:
     """``module_from``, with coefficients in ZZ read in QQ."""
+    if is_a(M, "ChainComplex_class") and not is_a(M.base_ring(), *POLYNOMIAL_RINGS):
+        raise InputError(NO_COMPLEX_OF_NUMBERS)
     token = TAKES_INTEGERS.set(True)
     try:
         return module_from(M)
@@ -126,7 +129,8 @@ def _cokernel(
         if ring.field is None:
             return replace(data.equations_of(columns, weights, degrees.tolist()), _home=ring.ring)
         multidegrees = [[d, *[0] * (rank - 1)] for d in degrees.tolist()]
-    return at_home(ring.described().presentation(columns, multidegrees, generators), ring.ring)
+    source = at_home(ring.described().presentation(columns, multidegrees, generators), ring.ring)
+    return over_integers(source) if ring.is_over_integers else source
 
 
 def _coordinate_ring(X: Any) -> Any:

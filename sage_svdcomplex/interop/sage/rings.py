@@ -57,6 +57,7 @@ class FlatRing:
             )
         self._coefficients = _Coefficients(ring, advice)
         self.field = self._coefficients.field
+        self.is_over_integers = is_a(ring, "IntegerRing_class")
         kinds = [is_a(storey, "ExteriorAlgebra") for storey in self._storeys for _ in storey.gens()]
         self._skew = [j for j, is_skew in enumerate(kinds) if is_skew]
         self._relations = [

@@ -13,6 +13,23 @@ for base in ZZ, QQ:
         assert list(exceptional_primes(M, length_limit=2).tables) == [2, 3, 5]
     assert list(exceptional_primes(matrix(S, [[x, y], [x, 8*y]])).tables) == [7]
 
+S.<x, y, z> = ZZ[]
+cusp = x^3 + y^2*z
+for M in cusp.jacobian_ideal(), matrix(S, [cusp.gradient()]), S.quotient(cusp.gradient()):
+    assert {p: t.totals for p, t in exceptional_primes(M).tables.items()} == {2: [1, 2, 1], 3: [1, 2, 1]}
+assert not exceptional_primes(cusp.change_ring(QQ).jacobian_ideal()).tables
+
+A.<a> = ZZ[]
+T.<t> = A[]
+assert list(exceptional_primes([a + t, a + 7*t]).tables) == [2, 3]
+
+try:
+    exceptional_primes(ChainComplex({1: matrix(ZZ, [[2]])}, degree=-1))
+except InputError as error:
+    assert "complex of matrices of numbers" in str(error)
+else:
+    raise AssertionError("a complex over ZZ")
+
 for function, base, cause in (exceptional_primes, GF(3), "already"), (betti_table, ZZ, "field"):
     try:
         function(base["x, y"].ideal(0))
