@@ -257,7 +257,7 @@ def test_stored_files(tmp_path, monkeypatch):
         (points(np.eye(3) / 3), "floating-point"),
         ("S = ZZ[x,y]/(x*y); ideal x", "over QQ or ZZ, and this module is over a quotient ring"),
         ("ZZ[x,y, SkewCommutative => true]; ideal x", "exterior algebra"),
-        ("(frac(QQ[t]))[x]; ideal x", "parameters"),
+        ("(frac(QQ[t]))[x]; ideal x", "rational functions"),
         ("ZZ[x,y]; ideal(x + y^2)", "homogeneous"),
         ("ideal 6", "ZZ"),
         (as_complex([np.array([[2]])]), "complex of matrices of numbers"),
