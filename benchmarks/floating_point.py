@@ -4,6 +4,10 @@ Each number is multiplied by 1 + noise times a standard normal, and the noise is
 Macaulay2 works modulo two primes. The families, with ten seeds, are sums of 11 to 20 fourth powers
 in 8 variables; up to 21 general points in P^2 to P^6; special points, on a line, a conic, a twisted
 cubic or two complete intersections; and equations of curves in random coordinates.
+
+A second study gives no ``rtol``. There the families are first put into random orthonormal
+coordinates, and each point or form is divided by its largest number, so that rounding has digits to
+cut. The noise is then added to each number, zero or not.
 """
 
 from __future__ import annotations
@@ -27,6 +31,23 @@ from sage_svdcomplex import UndecidedRankError, apolar, betti_table, equations, 
 
 NOISE_LEVELS = [1e-14, 1e-10, 1e-7]
 
+Disturbance = Callable[[np.ndarray, np.random.Generator], np.ndarray]
+
+
+def noise_of(size: float) -> Disturbance:
+    return lambda x, random: x + size * random.standard_normal(x.shape)
+
+
+def rounding_to(places: int) -> Disturbance:
+    return lambda x, _: x.round(places)
+
+
+UNSTATED_NOISE = {f"Noise {size:g}": noise_of(size) for size in (1e-14, 1e-12, 1e-10, 1e-8)}
+UNSTATED_ROUNDING: dict[str, Disturbance] = {
+    **{f"{places} decimals": rounding_to(places) for places in (6, 8, 10, 12)},
+    "float32": lambda x, _: x.astype(np.float32).astype(float),
+}
+
 
 Terms = dict[tuple[int, ...], Any]
 
@@ -43,20 +64,23 @@ def exact_table(session: Session, code: str) -> dict[tuple[int, int], int]:
 def verdict(data: Any, expected: dict, rtol: float | None = None) -> str:
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "points that agree")
+            warnings.filterwarnings("ignore", "points that agree|the table is partial")
             table = betti_table(data, rtol=rtol)
     except UndecidedRankError:
         return "undecided"
-    if table.entries != expected:
+    if table.entries != {cell: n for cell, n in expected.items() if cell in table.window}:
         return "wrong"
-    return "undecided" if table.is_partial else "right"
+    return "partial" if table.is_partial else "right"
 
 
 def report(title: str, columns: list[str], counts: dict[str, list[Counter]]) -> None:
     counts = counts | {"all": [sum(c, Counter()) for c in zip(*counts.values(), strict=True)]}
-    heading(f"{title}: right / undecided / wrong", "Family", *columns)
+    outcomes = ["right", "partial", "undecided", "wrong"]
+    if not any(tally["partial"] for tally in counts["all"]):
+        outcomes.remove("partial")
+    heading(f"{title}: {' / '.join(outcomes)}", "Family", *columns)
     for family, tallies in counts.items():
-        row(family, *(f"{t['right']} / {t['undecided']} / {t['wrong']}" for t in tallies))
+        row(family, *(" / ".join(str(tally[name]) for name in outcomes) for tally in tallies))
 
 
 @dataclass(frozen=True)
@@ -80,6 +104,41 @@ class Case:
     def with_noise(self, noise: float, seed: int) -> Any:
         random = np.random.default_rng(seed)
         return self.in_floats(lambda x: x * (1 + noise * random.standard_normal(np.shape(x))))
+
+    def turned(self, disturb: Disturbance, seed: int) -> Any:
+        """The data in random orthonormal coordinates, with numbers up to 1, and then disturbed."""
+        random = np.random.default_rng(seed)
+
+        def rotation(n: int) -> np.ndarray:
+            return np.linalg.qr(random.standard_normal((n, n)))[0]
+
+        if isinstance(self.exact, np.ndarray):
+            X = self.exact @ rotation(self.exact.shape[1])
+            return points(disturb(X / abs(X).max(axis=1, keepdims=True), random))
+        given = [self.exact] if isinstance(self.exact, dict) else self.exact
+        Q = rotation(len(next(iter(given[0]))))
+        forms = []
+        for terms in given:
+            form = _substituted(terms, Q)
+            values = np.array(list(form.values()))
+            forms.append(dict(zip(form, disturb(values / abs(values).max(), random), strict=True)))
+        return apolar(forms[0]) if isinstance(self.exact, dict) else equations(forms)
+
+
+def _substituted(form: Terms, Q: np.ndarray) -> Terms:
+    """The form f(Q y), in doubles."""
+    n = len(Q)
+    degree = sum(next(iter(form)))
+    tensor = np.zeros((n,) * degree)
+    for exponents, coefficient in form.items():
+        tensor[tuple(np.repeat(np.arange(n), exponents))] = coefficient
+    for _ in range(degree):
+        tensor = np.tensordot(tensor, Q, (0, 0))
+    result: Terms = {}
+    for index, value in np.ndenumerate(tensor):
+        exponents = tuple(map(index.count, range(n)))
+        result[exponents] = result.get(exponents, 0.0) + value
+    return result
 
 
 def _ring(n: int) -> str:
@@ -179,6 +238,21 @@ def study(seeds: int) -> None:
     report("Noisy data", [f"Noise {noise:g}" for noise in NOISE_LEVELS], counts)
 
 
+def study_without_rtol(seeds: range) -> None:
+    studies = {"Noise, and no rtol": UNSTATED_NOISE, "Rounding, and no rtol": UNSTATED_ROUNDING}
+    counts: dict[str, dict[str, list[Counter]]] = {title: {} for title in studies}
+    with Session() as session:
+        for seed in seeds:
+            for k, case in enumerate(cases(seed)):
+                expected = exact_table(session, case.code)
+                for title, kinds in studies.items():
+                    tallies = counts[title].setdefault(case.family, [Counter() for _ in kinds])
+                    for tally, disturb in zip(tallies, kinds.values(), strict=True):
+                        tally[verdict(case.turned(disturb, 100 * seed + k), expected)] += 1
+    for title, kinds in studies.items():
+        report(title, list(kinds), counts[title])
+
+
 def single(case: str) -> None:
     form = power_sum(18)
     data = {
@@ -199,6 +273,7 @@ def main() -> None:
         run = measure([sys.executable, __file__, case], repeats=3)
         row(case, run.output, run.seconds, run.gigabytes)
     study(seeds=10)
+    study_without_rtol(range(10))
 
 
 if __name__ == "__main__":

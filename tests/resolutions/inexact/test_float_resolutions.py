@@ -97,7 +97,7 @@ def test_complex_forms_and_cones(seed):
 def test_complex_equations_in_thin_coordinates():
     change = normal(0, 4, 4, is_complex=True) * [1, 1, 1, 0.01] @ normal(1, 4, 4, is_complex=True)
     X = normal(2, 100, 1, is_complex=True) ** np.arange(4) @ change
-    F = checked(equations(vanishing_forms(points(X[:9]), 2)))
+    F = checked(equations(vanishing_forms(points(X[:9]), 2, rtol=0)))
     assert F.betti.totals == [1, 3, 2] and on_points(F, X) < 1 and F.error_bounds[1] < 1e-3
 
 

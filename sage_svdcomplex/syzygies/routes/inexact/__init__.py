@@ -3,6 +3,8 @@
 data               Points, samples, forms and equations
 accuracy           The error that they are taken to have
 decisions          Carrying that error through each step, to decide its rank
+doubts             Gaps and dropped values, which another error would read in another way
+verdict            Which error to assume, and when to ask the user
 readings           The two meanings of ``rtol`` for coordinates in different units
 coordinates/       A change to coordinates in which the data are well spread
 quotients, pieces  The graded pieces of the quotient ring, and cutting them by linear forms

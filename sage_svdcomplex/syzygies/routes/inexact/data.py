@@ -59,6 +59,14 @@ class Points(_Ideal):
     errors: ErrorBounds | None = None
     names: tuple[str, ...] | None = None
 
+    def variable_names(self) -> tuple[str, ...]:
+        """The ``names``, if any. Affine points get a new one for their last coordinate."""
+        if self.names is None:
+            return super().variable_names()
+        candidates = itertools.chain(["h"], (f"h{k}" for k in itertools.count()))
+        last = next(name for name in candidates if name not in self.names)
+        return (*self.names, last) if self.affine else self.names
+
     def source(self) -> Source:
         p, modulus = self.field.characteristic, self.field.modulus
         source = points_ideal(self.coordinates.tolist(), characteristic=p, modulus=modulus)
@@ -79,6 +87,9 @@ class Samples(_Ideal):
     def bits(self) -> int:
         return self.points.bits or DOUBLE
 
+    def variable_names(self) -> tuple[str, ...]:
+        return self.points.variable_names()
+
     def source(self) -> Source:
         raise InputError("samples have no exact ideal; vanishing_forms gives their equations")
 
@@ -96,13 +107,20 @@ class ComputedForm(dict[tuple[int, ...], Any]):
 class Form:
     """A nonzero homogeneous polynomial: row k of ``exponents`` has ``coefficients[k]``.
 
-    If we computed it, ``error`` is its relative error, with the variables scaled evenly.
+    If we computed it, ``error`` is its relative error, with the variables scaled evenly. If it was
+    a tensor, ``entries`` has one of the equal entries that add up to each coefficient.
     """
 
     exponents: np.ndarray
     coefficients: np.ndarray
     bits: int | None
     error: float = 0.0
+    entries: np.ndarray | None = None
+
+    @property
+    def as_given(self) -> np.ndarray:
+        """For each term, the number that the user gave: its coefficient, or a tensor's entry."""
+        return self.coefficients if self.entries is None else self.entries
 
     @property
     def degree(self) -> int:
@@ -328,4 +346,7 @@ def _from_tensor(entries: Any) -> Form | None:
     sums = sums.reshape(tensor.shape)
     monomials = itertools.combinations_with_replacement(range(n), tensor.ndim)
     form = _form({tuple(Counter(m)[k] for k in range(n)): sums[m] for m in monomials}, "the tensor")
-    return form and Form(form.exponents, form.coefficients, bits)
+    if form is None:
+        return None
+    places = np.array([np.repeat(np.arange(n), e) for e in form.exponents])
+    return Form(form.exponents, form.coefficients, bits, entries=tensor[tuple(places.T)])

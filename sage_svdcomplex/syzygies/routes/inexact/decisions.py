@@ -27,6 +27,7 @@ from ....runtime import memory
 from ....runtime.errors import UndecidedRankError
 from . import digits
 from .digits import adjoints
+from .doubts import Doubts
 
 TWINS = 3
 
@@ -49,10 +50,12 @@ class Decisions:
     random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     disturbed: int = 0
     """How many real numbers of the data differ in a twin."""
+    doubts: Doubts = field(default_factory=Doubts)
+    """These are shared with all trials: a gap may be why one of them came to nothing."""
 
     def trial(self) -> Decisions:
         """A separate record, for decisions that may come to nothing."""
-        return Decisions(self.bits, self.worst_error, {}, self.random, self.disturbed)
+        return Decisions(self.bits, self.worst_error, {}, self.random, self.disturbed, self.doubts)
 
     def with_twins(self, vectors: np.ndarray, errors: np.ndarray) -> np.ndarray:
         """The stack for vectors along the last axis, whose entries have errors of these sizes."""
@@ -92,9 +95,11 @@ class Decisions:
         tolerance = Tolerance.of(error)
         rank, possible = tolerance.counts(spectrum)
         self.margins[place] = Margin.at(spectrum, rank, tolerance)
+        self.doubts.look_for_gap(place, spectrum[:most], error)
         if rank == most:
             return rank
         if rank == possible < len(spectrum):
+            self.doubts.drops.append(place)
             self.require_accuracy(error, spectrum, place)
             floor = self.rounding(spectrum[0], sum(stack.shape[1:]))
             moved = (other[rank] for other in spectra[1:])

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ....linalg.arithmetic.matrices import DOUBLE
 from ....linalg.arithmetic.precise import mpfr
 from ....linalg.ranks.engine import Request
-from ....linalg.ranks.rule import Margin, undecided
+from ....linalg.ranks.rule import WIDE, Margin, undecided
+from ....runtime import memory
 from ...job import Job
 from ...strands.assembly import Strands
 from ...table import BettiTable
+from ...window import Cell
 from ..koszul.algebra import Algebra
 from ..koszul.blocks import KoszulStrand
 from ..koszul.strands import Algebras, koszul_strands, term_sizes
@@ -57,18 +60,43 @@ def koszul_table(
         job = replace(job, executor=None, checkpoint=None)
     planner = job.planner(strands)
     planner.solve()
-    return job.numerical_table(planner, "koszul", "")
+    table = job.numerical_table(planner, "koszul", "")
+    if decisions.bits == DOUBLE:
+        _look_for_gaps(strands, decisions)
+    if _could_cancel(table, sizes, wanted):
+        decisions.doubts.drops.append("a Koszul map")
+        for q, errors in enumerate(algebra.errors, 1):
+            decisions.require_accuracy(min(errors), np.zeros(0), f"the products of degree {q}")
+    return table
+
+
+def _could_cancel(table: BettiTable, terms: Container[Cell], known: Container[Cell]) -> bool:
+    """Whether a Koszul map could have a higher rank. That lowers two neighbours in one degree."""
+    # Map 1 is onto, since each piece is spanned by products of the one before.
+    neighbours = [(j, d) for i, d in table.entries for j in (i - 1, i + 1) if i > 0 and j > 0]
+    return any(c in table.entries or (c in terms and c not in known) for c in neighbours)
+
+
+def _look_for_gaps(strands: Strands, decisions: Decisions) -> None:
+    """Look at the spectrum of each Koszul map in which a small value was kept."""
+    for degree, ledger in strands.ledgers.items():
+        for i, bounds in ledger.maps.items():
+            if bounds.margin and WIDE * bounds.margin.kept <= 1:
+                strand = strands.source(degree, None)
+                assert isinstance(strand, KoszulStrand)
+                A = strand.matrix(i, np.zeros(1, dtype=int))
+                place = f"map {i} of the strand of degree {degree}"
+                memory.require(40 * A.shape[0] * A.shape[1], place)
+                spectrum = digits.spectrum(A.toarray() if sparse.issparse(A) else A)
+                decisions.doubts.look_for_gap(place, spectrum, bounds.margin.noise)
 
 
 def _algebra(pieces: Pieces, decisions: Decisions) -> Algebra:
     errors = []
-    for q, T in enumerate(pieces.tables):
+    for T in pieces.tables:
         count, n, rows, columns = T.shape
         stacked = decisions.error_of(T.reshape(count, n * rows, columns))
         side_by_side = decisions.error_of(T.swapaxes(1, 2).reshape(count, rows, n * columns))
-        decisions.require_accuracy(
-            min(stacked, side_by_side), np.zeros(0), f"the products of degree {q + 1}"
-        )
         errors.append((stacked, side_by_side))
     return Algebra.inexact(pieces.variables, pieces.sizes, pieces.tables, errors)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,15 +15,19 @@ from . import digits
 from .coordinates.forms import Forms
 from .decisions import TWINS, Decisions
 from .digits import adjoints
+from .doubts import Doubts
 from .monomials import monomials
 from .pieces import Pieces
 
 
-def pieces_of_points(X: np.ndarray, decisions: Decisions) -> Iterator[tuple[Pieces, np.ndarray]]:
+def pieces_of_points(
+    X: np.ndarray, decisions: Decisions, span: int | None = None
+) -> Iterator[tuple[Pieces, np.ndarray]]:
     """The pieces through degree 1, then 2, and so on; each time with the basis of the last.
 
     ``X`` is a stack with a unit row for each point. A form is its vector of values, so each degree
-    is spanned by the coordinates times the degree before.
+    is spanned by the coordinates times the degree before. ``span`` is the size of degree 1, if that
+    has been settled.
     """
     count, size, n = X.shape
     basis = np.full((count, size, 1), size**-0.5)
@@ -31,7 +36,10 @@ def pieces_of_points(X: np.ndarray, decisions: Decisions) -> Iterator[tuple[Piec
         place = f"the evaluation matrix of degree {q}"
         memory.require(4 * X.nbytes * basis.shape[2], place)
         products = X.swapaxes(1, 2)[:, :, :, None] * basis[:, None]
-        basis = decisions.split(products.swapaxes(1, 2).reshape(count, size, -1), place)
+        columns = products.swapaxes(1, 2).reshape(count, size, -1)
+        # There are more products than monomials, and what is left of the others is only rounding.
+        most = math.comb(tables[0].shape[2] + q - 1, q) if tables else span
+        basis = decisions.split(columns, place, most=most)
         tables.append(adjoints(basis)[:, None] @ products)
         yield Pieces(n, list(tables)), basis
 
@@ -41,7 +49,7 @@ def with_reserve(size: int) -> int:
     return size + size // 4 + 2
 
 
-def fills(X: np.ndarray, pieces: Pieces, degree: int, size: int) -> bool:
+def fills(X: np.ndarray, pieces: Pieces, degree: int, size: int, doubts: Doubts) -> bool:
     """Whether the forms of this degree have clearly ``size`` independent values on the stack X.
 
     If that is the size of a variety through X, they have no other equation of this degree or below.
@@ -65,7 +73,10 @@ def fills(X: np.ndarray, pieces: Pieces, degree: int, size: int) -> bool:
         products /= digits.lengths(products[0])[:, None]
         products /= digits.lengths(products[0].T)
         tolerance = Tolerance.of(decisions.error_of(products))
-        if tolerance.counts(digits.spectrum(products[0]))[0] >= size:
+        spectrum = digits.spectrum(products[0])
+        if tolerance.counts(spectrum)[0] >= size:
+            place = f"the evaluation matrix of degree {degree}"
+            doubts.look_for_gap(place, spectrum[:size] / spectrum[0], tolerance.noise / spectrum[0])
             return True
     return False
 

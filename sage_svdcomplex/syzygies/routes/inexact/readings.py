@@ -1,4 +1,4 @@
-"""Running a computation on inexact data, so that a change of units cannot make it wrong.
+"""Running a computation at one accuracy, so that a change of units cannot make it wrong.
 
 ``rtol`` is relative to the length of a whole point or form. If a coordinate is in very small units,
 that allows it a large error, and so a special position that the user may not mean. Then the
@@ -8,75 +8,127 @@ computation is repeated with ``rtol`` relative to the size of each coordinate, a
 
 from __future__ import annotations
 
-import warnings
+import contextlib
+import math
 from collections.abc import Callable
-from dataclasses import replace
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
-from ....linalg.arithmetic.matrices import DOUBLE
 from ....linalg.arithmetic.precise import mpfr
 from ....runtime.errors import UndecidedRankError
-from . import digits
-from .accuracy import Accuracy, accuracy_of
+from ...table import BettiTable
+from .accuracy import Accuracy
 from .coordinates.units import Units
-from .data import Data
 from .decisions import Decisions
+from .doubts import Doubts
 
 T = TypeVar("T")
 
-_RESCALE = "scale the coordinates to similar sizes, and give rtol for those"
+Answer = BettiTable | int
+"""What must not depend on the reading: a table, or a number of forms."""
+
+RESCALE = "scale the coordinates to similar sizes, and give rtol for those"
 
 
-def under_each_reading(
-    data: Data,
-    rtol: float | None,
-    compute: Callable[[Units, Decisions], T],
-    essence: Callable[[T], object],
-) -> tuple[T, Accuracy]:
-    """The result, and the accuracy that it assumes. Results agree if their ``essence`` does."""
-    accuracy = accuracy_of(data, rtol)
-    try:
-        return _at(accuracy, compute, essence), accuracy
-    except digits.PrecisionLimitError as error:
-        if rtol:
-            raise
-        reason = str(error).partition(";")[0]
-    warnings.warn(f"{reason}; so the data are rounded to doubles", stacklevel=2)
-    accuracy = replace(accuracy, bits=DOUBLE, description=f"rounding to {DOUBLE} bits")
-    return _at(accuracy, compute, essence), accuracy
+@dataclass(frozen=True)
+class Question(Generic[T]):
+    """How to ``compute`` a result, and the ``answer`` that it holds."""
+
+    compute: Callable[[Units, Decisions], T]
+    answer: Callable[[T], Answer]
 
 
-def _at(
-    accuracy: Accuracy, compute: Callable[[Units, Decisions], T], essence: Callable[[T], object]
-) -> T:
-    def run(units: Units) -> T:
-        with mpfr.working(accuracy.working_bits):
-            return compute(units, Decisions(accuracy.working_bits))
+@dataclass(frozen=True)
+class Reading(Generic[T]):
+    """The result at one accuracy. The warnings in ``units`` wait until it is the one returned."""
 
+    result: T
+    answer: Answer
+    units: Units
+
+    @property
+    def accuracy(self) -> Accuracy:
+        return self.units.accuracy
+
+    @property
+    def reach(self) -> float:
+        """The degree at which a search on samples was cut short; infinite if none was."""
+        table = self.answer
+        if isinstance(table, BettiTable) and table.is_partial and table.through_degree:
+            return table.through_degree
+        return math.inf
+
+    def agrees_with(self, other: Reading[T]) -> bool:
+        if isinstance(self.answer, BettiTable) and isinstance(other.answer, BettiTable):
+            return self.answer.entries == other.answer.entries
+        return self.answer == other.answer
+
+    def in_words(self, other: Reading[T] | None = None) -> str:
+        """The answer, in enough detail to tell it from the other."""
+        table = self.answer
+        if isinstance(table, int):
+            return f"{table} form{'s' * (table != 1)}"
+        words = f"{'a partial' if table.is_partial else 'the'} table with totals {table.totals}"
+        if other and isinstance(other.answer, BettiTable) and other.answer.totals == table.totals:
+            cells = [cell for cell, _ in table.entries.items() ^ other.answer.entries.items()]
+            if cells:
+                words += f" and {table.entries.get(min(cells), 0)} at {min(cells)}"
+        return words
+
+
+def read(question: Question[T], accuracy: Accuracy, doubts: Doubts) -> Reading[T]:
+    """The result that holds in any units. What is noticed on the way goes into ``doubts``."""
+    reading = read_as_given(question, accuracy, doubts)
+    require_the_same_rescaled(question, reading)
+    return reading
+
+
+def read_as_given(question: Question[T], accuracy: Accuracy, doubts: Doubts) -> Reading[T]:
+    """The result when ``rtol`` is relative to the length of a whole point or form."""
     units = Units(accuracy)
     try:
-        result = run(units)
+        return _run(question, units, doubts)
     except UndecidedRankError as error:
         if not (accuracy.rtol and units.is_uneven):
             raise _with_remark(error, f"assumed error: {accuracy.description}") from None
-        # Scaling up a small coordinate has magnified its error, which may have been the trouble.
-        try:
-            result = run(Units(accuracy, change=False, warnings=units.warnings))
-        except UndecidedRankError as second:
-            raise _with_remark(second, f"it may help to {_RESCALE}") from None
-    if accuracy.rtol and units.is_uneven:
-        try:
-            agree = essence(run(Units(accuracy, by_coordinate=True))) == essence(result)
-        except UndecidedRankError:
-            agree = False
-        if not agree:
-            raise UndecidedRankError(
-                "cannot decide: the coordinates differ much in size, and the answer depends on "
-                f"whether the small ones have the error of the large ones; {_RESCALE}"
-            )
-    for message in dict.fromkeys(units.warnings):
-        warnings.warn(message, stacklevel=2)
-    return result
+    # Scaling up a small coordinate has magnified its error, which may have been the trouble.
+    try:
+        return _run(question, replace(units, change=False, warnings=[]), doubts)
+    except UndecidedRankError as error:
+        raise _with_remark(error, f"it may help to {RESCALE}") from None
+
+
+def require_the_same_rescaled(question: Question[T], reading: Reading[T]) -> None:
+    """Raise an error unless ``rtol`` may as well be relative to the size of each coordinate."""
+    if not (reading.accuracy.rtol and reading.units.is_uneven):
+        return
+    rescaled = None
+    with contextlib.suppress(UndecidedRankError):
+        rescaled = _run(question, Units(reading.accuracy, by_coordinate=True), Doubts())
+    if rescaled and rescaled.agrees_with(reading):
+        return
+    if faint := reading.units.faint:
+        message = (
+            f"cannot decide whether {faint} is zero, since it is as small as the error. If it is, "
+            f"write 0 for it, which gives {reading.in_words(rescaled)}. If it is in small units, "
+            f"{RESCALE}"
+        )
+    else:
+        message = (
+            "cannot decide: the coordinates differ much in size. If the small ones have the error "
+            f"of the large ones, the data allow {reading.in_words(rescaled)}. If they do not, "
+            f"{RESCALE}"
+        )
+    if rescaled:
+        message += f", which gives {rescaled.in_words(reading)}"
+    raise UndecidedRankError(message)
+
+
+def _run(question: Question[T], units: Units, doubts: Doubts) -> Reading[T]:
+    bits = units.accuracy.working_bits
+    with mpfr.working(bits):
+        result = question.compute(units, Decisions(bits, doubts=doubts))
+    return Reading(result, question.answer(result), units)
 
 
 def _with_remark(error: UndecidedRankError, remark: str) -> UndecidedRankError:

@@ -22,8 +22,9 @@ from .homology import Finding, Quotient, koszul_table
 from .intersections import intersection_table, regular_sequence, socle_degree
 from .pieces import Pieces
 from .quotients import pieces_of_equations, pieces_of_points
-from .readings import under_each_reading
+from .readings import Question
 from .varieties import view_of
+from .verdict import decide
 
 # Without a degree from the user, the search for the regularity of equations stops at a matrix of so
 # many rows, or so many degrees after twice the largest of an equation.
@@ -57,7 +58,7 @@ def inexact_finding(data: Data, rtol: float | None, job: Job) -> tuple[Finding, 
         check_ranks(data, (table.hilbert_function or [])[: last + 1], units.accuracy)
         return Finding(replace(table, margins={**decisions.margins, **table.margins}), found.source)
 
-    found, accuracy = under_each_reading(data, rtol, compute, lambda found: found.table.entries)
+    found, accuracy = decide(data, rtol, Question(compute, lambda found: found.table))
     evidence = Evidence.numerical(_ROUTES[found.table.method], accuracy.description)
     table = replace(found.table, assumed_error=accuracy.description)._with_evidence(evidence)
     return Finding(table, found.source), accuracy
@@ -74,7 +75,7 @@ def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> Fi
     cloud = good_points(data, units, decisions)
     X = distinct(cloud.stack, units, decisions)
     count, last = X.shape[1], _last_degree(job.window)
-    for pieces, _ in pieces_of_points(X, decisions):
+    for pieces, _ in pieces_of_points(X, decisions, cloud.span):
         before, size = pieces.sizes[-2:]
         if size < min(before + 1, count):
             place = f"the evaluation matrix of degree {pieces.degree}"
@@ -100,7 +101,8 @@ def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> 
             f"further equations: {view.shortfall}"
         )
     if view.regular is None:
-        pieces, last_row = view.pieces.reduced(decisions).pieces, view.searched
+        pieces = view.pieces.reduced(decisions).pieces
+        last_row = view.searched - 1 if view.is_plane_curve else view.searched
     else:
         pieces, last_row = view.regular.pieces, view.regular.pieces.degree - 2
     table = koszul_table(pieces, decisions, job, last_row)

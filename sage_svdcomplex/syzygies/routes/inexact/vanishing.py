@@ -21,8 +21,9 @@ from .data import ComputedForm, Points, Samples
 from .decisions import Decisions, vector_errors
 from .monomials import Monomials, monomials, substituted
 from .quotients import pieces_of_points
-from .readings import under_each_reading
+from .readings import Question
 from .varieties import view_of
+from .verdict import decide
 
 
 class VanishingForms(list[dict[tuple[int, ...], Any]]):
@@ -70,7 +71,7 @@ def vanishing_forms(data: Any, degree: int, *, rtol: float | None = None) -> Van
         def compute(units: Units, decisions: Decisions) -> VanishingForms:
             return _inexact_forms(data, basis, units, decisions)
 
-        result, accuracy = under_each_reading(data, rtol, compute, len)
+        result, accuracy = decide(data, rtol, Question(compute, len))
         result.bits, result.assumed_error = accuracy.working_bits, accuracy.description
     result.variables, result.characteristic = basis.variables, given.field.characteristic
     return result
@@ -102,7 +103,7 @@ def _inexact_forms(
     if isinstance(data, Samples):
         pieces = view_of(cloud, decisions, basis.degree, settle=False).pieces
     else:
-        growing = pieces_of_points(cloud.stack, decisions)
+        growing = pieces_of_points(cloud.stack, decisions, cloud.span)
         pieces, _ = next(itertools.islice(growing, basis.degree - 1, None))
     check_ranks(data, pieces.sizes, units.accuracy)
     size = pieces.sizes[-1]

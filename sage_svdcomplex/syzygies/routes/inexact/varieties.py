@@ -8,8 +8,8 @@ The work is done on a few hundred well spread points, and the others only test i
 
 Degrees are added one by one until the equations have shown all their syzygies. A further equation
 may still come at any degree, so the table is whole only if there is none through the *horizon*:
-degree 12, or the last degree that so many points can test. Whatever else ends the search, be it
-cost, the error or a lone point, leaves a partial table.
+degree 12. Whatever ends the search before that, be it too few points, cost, the error or a lone
+point, leaves a partial table.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -71,6 +71,8 @@ class View:
     lone: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
     searched: int = 0
     shortfall: str = ""
+    is_plane_curve: bool = False
+    """Whether the search could stop early, since a plane curve has no further equation."""
 
     @property
     def hilbert_function(self) -> list[int]:
@@ -91,7 +93,7 @@ def view_of(cloud: Cloud, decisions: Decisions, last: int | None, settle: bool =
     spread.extend(_affordable(_FIRST_POINTS, X))
     doubt = _Doubt()
     while True:
-        view = _tested_view(X, spread, decisions, last, settle, doubt)
+        view = _tested_view(cloud, spread, decisions, last, settle, doubt)
         if view.regular is None or view.searched == last:
             view.shortfall = str(view.obstacle or "")
             break
@@ -103,15 +105,35 @@ def view_of(cloud: Cloud, decisions: Decisions, last: int | None, settle: bool =
         if degree > view.searched:
             size = view.regular.hilbert_function(degree)
             some = horizon.points[: max(with_reserve(size), len(spread.chosen))]
-            if fills(X[:, some], view.pieces, degree, size):
+            if fills(X[:, some], view.pieces, degree, size, decisions.doubts):
                 view.searched = degree
             elif is_new:
                 doubt = _Doubt(view.regular.pieces.degree, degree)
                 continue
         view.shortfall = horizon.shortfall(view)
         break
+    if last is None and _is_one_plane_curve(view, len(spread.chosen)):
+        view.is_plane_curve = True
+        view.shortfall = ""
     decisions.margins.update(view.decisions.margins)
     return view
+
+
+def _is_one_plane_curve(view: View, count: int) -> bool:
+    """Whether the search found the equation of a plane curve, and then only ran out of digits.
+
+    The ideal of a plane curve has one generator. By Bezout's theorem, so many points are not merely
+    where the curve meets another of a degree up to the horizon.
+    """
+    sizes = view.pieces.sizes
+    if sizes[1:2] != [3] or len(view.lone) or not isinstance(view.obstacle, UndecidedRankError):
+        return False
+    equations = [_all_forms(3, q) - size for q, size in enumerate(sizes)]
+    if 1 not in equations:
+        return False
+    degree = equations.index(1)
+    multiples = [_all_forms(3, q - degree) if q >= degree else 0 for q in range(len(sizes))]
+    return equations == multiples and count > degree * max(HORIZON, degree)
 
 
 @dataclass(frozen=True)
@@ -136,8 +158,7 @@ class _Horizon:
         self._count = len(self.points)
         if self._count >= _MOST_POINTS:
             self._count = len(spread.rows)
-        with_ease = (q for q in degrees if with_reserve(self._size(q)) <= self._count)
-        self.degree = last or max(with_ease, default=least)
+        self.degree = last or max(HORIZON, least)
         testable = (q for q in degrees if self._size(q) < min(self._count, TEST_LIMIT + 1))
         self.farthest = max(testable, default=0)
 
@@ -145,15 +166,18 @@ class _Horizon:
         if view.searched >= self.degree:
             return ""
         size = self._size(view.searched + 1)
-        if with_reserve(size) > self._count:
-            return f"add about {with_reserve(size) - self._count} more points"
         if size > TEST_LIMIT:
             return f"its dimension {size} is over the limit of {TEST_LIMIT}"
+        if with_reserve(size) > self._count:
+            degrees = range(view.searched + 1, self.degree + 1)
+            target = max(q for q in degrees if self._size(q) <= TEST_LIMIT)
+            missing = with_reserve(self._size(target)) - self._count
+            return f"add about {missing} more points to reach degree {target}"
         return _about_lone_points(view) if len(view.lone) else str(view.obstacle)
 
 
 def _tested_view(
-    X: np.ndarray,
+    cloud: Cloud,
     spread: _Spread,
     decisions: Decisions,
     last: int | None,
@@ -161,17 +185,18 @@ def _tested_view(
     doubt: _Doubt,
 ) -> View:
     """The view from enough of the points, once all the others satisfy its equations."""
+    X = cloud.stack
     while True:
         chosen = np.array(spread.chosen)
-        view = _look(X[:, chosen], decisions.trial(), last, settle, doubt)
+        view = _look(replace(cloud, stack=X[:, chosen]), decisions.trial(), last, settle, doubt)
         view.lone = chosen[view.lone]
         is_crowded = len(view.lone) or 4 * view.pieces.sizes[-1] > len(chosen)
         is_large = isinstance(view.obstacle, TooLargeError)
         if view.obstacle and is_crowded and not is_large and spread.extend(len(chosen)):
             continue
         # Too large a matrix for high precision may be small enough for doubles.
-        is_costly = is_large and not isinstance(view.obstacle, digits.PrecisionLimitError)
-        will_do = view.regular or (settle and is_costly and _has_equations(view.pieces))
+        is_final = not (len(view.lone) or isinstance(view.obstacle, digits.PrecisionLimitError))
+        will_do = view.regular or (settle and is_final and _has_equations(view.pieces))
         if view.obstacle and not will_do:
             raise _too_few(view, len(X[0]), len(chosen), last) if len(view.lone) else view.obstacle
         strays = _strays(X, chosen, view)
@@ -220,10 +245,11 @@ class _Spread:
 
 
 def _look(
-    X: np.ndarray, decisions: Decisions, last: int | None, settle: bool, doubt: _Doubt
+    cloud: Cloud, decisions: Decisions, last: int | None, settle: bool, doubt: _Doubt
 ) -> View:
     latest = decisions.trial()
-    view, growing = View(Pieces(X.shape[2], []), decisions), pieces_of_points(X, latest)
+    view = View(Pieces(cloud.stack.shape[2], []), decisions)
+    growing = pieces_of_points(cloud.stack, latest, cloud.span)
     while (q := view.pieces.degree) != last:
         if (
             last is None

@@ -39,7 +39,6 @@ def test_affine_points_in_any_units(seed):
         assert betti_table(points(X * 1e-30, affine=True), rtol=1e-12).entries == expected
 
 
-@pytest.mark.filterwarnings("ignore:coordinate")
 @pytest.mark.parametrize("seed", range(10))
 def test_neither_reading_of_rtol_gives_a_wrong_table(seed):
     random = np.random.default_rng(seed)
@@ -53,7 +52,7 @@ def test_neither_reading_of_rtol_gives_a_wrong_table(seed):
 def test_points_far_from_the_origin_and_on_a_short_arc():
     far = np.random.default_rng(0).uniform(-1, 1, (10, 2)) + 1000
     assert betti_table(points(far, affine=True), rtol=1e-10).totals == [1, 5, 4]
-    exact = [[Fraction(t, 20) ** k for k in (4, 3, 1, 0)] for t in range(20)]
+    exact = [[Fraction(t, 21) ** k for k in (4, 3, 1, 0)] for t in range(20)]
     assert betti_table(points(np.array(exact, dtype=float))) == betti_table(points(exact))
 
 
@@ -61,11 +60,13 @@ def test_a_coordinate_that_is_only_noise():
     noise = np.random.default_rng(0).standard_normal((6, 1))
     in_a_plane = betti_table(points(np.hstack([CIRCLE, 0 * noise]), affine=True))
     assert in_a_plane[1, 1] == 1
-    with pytest.warns(UserWarning, match="coordinate 2 .* taken as zero"):
-        noisy = points(np.hstack([CIRCLE, 1e-11 * noise]), affine=True)
-        assert betti_table(noisy, rtol=1e-10) == in_a_plane
-    with pytest.raises(UndecidedRankError, match=r"coordinate 2 .* write 0"):
-        betti_table(points(np.hstack([CIRCLE, 1e-17 * noise]), affine=True))
+    for size, rtol in (1e-11, 1e-10), (1e-11, None), (1e-17, None):
+        noisy = points(np.hstack([CIRCLE, size * noise]), affine=True)
+        with pytest.raises(UndecidedRankError, match="coordinate 2") as caught:
+            betti_table(noisy, rtol=rtol)
+        assert "write 0" in str(caught.value)
+        assert str(in_a_plane.totals) in str(caught.value)
+        assert betti_table(noisy, rtol=0).totals == [1, 4, 5, 2]
 
 
 def test_what_rounding_left_of_zeros_is_not_scaled_up():
@@ -133,11 +134,16 @@ def test_digits_that_the_data_do_not_have():
 
 
 def test_the_size_limit_of_high_precision(monkeypatch):
-    monkeypatch.setattr("sage_svdcomplex.syzygies.inexact.digits.SIDE_LIMIT", 5)
+    monkeypatch.setattr("sage_svdcomplex.syzygies.routes.inexact.digits.SIDE_LIMIT", 5)
     with mpmath.workdps(40):
         data = points([[mpmath.cos(t), mpmath.sin(t)] for t in range(6)], affine=True)
     with pytest.raises(TooLargeError, match="rtol of 1e-15"):
         betti_table(data, rtol=1e-30)
     assert betti_table(data, rtol=1e-15).entries == ON_CONIC
+    with pytest.raises(TooLargeError, match=r"could raise the rank.*rtol=1e-15 gives.*\[1, 2, 1\]"):
+        betti_table(data)
+    with mpmath.workdps(40):
+        general = points([[mpmath.cos(t), mpmath.sqrt(t)] for t in range(6)], affine=True)
     with pytest.warns(UserWarning, match="rounded to doubles"):
-        assert betti_table(data).assumed_error == "rounding to 53 bits"
+        table = betti_table(general)
+    assert (table.entries, table.assumed_error) == (GENERAL, "rounding to 53 bits")

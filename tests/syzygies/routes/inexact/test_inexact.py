@@ -166,3 +166,6 @@ def test_the_names_of_coordinates_are_kept():
     named = replace(points([[1.5, 2.5], [0.5, 3.5]], affine=True), names=("s", "t"))
     assert points(named).names == samples(named).points.names == ("s", "t")
     assert points([[1.5, 2.5]]).names is None
+    assert samples(named).variable_names() == ("s", "t", "h")
+    assert replace(named, names=("h", "h0")).variable_names() == ("h", "h0", "h1")
+    assert replace(named, names=("a", "b", "c"), affine=False).variable_names() == ("a", "b", "c")

@@ -35,19 +35,23 @@ def values(form, X):
     return sum(c * (X ** np.array(e)).prod(axis=1) for e, c in form.items())
 
 
+@pytest.mark.filterwarnings("ignore:the table is partial")
 @pytest.mark.parametrize("name", ["elliptic quintic", "scroll S(2, 3)", "P1 x P2"])
 def test_varieties(oracle, name):
-    table = betti_table(samples(VARIETIES[name].noisy(120, 77)), rtol=1e-10)
-    assert (table.entries, table.is_partial) == (exact_table(oracle, VARIETIES[name].code), False)
+    table = betti_table(samples(VARIETIES[name].noisy(600, 77)), rtol=1e-10)
+    assert table.entries == exact_table(oracle, VARIETIES[name].code)
+    # Degree 12 of P1 x P2 has dimension 13 * 91, which so few points cannot fill.
+    assert table.is_partial == (name == "P1 x P2")
 
 
+@pytest.mark.filterwarnings("ignore:the table is partial")
 def test_the_table_says_how_far_it_looked(tmp_path):
     table = betti_table(samples(QUARTIC.noisy(30, 0)), rtol=1e-10)
     assert (table.entries, table.hilbert_function) == (
         QUARTIC_TABLE,
         [1, 4, 9, 13, 17, 21, 25, 29][: table.through_degree + 1],
     )
-    assert repr(table).endswith(f"(equations sought through degree {table.through_degree})")
+    assert f"(equations sought through degree {table.through_degree})" in repr(table)
     save(table, tmp_path / "t.json")
     assert vars(load(tmp_path / "t.json")) == vars(table)
 
@@ -62,7 +66,10 @@ def test_following_the_advice_gives_the_table(count):
         except UndecidedRankError as error:
             count += int(re.search(r"too few samples.*add about (\d+) more", str(error))[1])
     assert table.entries == QUARTIC_TABLE
-    assert table.is_partial == (table.through_degree == 4)
+    with pytest.warns(UserWarning, match="partial") as caught:
+        assert betti_table(samples(QUARTIC.noisy(count, 1)), rtol=1e-10).is_partial
+    count += int(re.search(r"add about (\d+) more", str(caught[0].message))[1])
+    assert not betti_table(samples(QUARTIC.noisy(count, 1)), rtol=1e-10).is_partial
 
 
 def test_a_curve_of_high_degree_is_not_taken_for_the_plane():

@@ -167,7 +167,8 @@ def test_a_quartic_in_a_hyperplane():
 
 
 def test_a_search_that_stops_for_its_cost_is_partial(monkeypatch):
-    data, whole = unit_trace_matrices(400, 3), {(0, 0): 1, (1, 1): 1, (1, 3): 1, (2, 4): 1}
+    monkeypatch.setattr("sage_svdcomplex.syzygies.routes.inexact.varieties.HORIZON", 6)
+    data, whole = unit_trace_matrices(500, 3), {(0, 0): 1, (1, 1): 1, (1, 3): 1, (2, 4): 1}
     table = betti_table(data, rtol=1e-13)
     assert (table.entries, table.is_partial) == (whole, False)
     for name, limit, entries in (
@@ -175,7 +176,7 @@ def test_a_search_that_stops_for_its_cost_is_partial(monkeypatch):
         ("COLUMN_LIMIT", 200, 4),
         ("COLUMN_LIMIT", 100, 2),
     ):
-        monkeypatch.setattr(f"sage_svdcomplex.syzygies.inexact.varieties.{name}", limit)
+        monkeypatch.setattr(f"sage_svdcomplex.syzygies.routes.inexact.varieties.{name}", limit)
         with pytest.warns(UserWarning, match="partial.*limit"):
             table = betti_table(data, rtol=1e-13)
         assert (table.entries, table.is_partial) == (dict(list(whole.items())[:entries]), True)

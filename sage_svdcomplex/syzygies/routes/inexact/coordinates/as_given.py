@@ -10,10 +10,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement
 
 import numpy as np
 
+from .....linalg.arithmetic.exact import ExactMatrix
+from .....linalg.arithmetic.fields import Field
 from .....linalg.arithmetic.precise import mpfr
+from .....linalg.arithmetic.primes import prime_avoiding
 from .....linalg.complexes.noise import SAFETY
 from .....linalg.ranks.rule import GAP
 from .....runtime.errors import UndecidedRankError
@@ -22,7 +26,7 @@ from ..accuracy import Accuracy
 from ..data import Apolar, Data, Equations, Points, Samples
 from ..decisions import Decisions
 from ..monomials import MONOMIAL_LIMIT, catalecticant, monomials
-from .forms import unit_vector
+from .forms import rounding_error, unit_vector
 from .points import reference_lengths
 from .units import log_lengths
 
@@ -31,6 +35,8 @@ _SIDE, _PRECISE_SIDE = 800, 80
 
 _MOST_ROWS, _LAST_DEGREE = 2_000, 40
 
+_PRIME_BITS = 30
+
 Claim = tuple[str, int, np.ndarray, float]
 """A place, the rank that was found, the matrix, and a bound on the norm of its error."""
 
@@ -38,9 +44,11 @@ Claim = tuple[str, int, np.ndarray, float]
 def check_ranks(data: Data, sizes: Sequence[int], accuracy: Accuracy) -> None:
     """Raise ``UndecidedRankError`` if no data within the error have pieces of these sizes."""
     data = data.points if isinstance(data, Samples) else data
-    if not accuracy.rtol and accuracy.bounds is None:
-        return
     sizes = sizes[: _LAST_DEGREE + 1]
+    if not accuracy.rtol and accuracy.bounds is None and accuracy.rounding is None:
+        if isinstance(data, Points) and data.bits is None:
+            _check_exact_points(data, sizes, accuracy)
+        return
     if isinstance(data, Points):
         claims = _of_points(data, sizes, accuracy)
     elif isinstance(data, Apolar):
@@ -57,6 +65,28 @@ def check_ranks(data: Data, sizes: Sequence[int], accuracy: Accuracy) -> None:
                 f"value that is {spectrum[rank] / error:.2g} times the error in the data as given; "
                 f"they must be about {GAP} times more accurate",
                 *(place, None, spectrum, (noise, GAP * noise)),
+            )
+
+
+def _check_exact_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) -> None:
+    """Exact samples were rounded to doubles. A rank modulo a prime shows what that has lost."""
+    some = data.coordinates[:: -(-len(data.coordinates) // _MOST_ROWS)].astype(object)
+    prime = prime_avoiding([x.denominator for x in some.flat], _PRIME_BITS)
+    field = Field(prime)
+    X = ExactMatrix.from_dense(some, field).toarray().astype(np.int64)
+    for q, rank in enumerate(sizes):
+        if not _is_worth_checking(rank, len(X), _count(X.shape[1], q), accuracy):
+            continue
+        values = np.ones((len(X), 1), dtype=np.int64)
+        for factors in np.array([*combinations_with_replacement(range(X.shape[1]), q)]).T:
+            values = values * X[:, factors] % prime
+        if ExactMatrix.from_dense(values, field).to_flint().rank() > rank:
+            place = f"the evaluation matrix of degree {q}"
+            raise UndecidedRankError(
+                f"cannot decide the rank of {place}: in doubles it is {rank}, but for the exact "
+                "samples it is higher; give their error as rtol, or for exact ones an rtol such as "
+                "1e-100, which computes with that many digits",
+                place,
             )
 
 
@@ -101,11 +131,12 @@ def _of_form(data: Apolar, sizes: Sequence[int], accuracy: Accuracy) -> Iterator
     if data.form.error:
         return
     form = _working(unit_vector(data.form), accuracy)
+    error = accuracy.rtol + rounding_error(data.form, accuracy)
     # The later catalecticants are the transposes of these.
     for q, rank in enumerate(sizes[: degree // 2 + 1]):
         if _is_worth_checking(rank, _count(n, q), _count(n, degree - q), accuracy):
             A = catalecticant(form, n, degree, q)
-            yield f"the catalecticant of degree {q}", rank, A, accuracy.rtol
+            yield f"the catalecticant of degree {q}", rank, A, error
 
 
 def _of_equations(data: Equations, sizes: Sequence[int], accuracy: Accuracy) -> Iterator[Claim]:
@@ -118,7 +149,7 @@ def _of_equations(data: Equations, sizes: Sequence[int], accuracy: Accuracy) -> 
         if _is_worth_checking(rank := _count(n, q) - size, _count(n, q), columns, accuracy):
             blocks = [_multiples(_working(unit_vector(f), accuracy), n, f.degree, q) for f in forms]
             # In Bombieri's norm, a product is no longer than its factors' lengths multiplied.
-            error = accuracy.rtol * len(forms) ** 0.5
+            error = math.hypot(*(accuracy.rtol + rounding_error(f, accuracy) for f in forms))
             yield f"the Macaulay matrix of degree {q}", rank, np.hstack(blocks), error
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .....linalg.arithmetic.precise import mpfr
-from .....linalg.ranks.rule import GAP
+from .....linalg.ranks.rule import GAP, WIDE
 from .. import digits
+from ..accuracy import Accuracy
 from ..data import Form
 from ..decisions import WORST_ERROR, Decisions, vector_errors
-from ..monomials import monomials, substituted
-from .units import UNEVEN, Units, Variables, even_scales, log_lengths
+from ..monomials import DEGREE_LIMIT, MONOMIAL_LIMIT, monomials, substituted
+from .units import UNEVEN, Units, Variables, barely_above_rounding, faint_variables, log_lengths
 
 _CANCELLATION = 2
 _WHITENINGS = 60
@@ -68,19 +70,57 @@ def scaled_forms(
 ) -> tuple[Forms, np.ndarray]:
     """The forms f(2^scales y), and the scales; from one or more forms of positive degree."""
     n = given[0].exponents.shape[1]
+    accuracy = units.accuracy
     # Whatever the precision of the rest, scaling needs the range of gmpy2's numbers.
     with mpfr.working(decisions.bits + 20):
         terms = [_coordinates(form) for form in given]
         scales = _scales(given, terms, units) if units.change else np.zeros(n)
         scaled = [_scaled(form, t, scales) for form, t in zip(given, terms, strict=True)]
-    vectors = [v if units.accuracy.is_high else digits.doubles(v) for v, _ in scaled]
-    stacks = [
-        decisions.with_twins(
-            vector, units.errors(gains, _CANCELLATION) + form.error / len(gains) ** 0.5
-        )
-        for form, vector, (_, gains) in zip(given, vectors, scaled, strict=True)
+    sizes = _relative_sizes(terms)
+    gained = [
+        gains[monomials(n, form.degree).index(form.exponents)]
+        for form, (_, gains) in zip(given, scaled, strict=True)
     ]
+    decisions.doubts.look_for_dust("the coefficients", sizes, accuracy)
+    decisions.doubts.look_for_dust(
+        "the coefficients", sizes, accuracy, sizes + np.concatenate(gained)
+    )
+    stacks = []
+    for form, (vector, gains) in zip(given, scaled, strict=True):
+        errors = units.errors(gains, _CANCELLATION) + form.error / len(gains) ** 0.5
+        errors += 2.0 ** np.minimum(_rounding_errors(form, accuracy) + gains, 0)
+        vector = vector if accuracy.is_high else digits.doubles(vector)
+        stacks.append(decisions.with_twins(vector, errors))
     return Forms(n, [form.degree for form in given], stacks), scales
+
+
+def _rounding_errors(form: Form, accuracy: Accuracy) -> np.ndarray:
+    """The logarithm of what rounding may have done to each entry of the form's unit vector."""
+    basis = monomials(form.exponents.shape[1], form.degree)
+    if accuracy.rounding is None or form.error:
+        return np.full(len(basis), -np.inf)
+    # A term that is absent may have been rounded away.
+    bounds = accuracy.rounding.bounds(np.zeros(len(basis)))
+    bounds[basis.index(form.exponents)] = accuracy.rounding.bounds(form.as_given)
+    roots = np.log2(basis.roots(bounds))
+    length = log_lengths(digits.log_sizes(_coordinates(form)))
+    return digits.log_sizes(bounds) + (-roots if form.entries is None else roots) - length
+
+
+def _is_too_long(form: Form) -> bool:
+    """Whether the monomials of its degree are too many to list. A lone equation may be so long."""
+    count = math.comb(form.exponents.shape[1] + form.degree - 1, form.degree)
+    return count > MONOMIAL_LIMIT or form.degree > DEGREE_LIMIT
+
+
+def rounding_error(form: Form, accuracy: Accuracy) -> float:
+    """The relative error that the rounding of its coefficients leaves in a form."""
+    if accuracy.rounding is None:
+        return 0.0
+    if _is_too_long(form):
+        bounds = accuracy.rounding.bounds(form.as_given)
+        return float(digits.lengths(bounds) / digits.lengths(form.as_given))
+    return float(2.0 ** log_lengths(_rounding_errors(form, accuracy))[0])
 
 
 def unit_vector(form: Form) -> np.ndarray:
@@ -89,16 +129,19 @@ def unit_vector(form: Form) -> np.ndarray:
 
 
 def computed_error(given: Sequence[Form], units: Units) -> float:
-    """The largest relative ``error`` of a form that we computed, in the user's own variables."""
-    computed = [form for form in given if form.error]
-    if not computed:
-        return 0.0
-    terms = [_coordinates(form) for form in computed]
-    scales = _scales(computed, terms, units)
-    return max(
-        form.error * 2 ** min(-_scaled(form, t, scales)[1].min(), 300)
-        for form, t in zip(computed, terms, strict=True)
-    )
+    """The largest relative error that we found in a form, in the user's own variables.
+
+    That is the ``error`` of a form that we computed, or the rounding that the coefficients show.
+    """
+    errors = [rounding_error(form, units.accuracy) for form in given]
+    if computed := [form for form in given if form.error]:
+        terms = [_coordinates(form) for form in computed]
+        scales = _scales(computed, terms, units)
+        errors += [
+            form.error * 2 ** min(-_scaled(form, t, scales)[1].min(), 300)
+            for form, t in zip(computed, terms, strict=True)
+        ]
+    return max(errors, default=0.0)
 
 
 def _coordinates(form: Form) -> np.ndarray:
@@ -108,18 +151,27 @@ def _coordinates(form: Form) -> np.ndarray:
     return coefficients / basis.roots(coefficients)[basis.index(form.exponents)]
 
 
+def _relative_sizes(terms: list[np.ndarray]) -> np.ndarray:
+    """The logarithm of each term of each form, relative to the length of its form."""
+    return np.concatenate([s - log_lengths(s) for s in map(digits.log_sizes, terms)])
+
+
 def _scales(given: Sequence[Form], terms: list[np.ndarray], units: Units) -> np.ndarray:
-    """The logarithm of the factor for each variable, from the terms that stand above the error."""
-    sizes = np.concatenate([s - log_lengths(s) for s in map(digits.log_sizes, terms)])
+    """The logarithm of the factor for each variable."""
+    accuracy = units.accuracy
+    sizes = _relative_sizes(terms)
     exponents = np.concatenate([form.exponents for form in given])
     owners = np.repeat(np.arange(len(given)), list(map(len, terms)))
-    clear = sizes > (np.log2(GAP * units.accuracy.rtol) if units.accuracy.rtol else -np.inf)
-    if (exponents.any(axis=0) & ~exponents[clear].any(axis=0)).any():
-        units.warnings.append(
-            "a variable occurs only in terms as small as the error, and may be taken as absent; "
-            "if it is only in small units, scale it"
+    is_clear = sizes > (np.log2(GAP * accuracy.rtol) if accuracy.rtol else -np.inf)
+    if rounding := accuracy.rounding:
+        is_clear = np.concatenate(
+            [(abs(f.as_given) > GAP * rounding.bounds(f.as_given)) | (f.error > 0) for f in given]
         )
-    scales = even_scales(sizes[clear], exponents[clear], owners[clear])
+    if faint_variables(exponents, is_clear).any():
+        units.faint = "each term in one of the variables"
+        if rounding:
+            raise barely_above_rounding(units.faint)
+    scales = units.scales(sizes, exponents, owners, is_clear)
     is_worthwhile = np.ptp(scales) * max(form.degree for form in given) > UNEVEN
     return scales * is_worthwhile
 
@@ -147,6 +199,10 @@ def whitened(forms: Forms, decisions: Decisions) -> tuple[Forms, Change | None]:
     # A variable that occurs once, in one of the forms, is this much thinner with no fault of ours.
     natural = (degree * len(forms.degrees)) ** 0.5
     U, thinness = directions(forms, decisions)
+    if thinness.max() >= WIDE:
+        # Whitening would blow noise up to the size of the rest, and so close the gap.
+        widths = -np.sort(-1 / thinness)
+        decisions.doubts.look_for_gap("the derivatives of the forms", widths, forms.error)
     if thinness.max() < 4 * natural:
         return forms, None
     for _ in range(_WHITENINGS):
