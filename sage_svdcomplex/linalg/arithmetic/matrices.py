@@ -16,7 +16,7 @@ from scipy import sparse
 from ...runtime import memory
 from ...runtime.errors import InputError
 from .exact import ExactMatrix, whole
-from .precise import multiprecision
+from .precise import mpfr, multiprecision
 
 Matrix = Any
 
@@ -97,6 +97,7 @@ def as_numbers(array: np.ndarray, name: str) -> tuple[np.ndarray, int | None]:
     kinds = set(map(type, items))
     # Inside some versions of Sage, mpmath's numbers do not register with ``numbers``.
     precise = {kind for kind in kinds if hasattr(kind, "_mpf_") or hasattr(kind, "_mpc_")}
+    precise |= kinds.intersection(mpfr.NUMBERS)
     for kind in kinds - precise:
         if not issubclass(kind, numbers.Complex):
             example = next(x for x in items if type(x) is kind)
@@ -174,6 +175,11 @@ def compressed(matrix: Matrix) -> Matrix:
 
 def count_nonzero(matrix: Matrix) -> int:
     return int(np.count_nonzero(matrix != 0) if isinstance(matrix, np.ndarray) else matrix.nnz)
+
+
+def entries_of(matrix: Matrix) -> np.ndarray:
+    """An array that holds every nonzero entry of a floating-point matrix."""
+    return matrix if isinstance(matrix, np.ndarray) else np.asarray(matrix.data)
 
 
 def dense(matrix: Matrix) -> np.ndarray:

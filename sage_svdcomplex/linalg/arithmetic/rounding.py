@@ -125,23 +125,35 @@ def _sizes(values: np.ndarray) -> np.ndarray:
 
 
 def _rounding_of_doubles(values: np.ndarray) -> Rounding | None:
+    if _is_evidently_full(values):
+        return None
     if values.size > 4 * _SAMPLE:
         # Most large arrays are of full length, and a sample says so.
         sample = np.unique(_sizes(values.flat[:: values.size // _SAMPLE]))
         digits, places = _decimal_shapes(sample)
         is_full = np.count_nonzero(digits > _HELD_DIGITS) > max(len(sample) / 2, 100)
-        if is_full and _single_precision(sample, places) is None:
+        if is_full and _single_precision(sample, places, 0.1) is None:
             return None
     sizes = np.unique(_sizes(values))
     digits, places = _decimal_shapes(sizes)
-    single = _single_precision(sizes, places)
     decimal = _decimal_cut(sizes, digits, places)
+    # Against a sure decimal cut, singles need stronger evidence.
+    single = _single_precision(sizes, places, 1e-3 if decimal and decimal.is_sure else 0.1)
     if decimal and decimal.is_sure:
         if not (single and single.is_sure):
             return decimal
         # Singles that were printed to fixed places have lost more, where they are small.
         return replace(single, places=decimal.places)
     return single or decimal
+
+
+def _is_evidently_full(values: np.ndarray) -> bool:
+    """Whether a glance at a dozen numbers finds doubles of full length, and little else."""
+    some = [float(x) for x in values.real.flat[:: values.size // 12 + 1] if x]
+    full = [x for x in some if float(f"{x:.15g}") != x]
+    full = [x for x in full if not math.isclose(x, float(f"{x:.12g}"), rel_tol=1e-15)]
+    has_no_single = any(abs(math.remainder(math.frexp(x)[0] * 2**SINGLE, 1)) > 1e-6 for x in full)
+    return has_no_single and len(full) >= max(4, 0.7 * len(some))
 
 
 def _decimal_shapes(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -165,8 +177,11 @@ def _decimal_shapes(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.maximum(_HELD_DIGITS - zeros, 1), places - zeros
 
 
-def _single_precision(sizes: np.ndarray, places: np.ndarray) -> Rounding | None:
-    """Rounding to 24 bits, if each number is a ``float32`` as far as its own digits go."""
+def _single_precision(sizes: np.ndarray, places: np.ndarray, luck: float) -> Rounding | None:
+    """Rounding to 24 bits, if each number is a ``float32`` as far as its own digits go.
+
+    Other numbers of these lengths must have less than the chance ``luck`` of that.
+    """
     if len(sizes) == 0 or sizes.max() > 3e38 or sizes.min() < 1e-45:
         return None
     singles = sizes.astype(np.float32)
@@ -176,11 +191,9 @@ def _single_precision(sizes: np.ndarray, places: np.ndarray) -> Rounding | None:
     # Numbers of few bits, such as 3/1024, are singles without having been rounded.
     uses_last_bits = (singles.view(np.uint32) & 0x3F) != 0
     chances = np.minimum(units / np.spacing(singles), 1)[uses_last_bits]
-    log_chance = np.log(chances).sum()
-    if log_chance > math.log(0.1):
+    if np.log(chances).sum() > math.log(luck):
         return None
-    is_sure = len(chances) >= MANY and log_chance < math.log(1e-3)
-    return Rounding(bits=SINGLE, is_sure=bool(is_sure))
+    return Rounding(bits=SINGLE, is_sure=len(chances) >= MANY)
 
 
 def _decimal_cut(sizes: np.ndarray, digits: np.ndarray, places: np.ndarray) -> Rounding | None:

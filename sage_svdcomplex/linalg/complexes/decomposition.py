@@ -14,19 +14,25 @@ from ...runtime.errors import InputError, UndecidedRankError
 from ...runtime.options import choice, integer, nonnegative
 from ...runtime.progress import Progress
 from ..arithmetic.factorizations import frobenius_norm, singular_values
-from ..arithmetic.matrices import DOUBLE, compressed, dense, is_sparse, of_one_type, rounded
+from ..arithmetic.matrices import DOUBLE, Matrix, compressed, dense, is_sparse, of_one_type, rounded
 from ..arithmetic.precise import multiprecision
-from ..arithmetic.precise.mantissas import evident_bits
-from ..ranks.rule import GAP, Margin, Tolerance, gap_rank, rounding_level, stored_error, undecided
+from ..ranks.rule import Margin, Tolerance, gap_rank, rounding_level, undecided
 from .by_blocks import ranks_by_blocks
+from .doubts import Bound
+from .estimate import FAR, estimated_errors
 from .hodge.inner_products import checked_products, with_inner_products
 from .laplacian import laplacian_method
 from .matrix_complex import MatrixComplex, as_complex, map_name
-from .noise import FAR, check_exact, given_bounds, tolerances
+from .noise import check_exact, given_bounds, not_a_complex, tolerances
 from .orientation import orient
 from .projection import Factors, largest_leak, separately, successive_projection
 from .results import Decomposition, Homology
 from .summands import by_summands, summands_of
+from .thin import LEAST_THINNED, Bases, extended, restricted, subspaces, thinned_sizes
+from .unbounded import Found, in_long_doubles, without_bound
+
+_THIN_FOR_BASES = 1000
+"""Up to this dimension, the whole basis of a term is formed at once."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,10 @@ class _Options:
     precision: Any
     ranks: str
     progress: Progress
-    assumed_error: str | None = None
-    """In words, what ``tolerances`` allowed for."""
+    gives_bases: bool = False
 
     def __post_init__(self) -> None:
+        self.atol = None if isinstance(self.atol, PrintedError) else self.atol
         choice(self.method, "method", ["projection", "laplacian"])
         choice(self.ranks, "ranks", ["auto", "svd", "exact"])
         self.precision = (
@@ -101,45 +107,63 @@ class _Options:
                 f"rtol is below the rounding error of {bits} bits; expected a larger rtol, or a "
                 f"precision of {needed + 20} bits"
             )
+        if bits > DOUBLE and (whole := in_long_doubles(C)):
+            return whole.rounded(bits)
         if self.precision and C.precision and needed > C.precision:
             # The user vouches for more digits than the type of the entries suggests.
             return C.with_maps(C.maps, bits)
         return C.rounded(bits)
 
-    def tolerances(self, C: MatrixComplex, given: MatrixComplex) -> list[Tolerance]:
-        """For C, which is the ``given`` complex in the working precision."""
+    def numerical(self, given: MatrixComplex) -> Found:
+        """The result of floating point alone."""
+        bits = self.bits(given)
+        has_no_rule = not self.has_bound and self.threshold is None
+        with multiprecision.working(bits):
+            if has_no_rule and given.field is None:
+                if bits > DOUBLE:
+                    given = in_long_doubles(given) or given
+                return without_bound(self.rounded(given), given, self)
+            is_free_to_scale = has_no_rule and bits == DOUBLE and not self.gives_bases
+            C = given.equilibrated() if is_free_to_scale else self.rounded(given)
+            zones, words = self._zones(C, given)
+            return replace(self.within(C, zones, self.gives_bases), assumed_error=words)
+
+    def within(self, C: MatrixComplex, zones: Sequence[Tolerance], bases: bool) -> Found:
+        """The result for a complex in the working precision, with these grey zones."""
+        bits = self.bits(C)
+        is_plain = (self.method, self.threshold, bits) == ("projection", None, DOUBLE)
+        if is_plain and not bases and is_mostly_sparse(C):
+            C = C.with_maps(map(compressed, C.maps), C.precision)
+            ranks, sparse_margins, _ = ranks_by_blocks(C, "svd", zones, self.progress)
+            return Found(ranks, sparse_margins)
+        factors, margins = _decompose(C, self, zones, bits, None, bases)
+        return Found(factors.ranks, margins, factors)
+
+    def ranks_with(self, C: MatrixComplex, bound: Bound) -> list[int]:
+        """The ranks that the user would get by adding these options."""
+        options = replace(self, atol=bound.get("atol"), rtol=bound.get("rtol"), gives_bases=False)
+        return options.numerical(C).ranks
+
+    def _zones(self, C: MatrixComplex, given: MatrixComplex) -> tuple[list[Tolerance], str | None]:
+        """The grey zones of C, the ``given`` complex in the working precision, and their words."""
         if isinstance(self.atol, Cutoffs):
-            return [Tolerance(self.atol.values[i], self.atol.values[i]) for i in C.degrees[1:]]
-        if isinstance(self.atol, PrintedError) or not self.has_bound:
-            bits = C.precision or DOUBLE
-            if bits > DOUBLE and given.field is None:
-                bits = evident_bits(C.maps, bits, normwise=True)
-            return self._estimated_tolerances(C, bits)
+            cutoffs = [self.atol.values[i] for i in C.degrees[1:]]
+            return [Tolerance(cutoff, cutoff) for cutoff in cutoffs], None
+        if not self.has_bound:
+            estimate = estimated_errors(C, given, max(FAR, self.threshold or 0))
+            for k, defect in estimate.conflicts.items():
+                raise not_a_complex(
+                    C, k, defect, "noise explains; if a map is all noise, give atol"
+                )
+            if self.threshold is None:
+                return estimate.zones, estimate.words
+            return estimate.zones, f"whatever follows a drop by {self.threshold:g} in a spectrum"
         second = None if self.second is None else as_complex(self.second).rounded(self.bits(C))
         bounds = given_bounds(C, self.atol, self.rtol, second)
         named = [("atol", self.atol), ("rtol", self.rtol)]
         words = [f"{name} {_shown(bound)}" for name, bound in named if bound is not None]
         words += ["twice the distance to the second approximation"] * (second is not None)
-        self.assumed_error = " and ".join(words)
-        return tolerances(C, bounds)
-
-    def _estimated_tolerances(self, C: MatrixComplex, bits: int) -> list[Tolerance]:
-        zones = tolerances(C, None, max(FAR, self.threshold or 0))
-        least = [stored_error(B, frobenius_norm(B), bits) for B in C.maps]
-        self.assumed_error = f"rounding to {bits} bits"
-        if isinstance(self.atol, PrintedError):
-            printed = [self.atol.bounds.get(i, 0) for i in C.degrees[1:]]
-            least = [a + b for a, b in zip(least, printed, strict=True)]
-            self.assumed_error = self.atol.description
-        if any(zone.noise > 2 * bound for zone, bound in zip(zones, least, strict=True)):
-            largest = max(float(zone.noise) for zone in zones)
-            self.assumed_error = f"up to {largest:.1g} in norm, from the products of the maps"
-        if self.threshold is not None:
-            self.assumed_error = f"whatever follows a drop by {self.threshold:g} in a spectrum"
-        return [
-            Tolerance(max(zone.noise, bound), max(zone.clear, GAP * bound))
-            for zone, bound in zip(zones, least, strict=True)
-        ]
+        return tolerances(C, bounds), " and ".join(words)
 
 
 def _shown(bound: Any) -> str:
@@ -170,13 +194,15 @@ def svd_homology(
 
     The spectral norm of the error in a map is at most ``atol + rtol * norm``; each may be a dict
     by degree. ``second`` is another approximation, of different precision, whose distance serves
-    as the bound. With none of these the error is estimated from the products of the maps.
+    as the bound. With none of these the error is read from the digits of the entries and from the
+    products of the maps; ``rtol=0`` says that the entries are meant as they stand.
     ``threshold`` selects the paper's rule instead. ``precision`` is the number of working bits.
 
     Exact input with no error bound gets exact answers, "proved" or "checked". ``ranks="exact"``
     insists on a proof, and ``ranks="svd"`` on floating point alone. ``progress`` shows the stages.
 
-    Raises ``UndecidedRankError`` if a singular value lies in the grey zone.
+    Raises ``UndecidedRankError`` if a singular value lies in the grey zone, or if with no bound
+    the data allow two answers. The error then gives each, with its option.
 
     In Sage::
 
@@ -186,24 +212,12 @@ def svd_homology(
     """
     with contextlib.closing(Progress(progress)) as shown:
         options = _Options(method, atol, rtol, threshold, second, precision, ranks, shown)
-        return replace(_svd_homology(as_complex(C), options), assumed_error=options.assumed_error)
-
-
-def _svd_homology(C: MatrixComplex, options: _Options) -> Homology:
-    method, threshold = options.method, options.threshold
-    if options.is_exact(C):
-        check_exact(C)
-        return _homology(C, *ranks_by_blocks(C, options.ranks, progress=options.progress))
-    bits = options.bits(C)
-    with multiprecision.working(bits):
-        free_to_scale = C.field and bits == DOUBLE and not options.has_bound and threshold is None
-        B = C.equilibrated() if free_to_scale else options.rounded(C)
-        if (method, threshold, bits) == ("projection", None, DOUBLE) and is_mostly_sparse(B):
-            B = B.with_maps(map(compressed, B.maps), B.precision)
-            zones = options.tolerances(B, C)
-            return _homology(C, *ranks_by_blocks(B, "svd", zones, options.progress))
-        factors, margins = _decompose(B, options, options.tolerances(B, C), bits, None, bases=False)
-    return _homology(C, factors.ranks, margins, "numerical")
+        C = as_complex(C)
+        if options.is_exact(C):
+            check_exact(C)
+            return _homology(C, *ranks_by_blocks(C, options.ranks, progress=options.progress))
+        found = options.numerical(C)
+    return _homology(C, found.ranks, found.margins, "numerical", found.assumed_error)
 
 
 def svd_complex(
@@ -246,7 +260,7 @@ def svd_complex(
     if special and inner_products:
         raise InputError("inner products fix the size of det U_i; expected no special=True")
     with contextlib.closing(Progress(progress)) as shown:
-        options = _Options(method, atol, rtol, threshold, second, precision, ranks, shown)
+        options = _Options(method, atol, rtol, threshold, second, precision, ranks, shown, True)
         products = checked_products(C, inner_products, options.bits(C))
         result = _svd_complex(C, options, special)
         return with_inner_products(result, products) if products else result
@@ -257,25 +271,36 @@ def _svd_complex(C: MatrixComplex, options: _Options, special: bool) -> Decompos
         raise InputError(
             f"a complex over {C.field} has no SVD; svd_homology and pseudoinverse take it"
         )
-    _check_memory(C)
+    _check_memory(C, _THIN_FOR_BASES)
     bits = options.bits(C)
     if options.is_exact(C):
         check_exact(C)
         known, _, status = ranks_by_blocks(C, options.ranks, progress=options.progress)
         factors, margins, bits = _until_visible(C, options, known)
+        found = Found(factors.ranks, margins, factors)
     else:
         status = "numerical"
-        with multiprecision.working(bits):
-            B = options.rounded(C)
-            factors, margins = _decompose(B, options, options.tolerances(B, C), bits, None)
+        found = options.numerical(C)
+    assert found.factors is not None
+    U: Mapping[int, np.ndarray] = dict(
+        list(zip(C.degrees, found.factors.U, strict=True))[:: -C.step]
+    )
+    if any(basis.shape[1] < len(basis) for basis in U.values()):
+        U = Bases(U)
     if special:
+        whole = [U[i] for i in C.degrees]
         with multiprecision.working(bits):
-            orient(factors.U, factors.ranks, C.degrees)
-    found = _homology(C, factors.ranks, margins, status)
-    U = dict(list(zip(C.degrees, factors.U, strict=True))[:: -C.step])
-    spectra, assumed = _by_map(C, factors.spectra), options.assumed_error
+            orient(whole, found.ranks, C.degrees)
+        U = {i: whole[C.degrees.index(i)] for i in U}
     return Decomposition(
-        C, found.ranks, status, found.margins, U, spectra, bits, assumed_error=assumed
+        C,
+        _by_map(C, found.ranks),
+        status,
+        _by_map(C, found.margins),
+        U,
+        _by_map(C, found.factors.spectra),
+        bits,
+        assumed_error=found.assumed_error,
     )
 
 
@@ -285,9 +310,13 @@ def _by_map(C: MatrixComplex, values: Sequence[Any]) -> dict[int, Any]:
 
 
 def _homology(
-    C: MatrixComplex, ranks: Sequence[int], margins: Sequence[Any], status: str
+    C: MatrixComplex,
+    ranks: Sequence[int],
+    margins: Sequence[Any],
+    status: str,
+    assumed: str | None = None,
 ) -> Homology:
-    return Homology(C, _by_map(C, ranks), status, _by_map(C, margins))
+    return Homology(C, _by_map(C, ranks), status, _by_map(C, margins), assumed_error=assumed)
 
 
 def is_mostly_sparse(C: MatrixComplex) -> bool:
@@ -295,8 +324,10 @@ def is_mostly_sparse(C: MatrixComplex) -> bool:
     return largest is not None and is_sparse(largest)
 
 
-def _check_memory(C: MatrixComplex) -> None:
-    squares = [size**2 for size in C.dimensions.values()]
+def _check_memory(C: MatrixComplex, least_thinned: int) -> None:
+    sizes = [C.dimension(i) for i in C.degrees]
+    widths = thinned_sizes(sizes, least_thinned)
+    squares = [size * width for size, width in zip(sizes, widths, strict=True)]
     memory.require(
         16 * sum(squares) + 48 * max(squares, default=0), "the dense SVD of this complex"
     )
@@ -342,11 +373,13 @@ def _decompose(
 ) -> tuple[Factors, list[Margin]]:
     if not C.maps:
         return Factors([], [], [np.eye(size) for size in C.dimensions.values()]), []
-    if not bases:
-        _check_memory(C)
+    least_thinned = _THIN_FOR_BASES if bases else LEAST_THINNED
+    _check_memory(C, least_thinned)
+    spaces = subspaces(C.maps, least_thinned) if bits == DOUBLE else {}
+    maps = restricted(C.maps, spaces)
     by_projection = (options.method, options.threshold, bits) == ("projection", None, DOUBLE)
-    summands = summands_of(C.maps) if bases and by_projection else []
-    maps = list(C.maps) if summands else _dense_maps(C, bits)
+    summands = summands_of(maps) if bases and by_projection else []
+    maps = maps if summands else _dense_maps(maps, bits)
     # The factorisations add rounding of their own.
     zones = [
         zone.widened(rounding_level(frobenius_norm(B), 4, bits))
@@ -383,11 +416,14 @@ def _decompose(
     else:
         factors = successive_projection(maps, decide, bases)
     margins = list(map(Margin.at, factors.spectra, factors.ranks, zones))
-    return factors if summands else repaired(maps, factors), margins
+    factors = factors if summands else repaired(maps, factors)
+    if bases:
+        factors.U = extended(factors.U, spaces)
+    return factors, margins
 
 
-def _dense_maps(C: MatrixComplex, bits: int) -> list[np.ndarray]:
-    maps = [dense(B) for B in C.maps]
+def _dense_maps(stored: Sequence[Matrix], bits: int) -> list[np.ndarray]:
+    maps = [dense(B) for B in stored]
     if bits <= DOUBLE:
         return of_one_type(maps)
     for B in maps:

@@ -23,6 +23,10 @@ from .matrix_complex import as_complex, map_name
 from .projection import Decide, Factors, reconciled
 
 
+class SquaredAwayError(UndecidedRankError):
+    """A singular value is clear in the data, but its square is lost in the Laplacians."""
+
+
 def laplacians(C: Any) -> dict[int, Matrix]:
     """A* A + B B* in each degree, where A leaves it and B arrives. Exact input gives exact output.
 
@@ -89,7 +93,7 @@ def laplacian_method(
         result.ranks.append(rank if decide is None else decide(k, spectrum))
         if result.ranks[k] > rank:
             place = map_name(degrees[k])
-            raise UndecidedRankError(
+            raise SquaredAwayError(
                 f"cannot decide the rank of {place} from the Laplacians, which square the "
                 'condition number; use method="projection"',
                 *(place, degrees[k], spectrum, (tolerances[k].noise, 2 * units[k])),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,6 +18,7 @@ from ..arithmetic.blocks import component_labels, members
 from ..arithmetic.equilibration import equilibrate_chain
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.fields import QQ, Field
+from ..arithmetic.longer import Longer, with_lost_digits
 from ..arithmetic.matrices import (
     DOUBLE,
     Matrix,
@@ -28,6 +30,7 @@ from ..arithmetic.matrices import (
     submatrix,
 )
 from ..arithmetic.precise import multiprecision
+from ..arithmetic.rounding import Rounding
 
 LENGTH_LIMIT = 10_000
 
@@ -70,6 +73,12 @@ class MatrixComplex:
     """
 
     _is_checked = False  # whether the exact maps have been seen to multiply to zero
+
+    _roundings: Mapping[int, Rounding] = {}
+    """By degree, the rounding that the text of a map showed."""
+
+    _longer: Mapping[int, Longer] = {}
+    """By degree, the maps that were given with more digits than the complex holds, as given."""
 
     def __init__(
         self,
@@ -120,6 +129,15 @@ class MatrixComplex:
         )
         """The differentials in the order of ``degrees``: each is applied after the next."""
         self._known_ranks: dict[int, int] | None = None
+        if self.precision and precision is None:
+            found = {i: with_lost_digits(given[i], *converted[i], self.precision) for i in shapes}
+            self._longer = {i: longer for i, longer in found.items() if longer}
+
+    def with_roundings(self, roundings: Mapping[int, Rounding | None]) -> MatrixComplex:
+        """The same complex, which knows by degree how the text of its maps was rounded."""
+        marked = copy.copy(self)
+        marked._roundings = {i: rounding for i, rounding in roundings.items() if rounding}
+        return marked
 
     def _having_ranks(self, ranks: Mapping[int, int]) -> MatrixComplex:
         """Record the ranks of a complex that was built to have them; rounding may hide them."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from .descent import Point, descend
 from .matrix_complex import MatrixComplex, as_complex
 from .noise import difference
 from .projection import separately, singular_vectors, successive_projection
+from .thin import extended, restricted, subspaces, thinned_sizes
 
 
 @dataclass(frozen=True)
@@ -84,13 +86,13 @@ def project_to_complex(B: Any, homology: Any = None, *, ranks: Any = None) -> Pr
     """
     B = as_complex(B)
     wanted, bits = _ranks(B, homology, ranks), max(B.precision or DOUBLE, DOUBLE)
-    maps = _dense_maps(B, bits)
+    maps, spaces = _dense_maps(B, bits)
     if not maps:
         return Projection(B.rounded(bits), 0.0)
     with multiprecision.working(bits):
         factors = successive_projection(maps, lambda k, _: wanted[k])
         values = [s[:r] for s, r in zip(factors.spectra, wanted, strict=True)]
-        result = _assemble(B, factors.U, values, bits)
+        result = _assemble(B, factors.U, spaces, values, bits)
     return Projection(result, distance(B, result))
 
 
@@ -120,7 +122,8 @@ def nearest_complex(
         {0: 0, 1: 0, 2: 0}
     """
     B = as_complex(B).rounded()
-    wanted, maps = _ranks(B, homology, ranks), _dense_maps(B, DOUBLE)
+    wanted = _ranks(B, homology, ranks)
+    maps, spaces = _dense_maps(B, DOUBLE)
     tolerance = nonnegative(tolerance, "tolerance")
     steps = integer(max_iterations, "max_iterations", 0)
     projection = project_to_complex(B, ranks=dict(zip(B.degrees[1:], wanted, strict=True)))
@@ -140,15 +143,20 @@ def nearest_complex(
     ]
     descents = [descend(Point(maps, wanted, U), tolerance, steps) for U in starts]
     point, iterations = min(descents, key=lambda descent: descent[0].distance)
-    found = _assemble(B, point.U, point.values, DOUBLE)
+    found = _assemble(B, point.U, spaces, point.values, DOUBLE)
     best = min(Projection(found, distance(B, found)), projection, key=lambda p: p.distance)
     converged = point.is_critical(tolerance)
     return NearestComplex(best.complex, best.distance, iterations, point.residual, converged)
 
 
 def _assemble(
-    B: MatrixComplex, U: Sequence[np.ndarray], values: Sequence[np.ndarray], bits: int
+    B: MatrixComplex,
+    U: Sequence[np.ndarray],
+    spaces: Mapping[int, np.ndarray],
+    values: Sequence[np.ndarray],
+    bits: int,
 ) -> MatrixComplex:
+    U = extended(U, spaces)
     ranks = [len(s) for s in values]
     vectors = [singular_vectors(U, ranks, k) for k in range(len(values))]
     maps = [left * s @ adjoint(right) for (left, right), s in zip(vectors, values, strict=True)]
@@ -158,9 +166,14 @@ def _assemble(
     return B.with_maps(maps, bits)._having_ranks(dict(zip(B.degrees[1:], found, strict=True)))
 
 
-def _dense_maps(B: MatrixComplex, bits: int) -> list[np.ndarray]:
-    memory.require(200 * sum(c**2 for c in B.dimensions.values()), "a dense projection")
-    return of_one_type([dense(A) for A in B.rounded(bits).maps])
+def _dense_maps(B: MatrixComplex, bits: int) -> tuple[list[np.ndarray], dict[int, np.ndarray]]:
+    """The maps, and for each term that was thinned the subspace in which they are written."""
+    sizes = [B.dimension(i) for i in B.degrees]
+    widths = thinned_sizes(sizes) if bits == DOUBLE else sizes
+    memory.require(200 * sum(map(operator.mul, sizes, widths)), "a dense projection")
+    maps = B.rounded(bits).maps
+    spaces = subspaces(maps) if maps and bits == DOUBLE else {}
+    return of_one_type([dense(A) for A in restricted(maps, spaces)]), spaces
 
 
 def _listed(numbers: Any, degrees: Sequence[int], name: str) -> list[int]:

@@ -1,4 +1,4 @@
-"""The error in each map of an inexact complex: given, or estimated from the products."""
+"""The error in each map of an inexact complex: the bound that was given, and its check."""
 
 from __future__ import annotations
 
@@ -13,14 +13,11 @@ from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import nonnegative
 from ..arithmetic.factorizations import frobenius_norm, spectral_norm
 from ..arithmetic.matrices import DOUBLE, Matrix, dense
-from ..ranks.rule import GAP, Tolerance, stored_error
+from ..ranks.rule import GAP, Size, Tolerance, stored_error
 from .matrix_complex import MatrixComplex
 
 SAFETY = 3
 """An estimate of the noise is multiplied by this before it serves as a bound."""
-
-FAR = 0.1
-"""Maps that need a relative change above this to become a complex are not taken for one."""
 
 
 def given_bounds(C: MatrixComplex, atol: Any, rtol: Any, second: MatrixComplex | None) -> list[Any]:
@@ -51,45 +48,42 @@ def _per_map(C: MatrixComplex, bound: Any, name: str, below: float) -> list[Any]
     return [nonnegative(bound.get(i, 0), name, below) for i in degrees]
 
 
-def tolerances(C: MatrixComplex, bounds: Sequence[Any] | None, far: float = FAR) -> list[Tolerance]:
-    """The grey zone of each map. Raises ``NotAComplexError`` if the products rule a complex out."""
+def tolerances(C: MatrixComplex, bounds: Sequence[Size]) -> list[Tolerance]:
+    """The grey zone of each map. Raises ``NotAComplexError`` if the products exceed the bounds."""
+    norms = finite_norms(C)
+    levels = [
+        stored_error(B, norm, C.precision or DOUBLE) + bound
+        for B, norm, bound in zip(C.maps, norms, bounds, strict=True)
+    ]
+    for k, (B, D) in enumerate(itertools.pairwise(C.maps)):
+        if norms[k] and norms[k + 1]:
+            defect = relative_product(B, norms[k], D, norms[k + 1])
+            if defect > GAP * (levels[k] / norms[k] + levels[k + 1] / norms[k + 1]):
+                raise not_a_complex(C, k, defect, "the error bound allows; it must be too small")
+    return [Tolerance.of(level) for level in levels]
+
+
+def finite_norms(C: MatrixComplex) -> list[Size]:
+    """The Frobenius norm of each map."""
     norms = [frobenius_norm(B) for B in C.maps]
     if math.inf in norms:
         raise InputError("the norm of a map overflows; scale the complex down")
-    floors = [stored_error(B, n, C.precision or DOUBLE) for B, n in zip(C.maps, norms, strict=True)]
-    levels = [
-        floor + bound for floor, bound in zip(floors, bounds or itertools.repeat(0), strict=False)
-    ]
-    # Estimates of the relative error of each map, one from each product that it takes part in.
-    estimates: list[list[Any]] = [[] for _ in norms]
-    for k, (B, D) in enumerate(itertools.pairwise(C.maps)):
-        if not norms[k] or not norms[k + 1]:
-            continue
-        defect = frobenius_norm((B / norms[k]) @ (D / norms[k + 1]))
-        allowed = levels[k] / norms[k] + levels[k + 1] / norms[k + 1]
-        if bounds is not None and defect > GAP * allowed:
-            raise _not_a_complex(C, k, defect, "the error bound allows; it must be too small")
-        # Independent errors of deviation s in an m x n matrix have spectral norm about
-        # s (sqrt(m) + sqrt(n)), and put s sqrt(m) |D| into the product's Frobenius norm.
-        excess = defect if bounds is None and defect > allowed else 0
-        estimates[k].append(excess * (1 + math.sqrt(B.shape[1] / B.shape[0])))
-        estimates[k + 1].append(excess * (1 + math.sqrt(D.shape[0] / D.shape[1])))
-        if excess and all(
-            estimates[j][-1] * norms[j] > far * spectral_norm(C.maps[j]) for j in (k, k + 1)
-        ):
-            raise _not_a_complex(C, k, defect, "noise explains; if a map is all noise, give atol")
-    # A map with no nonzero neighbour is taken to be as noisy as the others.
-    everywhere = [estimate for some in estimates for estimate in some] or [0]
-    return [
-        Tolerance(
-            level + SAFETY * min(own or everywhere) * norm,
-            GAP * (level + SAFETY * max(own or everywhere) * norm),
-        )
-        for level, own, norm in zip(levels, estimates, norms, strict=True)
-    ]
+    return norms
 
 
-def _not_a_complex(C: MatrixComplex, k: int, defect: Any, reason: str) -> NotAComplexError:
+def relative_product(B: Matrix, norm_of_B: Size, D: Matrix, norm_of_D: Size) -> Size:
+    """The Frobenius norm of B D, over those of its factors."""
+    B = B / norm_of_B
+    D = D / norm_of_D
+    rows, middle = B.shape
+    is_dense = isinstance(B, np.ndarray) or isinstance(D, np.ndarray)
+    if is_dense and min(rows, D.shape[1]) > max(4 * middle, 200) and B.dtype != object:
+        # The product would be far larger than its factors, and Q in B = Q R changes no norm.
+        B = np.linalg.qr(dense(B), mode="r")
+    return frobenius_norm(B @ D)
+
+
+def not_a_complex(C: MatrixComplex, k: int, defect: Any, reason: str) -> NotAComplexError:
     return NotAComplexError(
         f"not a complex at degree {C.degrees[k + 1]}: the product of the maps from and to it has "
         f"relative size {float(defect):.2g}, more than {reason}"

@@ -17,7 +17,10 @@ Decide = Callable[[int, np.ndarray], int]
 
 @dataclass
 class Factors:
-    """U[k]* B[k] U[k+1] is in normal form, with the first ``ranks[k]`` values of ``spectra[k]``."""
+    """U[k]* B[k] U[k+1] is in normal form, with the first ``ranks[k]`` values of ``spectra[k]``.
+
+    Of a term that is far larger than its neighbours, U[k] may have only the first columns.
+    """
 
     ranks: list[int]
     spectra: list[np.ndarray]

@@ -18,6 +18,7 @@ from .matrix_complex import MatrixComplex, as_complex, map_name
 from .noise import check_exact
 from .projection import singular_vectors
 from .results import Decomposition
+from .thin import first_columns, restricted, subspaces
 
 
 def pseudoinverse(
@@ -55,7 +56,7 @@ def pseudoinverse(
 def pseudoinverse_from(r: Decomposition) -> MatrixComplex:
     """The pseudoinverse of a complex whose SVD is at hand."""
     C = r.complex
-    U, ranks = [r.U[i] for i in C.degrees], [r.ranks[i] for i in C.degrees[1:]]
+    U, ranks = [first_columns(r.U, i) for i in C.degrees], [r.ranks[i] for i in C.degrees[1:]]
     maps = []
     with multiprecision.working(r.precision):
         for k, i in enumerate(C.degrees[1:]):
@@ -93,6 +94,16 @@ def _exact_pseudoinverse(A: ExactMatrix, degree: int, progress: Progress) -> Exa
     return ExactMatrix.from_flint(Rt * (core.inv() * Ct), A.field)
 
 
+def _thinned_pair(A: np.ndarray, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A and X in the subspace that they touch, where A X or X A would be far larger than they."""
+    if len(A) > len(X):
+        X, A = _thinned_pair(X, A)
+        return A, X
+    spaces = subspaces([A, X])
+    A, X = restricted([A, X], {k: columns for k, columns in spaces.items() if k == 1})
+    return A, X
+
+
 def penrose_residual(C: Any, P: MatrixComplex) -> float:
     """The largest relative error in the four Penrose relations between a complex and ``P``.
 
@@ -116,6 +127,8 @@ def penrose_residual(C: Any, P: MatrixComplex) -> float:
     with multiprecision.working(bits):
         for A, X in zip(C.maps, reversed(P.maps), strict=True):
             A, X = (A, X) if exact else (dense(A), dense(X))
+            if bits == DOUBLE and not exact:
+                A, X = _thinned_pair(A, X)
             AX, XA = A @ X, X @ A
             for left, right in (AX @ A, A), (XA @ X, X), (AX, adjoint(AX)), (XA, adjoint(XA)):
                 if exact:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from ..arithmetic.matrices import DOUBLE, Matrix, adjoint, dense, has_imaginary_
 from ..arithmetic.precise import multiprecision
 from ..ranks.rule import Margin, narrowest
 from .matrix_complex import MatrixComplex
+from .thin import first_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,13 +103,14 @@ class Decomposition(Homology):
 
     The columns of ``U[i]`` span, in this order, the complement of the kernel, the image, and the
     homology. ``spectra`` adds the dropped values to ``singular_values``. Above 53 bits of
-    ``precision`` the arrays hold mpmath numbers.
+    ``precision`` the arrays hold mpmath numbers. Beside a tall or a wide map, a large ``U[i]``
+    is formed only when it is read.
 
     If degree i has the matrix M among the ``inner_products``, read U[i]* M for U[i]*. The
     ``margins`` are then still those of the Euclidean decomposition, which gave the ranks.
     """
 
-    U: dict[int, np.ndarray]
+    U: Mapping[int, np.ndarray]
     spectra: dict[int, np.ndarray]
     precision: int = DOUBLE
     inner_products: dict[int, Matrix] | None = None
@@ -145,15 +148,18 @@ class Decomposition(Homology):
     def residuals(self) -> Residuals:
         """How well the decomposition holds, in Frobenius norms."""
         C = self.complex.rounded(self.precision)
+        columns = {i: first_columns(self.U, i) for i in self.U}
         errors = [0.0]
         with multiprecision.working(self.precision):
             for i, A, normal in zip(C.degrees[1:], C.maps, self.normal_form.maps, strict=True):
-                turned = self._adjoint(i + C.step, self.U[i + C.step]) @ dense(A) @ self.U[i]
-                error = frobenius_norm(turned - normal)
+                left = columns[i + C.step]
+                right = columns[i]
+                turned = self._adjoint(i + C.step, left) @ dense(A) @ right
+                error = frobenius_norm(turned - normal[: len(turned), : turned.shape[1]])
                 errors.append(float(error and error / frobenius_norm(turned)))
             defects = [
-                frobenius_norm(self._adjoint(i, U) @ U - identity(len(U), U))
-                for i, U in self.U.items()
+                frobenius_norm(self._adjoint(i, U) @ U - identity(U.shape[1], U))
+                for i, U in columns.items()
             ]
         return Residuals(max(errors), float(max(defects, default=0)))
 

@@ -14,6 +14,9 @@ from ..arithmetic.factorizations import finite
 from ..arithmetic.matrices import Matrix
 from ..arithmetic.precise.multiprecision import unit_roundoff
 
+Size = Any
+"""A norm or a singular value: a float, or above 53 bits a number of mpmath, which has no types."""
+
 GAP = 10
 """A singular value is kept if an error this many times the bound could not explain it."""
 
@@ -100,7 +103,7 @@ def below_stable_value(
     return tolerance
 
 
-def wide_gap(spectrum: np.ndarray, rank: int) -> int | None:
+def wide_gap(spectrum: np.ndarray, rank: int, factor: float = WIDE) -> int | None:
     """How many values stand before the widest drop among the first ``rank``, if it is wide.
 
     The values after it are above the assumed error, and yet look like noise. The caller who has
@@ -114,7 +117,7 @@ def wide_gap(spectrum: np.ndarray, rank: int) -> int | None:
         return None
     remaining = spectrum[1:rank] / spectrum[: rank - 1]
     widest = int(np.argmin(remaining))
-    return widest + 1 if WIDE * remaining[widest] <= 1 else None
+    return widest + 1 if factor * remaining[widest] <= 1 else None
 
 
 def gap_rank(spectrum: np.ndarray, threshold: float) -> int:
@@ -137,9 +140,9 @@ def undecided(
     if len(doubtful):
         factor = 2 * tolerance.clear / doubtful[-1]
         reason = (
-            f"the singular value {_short(doubtful[-1])} lies in the grey zone from "
-            f"{_short(tolerance.noise)} to {_short(tolerance.clear)}; to count it as nonzero, the "
-            f"data must be about {_short(factor, 2)} times more accurate"
+            f"the singular value {short(doubtful[-1])} lies in the grey zone from "
+            f"{short(tolerance.noise)} to {short(tolerance.clear)}; to count it as nonzero, the "
+            f"data must be about {short(factor, 2)} times more accurate"
         )
     else:
         reason = "the working precision is too low"
@@ -147,7 +150,8 @@ def undecided(
     return UndecidedRankError(message, place, degree, spectrum, (tolerance.noise, tolerance.clear))
 
 
-def _short(x: Any, digits: int = 3) -> str:
+def short(x: Size, digits: int = 3) -> str:
+    """A number with few digits, for a message."""
     if isinstance(x, (int, float)):
         return f"{x:.{digits}g}"
     import mpmath

@@ -78,7 +78,7 @@ def test_with_the_bound_given_the_laplacian_method_is_never_wrong():
 
 def test_the_residual_does_not_grow_with_the_condition_number():
     for case in map(plant, range(150)):
-        assert_decomposes(svd_complex(case.truth), 2e-13)
+        assert_decomposes(svd_complex(case.truth, rtol=0), 2e-13)
 
 
 def test_residuals_notice_a_wrong_basis():
@@ -115,7 +115,7 @@ def test_two_approximations():
     A = np.random.default_rng(0).standard_normal((6, 2)) @ np.random.default_rng(1).standard_normal(
         (2, 6)
     )
-    assert svd_homology([A.round(5)]).ranks == {1: 6}
+    assert svd_homology([A.round(5)], rtol=0).ranks == {1: 6}
     assert svd_homology([A.round(5)], second=[A.round(10)]).ranks == {1: 2}
     assert svd_homology([A.astype(np.float32)]).ranks == {1: 2}
 

@@ -119,10 +119,10 @@ def test_a_noisy_sparse_complex():
 def test_a_tiny_singular_value_is_not_taken_for_harmonic(monkeypatch):
     block = sparse.csr_matrix([[1, 1], [1, 1 + 1e-9]])
     C = MatrixComplex([sparse.block_diag([sparse.identity(200), block, np.zeros((1, 1))])])
-    assert abs(harmonic_basis(C, 1)[-1]) == pytest.approx([1])
+    assert abs(harmonic_basis(C, 1, rtol=0)[-1]) == pytest.approx([1])
     monkeypatch.setattr("sage_svdcomplex.linalg.complexes.hodge.harmonic._DENSE_LIMIT", 0)
     with pytest.raises(UndecidedRankError, match="cannot separate"):
-        hodge_decomposition(C, 1, np.arange(203))
+        hodge_decomposition(C, 1, np.arange(203), rtol=0)
 
 
 @pytest.mark.parametrize("C", [SMALL, TORUS], ids=repr)
@@ -165,9 +165,9 @@ def test_a_tiny_singular_value_among_many_cycles(size):
     v = np.eye(size + 32, 1)[:, 0]
     if size > 3000:
         with pytest.raises(UndecidedRankError, match="cannot separate"):
-            hodge_decomposition([A], 1, v)
+            hodge_decomposition([A], 1, v, rtol=0)
     else:
-        assert abs(hodge_decomposition([A], 1, v).harmonic).max() < 1e-12
+        assert abs(hodge_decomposition([A], 1, v, rtol=0).harmonic).max() < 1e-12
 
 
 def forbid(monkeypatch, name):

@@ -32,7 +32,7 @@ def test_the_check_notices_a_wrong_answer():
 
 def test_against_numpy():
     for case in map(plant, range(40)):
-        P = pseudoinverse(case.truth)
+        P = pseudoinverse(case.truth, rtol=0)
         for i, A in enumerate(case.truth):
             expected = np.linalg.pinv(A, 1e-13)
             assert abs(P.differential(i) - expected).max(initial=0) <= 1e-3 * abs(expected).max(

@@ -37,6 +37,10 @@ def convert(array: np.ndarray) -> np.ndarray:
     def one(x: Any) -> Any:
         if isinstance(x, numbers.Rational):
             return mpmath.fdiv(int(x.numerator), int(x.denominator))
+        if isinstance(x, np.clongdouble):
+            return mpmath.mpc(one(x.real), one(x.imag))
+        if isinstance(x, np.longdouble):
+            return mpmath.fdiv(*x.as_integer_ratio())
         return +(mpfr.as_mpmath(x) if isinstance(x, mpfr.NUMBERS) else mpmath.mpmathify(x))
 
     return np.array([one(x) for x in array.ravel().tolist()], dtype=object).reshape(array.shape)
@@ -53,10 +57,16 @@ def adopt(array: np.ndarray, name: str) -> tuple[np.ndarray, int]:
     parts = [part for x in array.flat for part in (x.real, x.imag)]
     if not all(abs(part) < math.inf for part in parts):
         raise InputError(f"{name} contains NaN or infinity")
-    lengths = [int(part._mpf_[3]) for part in parts if hasattr(part, "_mpf_")]
-    bits = max(*lengths, mpmath.mp.prec)
+    bits = max([mpmath.mp.prec, *map(_held_bits, parts)])
     with working(bits):
         return convert(array), min([bits, *filter(None, map(typed_bits, parts))])
+
+
+def _held_bits(x: Any) -> int:
+    """The precision of a real number of gmpy2, or the length of the mantissa of one of mpmath."""
+    if isinstance(x, mpfr.NUMBERS):
+        return int(x.precision)
+    return int(x._mpf_[3]) if hasattr(x, "_mpf_") else 0
 
 
 def check_size(shape: tuple[int, ...]) -> None:

@@ -39,6 +39,8 @@ class _StablePivots(Arithmetic):
         self.left, self.right = (generator.standard_normal((size, _PROBES)) for size in A.shape)
         self.inverse_norm = 0.0
         """An estimated bound on the norm of the inverse of the pivot block."""
+        self.strengths: list[np.ndarray] = []
+        """For each round, the singular value that each of its pivots stands for, roughly."""
         self._clear = tolerance.clear
         self._negligible = 4 * _EPSILON * abs(A.data).max(initial=0)
 
@@ -60,7 +62,8 @@ class _StablePivots(Arithmetic):
 
     def observe(self, step: Step) -> None:
         left, right = self.left[step.rows], self.right[step.columns]
-        self.inverse_norm += float((lengths(left) * lengths(right) / abs(step.values)).sum())
+        self.strengths.append(abs(step.values) / (lengths(left) * lengths(right)))
+        self.inverse_norm += float((1 / self.strengths[-1]).sum())
         spread = np.zeros((step.matrix.shape[1], _PROBES), dtype=step.values.dtype)
         spread[step.columns] = left / step.values[:, None]
         self.left = (self.left - step.matrix @ spread)[step.other_rows]
@@ -103,6 +106,23 @@ def numerical_ranks(
 
         _decide(part, block, upper[block], tolerance, disturbed, result)
     return result
+
+
+def outline_of_spectrum(A: Any, tolerance: Tolerance) -> np.ndarray:
+    """Descending numbers that have the wide gaps of the singular values of a CSR matrix.
+
+    Each stands for a pivot, or for a singular value of what elimination leaves. Both are divided
+    by the growth of the elimination, which has magnified them.
+    """
+    arithmetic = _StablePivots(A, tolerance)
+    done = eliminate(A, np.zeros(A.shape[1], dtype=int), arithmetic)
+    left = lengths(arithmetic.left)
+    right = lengths(arithmetic.right)
+    values = [np.zeros(0), *arithmetic.strengths]
+    for rows, columns, part in components(done.remainder):
+        memory.require(3 * part.dtype.itemsize * math.prod(part.shape), f"a block of {part.shape}")
+        values.append(singular_values(dense(part) / left[rows, None] / right[columns]))
+    return np.asarray(-np.sort(-np.concatenate(values)))
 
 
 def _after_elimination(
