@@ -22,7 +22,7 @@ from ..matrix_complex import MatrixComplex, as_complex
 from ..results import Decomposition, Homology
 from .gram_schmidt import PreciseBases
 from .inner_products import check_definite, checked_products
-from .projections import Projections
+from .projections import FINE, ROUGH, Projections
 
 _DENSE_LIMIT = 3_000
 """Up to this dimension, the SVD takes over where a quicker method fails."""
@@ -237,14 +237,18 @@ class _Term:
         memory.require(96 * self.size * (count + _SPARE_PROBES), f"{count} harmonic cycles")
         H = np.random.default_rng(0).standard_normal((self.size, count + _SPARE_PROBES))
         H = H / np.sqrt(M.diagonal())[:, None]
-        # What is left of a probe is much shorter than it was, so a second round polishes it.
-        for _ in range(2):
-            H = projections.without_coboundaries(projections.without_boundaries(H))
+        # A rough round shows which combinations of the probes are left, and fine ones polish them.
+        # If it leaves too many, a map has small singular values, and only a fine round can count.
+        for tolerance in ROUGH, FINE, FINE:
+            H = projections.without_boundaries(projections.as_cycles(H, tolerance), tolerance)
             squares, turn = eigh(adjoint(H) @ (M @ H))
             is_left = squares > 1e-6
-            if np.count_nonzero(is_left) != count:
+            if tolerance == FINE and np.count_nonzero(is_left) != count:
                 raise projections.failure()
+            is_polished = H.shape[1] == count
             H = H @ (turn[:, is_left] / squares[is_left] ** 0.5)
+            if is_polished:
+                break
         return H
 
     def _has_tiny_values(self) -> bool:
@@ -260,10 +264,14 @@ class _Term:
 
     def _sparse_parts(self, V: np.ndarray) -> list[np.ndarray]:
         projections = self._projections(V.dtype)
-        if self.homology.homology[self.i] <= _FEW_CYCLES or self._has_tiny_values():
-            self._sparse_basis(projections)  # as a check that the projections miss no direction
         cocycles = projections.without_boundaries(V.astype(projections.M.dtype))
-        harmonic = projections.without_coboundaries(cocycles)
+        is_few = self.homology.homology[self.i] <= _FEW_CYCLES
+        # Finding a basis also checks that the projections miss no direction.
+        if is_few or projections.prefers_a_basis or self._has_tiny_values():
+            H = self._sparse_basis(projections)
+            harmonic = H @ (adjoint(H) @ (projections.M @ cocycles))
+        else:
+            harmonic = projections.without_coboundaries(cocycles)
         return [V - cocycles, harmonic, cocycles - harmonic]
 
 
