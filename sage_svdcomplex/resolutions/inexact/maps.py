@@ -53,6 +53,22 @@ class Map:
                 parts[-1][self.shifts == lower] = block @ values
         return np.hstack(parts)
 
+    def cancellation(self, points: np.ndarray) -> float:
+        """How many times larger the terms of the entries are than their sums, at a typical point.
+
+        Rounding the coefficients changes the values there by that much more than the last bit.
+        """
+        worst = 1.0
+        for degree, blocks in self.columns.items():
+            for lower, block in blocks.items():
+                values = monomials(self.variables, degree - lower).values(points).T
+                terms = (abs(block) @ abs(values)).sum(axis=(0, 1))
+                sums = abs(block @ values).sum(axis=(0, 1))
+                if terms.all():
+                    share = float(np.median(sums / terms))
+                    worst = max(worst, 1 / share if share else math.inf)
+        return worst
+
     def terms(self, places: np.ndarray, dtype: type) -> Polynomials:
         """In a ring whose variables are ours where ``places`` is true."""
         parts, count = [], 0

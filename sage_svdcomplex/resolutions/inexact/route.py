@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -23,8 +22,9 @@ from ...syzygies.routes.inexact import digits
 from ...syzygies.routes.inexact.accuracy import Accuracy
 from ...syzygies.routes.inexact.coordinates.forms import computed_error
 from ...syzygies.routes.inexact.coordinates.units import Units, Variables
-from ...syzygies.routes.inexact.data import Apolar, Data, Equations, Form, Samples
+from ...syzygies.routes.inexact.data import Apolar, Data, Equations, Form, Points, Samples
 from ...syzygies.routes.inexact.decisions import TWINS
+from ...syzygies.routes.inexact.digits import lengths
 from ...syzygies.routes.inexact.homology import Quotient
 from ...syzygies.routes.inexact.monomials import monomials
 from ...syzygies.routes.inexact.pieces import Cut
@@ -34,13 +34,18 @@ from ..exact.koszul import koszul_maps, term_count
 from ..result import MinimalResolution, Ring
 from .contraction import Contraction, contraction_of, needed_strands, rows_of
 from .koszul import KoszulResolution, Term
-from .maps import minimal_maps, residual
+from .maps import Map, minimal_maps, residual
 
 _RANGE = 900
 """The coefficients of one form may differ by so many bits on account of the units."""
 
 _MOST_GROWTH = 1e7
 """Dividing by linear forms with more growth than this costs over three digits, on real points."""
+
+_MOST_CANCELLATION = 1e11
+"""With more, fewer than about four digits of a map's values are right near the points."""
+
+_POINTS_NEARBY = 9
 
 _NOTE = (
     f"The maps have {DOUBLE} bits. Their error bounds are to first order in the error of the data, "
@@ -64,12 +69,16 @@ def inexact_resolution(data: Data, rtol: float | None, job: Job) -> MinimalResol
     if len(table.totals) < 2:
         maps = _Maps([np.zeros(sum(table.totals), dtype=np.int64)])
     elif isinstance(found.source, Quotient):
-        maps = _of_quotient(found.source, table, ring, accuracy, job.progress)
+        is_of_points = isinstance(data, (Points, Samples))
+        maps = _of_quotient(found.source, table, ring, accuracy, job.progress, is_of_points)
     else:
         maps = _of_sequence(found.source, table, ring, accuracy)
     if loose := [i for i, bound in maps.bounds.items() if bound >= 1]:
-        message = f"the error in the data may leave no digit of map {loose[0]} right"
-        warnings.warn(f"{message}; see error_bounds", stacklevel=2)
+        shorter = f", or take the maps before it with length_limit={loose[0] - 1}" * (loose[0] > 1)
+        raise UndecidedRankError(
+            f"the table is decided, but the error in the data may leave no digit of map {loose[0]} "
+            f"right; give more accurate data{shorter}"
+        )
 
     evidence = replace(table.evidence, unproved=(*table.evidence.unproved, _NOTE))
     return MinimalResolution(
@@ -118,7 +127,12 @@ def _of_sequence(forms: list[Form], table: BettiTable, ring: Ring, accuracy: Acc
 
 
 def _of_quotient(
-    quotient: Quotient, table: BettiTable, ring: Ring, accuracy: Accuracy, progress: Progress
+    quotient: Quotient,
+    table: BettiTable,
+    ring: Ring,
+    accuracy: Accuracy,
+    progress: Progress,
+    is_of_points: bool,
 ) -> _Maps:
     betti = {(i, d - i): count for (i, d), count in table.entries.items()}
     occurs = (quotient.variables.matrix != 0).any(axis=0)
@@ -144,6 +158,8 @@ def _of_quotient(
     maps = _Maps([np.zeros(1, dtype=np.int64)])
     progress.stage("the maps", sum(table.totals[1:]))
     for i, d in enumerate(minimal_maps(contraction, twins), 1):
+        if is_of_points:
+            _require_digits_near_the_data(d, i, variables)
         maps.terms.append(d.terms(occurs, complex if ring.is_complex else float))
         maps.degrees.append(np.repeat(list(d.columns), [betti[i, q] for q in rows_of(betti, i)]))
         if before:
@@ -153,6 +169,23 @@ def _of_quotient(
         before = d
         progress.advance(table.totals[i])
     return maps
+
+
+def _require_digits_near_the_data(d: Map, i: int, variables: np.ndarray) -> None:
+    """Refuse a map whose terms cancel near the points, so that it cannot tell them from others.
+
+    In the good ``variables`` the points are spread evenly, so random ones lie among them.
+    """
+    good = np.random.default_rng(0).standard_normal((len(variables), _POINTS_NEARBY))
+    sizes = lengths(variables.T)
+    nearby = np.linalg.lstsq(variables / sizes, good, rcond=1e-300)[0].T / sizes
+    cancellation = d.cancellation(nearby / abs(nearby).max(axis=1, keepdims=True))
+    if cancellation > _MOST_CANCELLATION:
+        raise InputError(
+            "the points are so close together for their distance from the origin that, in these "
+            f"coordinates, map {i} would lose {min(math.log10(cancellation), 16):.0f} of its 16 "
+            "digits near them; subtract their centre, and resolve the centred points"
+        )
 
 
 def _linear_forms(variables: Variables, occurs: np.ndarray, degree: int) -> np.ndarray:

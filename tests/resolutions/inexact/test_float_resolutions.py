@@ -170,10 +170,27 @@ def test_near_a_special_position_the_verdicts_are_those_of_the_table():
     assert [key for key, _ in itertools.groupby(totals)] == [[1, 3, 2], None, [1, 4, 3]]
 
 
-def test_a_bound_that_says_nothing_comes_with_a_warning():
-    with pytest.warns(UserWarning, match="may leave no digit of map 2"):
-        F = minimal_resolution(points(np.tile(off_a_line(1e-8), 2)), rtol=1e-10)
-    assert F.error_bounds[1] < 1 < F.error_bounds[2]
+def test_a_map_that_the_error_leaves_no_digit_of_is_refused():
+    X = points(np.tile(off_a_line(1e-8), 2))
+    with pytest.raises(UndecidedRankError, match=r"no digit of map 2.*length_limit=1"):
+        minimal_resolution(X, rtol=1e-10)
+    assert minimal_resolution(X, length_limit=1, rtol=1e-10).error_bounds[1] < 1
+
+
+@pytest.mark.parametrize(("count", "space"), [(13, 2), (5, 2), (9, 3), (4, 1)])
+def test_far_from_the_origin_the_generators_tell_the_points_from_others(count, space):
+    on, off = np.random.default_rng(count).uniform(-1, 1, (2, count, space))
+    answered = []
+    for shift in 0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e7:
+        try:
+            F = minimal_resolution(points(on + shift, affine=True), rtol=1e-15)
+        except InputError as error:
+            assert "subtract their centre" in str(error)
+            continue
+        sizes = [[np.linalg.norm(F.at(1, [*x + shift, 1])) for x in X] for X in (on, off)]
+        assert max(sizes[0]) < 1e-3 * np.median(sizes[1])
+        answered.append(shift)
+    assert answered[:3] == [0, 1e1, 1e2] and 1e7 not in answered
 
 
 def test_a_position_that_doubles_cannot_tell_from_a_special_one_is_refused():
