@@ -23,6 +23,9 @@ _MOST = 0.6
 _HELD_DIGITS = 15
 """A double holds every decimal of so many digits."""
 
+_DIGITS_OF_SINGLES = 6
+"""A single holds every decimal of so many digits."""
+
 _SAMPLE = 1000
 
 
@@ -144,6 +147,13 @@ def _rounding_of_doubles(values: np.ndarray) -> Rounding | None:
             return decimal
         # Singles that were printed to fixed places have lost more, where they are small.
         return replace(single, places=decimal.places)
+    if single and single.is_sure:
+        # Decimals that were rounded before they became singles show in the shortest digits.
+        shortest = sizes[:: len(sizes) // _SAMPLE + 1].astype(np.float32).astype(str).astype(float)
+        digits, places = _decimal_shapes(shortest)
+        earlier = _decimal_cut(shortest, digits, places)
+        if earlier and earlier.is_sure and digits.max() <= _DIGITS_OF_SINGLES:
+            return replace(earlier, bits=SINGLE)
     return single or decimal
 
 

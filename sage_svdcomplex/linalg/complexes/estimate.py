@@ -145,6 +145,10 @@ def _roundings(C: MatrixComplex) -> list[Rounding | None]:
 
 def _own_error(B: Matrix, norm: Size, bits: int, rounding: Rounding | None) -> MapError:
     stored = stored_error(B, norm, bits)
+    if rounding and rounding.bits and rounding.bits >= bits:
+        # The type of the entries has said as much.
+        has_decimals = rounding.places is not None or rounding.digits is not None
+        rounding = replace(rounding, bits=None) if has_decimals else None
     if rounding is None or not norm:
         return MapError(B, norm, bits, stored, None, stored)
     # Short floats were most likely computed in their format, not only stored in it.

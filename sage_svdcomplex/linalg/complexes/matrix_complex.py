@@ -100,6 +100,7 @@ class MatrixComplex:
                 i: ExactMatrix(A.shape, A.rows, A.columns, A.values, own)
                 for i, A in maps.maps.items()
             }
+        is_precision_stated = precision is not None
         if "sage" in sys.modules:
             maps, field, precision = sage_side().complex_arguments(maps, field, precision)
         given = _by_degree(maps, self.step)
@@ -129,7 +130,7 @@ class MatrixComplex:
         )
         """The differentials in the order of ``degrees``: each is applied after the next."""
         self._known_ranks: dict[int, int] | None = None
-        if self.precision and precision is None:
+        if self.precision and not is_precision_stated:
             found = {i: with_lost_digits(given[i], *converted[i], self.precision) for i in shapes}
             self._longer = {i: longer for i, longer in found.items() if longer}
 

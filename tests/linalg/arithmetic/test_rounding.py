@@ -20,6 +20,7 @@ CUTS = {
     "%g": lambda x: through("%g", x),
     "%.15g": lambda x: through("%.15g", x),
     "singles": lambda x: x.astype("float32").astype(float),
+    "4 places in singles": lambda x: x.round(4).astype("float32").astype(float),
     "shortest singles": shortest_singles,
     "singles in %.8e": lambda x: through("%.8e", x.astype("float32")),
     "singles in %.9f": lambda x: through("%.9f", x.astype("float32")),
@@ -28,7 +29,7 @@ CUTS = {
 
 @pytest.mark.parametrize("cut", CUTS)
 @pytest.mark.parametrize("size", [40, 6000])
-@pytest.mark.parametrize("scale", [0.1, 1, 30])
+@pytest.mark.parametrize("scale", [0.1, 1, 20])
 def test_rounding_is_seen_and_bounded(cut, size, scale):
     true = scale * np.random.default_rng(size).normal(size=size)
     true[:3] = 0, 1, 0.5

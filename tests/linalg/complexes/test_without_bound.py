@@ -152,7 +152,8 @@ def test_gmpy2s_numbers_have_their_precision(kind, bits):
     C = MatrixComplex(
         [[[kind(gmpy2.mpq(i, j), precision=bits) for j in (3, 7, 11)] for i in (1, 5, 13)]]
     )
-    assert (C.precision, svd_homology(C).ranks) == (bits, {1: 1})
+    r = svd_homology(C)
+    assert (r.ranks, r.assumed_error) == ({1: 1}, f"rounding to {bits} bits")
 
 
 def test_a_large_sparse_map_has_the_same_rule():
