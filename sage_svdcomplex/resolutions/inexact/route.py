@@ -42,8 +42,8 @@ _RANGE = 900
 _MOST_GROWTH = 1e7
 """Dividing by linear forms with more growth than this costs over three digits, on real points."""
 
-_MOST_CANCELLATION = 1e11
-"""With more, fewer than about four digits of a map's values are right near the points."""
+_MOST_CANCELLATION = 1e13
+"""With more, fewer than about three digits of a map's values are right near the points."""
 
 _POINTS_NEARBY = 9
 

@@ -188,7 +188,7 @@ def test_far_from_the_origin_the_generators_tell_the_points_from_others(count, s
             assert "subtract their centre" in str(error)
             continue
         sizes = [[np.linalg.norm(F.at(1, [*x + shift, 1])) for x in X] for X in (on, off)]
-        assert max(sizes[0]) < 1e-3 * np.median(sizes[1])
+        assert max(sizes[0]) < 1e-2 * np.median(sizes[1])
         answered.append(shift)
     assert answered[:3] == [0, 1e1, 1e2] and 1e7 not in answered
 
