@@ -20,6 +20,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .legacy.moved import redirect_old_names
+from .runtime.optional import import_module as _import_module
 from .runtime.optional import provide_sage_side
 from .version import __version__ as __version__
 
@@ -126,7 +127,7 @@ def __getattr__(name: str) -> Any:
     # NumPy and SciPy load on first use, so that the command line can start Macaulay2 meanwhile.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    api = importlib.import_module(".api", __name__)
+    api = _import_module(".api", __name__)
     globals()[name] = getattr(api if hasattr(api, name) else api.linalg, name)
     return globals()[name]
 

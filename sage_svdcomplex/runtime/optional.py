@@ -1,10 +1,13 @@
-"""The optional parts, and what to say when one is missing."""
+"""What is imported only when it is needed, and what to say when an optional part is missing."""
 
 from __future__ import annotations
 
 import importlib
+import importlib.util
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from types import ModuleType
 from typing import Any
 
 from .errors import SVDComplexError
@@ -18,12 +21,26 @@ class MissingExtraError(SVDComplexError, ImportError):
     """An optional dependency is not installed."""
 
 
+def import_module(name: str, package: str | None = None) -> ModuleType:
+    """Import a module whole, even if Ctrl-C comes meanwhile. That is raised afterwards.
+
+    A package whose import was cut short cannot be imported again, since its finished parts stay
+    behind. Only the main thread is interrupted, so another one imports. This is not for Sage,
+    which installs handlers of signals and so needs the main thread.
+    """
+    if importlib.util.resolve_name(name, package) in sys.modules:
+        return importlib.import_module(name, package)
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(importlib.import_module, name, package).result()
+
+
 def require(name: str) -> Any:
     """The module of this name."""
     package = name.partition(".")[0]
     try:
-        if package == "sage":
-            _start_sage()
+        if package != "sage":
+            return import_module(name)
+        _start_sage()
         return importlib.import_module(name)
     except ImportError as error:
         raise MissingExtraError(

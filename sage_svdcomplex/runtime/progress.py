@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from .cores import cores
+from .optional import import_module
 
 _LONG_SECONDS = 86400
 
@@ -52,7 +53,7 @@ class Progress:
     def stage(self, name: str, work: float | None = None) -> None:
         self.close()
         if self._shown:
-            from tqdm import tqdm
+            tqdm = import_module("tqdm").tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {remaining} left" if work else "{desc}"
             if work and (later := self.afterwards / cores()) >= 1:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...runtime.optional import import_module
 from .matrices import Matrix, pattern
 
 _FEW_EDGES = 100_000
@@ -23,10 +24,9 @@ def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int,
     edges += [np.array(pattern(A)) + starts[k : k + 2, None] for k, A in enumerate(maps)]
     tails, heads = np.concatenate(edges, axis=1)
     if len(tails) > _FEW_EDGES:
-        from scipy.sparse.csgraph import connected_components
-
+        csgraph = import_module("scipy.sparse.csgraph")
         graph = sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=2 * (starts[-1],))
-        labels = connected_components(graph, directed=False)[1]
+        labels = csgraph.connected_components(graph, directed=False)[1]
     else:
         labels = np.unique(roots_of(int(starts[-1]), tails, heads)[0], return_inverse=True)[1]
     return int(labels.max()) + 1, np.split(labels, starts[1:-1])

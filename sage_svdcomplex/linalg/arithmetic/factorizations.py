@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from ...runtime.errors import UndecidedRankError
+from ...runtime.optional import import_module
 from .matrices import Matrix, adjoint, dense
 from .precise import multiprecision
 
@@ -109,9 +110,8 @@ def completed(columns: np.ndarray) -> np.ndarray:
 def symmetric_factors(G: Any) -> Any:
     """The sparse LU factors of a Hermitian matrix with pivots on the diagonal; None if one is 0."""
     options = {"SymmetricMode": True}
+    splu = import_module("scipy.sparse.linalg").splu
     try:
-        from scipy.sparse.linalg import splu
-
         factors = splu(G.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
     except RuntimeError:
         return None

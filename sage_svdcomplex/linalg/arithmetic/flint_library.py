@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import importlib
 import importlib.util
 import os
 import sys
 import threading
 from typing import Any
+
+from ...runtime.optional import import_module
 
 _lock = threading.Lock()
 
@@ -25,6 +26,6 @@ def flint() -> Any:
         if "sage" in sys.modules or importlib.util.find_spec("sage"):
             sys.setdlopenflags(os.RTLD_NOW | getattr(os, "RTLD_DEEPBIND", 0))
         try:
-            return importlib.import_module("flint")
+            return import_module("flint")
         finally:
             sys.setdlopenflags(flags)

@@ -22,6 +22,7 @@ from m2bridge.backend import Variant
 from ...linalg.arithmetic.blocks import component_labels, unique_rows
 from ...linalg.arithmetic.modular import reduced_echelon
 from ...runtime.effort import Budget, Unable
+from ...runtime.optional import import_module
 from .bases import Bases
 from .cuts import Cut
 from .frames import key_factors
@@ -198,8 +199,7 @@ class _Graph:
 
     def automorphisms(self) -> list[Permutation]:
         """Generators of its group, on the variables."""
-        import igraph
-
+        igraph = import_module("igraph")
         numbers = {colour: k for k, colour in enumerate(dict.fromkeys(self._colours))}
         graph = igraph.Graph(len(self._colours), self._edges)
         group = graph.automorphism_group(color=[numbers[c] for c in self._colours])

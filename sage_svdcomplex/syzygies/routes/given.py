@@ -51,6 +51,8 @@ class FreeComplex:
     variables: Sequence[Sequence[int]]
     heft: Sequence[int]
     first: int = 0
+    stated_shifts: Sequence[Sequence[int]] | None = None
+    """The multidegrees of the first generators, if the user gave any that is not zero."""
 
     @classmethod
     def of(
@@ -66,7 +68,8 @@ class FreeComplex:
         variables = multidegrees_from(degrees)
         heft = [1] if all(len(d) == 1 and d[0] > 0 for d in variables) else heft_vector(variables)
         terms = fitting_degrees(maps, rows, variables, heft, shifts)
-        return cls(maps, terms, field, variables, heft, first)
+        stated = shifts if shifts is not None and terms[0].any() else None
+        return cls(maps, terms, field, variables, heft, first, stated)
 
     def variable_names(self) -> tuple[str, ...]:
         """Those of the Sage ring that the complex came from, if any."""
@@ -75,9 +78,17 @@ class FreeComplex:
     def graded_by(self, degrees: Any) -> FreeComplex:
         if degrees is None:
             return self
-        if len(multidegrees_from(degrees)) != len(self.variables):
+        variables = multidegrees_from(degrees)
+        if len(variables) != len(self.variables):
             raise InputError(f"expected {len(self.variables)} degrees, one for each variable")
-        return self.of(self.maps, len(self.multidegrees[0]), self.field, degrees, None, self.first)
+        shifts = self.stated_shifts
+        if shifts is not None and len(shifts[0]) != len(variables[0]):
+            raise InputError(
+                "the shifts of this resolution are not of the same length as the new degrees of "
+                "the variables; give both to graded_free_resolution"
+            )
+        rows = len(self.multidegrees[0])
+        return self.of(self.maps, rows, self.field, degrees, shifts, self.first)
 
     def strands(self, window: Window) -> dict[int, MatrixComplex]:
         found = {}

@@ -67,6 +67,9 @@ if tuple(map(int, sage.version.version.split(".")[:2])) >= (9, 7):
     assert betti_table(r) == betti_table(I.free_resolution()) == t
     assert all(r.betti(i, d) == n for (i, d), n in t.entries.items())
     assert betti_table(I.graded_free_resolution(shifts=[2]))[1, 4] == 2
+    shifted = S.ideal(x, y).graded_free_resolution(shifts=[5])
+    assert betti_table(shifted, degrees=[2] * S.ngens()).entries == {(0, 5): 1, (1, 7): 2, (2, 9): 1}
+    assert raises(lambda: betti_table(shifted, degrees=[(1, 1)] * S.ngens()), "same length")
     assert constant_strands(r)[2].dimensions == {1: 2}
 
     # A multigrading becomes one degree as in Macaulay2, by the heft vector.
@@ -100,5 +103,14 @@ assert raises(lambda: betti_table(S.ideal(x + y^2)), "homogeneous")
 assert raises(lambda: nonminimal_resolution(S.quotient(x^2).ideal(y)), "quotient ring")
 assert raises(lambda: betti_table(ZZ["p", "q"].ideal(2)), "field")
 assert raises(lambda: graded_matrix(matrix(S, [[x^2], [y]]), [0, 0]), "shifts")
+
+# Shifts that were stated are kept under new degrees too. Open ones must be determined.
+weights = [1, 2] + [1] * (S.ngens() - 2)
+for shifts in [0, 0], [3, 3]:
+    assert raises(lambda: betti_table(graded_matrix(matrix(S, [[x], [y]]), shifts), degrees=weights), "rows were given")
+blocks = matrix(S, [[x^2, 0], [y, 0], [0, x]])
+assert raises(lambda: betti_table(blocks), "2 blocks")
+assert raises(lambda: betti_table(ChainComplex({1: blocks}, degree=-1)), "blocks")
+assert betti_table(graded_matrix(blocks, [0, 1, 7]))[1, 8] == 1
 
 print("all passed")

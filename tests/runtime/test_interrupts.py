@@ -1,0 +1,59 @@
+"""Ctrl-C ends what is running, and breaks nothing that comes later."""
+
+import sys
+
+import pytest
+from helpers import succeed
+
+DURING_AN_IMPORT = """
+import os, signal, sys
+
+class Interrupting:
+    def find_spec(self, name, path, target=None):
+        if sum(other.startswith(package + ".") for other in list(sys.modules)) >= 3:
+            sys.meta_path.remove(self)
+            os.kill(os.getpid(), signal.SIGINT)
+
+def work():
+    from m2bridge import stanley_reisner
+    from sage_svdcomplex import betti_table
+    from sage_svdcomplex.linalg.arithmetic.flint_library import flint
+    from sage_svdcomplex.syzygies.algebra.symmetry import import_module
+
+    assert import_module("igraph").Graph(3, [(0, 1)]).count_automorphisms() == 2
+    assert flint().fmpz(7).is_prime()
+    return betti_table(stanley_reisner(["ab", "c"])).totals
+
+package = sys.argv[1]
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupting())
+try:
+    work()
+except KeyboardInterrupt:
+    print(work())
+"""
+
+WHILE_FACTORING = """
+import math, os, signal, threading
+from sage_svdcomplex.primes.factors import Factors
+from sage_svdcomplex.runtime.effort import Budget
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+# No search would end on this number, and the first to be tried is the one that finds all factors.
+factors = Factors(unfactored={(2**521 - 1) * (2**607 - 1): 7})
+threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    factors.split(Budget(math.inf))
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+@pytest.mark.macaulay2
+@pytest.mark.parametrize("package", ["numpy", "igraph", "flint"])
+def test_an_interrupted_import_breaks_no_later_call(package):
+    assert succeed([sys.executable, "-c", DURING_AN_IMPORT, package]) == "[1, 2, 1]\n"
+
+
+def test_factoring_is_interrupted():
+    assert succeed([sys.executable, "-c", WHILE_FACTORING]) == "interrupted\n"
