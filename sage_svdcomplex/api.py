@@ -13,16 +13,29 @@ from typing import Any, TypeVar, cast
 from . import linalg
 from .interop import plots
 from .interop.files import readers, storage
+from .interop.files.options import Options
 from .interop.macaulay2 import source as macaulay2
 from .interop.sage import from_sage, modules, resolutions
 from .linalg.complexes import matrix_complex
 from .primes import result as found_primes
 from .primes import search
 from .resolutions import entry, result
+from .runtime.errors import InputError
 from .syzygies import betti, table
 from .syzygies.routes.inexact import data, vanishing
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_READING = {
+    "name",
+    "header",
+    "columns",
+    "totals",
+    "comments",
+    "decimal_comma",
+    "infinity",
+    "as_found",
+}
 
 
 def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
@@ -44,15 +57,26 @@ def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
 
 
 def _taking_files(function: F) -> F:
-    """``points`` or ``samples``, also taking the path of a file."""
+    """``points`` or ``samples``, also taking the path of a file, and the options to read it."""
 
-    @functools.wraps(function)
-    def wrapper(array: Any, affine: bool | None = None) -> Any:
+    def wrapper(array: Any, affine: bool | None = None, **reading: Any) -> Any:
+        if unknown := sorted(reading.keys() - _READING):
+            raise TypeError(f"{function.__name__}() got an unexpected keyword {unknown[0]!r}")
         if isinstance(array, (str, os.PathLike)):
-            return function(readers.Reader().points(Path(array), affine))
+            options = Options(affine=affine, **reading)
+            return function(readers.read_points(Path(array), options, function is data.points))
+        if reading:
+            raise InputError(f"{min(reading)} is for reading a file, and this is no path")
         return function(array, affine)
 
-    return _taking_sage(cast(F, wrapper), array=from_sage.array_from)
+    signature = inspect.signature(wrapper)
+    functools.update_wrapper(wrapper, function)
+    wrapper.__signature__ = signature  # type: ignore[attr-defined]
+    return _taking_sage(
+        cast(F, wrapper),
+        array=from_sage.array_from,
+        reading=lambda given: {name: _option(x) for name, x in given.items()},
+    )
 
 
 def _forms(forms: Any) -> Any:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..version import __version__
+from .reading import add_reading_flags
 
 
 class _Parser(argparse.ArgumentParser):
@@ -67,7 +68,7 @@ def _module(parser: argparse.ArgumentParser) -> None:
         "--points",
         type=Path,
         metavar="FILE",
-        help="a table with one point a row, or the output of Bertini, PHCpack or "
+        help="a table with one point a row, a point cloud, or the output of Bertini, PHCpack or "
         "HomotopyContinuation.jl",
     )
     source.add_argument(
@@ -99,7 +100,7 @@ def _module(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--affine",
         action=argparse.BooleanOptionalAction,
-        help="whether the points are affine; a solver's are, and a table's are not",
+        help="whether the points are affine; a solver's and a mesh's are, and a table's are not",
     )
     parser.add_argument(
         "--characteristic", type=int, default=0, metavar="P", help="of a built-in family"
@@ -143,7 +144,7 @@ def _resolve(parser: argparse.ArgumentParser) -> None:
     _ways(parser)
     parser.add_argument("--length-limit", type=int, metavar="I")
     _limits(parser)
-    _reading(parser)
+    add_reading_flags(parser)
     _output(parser, "the resolution", required=True)
     parser.set_defaults(plot=None)
 
@@ -170,7 +171,7 @@ def _betti(parser: argparse.ArgumentParser) -> None:
 def _primes(parser: argparse.ArgumentParser) -> None:
     _module(parser)
     _parts_and_large_runs(parser)
-    _reading(parser)
+    add_reading_flags(parser)
     parser.add_argument("--json", action="store_true", help="print what --output saves")
     _output(parser, "the result")
     parser.set_defaults(plot=None)
@@ -199,7 +200,9 @@ def _svd(parser: argparse.ArgumentParser) -> None:
         help="a complex, or one map in each: A_1, A_2, ...",
     )
     parser.add_argument(
-        "--facets", action="store_true", help="the file lists the facets of a simplicial complex"
+        "--facets",
+        action=argparse.BooleanOptionalAction,
+        help="whether the rows are the facets of a simplicial complex, and not a matrix",
     )
     parser.add_argument(
         "--characteristic", type=int, metavar="P", help="read exact entries modulo this prime"
@@ -218,20 +221,7 @@ def _svd(parser: argparse.ArgumentParser) -> None:
         "--homology", action="store_true", help="only ranks and homology, which is faster"
     )
     what.add_argument("--pseudoinverse", action="store_true")
-    _files(parser)
-
-
-def _reading(parser: argparse.ArgumentParser) -> None:
-    reading = parser.add_argument_group("reading")
-    reading.add_argument("--name", help="take this variable of a .m2 file, not its last value")
-    reading.add_argument(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether a first row of numbers is a header",
-    )
-    reading.add_argument(
-        "--decimal-comma", dest="decimal", action="store_const", const=",", help="1,5 is 1.5"
-    )
+    _files(parser, of_points=False)
 
 
 def _output(writing: argparse._ActionsContainer, what: str, required: bool = False) -> None:
@@ -248,9 +238,9 @@ def _output(writing: argparse._ActionsContainer, what: str, required: bool = Fal
     )
 
 
-def _files(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def _files(parser: argparse.ArgumentParser, of_points: bool = True) -> argparse._ArgumentGroup:
     """Add the options for reading and writing, and return the group of the latter."""
-    _reading(parser)
+    add_reading_flags(parser, of_points)
     writing = parser.add_argument_group("writing")
     style = writing.add_mutually_exclusive_group()
     style.add_argument("--format", choices=["text", "json", "m2", "latex"], default="text")

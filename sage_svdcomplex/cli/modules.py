@@ -20,6 +20,7 @@ from m2bridge.session import Session
 from m2bridge.sources import Source, graded_by, program, written_out
 
 from ..runtime.memory import keep_freed_memory
+from .reading import reading_options
 
 
 @contextlib.contextmanager
@@ -66,11 +67,11 @@ def _points_file(arguments: Namespace) -> Any:
 
 
 def _points(arguments: Namespace) -> Any:
-    from ..interop.files.readers import Reader
+    from ..interop.files.readers import read_points
     from ..syzygies.routes.inexact.data import points, samples
 
-    reader = Reader(arguments.header, arguments.decimal)
-    data = reader.points(_points_file(arguments), arguments.affine)
+    options = reading_options(arguments)
+    data = read_points(_points_file(arguments), options, must_be_all=bool(arguments.points))
     return points(data) if arguments.points else samples(data)
 
 
@@ -82,8 +83,8 @@ def _source(arguments: Namespace) -> Source | None:
         raise InputError("--degrees is for a .m2 file or a built-in family")
     if arguments.affine is not None and not _points_file(arguments):
         raise InputError("--affine is for --points and --samples")
-    if arguments.name and not arguments.file:
-        raise InputError("--name picks a variable of a .m2 file")
+    if arguments.name and not any(input_files(arguments)):
+        raise InputError("--name picks a variable of a file")
     if arguments.file:
         return program(arguments.file, arguments.name)
     if arguments.k3:
@@ -98,9 +99,10 @@ def _source(arguments: Namespace) -> Source | None:
     if arguments.veronese:
         return families.veronese(*arguments.veronese, **field)
     if arguments.facets:
-        from ..interop.files.readers import Reader
+        from ..interop.files.readers import read_facets
 
-        return families.stanley_reisner(Reader(arguments.header).facets(arguments.facets), **field)
+        facets = read_facets(arguments.facets, reading_options(arguments))
+        return families.stanley_reisner(facets, **field)
     if arguments.stanley_reisner:
         facets = [facet.replace(",", " ").split() for facet in arguments.stanley_reisner]
         return families.stanley_reisner(facets, **field)

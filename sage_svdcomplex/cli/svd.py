@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 from typing import Any
 
@@ -12,13 +11,16 @@ from ..linalg import (
     InputError,
     MatrixComplex,
     pseudoinverse,
-    simplicial_complex,
     svd_complex,
     svd_homology,
 )
-from ..linalg.complexes.decomposition import PrintedError
+from ..linalg.arithmetic.matrices import DOUBLE
 from ..linalg.complexes.results import Decomposition, Homology
 from .output import check_destinations, deliver, drawing_doubt
+from .reading import reading_options
+
+_ABOVE_DOUBLES = 1e-13
+"""With so large an ``rtol``, no answer depends on the digits that a double loses."""
 
 
 def run(arguments: Namespace) -> bool:
@@ -27,7 +29,7 @@ def run(arguments: Namespace) -> bool:
         raise InputError(
             "--plot draws singular values; expected neither --homology nor --pseudoinverse"
         )
-    C, printed = _complex(arguments)
+    C = _complex(arguments)
     if arguments.characteristic is not None:
         C = _in_characteristic(C, arguments.characteristic)
     options = {
@@ -35,15 +37,11 @@ def run(arguments: Namespace) -> bool:
         for name in ("atol", "rtol", "threshold", "precision", "ranks")
     }
     options = {name: value for name, value in options.items() if value is not None}
-    if printed and not options.keys() & {"atol", "rtol", "threshold"}:
-        options["atol"] = printed
     if arguments.method != "projection":
         options["method"] = arguments.method
     if arguments.pseudoinverse:
         P = pseudoinverse(C, **options)
         deliver(arguments, P, lambda: P, lambda: _matrices(P), lambda: storage.encode(P))
-        if isinstance(options.get("atol"), PrintedError) and printed:
-            print(f"assumed error: at least {printed.description}", file=sys.stderr)
         return True
     # A finite field has ranks, but no singular values.
     only_ranks = arguments.homology or (C.field and C.field.characteristic and not arguments.plot)
@@ -53,28 +51,25 @@ def run(arguments: Namespace) -> bool:
     return True
 
 
-def _complex(arguments: Namespace) -> tuple[MatrixComplex, PrintedError | None]:
-    reader = readers.Reader(
-        arguments.header,
-        arguments.decimal,
-        arguments.name,
-        arguments.precision,
-        error_is_given=arguments.atol is not None or arguments.rtol is not None,
+def _complex(arguments: Namespace) -> MatrixComplex:
+    content = readers.read_complex(
+        arguments.files, reading_options(arguments), _bits_to_read(arguments)
     )
-    content: MatrixComplex | dict[int, MatrixComplex]
-    if arguments.facets:
-        if len(arguments.files) > 1:
-            raise InputError("with --facets, expected one file")
-        content, printed = simplicial_complex(reader.facets(arguments.files[0])), None
-    else:
-        content, printed = reader.complexes_and_error(arguments.files)
     if isinstance(content, MatrixComplex):
         if arguments.strand is not None:
             raise InputError("--strand is for a file of strands, and this is one complex")
-        return content, printed
+        return content
     if arguments.strand not in content:
         raise InputError(f"the file holds strands; expected --strand with one of {sorted(content)}")
-    return content[arguments.strand], None
+    return content[arguments.strand]
+
+
+def _bits_to_read(arguments: Namespace) -> int | None:
+    """None leaves it to the file: a printed double has a double's error, at any precision."""
+    has_bound = arguments.atol is not None or arguments.rtol is not None
+    if arguments.precision is not None and (has_bound or arguments.precision <= DOUBLE):
+        return int(arguments.precision)
+    return DOUBLE if (arguments.rtol or 0) >= _ABOVE_DOUBLES else None
 
 
 def _in_characteristic(C: MatrixComplex, p: int) -> MatrixComplex:

@@ -8,7 +8,6 @@ from helpers import CASES, COMMAND, DATA, run
 
 from sage_svdcomplex import constant_strands, load, perturb, random_complex, save
 from sage_svdcomplex.cli import main
-from sage_svdcomplex.interop.files.readers import Reader
 from sage_svdcomplex.paper import checks, published
 
 CUBES = DATA / "cases" / "five_cubes.m2"
@@ -169,9 +168,16 @@ def test_no_reader_cuts_the_digits_that_are_asked_for(cli, tmp_path, name):
     for bound in [], ["--rtol", 1e-45]:
         reply = json.loads(cli("svd", name, "--json", "--precision", 200, *bound)[1])
         assert reply["singular_values"]["1"] == pytest.approx([2, 5e-31], rel=1e-9, abs=0)
-    assert json.loads(cli("svd", name, "--json")[1])["ranks"] == {"1": 1}
-    code, _, err = cli("svd", name, "--rtol", 1e-45)
+    for options, rank in [((), 2), (("--rtol", 1e-45), 2), (("--rtol", 1e-9), 1)]:
+        assert json.loads(cli("svd", name, "--json", *options)[1])["ranks"] == {"1": rank}
+    code, _, err = cli("svd", name, "--rtol", 1e-45, "--precision", 53)
     assert (code, "precision of 167 bits" in err) == (2, True)
+
+
+def test_typed_decimals_get_the_bits_that_a_bound_needs(cli, tmp_path):
+    (tmp_path / "A.txt").write_text("0.1 0.3\n0.3 0.9\n")
+    reply = json.loads(cli("svd", "A.txt", "--json", "--precision", 200, "--rtol", 1e-45)[1])
+    assert reply["ranks"] == {"1": 1}
 
 
 def test_more_bits_do_not_make_the_rounding_of_doubles_a_singular_value(cli):
@@ -179,7 +185,7 @@ def test_more_bits_do_not_make_the_rounding_of_doubles_a_singular_value(cli):
     np.save("A.npy", 1 + np.diag([0, 2.0**-56]).astype(np.longdouble))
     assert json.loads(cli("svd", "A.txt", "--json", "--precision", 200)[1])["ranks"] == {"1": 1}
     has_long_doubles = np.finfo(np.longdouble).nmant > 56
-    reply = json.loads(cli("svd", "A.npy", "--json", "--precision", 200)[1])
+    reply = json.loads(cli("svd", "A.npy", "--json", "--precision", 200, "--rtol", 1e-30)[1])
     assert reply["ranks"] == {"1": 1 + has_long_doubles}
 
 
@@ -198,8 +204,9 @@ def test_facets(cli, tmp_path):
     (tmp_path / "sphere.txt").write_text("1 2 3\n1 2 4\n1 3 4\n2 3 4\n")
     assert "homology 1 0 1" in cli("svd", "--facets", "sphere.txt")[1]
     assert json.loads(cli("betti", "--facets", "sphere.txt", "--json")[1])["betti"][1] == [1, 4, 1]
-    with pytest.warns(UserWarning, match="--facets"):
-        Reader().complexes_and_error([tmp_path / "sphere.txt"])
+    code, _, err = cli("svd", "sphere.txt")
+    assert (code, "(--facets)" in err, "(--no-facets)" in err) == (2, True, True)
+    assert "dimension 4 3" in cli("svd", "sphere.txt", "--no-facets")[1]
 
 
 def test_the_rounding_of_a_matrix_is_its_bound(cli):

@@ -1,10 +1,15 @@
 """Files. Start with ``readers``.
 
-readers                   Matrices, complexes and points from other programs
-delimited, entry_lists    A matrix in text: as a table, or an entry a line
+readers                   Complexes, points and facets from the files of other programs
+formats                   Which format a file has, and those that are refused
+options                   What the user has said about a file, and the errors that ask for more
+tables, cells, totals     Plain tables: their layout, their cells, and rows or columns that add up
+facets, meshes            Simplicial complexes; polygon meshes and point clouds
+entry_lists               Matrix Market and SMS
+arrays, sections, lists   NumPy and MATLAB; Octave and polymake; JSON and other brackets
+variables                 The choice among several values in one file
 solvers                   The solutions that Bertini, PHCpack and HomotopyContinuation.jl write
-facets                    Simplicial complexes and triangle meshes
-decimals                  The numbers in text, and the rounding that their digits show
-point_errors              Points with the error that their digits or their solver show
-storage                   Our own format
+decimals                  The numbers in text, with all their digits
+points                    Points with their names, and the error that their file shows
+storage, resolutions      Our own formats
 """

@@ -1,4 +1,4 @@
-"""Decimal numbers in text: reading them with enough digits, and noticing how they were rounded."""
+"""Decimal numbers in text: reading them with enough digits, and noting how they were printed."""
 
 from __future__ import annotations
 
@@ -6,10 +6,9 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
+from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 from m2bridge.literals import parse_rational
 
@@ -22,30 +21,14 @@ _FLOAT = re.compile(rf"[-+]?{_REAL}")
 _COMPLEX = re.compile(rf"([-+]?{_REAL}(?=[-+]))?([-+]?{_REAL})\*?(?:ii|im|i|j)")
 EXACT = re.compile(r"[-+]?[0-9]+(?:/0*[1-9][0-9]*)?")
 
-_FEWEST_DIGITS = 5
-"""Numbers with fewer digits are more likely to be typed than to be rounded."""
+_HELD_DIGITS = 15
+"""A double holds every decimal of so many digits."""
 
 _DOUBLE_DIGITS = 17
+"""So many digits tell any two doubles apart."""
 
-
-@dataclass(frozen=True)
-class Rounding:
-    """Rounding to so many ``places`` after the point, or else to significant ``digits``."""
-
-    places: int | None = None
-    digits: int | None = None
-
-    def bounds(self, values: np.ndarray) -> np.ndarray:
-        """Half a unit in the last place of each of these doubles."""
-        if self.places is not None:
-            return np.full(values.shape, 0.5 * 10.0**-self.places)
-        with np.errstate(divide="ignore"):
-            return 5 * 10.0 ** (np.floor(np.log10(abs(values))) - (self.digits or 0))
-
-    def __str__(self) -> str:
-        if self.places is not None:
-            return f"rounding to {self.places} decimal places"
-        return f"rounding to {self.digits} significant digits"
+Number = int | Fraction | float | complex
+"""With more than 53 bits, mpmath's numbers stand in for the last two."""
 
 
 @dataclass
@@ -53,25 +36,26 @@ class Decimals:
     """Reads numbers as doubles, or with more than 53 ``bits`` as mpmath's."""
 
     bits: int = DOUBLE
-    exceeds_doubles: bool = False
-    """Whether a number had digits that no double prints."""
     shapes: Counter[tuple[int, int]] = field(default_factory=Counter)
     """How many of the decimals had each number of significant digits and of places."""
+    lost_digits: int = 0
+    """The most digits in a decimal that is no printed double."""
+    integer_digits: int = 0
+    """The most digits in an integer that no double holds."""
+    printed_doubles: int = 0
+    """How many decimals were doubles at full length, less those that were longer."""
 
     def number(self, cell: str, mark: str = ".") -> Any:
         """The number in a cell with this decimal mark; None if there is none."""
-        if {".": ",", ",": "."}[mark] in cell:
+        parts = _parts(cell, mark)
+        if parts is None:
             return None
-        text = cell.lower().replace(mark, ".")
-        text = re.sub(r" *([-+]) *", r"\1", text) if " " in text else text
-        if EXACT.fullmatch(text):
-            return exact_number(text)
-        if _FLOAT.fullmatch(text):
-            return self.from_parts(text)
-        if text.startswith("(") and text.endswith(")"):
-            text = text[1:-1]
-        match = _COMPLEX.fullmatch(text)
-        return match and self.from_parts(match[1] or "0", match[2])
+        if len(parts) == 2 or not EXACT.fullmatch(parts[0]):
+            return self.from_parts(*parts)
+        value = exact_number(parts[0])
+        if len(cell) > _HELD_DIGITS and abs(value.numerator) > 2**DOUBLE:
+            self.integer_digits = max(self.integer_digits, len(cell))
+        return value
 
     def from_parts(self, *parts: str) -> Any:
         """A real number from one decimal string, or a complex number from two."""
@@ -79,64 +63,77 @@ class Decimals:
         parts = tuple(part.lower().removeprefix("+") for part in parts)
         is_finite = not any("n" in part for part in parts)  # NaN and infinity
         if is_finite:
-            self.observe(*parts)
+            for part in parts:
+                self._observe(part)
         if self.bits <= DOUBLE or not is_finite:
             return complex(*map(float, parts)) if len(parts) == 2 else float(parts[0])
         return multiprecision.parse_decimal(parts, self.bits)
 
-    def observe(self, *parts: str) -> None:
-        """Take note of how these decimal strings, in lower case, were printed."""
-        for part in parts:
-            mantissa, _, exponent = part.partition("e")
-            whole, point, fraction = mantissa.partition(".")
-            if not (point or exponent or len(whole) > _DOUBLE_DIGITS) or len(exponent) > 8:
-                continue
-            digits = len((whole + fraction).lstrip("+-0"))
-            self.shapes[digits, len(fraction) - int(exponent or 0)] += 1
-            if digits > _DOUBLE_DIGITS - 2 and not self.exceeds_doubles:
-                is_checked = self.bits > DOUBLE or digits > _DOUBLE_DIGITS
-                self.exceeds_doubles = is_checked and not _prints_a_double(part)
+    def _observe(self, text: str) -> None:
+        """Take note of how a decimal string, in lower case, was printed."""
+        mantissa, _, exponent = text.partition("e")
+        whole, point, fraction = mantissa.partition(".")
+        if len(exponent) > 8:
+            raise InputError(f"the exponent of {text!r:.40} is too long")
+        digits = len((whole + fraction).lstrip("+-0"))
+        places = len(fraction) - int(exponent or 0)
+        if point or exponent:
+            self.shapes[digits, places] += 1
+        if digits > _HELD_DIGITS or (digits and places > 300):
+            if _fits_a_double(text, digits):
+                self.printed_doubles += len((whole + fraction).strip("+-0")) > _HELD_DIGITS
+            else:
+                self.printed_doubles -= 1
+                self.lost_digits = max(self.lost_digits, digits)
 
     @property
     def bits_needed(self) -> int:
-        """A precision that holds all that has been read."""
-        if not self.exceeds_doubles:
+        """A precision that holds all that has been read. Exact numbers alone need none."""
+        digits = max(self.lost_digits, self.integer_digits if self.shapes else 0)
+        if not digits:
             return DOUBLE
-        return min(4 * max(digits for digits, _ in self.shapes), multiprecision.BITS_LIMIT)
+        return min(4 * max(digits, _DOUBLE_DIGITS) + 16, multiprecision.BITS_LIMIT)
 
-    def rounding(self) -> Rounding | None:
-        """How all the numbers were evidently rounded, if that is coarser than their precision.
+    @property
+    def printed(self) -> Counter[tuple[int, int]]:
+        """The ``shapes`` that show how the numbers were cut, for ``seen_rounding``.
 
-        >>> def rounding_of(*cells):
-        ...     decimals = Decimals()
-        ...     decimals.observe(*cells)
-        ...     return str(decimals.rounding())
-        >>> rounding_of("1.000000", "0.540302"), rounding_of("1.2345e-7", "-3.0000e+2")
-        ('rounding to 6 decimal places', 'rounding to 5 significant digits')
-        >>> rounding_of("0.5", "0.540302", "1.25")
-        'None'
+        Many programs leave out zeros at the end. Doubles show their rounding all the same, but of
+        longer numbers only the text is known, so those that reach the usual length speak for all.
         """
-        shapes = {shape: count for shape, count in self.shapes.items() if shape[0]}
-        digits, places = (max((shape[k] for shape in shapes), default=0) for k in (0, 1))
-        if digits > _DOUBLE_DIGITS - 2 and not (self.exceeds_doubles and self.bits > DOUBLE):
-            return None
+        long = Counter({s: n for s, n in self.shapes.items() if s[0] > _HELD_DIGITS})
+        if self.bits <= DOUBLE or not long:
+            return self.shapes
+        if self.printed_doubles > 0:
+            return Counter({(_HELD_DIGITS, places): n for (_, places), n in long.items()})
+        most_digits = max(digits for digits, _ in long)
+        most_places = max(places for _, places in long)
+        by_digits = Counter({s: n for s, n in long.items() if s[0] == most_digits})
+        by_places = Counter({s: n for s, n in long.items() if s[1] == most_places})
+        return max(by_places, by_digits, key=Counter.total)
 
-        def share(k: int, most: int) -> float:
-            """How many reach the most digits (0) or places (1). Zeros at the end may be cut off."""
-            if all(shape[k] == most for shape in shapes):
-                return 1
-            long = {shape: n for shape, n in shapes.items() if shape[0] >= min(digits - 1, 4)}
-            full = sum(n for shape, n in long.items() if shape[k] == most)
-            return full / sum(long.values()) if full >= 3 else 0
 
-        is_fixed = places >= _FEWEST_DIGITS and digits >= 3
-        # One or two places, as in 1000.5, say nothing, however many digits stand before them.
-        is_long = digits >= _FEWEST_DIGITS and (places >= 3 or len({p for _, p in shapes}) > 2)
-        by_places = share(1, places) if is_fixed or (is_long and places >= 3) else 0
-        by_digits = share(0, digits) if is_long else 0
-        if max(by_places, by_digits) < 0.6:
-            return None
-        return Rounding(places=places) if by_places >= by_digits else Rounding(digits=digits)
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, with either decimal mark."""
+    return _parts(cell, "," if "," in cell else ".") is not None
+
+
+def _parts(cell: str, mark: str) -> tuple[str, ...] | None:
+    """The number in a cell as one string, or as its real and imaginary parts."""
+    if {".": ",", ",": "."}[mark] in cell:
+        return None
+    text = cell.lower().replace(mark, ".")
+    if _FLOAT.fullmatch(text):
+        return (text,)
+    text = re.sub(r" *([-+]) *", r"\1", text)
+    # Fortran writes 1.5D+00, and Mathematica 1.5*^3.
+    text = re.sub(r"(?<=[0-9.])(d(?=[-+][0-9]{2})|\*\^)", "e", text)
+    if EXACT.fullmatch(text) or _FLOAT.fullmatch(text):
+        return (text,)
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1]
+    match = _COMPLEX.fullmatch(text)
+    return (match[1] or "0", match[2]) if match else None
 
 
 def exact_number(text: str) -> Any:
@@ -146,12 +143,18 @@ def exact_number(text: str) -> Any:
     return parse_rational(text.removeprefix("+"))
 
 
-def _prints_a_double(text: str) -> bool:
-    """Whether some double, printed to as many digits, gives this number.
+def _fits_a_double(text: str, digits: int) -> bool:
+    """Whether a double keeps what this decimal of so many significant digits says.
 
-    >>> [_prints_a_double(x) for x in ("0.1", "1.000000000000000056e-01", "0.10000000000000000001")]
-    [True, True, False]
+    >>> _fits_a_double("1.000000000000000056e-01", 19), _fits_a_double("1.0000000000000001", 17)
+    (True, False)
     """
-    given, double = Decimal(text), float(text)
-    digits = len(given.as_tuple().digits)
-    return math.isfinite(double) and Decimal(f"{double:.{digits - 1}e}") == given
+    given = Decimal(text)
+    double = float(text)
+    if not math.isfinite(double):
+        return True  # it is refused as infinite
+    if Decimal(f"{double:.{digits - 1}e}") == given or Decimal(repr(double)) == given:
+        return True
+    # Not all programs round the last digits of a double correctly.
+    is_short = float(f"{double:.11e}") == double
+    return not is_short and len(given.normalize(Context(MAX_PREC)).as_tuple().digits) <= 17

@@ -1,51 +1,68 @@
-"""The facets of a simplicial complex in text: a list of them, or a triangle mesh."""
+"""The facets of a simplicial complex, one a line, with numbers or names for the vertices."""
 
 from __future__ import annotations
 
-import itertools
+import csv
 import re
+from collections import Counter
+from pathlib import Path
+from unicodedata import normalize
 
+import numpy as np
+
+from ...linalg.arithmetic.exact import ExactMatrix
+from ...linalg.arithmetic.matrices import Matrix
 from ...runtime.errors import InputError
-from .decimals import Decimals
-from .delimited import Row, content_lines, is_number, rows_of, without_labels
+from .cells import Row, content_lines
+from .decimals import Decimals, is_number
+from .options import Options, column_spans
+from .tables import parse_table
 
-_OBJ_LINE = re.compile(r"\s*v\s+\S*[0-9]\S*\s+\S*[0-9]\S*\s+\S*[0-9]")
-_INNERMOST = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
+Facets = list[list[int]] | list[list[str]]
 
-Facet = list[int] | list[str]
+_NO_NAME = re.compile(r"\W+|[0-9]+(\W+[0-9]+)+")
+"""An arrow, say, or an edge such as 1-2."""
+
+_COLUMN_NAME = re.compile(
+    r"(?i)(source|target|from|to|src|dst|start|end|head|tail|first|second|third|node|vertex|"
+    r"vertices|edges?|faces?|facets?)[ _]?([0-9]|[a-d])?"
+)
+_LETTERS_OF_COLUMNS = [["u", "v"], ["u", "v", "w"], ["i", "j"], ["i", "j", "k"]]
 
 
-def parse_facets(text: str, name: str, header: bool | None = None) -> list[Facet]:
-    """The facets, whose vertices are all integers or all names.
+def parse_facets(text: str, path: Path, options: Options) -> Facets:
+    """The facets in a table. The vertices are all integers, or all names.
 
-    >>> parse_facets("1 2 3\\n3 4\\n", "sample"), parse_facets("[[0, 1], [1, 2]]", "sample")
-    ([[1, 2, 3], [3, 4]], [[0, 1], [1, 2]])
+    >>> [parse_facets(text, Path("sample"), Options()) for text in ("1 2 3\\n3 4", "a,b\\nb,c d")]
+    [[[1, 2, 3], [3, 4]], [['a', 'b'], ['b', 'c d']]]
     """
-    lines = content_lines(text, name)
-    if re.match(r"\s*[A-Z]{0,4}OFF\b", lines[0][1]):
-        rows = _off_faces(lines, name)
-    elif re.match(r"\s*(ply|solid|\$MeshFormat|DATASET)\b", lines[0][1]):
-        raise InputError(f"{name}, line {lines[0][0]}: of meshes, only OFF and OBJ files are read")
-    elif any(_OBJ_LINE.match(line) for _, line in lines) and any(
-        line.split()[0] == "f" for _, line in lines
-    ):
-        rows = _obj_faces(lines, name)
-    elif any(line.lstrip(' \t"')[0] in "[({" for _, line in lines) or "[[" in lines[0][1]:
-        rows = _bracketed(lines, name)
-    else:
-        rows = _listed(lines, name, header)
-    has_numbers = any(is_number(cell) for _, cells in rows for cell in cells)
-    return [_facet(cells, has_numbers, f"{name}, line {k}") for k, cells in rows]
+    rows = _rows_of_names(text, str(path), options)
+    if not any(_is_numeral(cell) for row in rows[1:] or rows for cell in row.cells):
+        return facets_of(_without_header(rows, str(path), options), str(path), are_names=True)
+    rows = parse_table(text, path, options, of_facets=True).rows
+    # Names beside numbers are more often a slip than meant, unless the user has picked the columns.
+    are_names = options.columns is not None and not all(
+        is_number(cell) for row in rows for cell in row.cells
+    )
+    return facets_of(rows, str(path), are_names)
 
 
-def _facet(cells: list[str], has_numbers: bool, place: str) -> Facet:
-    facet: Facet = [_index(cell, place) for cell in cells] if has_numbers else cells
-    if len(set(facet)) < len(facet) or "" in facet:
-        raise InputError(f"{place}: expected distinct vertices, not {' '.join(cells)!r:.60}")
-    return facet
+def facets_of(rows: list[Row], file: str, are_names: bool) -> Facets:
+    """Rows of cells as facets, each of distinct vertices."""
+    places = [f"{file}, line {row.line}" if row.line else file for row in rows]
+    facets: Facets = [[normalize("NFC", cell.strip()) for cell in row.cells] for row in rows]
+    if not are_names:
+        pairs = zip(rows, places, strict=True)
+        facets = [[vertex_number(cell, place) for cell in row.cells] for row, place in pairs]
+    for k, row in enumerate(rows):
+        if len(set(facets[k])) < len(row.cells) or "" in row.cells:
+            raise InputError(f"{places[k]}: expected distinct vertices, not {row}")
+    if not any(facets):
+        raise InputError(f"{file} has no facet")
+    return facets
 
 
-def _index(cell: str, place: str) -> int:
+def vertex_number(cell: str, place: str) -> int:
     if len(cell) < 19 and cell.isascii() and cell.isdigit():
         return int(cell)
     number = Decimals().number(cell)
@@ -54,75 +71,111 @@ def _index(cell: str, place: str) -> int:
     return int(number.real)
 
 
-def _listed(lines: list[tuple[int, str]], name: str, header: bool | None) -> list[Row]:
-    if not any(re.search(r"(?<![\w.])[0-9]", line) for _, line in lines):
-        return [(k, re.findall(r'[^\s,;|"]+', line)) for k, line in lines[bool(header) :]]
-    rows = without_labels(rows_of(lines, None), name, header)
-    rows = [(k, list(itertools.dropwhile("".__eq__, cells[::-1]))[::-1]) for k, cells in rows]
-    (k, first), count = rows[0], len(rows) - 1
-    if header is None and k == lines[0][0] and first == [str(count)]:
-        raise InputError(
-            f"{name}, line {k}: {count} may be the number of facets or a vertex; say which with "
-            "--header or --no-header"
-        )
-    return rows
+def look_like_facets(matrix: Matrix) -> bool:
+    """Whether the rows are distinct sets that overlap, and number their elements from 0 or 1."""
+    m, n = matrix.shape
+    if not isinstance(matrix, ExactMatrix) or matrix.values.dtype == object or m < 3 or n < 2:
+        return False
+    rows = np.sort(matrix.toarray(), axis=1)
+    if len(np.unique(rows, axis=0)) < m:
+        return False
+    vertices = np.unique(rows)
+    are_numbered = vertices[0] in (0, 1) and vertices[-1] - vertices[0] == len(vertices) - 1
+    return bool(are_numbered and np.diff(rows).all() and n < len(vertices) <= m * n / 2)
 
 
-def _bracketed(lines: list[tuple[int, str]], name: str) -> list[Row]:
-    """Lists within a list, as Python, Sage, Macaulay2, GAP and polymake print them."""
-    text, numbers = "\n".join(line for _, line in lines), [k for k, _ in lines]
-    rows, line, position = [], 0, 0
-    for match in _INNERMOST.finditer(text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
-        rows.append((numbers[line], re.findall(r"""[^\s,;"']+""", match[1])))
-    rest = _INNERMOST.sub(lambda match: "\n" * match[0].count("\n"), text)
-    rest = re.sub(r"\A[^\n=\[({]*=", "", rest)
-    if stray := re.search(r'[^\s,;"\[\](){}]+', rest):
-        k = numbers[rest.count("\n", 0, stray.start())]
-        raise InputError(f"{name}, line {k}: expected a facet in brackets, not {stray[0]!r:.40}")
-    if len(re.findall(r"[\[({]", rest)) != len(re.findall(r"[\])}]", rest)) or not rows:
-        raise InputError(f"{name}, line {numbers[-1]}: the brackets do not match")
-    return rows
+def _is_numeral(cell: str) -> bool:
+    """Whether a cell is a number, and no name such as Nan or 2i."""
+    return is_number(cell) and not re.search(r"(?i)[a-df-z]", cell)
 
 
-def _not_a_triangle(name: str, k: int) -> InputError:
-    return InputError(f"{name}, line {k}: expected a triangle; triangulate the mesh first")
-
-
-def _off_faces(lines: list[tuple[int, str]], name: str) -> list[Row]:
-    """OFF, the numbers of vertices and faces, the vertices, and each face after its size."""
-    (k, (_, *counts)), *body = ((k, line.split()) for k, line in lines)
-    if not counts and body:
-        (k, counts), *body = body
-    if len(counts) not in (2, 3):
-        raise InputError(f"{name}, line {k}: expected the numbers of vertices, faces and edges")
-    vertices, faces = (_index(cell, f"{name}, line {k}") for cell in counts[:2])
-    if len(body) != vertices + faces:
-        raise InputError(
-            f"{name}, line {k}: {vertices} vertices and {faces} faces are announced, and "
-            f"{len(body)} lines follow"
-        )
-    for k, cells in body[vertices:]:
-        if cells[0] != "3" or len(cells) < 4:
-            raise _not_a_triangle(name, k)
-        if max(_index(cell, f"{name}, line {k}") for cell in cells[1:4]) >= vertices:
-            raise InputError(f"{name}, line {k}: expected vertices from 0 to {vertices - 1}")
-    return [(k, cells[1:4]) for k, cells in body[vertices:]]
-
-
-def _obj_faces(lines: list[tuple[int, str]], name: str) -> list[Row]:
-    """A face is f and its corners. A corner starts with its vertex, from 1 or back from -1."""
-    rows, vertices = [], 0
+def _rows_of_names(text: str, file: str, options: Options) -> list[Row]:
+    """The lines cut into cells. Spaces part the cells only if nothing else does."""
+    if options.comments is False:
+        lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
+    else:
+        lines = content_lines(text, file)
+    unquoted = [re.sub(r'"[^"]*"', "_", line).strip() for _, line in lines]
+    counts = {mark: sum(mark in line for line in unquoted) for mark in "\t;,|"}
+    delimiter = max(counts, key=counts.__getitem__)
+    spaced = sum(" " in line and delimiter not in line for line in unquoted)
+    if counts[delimiter] <= spaced:
+        delimiter = " "
+    rows = []
     for k, line in lines:
-        kind, *cells = line.partition("#")[0].split() or [""]
-        vertices += kind == "v"
-        if kind == "l" or (kind == "f" and len(cells) != 3):
-            raise _not_a_triangle(name, k)
-        if kind == "f":
-            corners = [cell.partition("/")[0] for cell in cells]
-            numbers = [_index(c.removeprefix("-"), f"{name}, line {k}") for c in corners]
-            if not all(1 <= number <= vertices for number in numbers):
-                raise InputError(f"{name}, line {k}: expected vertices from 1 to {vertices}")
-            pairs = zip(corners, numbers, strict=True)
-            rows.append((k, [str(vertices + 1 - n if c[0] == "-" else n) for c, n in pairs]))
+        source = " ".join(line.split()) if delimiter == " " else line.strip()
+        try:
+            cells = next(csv.reader([source], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error as error:
+            raise InputError(f"{file}, line {k}: {error}") from None
+        if line.count('"') % 2:
+            raise InputError(f"{file}, line {k}: the quotes do not match")
+        row = Row(k, [cell.strip() for cell in cells])
+        rows.append(row._replace(cells=row.cells[: row.width]))
+    if options.columns or any(_is_numeral(cell) for row in rows for cell in row.cells):
+        return rows
+    names = {cell for row in rows for cell in row.cells}
+    quoted = set(re.findall(r'"([^"\n]*)"', text))
+    for row in rows:
+        for cell in row.cells:
+            is_cut = len(re.findall(r"[\[({]", cell)) != len(re.findall(r"[\])}]", cell))
+            if (is_cut or _NO_NAME.fullmatch(cell)) and cell not in quoted:
+                raise InputError(
+                    f"{file}, line {row.line}: expected a vertex, not {cell!r:.40}; put such a "
+                    f"name in quotes, or pick columns as in {options.spell('columns', '1,3')}"
+                )
+            words = re.split(r"[\s,;|]+", cell)
+            is_in_doubt = len(words) > 1 and all(word in names or is_number(word) for word in words)
+            if is_in_doubt and cell not in quoted:
+                raise InputError(
+                    f"{file}, line {row.line}: {cell!r:.40} may be one vertex (put it in quotes), "
+                    "or several (part them as in the other lines)"
+                )
     return rows
+
+
+def _without_header(rows: list[Row], file: str, options: Options) -> list[Row]:
+    """Rows of names without their header. Only a row that meets no other can be one."""
+    uses = Counter(cell for row in rows for cell in set(row.cells))
+    header = None
+    if options.header:
+        header, *rows = rows
+        if len(rows) > 1 and _names_columns(rows[0]) and not _names_columns(header):
+            header, *rows = rows  # the first line was a title
+    elif options.header is None:
+        first = rows[0]
+        is_apart = all(uses[cell] == 1 for cell in first.cells)
+        others_meet = max(uses.values()) > 1
+        if is_apart and (_names_columns(first) or (others_meet and not _is_like(first, rows[1:]))):
+            ways = ("a title or header", True), ("a facet", False)
+            raise options.doubt(f"{file}, line {first.line}", str(first), "header", *ways)
+    width = max((row.width for row in rows), default=0)
+    if options.columns is None:
+        named = [
+            j
+            for j, cell in enumerate(header.cells if header else [])
+            if _COLUMN_NAME.fullmatch(cell)
+        ]
+        if header and 1 < len(named) < header.width == width:
+            readings = ("labels", column_spans(named)), ("vertices", f"1-{width}")
+            raise options.doubt(
+                f"{file}, line {header.line}", f"some of {header}", "columns", *readings
+            )
+        return rows
+    columns = options.chosen_columns(header.cells if header else [], width, file)
+    return [Row(row.line, [row.cells[j] for j in columns if j < row.width]) for row in rows]
+
+
+def _names_columns(row: Row) -> bool:
+    lower = [cell.lower() for cell in row.cells]
+    return lower in _LETTERS_OF_COLUMNS or all(map(_COLUMN_NAME.fullmatch, lower))
+
+
+def _is_like(first: Row, others: list[Row]) -> bool:
+    """Whether the names in a row belong to a series with the others, as a, b, c or v1, v2 do."""
+
+    def series(name: str) -> str:
+        return re.sub(r"^[a-z]$", "a", re.sub(r"[0-9]+", "0", name))
+
+    known = {series(cell) for row in others for cell in row.cells}
+    return all(series(cell) in known for cell in first.cells)

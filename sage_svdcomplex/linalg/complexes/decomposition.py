@@ -36,17 +36,6 @@ _THIN_FOR_BASES = 1000
 
 
 @dataclass(frozen=True)
-class PrintedError:
-    """A value for ``atol``: by degree, the error that printing the entries has put into a map.
-
-    Unlike the user's own bound, it gives way if the products of the maps show a larger error.
-    """
-
-    bounds: Mapping[int, float]
-    description: str
-
-
-@dataclass(frozen=True)
 class Cutoffs:
     """A value for ``atol``: by degree, the size above which a singular value of a map is kept.
 
@@ -69,7 +58,6 @@ class _Options:
     gives_bases: bool = False
 
     def __post_init__(self) -> None:
-        self.atol = None if isinstance(self.atol, PrintedError) else self.atol
         choice(self.method, "method", ["projection", "laplacian"])
         choice(self.ranks, "ranks", ["auto", "svd", "exact"])
         self.precision = (

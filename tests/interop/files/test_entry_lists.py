@@ -1,6 +1,7 @@
 """Matrix Market and SMS."""
 
 import itertools
+import tracemalloc
 from fractions import Fraction
 
 import mpmath
@@ -11,7 +12,8 @@ from helpers import array
 from scipy import sparse
 
 from sage_svdcomplex import InputError, MatrixComplex, points, svd_homology
-from sage_svdcomplex.interop.files.readers import Reader
+from sage_svdcomplex.interop.files.options import Options
+from sage_svdcomplex.interop.files.readers import read_complex, read_facets
 
 TRIANGLE = "3 3 M\n1 1 -1\n1 2 1\n2 2 -1\n2 3 1\n3 1 1\n3 3 -1\n0 0 0\n"
 
@@ -22,9 +24,9 @@ def market(kind, body):
 
 @pytest.fixture
 def read(tmp_path):
-    def call(text, name="A.txt", **options):
+    def call(text, name="A.txt", precision=None):
         (tmp_path / name).write_text(text)
-        return Reader(**options).complexes_and_error([tmp_path / name])[0]
+        return read_complex([tmp_path / name], Options(), precision)
 
     return call
 
@@ -51,11 +53,9 @@ def test_every_kind_as_scipy_writes_it(layout, field, symmetry, tmp_path):
     A = (A != 0).astype(int) if field == "pattern" else A
     stored = A if layout == "array" else sparse.coo_matrix(A)
     scipy.io.mmwrite(tmp_path / "A.mtx", stored, field=field, symmetry=symmetry)
-    for precision in None, 100:
-        reader = Reader(precision=precision, error_is_given=True)
-        C = reader.complexes_and_error([tmp_path / "A.mtx"])[0]
-        assert array(C.maps[0]).tolist() == A.tolist()
-        assert C.precision == (None if field in ("integer", "pattern") else precision or 53)
+    C = read_complex([tmp_path / "A.mtx"], Options())
+    assert array(C.maps[0]).tolist() == A.tolist()
+    assert C.precision == (None if field in ("integer", "pattern") else 53)
 
 
 @pytest.mark.parametrize(
@@ -136,4 +136,22 @@ def test_a_list_of_entries_is_not_taken_for_a_table(text, tmp_path):
     (tmp_path / "A").write_text(text)
     assert points(tmp_path / "A").coordinates.tolist() == [[0, 3], [4, 0]]
     with pytest.raises(InputError, match="entries of a matrix"):
-        Reader().facets(tmp_path / "A")
+        read_facets(tmp_path / "A", Options())
+
+
+@pytest.mark.parametrize(
+    "head", ["9000 9000 M", market("coordinate integer general", "9000 9000 N")]
+)
+def test_memory_is_a_small_multiple_of_the_file(head, tmp_path):
+    count = 150_000
+    places = np.random.default_rng(0).choice(9000**2, count, replace=False)
+    rows, columns = np.divmod(places, 9000)
+    lines = "".join(f"{i + 1} {j + 1} {j % 7 + 1}\n" for i, j in zip(rows, columns, strict=True))
+    text = head.replace(" N", f" {count}") + "\n" + lines + "0 0 0\n" * head.endswith("M")
+    (tmp_path / "A").write_text(text)
+    tracemalloc.start()
+    (A,) = read_complex([tmp_path / "A"], Options()).maps
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (A.to_scipy() != sparse.coo_matrix((columns % 7 + 1, (rows, columns)), A.shape)).nnz == 0
+    assert peak < 10 * len(text)

@@ -26,7 +26,8 @@ from sage_svdcomplex import (
     svd_complex,
     to_macaulay2,
 )
-from sage_svdcomplex.interop.files.readers import Reader
+from sage_svdcomplex.interop.files.options import Options
+from sage_svdcomplex.interop.files.readers import read_complex
 from sage_svdcomplex.paper.published import EXAMPLE
 
 COMPLEXES = {
@@ -43,7 +44,7 @@ MATRIX = [[1.5, -2.0, 0.0], [4.0, 0.25, 1e-7]]
 
 
 def read(path, **options):
-    return Reader(**options).complexes_and_error([path])[0]
+    return read_complex([path], Options(**options))
 
 
 @pytest.mark.parametrize("name", COMPLEXES)
@@ -123,7 +124,7 @@ def test_tables_as_people_save_them(text, encoding, tmp_path):
     ("text", "message"),
     [
         ("1,234;2\n3;4,500", "decimals or thousands"),
-        ("0,1,2\n1.5,2,3", "--header"),
+        ("0,1,2\n1.5,2,3", "header=True"),
         ("1.O,2\n3,4", "line 1: expected a number"),
         ("1,2\n3,4\n5", "line 3"),
         ("1,2,3\n4,,6", "line 2"),
@@ -143,8 +144,8 @@ def test_doubtful_tables(text, message, tmp_path):
 
 def test_options_settle_the_doubt(tmp_path):
     (tmp_path / "A.csv").write_text("0;1\n1,250;2")
-    assert read(tmp_path / "A.csv", header=True, decimal=",") == MatrixComplex([[[1.25, 2]]])
-    assert read(tmp_path / "A.csv", header=False, decimal=",") == MatrixComplex(
+    assert read(tmp_path / "A.csv", header=True, decimal_comma=True) == MatrixComplex([[[1.25, 2]]])
+    assert read(tmp_path / "A.csv", header=False, decimal_comma=True) == MatrixComplex(
         [[[0, 1], [1.25, 2]]]
     )
     (tmp_path / "A.csv").write_text("(1+2j), 3 - 0.5*ii, 2i")
@@ -173,7 +174,7 @@ def samples(tmp_path):
 
 def test_every_format(samples):
     for paths in samples:
-        assert Reader().complexes_and_error(paths)[0] == MatrixComplex(EXAMPLE)
+        assert read_complex(paths, Options()) == MatrixComplex(EXAMPLE)
 
 
 def test_pickles_are_not_loaded(tmp_path):

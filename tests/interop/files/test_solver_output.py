@@ -6,14 +6,14 @@ Bertini 1 and HomotopyContinuation.jl 2. Each has six points of a conic.
 
 import contextlib
 import random
-import warnings
 
 import numpy as np
 import pytest
 from helpers import DATA
 
 from sage_svdcomplex import InputError, SVDComplexError, betti_table, points, samples
-from sage_svdcomplex.interop.files.readers import Reader
+from sage_svdcomplex.interop.files.options import Options
+from sage_svdcomplex.interop.files.readers import read_complex, read_facets, read_points
 
 SOLVERS = {path.name: path.read_text("utf-8") for path in sorted((DATA / "solvers").iterdir())}
 ON_CONIC = {(0, 0): 1, (1, 2): 1, (1, 3): 1, (2, 5): 1}
@@ -47,7 +47,7 @@ def test_each_layout(name, file):
     again = points(file("\n" + SOLVERS[name].replace("\n", " \r\n"), "utf-16"))
     assert (again.coordinates == data.coordinates).all()
     with pytest.raises(InputError, match="--points"):
-        Reader().complexes_and_error([file(SOLVERS[name])])
+        read_complex([file(SOLVERS[name])], Options())
 
 
 def test_the_values_and_the_estimates(file):
@@ -66,7 +66,7 @@ def test_where_bertini_is_projective(file):
     with pytest.raises(InputError, match="product of spaces"):
         points(file(text.replace("END;", "variable_group z;")))
     normalized = file("2\n\n1 0\n0.5 0.25\n\n-0.5 0\n1 0\n")
-    with pytest.raises(InputError, match=r"line 3.*--no-affine"):
+    with pytest.raises(InputError, match=r"line 3.*affine=False"):
         points(normalized)
     assert repr(points(normalized, affine=False)) == "2 points in P^1"
 
@@ -80,8 +80,7 @@ def test_where_bertini_is_projective(file):
     ],
 )
 def test_paths_that_diverged_are_left_out(name, old, new, file):
-    with pytest.warns(UserWarning, match="left out"):
-        assert len(points(file(SOLVERS[name].replace(old, new, 1))).coordinates) == 5
+    assert len(points(file(SOLVERS[name].replace(old, new, 1))).coordinates) == 5
 
 
 @pytest.mark.parametrize("name", [name for name in SOLVERS if name != "julia_results.txt"])
@@ -101,7 +100,7 @@ def test_a_file_that_breaks_off_is_refused(name, file):
         ("3\n0\n11\n52\n7.5e-01 -1.0e+00\n", "main_data"),
         ("Number of variables: 3\n\n----DIMENSION 2----\n", "line 3: these are witness points"),
         ("2-element Vector{Vector{Float64}}:\n [1.0, 2.0  …  3.0]\n", "line 2.*print all"),
-        ("[[1.0, 2.0], [3.0, 4.0]]", "--affine"),
+        ("[[1.0, 2.0], [3.0, 4.0]]", "affine=True"),
         (SOLVERS["phc_input.txt"].replace("THE SOL", "START SOL"), "start solutions"),
         (SOLVERS["phc_input.txt"] + "TIMING INFORMATION for stable continuation", "input file"),
     ],
@@ -129,7 +128,7 @@ def test_digits_show_the_error(style, assumed, tmp_path):
 
 
 def test_typed_numbers_are_not_taken_for_rounded(file):
-    for text in "1000.5,1001.5\n1002.5,1000.5", "0.00001,1\n0.00002,2", "0.5,1.25\n0.123456,3":
+    for text in "1000.5,1001.5\n1002.5,1000.5", "0.00001,1\n0.00002,3", "0.5,1.25\n0.123456,3":
         assert samples(file(text)).points.errors is None
 
 
@@ -140,8 +139,8 @@ def test_long_numbers_keep_their_digits(file):
 
 
 def test_a_last_column_of_labels(file):
-    for text in "1.5,2,a,x\n3,4,b,y\n", "x,y,label\n1.5,2,0\n3,4,1\n", "p 1.5 2 red\nq 3 4 blue":
-        assert points(file(text)).coordinates.tolist() == [[1.5, 2], [3, 4]]
+    for text in "1.5,2,a,x\n3,4,b,y\n", "p 1.5 2 red\nq 3 4 blue":
+        assert points(file(text), False).coordinates.tolist() == [[1.5, 2], [3, 4]]
     for text in "1.5,2,a\n3,4,5\n", "1.5,2,NA\n3,4,NA\n", "1.5,2,3x\n3,4,5x\n":
         with pytest.raises(InputError, match="line 1"):
             points(file(text))
@@ -149,7 +148,10 @@ def test_a_last_column_of_labels(file):
 
 @pytest.mark.parametrize("name", FACETS)
 def test_facets(name, file):
-    assert Reader().facets(file(FACETS[name])) == SPHERE
+    assert (
+        read_facets(file(FACETS[name]), Options(lone_vertices=None if name != "off" else False))
+        == SPHERE
+    )
 
 
 @pytest.mark.parametrize(
@@ -158,15 +160,15 @@ def test_facets(name, file):
         ("1 2\n2 2", "line 2: expected distinct"),
         ("1 3\n0.5 3", "line 2: expected the number of a vertex"),
         ("1,2,3\n1,,3", "line 2"),
-        ("2\n1 2\n2 3", "--header"),
+        ("2\n1 3\n3 4", "header=True"),
         ("[[1,2],\n[2,3]", "line 2: the brackets"),
-        (FACETS["off"].replace("3 1 3 4", "4 0 1 3 4"), "line 10: expected a triangle"),
+        (FACETS["off"].replace("3 1 3 4", "4 0 1 3 4"), "triangulate"),
         (FACETS["obj"].replace("-1", "9"), "line 8"),
     ],
 )
 def test_bad_facets(text, message, file):
     with pytest.raises(InputError, match=message):
-        Reader().facets(file(text))
+        read_facets(file(text), Options())
 
 
 @pytest.mark.parametrize("rounds", [60, pytest.param(3000, marks=pytest.mark.slow)])
@@ -189,14 +191,16 @@ def test_damaged_files_raise_only_our_errors(rounds, file):
         "²",
     ]
     table = "x,y,label\n0.540302,0.841471,a\n-0.416147,0.909297,b\n"
-    readers = [(text, Reader().points) for text in [*SOLVERS.values(), table]]
-    readers += [(text, Reader().facets) for text in FACETS.values()]
+    readers = [(text, read_points) for text in [*SOLVERS.values(), table]]
+    readers += [(text, read_facets) for text in FACETS.values()]
     for text, read in readers:
         for _ in range(rounds):
             start = generator.randrange(len(text))
             end = start + generator.choice([0, 1, 1, 4, 30, 9999])
-            with contextlib.suppress(SVDComplexError), warnings.catch_warnings():
-                warnings.simplefilter("ignore", UserWarning)
-                read(file(text[:start] + generator.choice(pieces) + text[end:]))
+            with contextlib.suppress(SVDComplexError):
+                read(
+                    file(text[:start] + generator.choice(pieces) + text[end:]),
+                    Options(lone_vertices=False) if "OFF" in text else Options(),
+                )
                 read_back += 1
     assert 0 < read_back < rounds * len(readers)

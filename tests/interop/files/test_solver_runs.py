@@ -1,9 +1,11 @@
 """Runs of solvers in which not every path gave a finite solution."""
 
+import math
+
 import numpy as np
 import pytest
 
-from sage_svdcomplex import InputError, betti_table, points
+from sage_svdcomplex import InputError, betti_table, points, samples
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -59,8 +61,10 @@ def read(tmp_path):
         phcpack(CIRCLE, end=RULE),
         phcpack(CIRCLE[:3], "THE GENERATING SOLUTIONS :") + phcpack(CIRCLE),
         solution_list(1.2e5 * CIRCLE),
+        main_data([*CIRCLE, (50, 0)], settings="EndpointFiniteThreshold: 10;\nvariable x,y;"),
+        main_data([*CIRCLE, (5e13, 1)]),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_six_points_of_a_circle(text, read):
     data = read(text)
@@ -70,28 +74,48 @@ def test_six_points_of_a_circle(text, read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (main_data([*CIRCLE, (13333.3, 1428.6)], "#"), "1 paths that failed"),
-        (main_data([*CIRCLE, (np.nan, np.nan), (2, 3)], "##"), "2 paths that failed"),
-        (
-            main_data([*CIRCLE, (50, 0)], settings="EndpointFiniteThreshold: 10;\nvariable x,y;"),
-            "1 paths that failed or diverged",
-        ),
+        (main_data([*CIRCLE, (13333.3, 1428.6)], "#"), "1 of the paths failed"),
+        (main_data([*CIRCLE, (np.nan, np.nan), (2, 3)], "##"), "2 of the paths failed"),
         (main_data(CIRCLE) + "It appears that 2 path crossing(s) occurred", "may be missing"),
-        (solution_list([(3e7, 1), *CIRCLE, (1e16, 2e16)]), "2 of the .* line 3, .* at infinity"),
+        (main_data(CIRCLE).replace("Multiplicity: 1", "Multiplicity: 2", 1), "line 5 is multiple"),
+        (phcpack([(5, 5), *CIRCLE]).replace("-16 ==", "-16 = no solution ==", 1), "paths failed"),
+        (phcpack(CIRCLE).replace("m : 1", "m : 3", 1), "is multiple"),
+        (phcpack(CIRCLE).replace("-16 ==", "-16 = real singular ==", 1), "is multiple"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
-def test_the_same_with_a_warning(text, message, read):
-    with pytest.warns(UserWarning, match=message):
-        data = read(text)
+def test_a_run_that_may_not_show_the_scheme_needs_the_users_word(text, message, read, tmp_path):
+    with pytest.raises(InputError, match=f"{message}.*as_found=True"):
+        read(text)
+    data = read(text, as_found=True)
     assert (repr(data), betti_table(data).totals) == ("6 affine points in P^2", [1, 2, 1])
+    assert len(samples(tmp_path / "solutions").points.coordinates) == 6
+
+
+def test_a_list_shows_a_multiple_solution_by_repeating_it(read):
+    with pytest.raises(InputError, match="is multiple"):
+        read(solution_list([*CIRCLE, CIRCLE[2]]))
+
+
+@pytest.mark.parametrize("layout", [solution_list, main_data])
+def test_a_large_solution_is_not_dropped(layout, read):
+    text = layout([(0.5 + 0.25j, 1.5 - 0.75j), (-1.25 + 0.5j, 0.125 + 2j), (2.5e5 + 1j, -0.5)])
+    with pytest.raises(InputError, match=r"size 2.5e\+05.*infinity=100000.*infinity=math.inf"):
+        read(text)
+    assert betti_table(read(text, infinity=math.inf)).totals == [1, 3, 2]
+    assert betti_table(read(text, infinity=1e5)).totals == [1, 2, 1]
+
+
+def test_solutions_keep_the_names_of_their_variables(read):
+    assert read(phcpack(CIRCLE, names=("x1", "x0"))).names == ("x1", "x0")
+    assert read(main_data(CIRCLE).replace("x y", "b a")).names == ("b", "a")
+    assert read(solution_list(CIRCLE)).names is None
 
 
 def test_only_the_list_of_finite_solutions_has_none_at_infinity(read):
     roots = np.exp(2j * np.pi * np.arange(3) / 3)
     text = solution_list([*zip(roots, roots.conj(), strict=True), (0.31 + 0.52j, 4.1e15 - 2.2e15j)])
-    with pytest.warns(UserWarning, match="at infinity"):
-        assert betti_table(read(text, "nonsingular_solutions")).totals == [1, 3, 2]
+    assert betti_table(read(text, "nonsingular_solutions")).totals == [1, 3, 2]
     assert repr(read(text, "real_finite_solutions")) == "4 affine points in P^2"
     assert repr(read(text, affine=False)) == "4 points in P^1"
 
@@ -100,7 +124,7 @@ def test_only_the_list_of_finite_solutions_has_none_at_infinity(read):
     ("text", "message"),
     [
         (solution_list([]), "no finite solutions"),
-        (solution_list([(1e15, 2e15)]), "no finite solutions.*at infinity"),
+        (solution_list([(1e15, 2e15)]), "may be at infinity"),
         (solution_list(CIRCLE)[:50], "6 solutions are announced, and 0 follow"),
         (main_data([]), "no finite solutions"),
         (main_data(CIRCLE[:1], "#"), "no finite solutions"),

@@ -8,28 +8,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from ....runtime.errors import InputError
 from ..decimals import Decimals
-from ..delimited import plain_text
+from ..options import Options
 from . import bertini, julia, phcpack
 from .records import File, Solutions
 
 
-def parse_solutions(
-    text: str, name: str, decimals: Decimals, affine: bool | None
-) -> Solutions | None:
-    """The solutions, or None if the text is in no solver's layout."""
-    # A lone integer is a matrix to `svd`, but here it is the count of a list with nothing in it.
-    is_count = re.fullmatch(r"\s*[0-9]+\s*", plain_text(text))
-    if (parse := bertini.solution_list if is_count else _layout(text)) is None:
-        return None
-    lines = [(k, " ".join(line.split())) for k, line in enumerate(plain_text(text).split("\n"), 1)]
-    file = File(name, lines, decimals, affine)
-    if (solutions := parse(file)) is None:
-        return None
+def parse_solutions(text: str, name: str, decimals: Decimals, options: Options) -> Solutions:
+    """The finite solutions in a text that has a solver's layout."""
+    parse = solver_layout(text) or bertini.solution_list
+    lines = [(k, " ".join(line.split())) for k, line in enumerate(text.split("\n"), 1)]
+    file = File(name, lines, decimals, options)
+    solutions = parse(file)
+    if options.infinity is not None:
+        finite = [solution for solution in solutions.found if solution.size <= options.infinity]
+        solutions = replace(solutions, found=finite)
     if not solutions.found:
-        cause = f": {solutions.doubt}" if solutions.doubt else ""
+        cause = f": {solutions.gap}" if solutions.gap else ""
         raise InputError(f"{name} has no finite solutions{cause}")
     first = solutions.found[0]
     for solution in solutions.found:
@@ -42,17 +40,14 @@ def parse_solutions(
     return solutions
 
 
-def is_solver_output(text: str) -> bool:
-    return _layout(text) is not None
-
-
 # A lone integer, a blank line, and then two numbers, perhaps after another lone integer.
 _LIST = re.compile(r"^ *[0-9]+ *\n(?: *\n)+(?: *[0-9]+ *\n)? *[-+.0-9]\S* +[-+.0-9]\S*[ ;]*$", re.M)
 _RAW_DATA = re.compile(r"\s*[0-9]+ *\n(?:\s*-?[0-9]+ *\n){3,} *\S+e\S+ +\S+e\S+ *\n")
 
 
-def _layout(text: str) -> Callable[[File], Solutions | None] | None:
-    text = plain_text(text).replace("\t", " ")
+def solver_layout(text: str) -> Callable[[File], Solutions] | None:
+    """The reader for the layout of this text; None if it is no solver's."""
+    text = text.replace("\t", " ")
     if re.search(r"the +solution +for +t *:", text) or phcpack.TITLE.search(text):
         return phcpack.last_list
     if re.search(r"^ *Number +of +variables *:", text, re.M):
@@ -65,4 +60,9 @@ def _layout(text: str) -> Callable[[File], Solutions | None] | None:
         return bertini.raw_data
     # Only comments or a title may stand before the count.
     start = re.search(r"^ *[-+.0-9]", text, re.M)
-    return bertini.solution_list if start and _LIST.match(text, start.start()) else None
+    if not (start and _LIST.match(text, start.start())):
+        return None
+    count, rest = text[start.start() :].strip().split("\n", 1)
+    lines = rest.strip().split("\n")
+    is_table = len(lines) > 1 and count.strip() == str(len(lines)) and all(map(str.strip, lines))
+    return None if is_table else bertini.solution_list  # a table follows the number of its rows

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from .records import File, Solution, Solutions
+from .records import File, Solution, Solutions, failed_paths
 
 TITLE = re.compile(r"^ *(?:THE |THE START |START |THE GENERATING )SOLUTIONS *: *$", re.MULTILINE)
-_FAILED = re.compile("at infinity|no solution|failure")
+_FAILED = re.compile("no solution|failure")
+_MULTIPLE = re.compile(r"\b(singular|clustered|multiple)\b")
 
 
 def last_list(file: File) -> Solutions:
@@ -24,10 +25,12 @@ def last_list(file: File) -> Solutions:
     found: list[Solution] = []
     names: list[str] = []
     current: dict[str, Any] | None = None
-    count, has_failed, is_multiple = 0, False, False
+    count = failed = 0
+    verdict = ""
+    is_multiple = False
     for k, line in lines:
         if re.match(r"(== [0-9]+ =|solution [0-9]+ :)", line):
-            has_failed = bool(_FAILED.search(line))
+            verdict = line
         elif current is None and (multiplicity := re.match(r"m : ?(\S+)", line)):
             is_multiple = multiplicity[1] != "1"
         elif line.startswith("the solution for t"):
@@ -38,12 +41,17 @@ def last_list(file: File) -> Solutions:
             count, names = count + 1, names or list(current)
             if set(current) != set(names):
                 raise file.error(first, f"expected values of {', '.join(names):.80}")
-            if not has_failed and not _FAILED.search(line):
+            verdict += line
+            if "at infinity" not in verdict and _FAILED.search(verdict):
+                failed += 1
+            elif "at infinity" not in verdict:
+                is_multiple |= bool(_MULTIPLE.search(verdict))
                 values = [current[name] for name in names]
                 estimate = re.match("== err ?:?([^=]*)", line)
                 error = file.estimate(k, estimate[1]) if estimate else None
                 found.append(Solution(first, values, error, is_multiple))
             current = None
+            verdict = ""
         elif current is not None and line:
             variable, _, value = line.partition(":")
             if variable.strip() in current:
@@ -57,7 +65,7 @@ def last_list(file: File) -> Solutions:
         )
     if starts:
         file.check_count(lines[0][0], lines[0][1].split()[0], count)
-    return Solutions("PHCpack", found, True, count - len(found))
+    return Solutions("PHCpack", found, True, failed_paths(failed), tuple(names))
 
 
 def _check_last_list_is_whole(file: File) -> None:

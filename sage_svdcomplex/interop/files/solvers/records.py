@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from ....runtime.errors import InputError
 from ..decimals import Decimals
+from ..options import Options
 
 Line = tuple[int, str]
 
@@ -27,29 +29,41 @@ class Solution:
 
 @dataclass
 class Solutions:
-    """``affine`` is None if the file does not say. ``left_out`` counts the paths that failed.
+    """The finite solutions that a solver ``found``. ``affine`` is None if the file does not say.
 
-    ``doubt`` is anything else that the user should be warned of.
+    A ``gap`` is a reason, in words, why some solutions may be missing. Paths that went to infinity
+    are none. ``names`` are those of the variables.
     """
 
     solver: str
     found: list[Solution]
     affine: bool | None
-    left_out: int = 0
-    doubt: str | None = None
+    gap: str | None = None
+    names: tuple[str, ...] | None = None
+
+
+def failed_paths(count: int) -> str | None:
+    """The gap that so many paths leave, which neither converged nor went to infinity."""
+    return f"{count} of the paths failed" if count else None
 
 
 @dataclass(frozen=True)
 class File:
-    """The lines of a file, without the space around them. Errors name the file and a line.
-
-    ``affine`` is what the user has said of the solutions.
-    """
+    """The lines of a file, without the space around them. Errors name the file and a line."""
 
     name: str
     lines: list[Line]
     decimals: Decimals
-    affine: bool | None
+    options: Options
+
+    def finite_or_not(self, far: list[Solution], limit: float) -> InputError:
+        """The error for the solutions beyond a limit, which may be at infinity."""
+        size = float(min(far[0].size, 1e308))
+        subject = f"{len(far)} of the solutions, the first of size {size:.2g},"
+        readings = ("at infinity", limit), ("finite", math.inf)
+        return self.options.doubt(
+            f"{self.name}, line {far[0].line}", subject, "infinity", *readings
+        )
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {message}")
