@@ -1,7 +1,8 @@
 """Betti tables of varieties from noisy samples, against Macaulay2's tables of their ideals.
 
 Each coordinate of each point gets a normal error of 1e-10 times the root mean square of the point's
-coordinates, and ``rtol`` is 1e-10.
+coordinates, and ``rtol`` is 1e-10. A table is partial if the points are too few to rule out a
+further equation through degree 12. It counts as wrong unless the part that it has is right.
 """
 
 from __future__ import annotations
