@@ -2,7 +2,8 @@
 
 The complexes are real or complex, of one to five maps. Some maps are zero; the others have
 condition up to 1e10 and are scaled by up to 1e100 either way. The noise is from 0 to 1e-3, and
-every true singular value is at least 100 times the noise. "Refused" is `NotAComplexError`.
+every true singular value is at least 100 times the noise. "Refused" is `NotAComplexError`: with no
+bound, it comes from a map of pure noise that is within a factor 1,000 of the largest map.
 
 A zero map with noise is a random matrix of a scale of its own. If no true map stands beside it,
 nothing tells it from a map of full rank; such complexes have a row to themselves. The last table

@@ -59,7 +59,9 @@ def scalar(x: Any, field: Field | None) -> Any:
     if field is None:
         bits, real = int(x.parent().precision()), is_a(x.parent(), "RealField", "RealDoubleField")
         if bits < DOUBLE and not (x.is_NaN() or x.is_infinity()):
-            return gmpy2.mpfr(float(x), bits) if real else gmpy2.mpc(complex(x), bits)
+            # gmpy2 2.1 takes a precision only after two real parts.
+            z = complex(x)
+            return gmpy2.mpfr(z.real, bits) if real else gmpy2.mpc(z.real, z.imag, bits)
         if bits <= DOUBLE or x.is_NaN() or x.is_infinity():
             return float(x) if real else complex(x)
         with multiprecision.working(bits):

@@ -33,6 +33,13 @@ R = RealField(200)
 off_a_conic = [(R(t/3), R(t^2/9 + (t == 0)/10^30), R(1)) for t in range(6)]
 assert betti_table(points(off_a_conic)).totals == [1, 4, 3]
 
+# Short numbers keep their precision: seven points of a conic lie on it and on two quartics.
+for K, unit in [(RealField(20), 1), (ComplexField(20), 1 + 2j), (ComplexField(32), 1 + 2j)]:
+    on_a_conic = [[K(1), K(s*unit), K((s*unit)^2)] for s in (0.11, 0.37, -0.53, 0.71, -0.97, 1.3, -1.7)]
+    assert betti_table(points(on_a_conic)).entries == {(0, 0): 1, (1, 2): 1, (1, 4): 2, (2, 5): 2}, K
+    r = sage_svdcomplex.svd_homology([matrix(K, [[K(i*unit)/j for j in (3, 7, 11)] for i in (1, 5, 13)])])
+    assert (r.ranks, r.assumed_error) == ({1: 1}, "rounding to %d bits" % K.precision()), K
+
 triangle = SimplicialComplex([[0, 1], [1, 2], [0, 2]])
 for weights in [vector([1, 1, 2]), diagonal_matrix([1, 1, 2]), diagonal_matrix(RDF, [1, 1, 2])]:
     assert np.allclose(abs(harmonic_basis(triangle, 1, {1: weights})), float(0.5))
