@@ -32,12 +32,12 @@ def as_matrix(entries: Any, name: str) -> tuple[Matrix, int | None]:
     if not isinstance(entries, np.ndarray) and sparse.issparse(entries):
         if len(entries.shape) != 2:
             raise InputError(f"expected {name} to be a matrix, not a vector")
-        coo = sparse.coo_matrix(entries, copy=True)
-        if coo.dtype.kind in "biu":
-            return _summed_integers(coo), None
-        coo.sum_duplicates()
-        values, bits = _doubles(coo.data, name)
-        return sparse.csr_matrix((values, (coo.row, coo.col)), shape=coo.shape), bits
+        if entries.dtype.kind in "biu":
+            return _summed_integers(sparse.coo_matrix(entries, copy=True)), None
+        csr = sparse.csr_matrix(entries, copy=True)
+        csr.sum_duplicates()
+        values, bits = _doubles(csr.data, name)
+        return sparse.csr_matrix((values, csr.indices, csr.indptr), shape=csr.shape), bits
     array = as_array(entries, name)
     if array.shape == (0,):
         array = array.reshape(0, 0)

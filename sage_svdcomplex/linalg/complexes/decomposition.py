@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime import memory
-from ...runtime.errors import InputError, UndecidedRankError
+from ...runtime.errors import InputError, TooLargeError, UndecidedRankError
 from ...runtime.options import choice, integer, nonnegative
 from ...runtime.progress import Progress
 from ..arithmetic.factorizations import frobenius_norm, singular_values
@@ -64,7 +64,7 @@ class _Options:
             None if self.precision is None else integer(self.precision, "precision", DOUBLE)
         )
         if (self.precision or 0) > multiprecision.BITS_LIMIT:
-            raise InputError(f"precision is over the limit of {multiprecision.BITS_LIMIT} bits")
+            raise TooLargeError(f"precision is over the limit of {multiprecision.BITS_LIMIT} bits")
         if self.threshold is not None:
             self.threshold = nonnegative(self.threshold, "threshold", 1)
             if self.has_bound:

@@ -246,6 +246,8 @@ class Inquiry:
         ]
         if other_way:
             options.append(other_way)
+        elif not ways:
+            options.append("rtol or atol, if you know a bound on it")
         elif len(ways) < len(readings):
             options.append("no option was found for another answer")
         degree = self.C.degrees[doubt.k + 1]

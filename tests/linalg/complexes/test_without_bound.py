@@ -14,6 +14,7 @@ from scipy import sparse
 from sage_svdcomplex import (
     MatrixComplex,
     NotAComplexError,
+    TooLargeError,
     UndecidedRankError,
     harmonic_basis,
     nearest_complex,
@@ -196,3 +197,8 @@ def test_the_whole_basis_of_a_long_term_is_formed_when_it_is_read():
     assert np.allclose(r.U[1].conj().T @ r.U[1], np.eye(1100))
     for i, A in enumerate(maps, 1):
         assert np.allclose(r.U[i - 1] @ r.normal_form.differential(i) @ r.U[i].conj().T, A)
+
+
+def test_a_precision_past_the_limit_is_too_large():
+    with pytest.raises(TooLargeError, match="precision is over the limit"):
+        svd_homology([OUTER], precision=1 << 20)
