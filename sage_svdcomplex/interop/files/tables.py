@@ -138,9 +138,9 @@ class _Layout:
         rows = self.with_marked_labels(sheet)
         above, body = self.split_off_text(rows)
         header = self.header_of_words(above, body, sheet)
-        if (header is None or self.options.header) and self.starts_with_header(body, header, sheet):
+        if self.starts_with_header(body, header, sheet):
             is_size = self.is_size(body[0], body[1:], sheet.delimiter) is not False
-            header = header or (None if is_size else body[0])
+            header = None if is_size else body[0]
             body = body[1:]
         if not body:
             raise InputError(f"{self.path} has no row of numbers")
@@ -229,11 +229,13 @@ class _Layout:
 
     def starts_with_header(self, body: list[Row], words: Row | None, sheet: Sheet) -> bool:
         """Whether the first row with numbers gives the size of the table, or names its columns."""
+        if words is not None:
+            # What looks like a header, with spaces between its words, may be a title above a size.
+            may_be_title = sheet.delimiter == " " and not _are_short_names(words.cells)
+            if not may_be_title or self.is_size(body[0], body[1:], sheet.delimiter) is False:
+                return False
         if self.options.header is not None:
-            is_named = words is not None and (
-                sheet.delimiter != " " or _are_short_names(words.cells)
-            )
-            return self.options.header and not is_named
+            return self.options.header
         first, *rest = body
         if not rest:
             return False

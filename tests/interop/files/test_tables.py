@@ -93,6 +93,7 @@ def test_evidence_settles_the_layout(text, rows, file):
         ("0,1,2\n1,2,4\n2,4,8\n", (2, 3), (3, 3)),
         ("2020;2021\n5;7\n1;1\n", (2, 2), (3, 2)),
         ("name,5,10\np,1,2\nq,3,5\n", (2, 2), (3, 2)),
+        ("My matrix\n2 2\n1 0\n0 1\n", (2, 2), (3, 2)),
         ("2 2\n1 0\n0 1\n", (2, 2), (3, 2)),
         ("p,0.1,2\nq,0.2,5\nRazem,0.3,7\n", (2, 2), (3, 2)),
         ("p,1,2\nq,3,5\n,4,7\n", (2, 2), (3, 2)),
@@ -144,6 +145,11 @@ def test_no_dress_changes_the_numbers(file):
         else:
             assert C.maps[0].tolist() == rows, text
     assert asked < 8
+
+
+def test_a_header_of_words_is_the_header(file):
+    for text in "alpha beta\n1 2\n3 5\n", "x,y\n1,2\n3,5\n":
+        assert read(file(text), header=True) == EXPECTED
 
 
 def test_columns_by_name_or_number(file):
