@@ -14,6 +14,7 @@ from ...linalg.arithmetic.matrices import DOUBLE, Matrix
 from ...linalg.arithmetic.precise import multiprecision
 from ...runtime import memory
 from ...runtime.errors import InputError, SVDComplexError
+from ...runtime.optional import import_module
 from .decimals import Decimals
 from .formats import File
 from .variables import Variable, Variables, ends_in_degree, unread
@@ -28,8 +29,7 @@ def numpy_variables(file: File) -> Variables:
 
 def matlab_variables(file: File) -> Variables:
     """The matrices, and cell arrays of matrices, in a MAT-file of a version before 7.3."""
-    from scipy.io import loadmat
-
+    loadmat = import_module("scipy.io").loadmat
     with damage_reported(file):
         content = loadmat(io.BytesIO(file.data))
         named = {name: value for name, value in content.items() if not name.startswith("__")}

@@ -17,6 +17,7 @@ import numpy as np
 from ...linalg.arithmetic.exact import ExactMatrix
 from ...linalg.complexes.matrix_complex import MatrixComplex
 from ...runtime.errors import InputError
+from ...runtime.optional import import_module
 from .arrays import damage_reported, exact_if_whole
 from .cells import Line, Row, content_lines
 from .decimals import Decimals
@@ -195,14 +196,13 @@ def _obj_corner(cell: str, count: int, place: str) -> int:
 
 
 def _ply(file: File) -> Mesh:
-    from plyfile import PlyData
-
+    read = import_module("plyfile").PlyData.read
     # Printed coordinates keep their digits, whatever type the header gives them.
     lines = [line.strip() for line in file.text.split("\n") if line.strip()]
     text = re.sub(r"(?m)^property\s+float(32)?\s", "property double ", "\n".join(lines) + "\n")
     stream = io.BytesIO(file.data or text.encode("ascii", "replace"))
     with damage_reported(file):
-        elements = {element.name: element.data for element in PlyData.read(stream, mmap=False)}
+        elements = {element.name: element.data for element in read(stream, mmap=False)}
         if "vertex" not in elements:
             raise InputError(f"{file.name} has no element named vertex")
         vertices = elements.pop("vertex")
