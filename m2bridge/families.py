@@ -25,6 +25,7 @@ from .sources import (
 
 VARIABLE_LIMIT = 200
 MONOMIAL_LIMIT = 50_000
+FORM_DEGREE_LIMIT = 10_000
 
 
 def k3_surface(a: int, b: int, e: Sequence[Any] = (2, -1), *, characteristic: int = 0) -> Source:
@@ -62,6 +63,8 @@ def apolar_ideal(form: Mapping[Any, Any], *, characteristic: int = 0) -> Source:
     degrees = sorted({sum(e) for e, _ in terms})
     if len(degrees) > 1:
         raise InputError(f"expected a homogeneous form, but it has terms of degrees {degrees}")
+    if degrees[0] > FORM_DEGREE_LIMIT:
+        raise TooLargeError(f"the degree of the form is over the limit of {FORM_DEGREE_LIMIT}")
     if 0 < p <= degrees[0]:
         raise InputError(f"differentiation needs a characteristic above the degree, {degrees[0]}")
     _check_size(n, degrees[0] + 1)

@@ -197,3 +197,17 @@ def test_a_program_gets_the_minors_that_macaulay2_would_give():
         )
         assert backend_of(ours).columns() == backend_of(theirs).columns()
         assert session.evaluate("hash lookup(minors, ZZ, Matrix)") == before
+
+
+def test_the_limit_on_the_degree_of_a_term():
+    def binomial(degree, weights):
+        return cokernel([[(0, (degree, 0), 1), (0, (0, degree), 2)], [(0, (1, 1), 1)]], weights)
+
+    d = 2**30
+    assert list(betti_table(binomial(d, [1, 1])).entries) == [(0, 0), (1, 2), (1, d), (2, d + 2)]
+    with pytest.raises(TooLargeError, match=r"2\^31"):
+        binomial(2**31, [1, 1])
+    with pytest.raises(TooLargeError, match=r"2\^31"):
+        GradedModule(binomial(d, [4, 4]))
+    with pytest.raises(TooLargeError, match="degree of the form"):
+        m2bridge.apolar_ideal({(d,): 1})

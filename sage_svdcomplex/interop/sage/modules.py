@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from m2bridge.families import stanley_reisner
 from m2bridge.polynomials import Polynomials
-from m2bridge.sources import Term, at_home, graded_by, over_integers
+from m2bridge.sources import Source, Term, at_home, graded_by, is_over_integers, over_integers
 
 from ...primes.search import NO_COMPLEX_OF_NUMBERS
 from ...runtime.errors import InputError, NotAComplexError
@@ -29,6 +30,11 @@ _POLYNOMIALS = "MPolynomial", "Polynomial", "QuotientRingElement", "CliffordAlge
 
 def module_from(M: Any) -> Any:
     """Anything that is not Sage's passes unchanged."""
+    if isinstance(M, Source) and is_over_integers(M) and not TAKES_INTEGERS.get():
+        raise InputError(
+            "the coefficients of this matrix lie in ZZ; expected a field. Define the ring over QQ "
+            "or GF(p), or ask for its exceptional_primes"
+        )
     if is_a(M, *_POLYNOMIALS):
         M = [M]
     if isinstance(M, (list, tuple)) and any(is_a(f, *_POLYNOMIALS) for f in M):
@@ -46,7 +52,7 @@ def module_from(M: Any) -> Any:
     if is_a(M, "AlgebraicScheme_subscheme", "AmbientSpace"):
         return _coordinate_ring(M)
     if is_a(M, "Matrix"):
-        return graded_matrix(M)
+        return _cokernel_of(M)
     if is_a(M, "Module_free_ambient", "FreeModule_generic"):
         return _subquotient(M)
     if is_a(M, "SimplicialComplex"):
@@ -66,9 +72,15 @@ def integral_module_from(M: Any) -> Any:
     """``module_from``, with coefficients in ZZ read in QQ."""
     if is_a(M, "ChainComplex_class") and not is_a(M.base_ring(), *POLYNOMIAL_RINGS):
         raise InputError(NO_COMPLEX_OF_NUMBERS)
+    with _taking_integers():
+        return module_from(M)
+
+
+@contextlib.contextmanager
+def _taking_integers() -> Iterator[None]:
     token = TAKES_INTEGERS.set(True)
     try:
-        return module_from(M)
+        yield
     finally:
         TAKES_INTEGERS.reset(token)
 
@@ -85,6 +97,12 @@ def graded_matrix(A: Any, shifts: Sequence[int] | None = None) -> Any:
     """
     if not is_a(A, "Matrix"):
         raise InputError(f"expected a Sage matrix, not {type(A).__name__}")
+    # Whether ZZ will do depends on the function that gets the result; see ``module_from``.
+    with _taking_integers():
+        return _cokernel_of(A, shifts)
+
+
+def _cokernel_of(A: Any, shifts: Sequence[int] | None = None) -> Any:
     ring = FlatRing(A.base_ring())
     return _cokernel(ring, _columns(ring, A), A.nrows(), shifts)
 

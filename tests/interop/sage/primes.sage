@@ -1,4 +1,4 @@
-from sage_svdcomplex import InputError, betti_table, exceptional_primes
+from sage_svdcomplex import InputError, betti_table, exceptional_primes, graded_matrix
 
 K = simplicial_complexes.RealProjectivePlane()
 for M in K, K.stanley_reisner_ring(), K.stanley_reisner_ring(QQ):
@@ -18,6 +18,17 @@ cusp = x^3 + y^2*z
 for M in cusp.jacobian_ideal(), matrix(S, [cusp.gradient()]), S.quotient(cusp.gradient()):
     assert {p: t.totals for p, t in exceptional_primes(M).tables.items()} == {2: [1, 2, 1], 3: [1, 2, 1]}
 assert not exceptional_primes(cusp.change_ring(QQ).jacobian_ideal()).tables
+
+shifted = graded_matrix(matrix(S, [[3*x^2], [3*y]]), shifts=[4, 5])
+assert {p: t.entries for p, t in exceptional_primes(shifted).tables.items()} == {3: {(0, 4): 1, (0, 5): 1}}
+try:
+    betti_table(shifted)
+except InputError as error:
+    assert "expected a field" in str(error)
+else:
+    raise AssertionError("a table over ZZ")
+if tuple(map(int, sage.version.version.split(".")[:2])) >= (9, 7):
+    assert list(exceptional_primes((S^1).submodule([[x + y], [5*x]])).tables) == [5]
 
 A.<a> = ZZ[]
 T.<t> = A[]
