@@ -98,9 +98,12 @@ class Planted:
         return self._over(ring, f"subquotient({self.matrix(self.generators, scales)}, {relations})")
 
     def over_field(self, field):
-        """A Groebner basis is homogeneous if what it spans is graded."""
+        """A Groebner basis is homogeneous if what it spans is graded; one degree is enough."""
         if self.is_homogeneous:
             return replace(self, is_tower=False).code(field)
+        if len(self.variables[0]) > 1:
+            variables, rows = ([(sum(d),) for d in ds] for ds in (self.variables, self.rows))
+            return replace(self, variables=variables, rows=rows).over_field(field)
         relations = self.matrix(self.columns)
         basis = "(f -> map(target f, , gens gb f))"
         if self.generators is None:
