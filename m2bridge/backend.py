@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import re
 import secrets
@@ -13,7 +14,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, Macaulay2Error
-from .literals import parse_rational
+from .literals import gmp, parse_rational
 from .process import Process
 from .programs import with_last_call_postponed
 from .session import Session, shared_session
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _MODULES_PER_PROCESS = 200
 
 _DEGREE_BOUND = (1 << 31) - 1
+_DOUBLE_BITS = 53
 
 _numbers = itertools.count(1)
 _unwanted: weakref.WeakKeyDictionary[Process, list[int]] = weakref.WeakKeyDictionary()
@@ -132,7 +134,8 @@ class Backend:
 
     def parse_columns(self, columns: list[Any]) -> list[list[Term]]:
         """Read the output of ``termsOf`` in ``m2/export.m2``."""
-        parse = parse_rational if self.facts()["precision"] is None else _parse_inexact
+        bits = self.facts()["precision"]
+        parse = parse_rational if bits is None else functools.partial(_parse_inexact, bits=bits)
         return [[(row, tuple(e), parse(c)) for row, e, c in column] for column in columns]
 
     def parse_matrix(self, reply: Any, rows: int | None = None) -> Polynomials:
@@ -230,9 +233,13 @@ def _blaming(source: Source) -> Iterator[None]:
         raise
 
 
-def _parse_inexact(text: str) -> float | complex:
-    parts = [float(part) for part in text.split()]
-    return complex(*parts) if len(parts) == 2 else parts[0]
+def _parse_inexact(text: str, bits: int) -> Any:
+    """One decimal or two: as doubles, or as a number of gmpy2 if its precision is another."""
+    if bits == _DOUBLE_BITS:
+        parts = [float(part) for part in text.split()]
+        return complex(*parts) if len(parts) == 2 else parts[0]
+    numbers = [gmp().mpfr(part, bits) for part in text.split()]
+    return gmp().mpc(*numbers, precision=bits) if len(numbers) == 2 else numbers[0]
 
 
 def _located(message: str, label: str) -> str:

@@ -62,7 +62,9 @@ def minimal_resolution(
 
 def _exact(module: Module, backend: Backend, job: Job) -> MinimalResolution:
     if module.is_over_quotient or module.has_parameters:
-        require_polynomial_ring(backend, "a minimal resolution with its maps")
+        require_polynomial_ring(
+            backend, "a minimal resolution with its maps", "QQ or a prime field"
+        )
     if module.field.modulus:
         raise InputError(
             f"the maps are computed over QQ and the prime fields, and not over {module.field}; "

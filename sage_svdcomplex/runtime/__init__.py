@@ -6,6 +6,8 @@ effort, estimates  Counted budgets and "I cannot"; the price of each kind of wor
 interrupts         Stopping compiled work at Ctrl-C
 progress, atomic   The progress line; files that are whole or untouched
 outputs            The files that a user asks for, and which may be replaced
+wording            Messages with the options as the command line or Macaulay2 writes them
+accelerate         Apple's BLAS, for threadpoolctl
 latex              Words in a formula
 optional           The optional dependencies, and the way to the conversions for Sage
 """

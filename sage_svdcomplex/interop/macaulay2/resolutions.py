@@ -8,8 +8,9 @@ from each column, and as strings of digits that say which entry stands where.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from m2bridge.polynomials import Polynomials
 
 from ...linalg.arithmetic.blocks import ranges, unique_rows, without_repeats
 from ...linalg.arithmetic.exact import number_text, without_denominators
+from ...linalg.arithmetic.matrices import DOUBLE
 from ...resolutions.result import MinimalResolution, Ring
 from ..names import usable_names
 
@@ -33,7 +35,17 @@ _NAME = re.compile(
 )
 _MIXER = 0x5851F42D4C957F2D
 _FLOAT_BITS = 1000
-"""A column of doubles is made integer by a power of two, which must leave them doubles."""
+"""Doubles are made integers by a power of two, and Macaulay2 must hold those as doubles."""
+_FINEST_BIT = 1074
+"""Every double is a multiple of 2 to the negative of this."""
+
+
+class _Layer(NamedTuple):
+    """A summand of a map: an integer for each term, and what each column must be divided by."""
+
+    integers: np.ndarray
+    divisors: list[int]
+    is_imaginary: bool = False
 
 
 def description(F: MinimalResolution, quote: Quote) -> str:
@@ -50,7 +62,7 @@ def resolution_program(F: MinimalResolution) -> str:
     arguments = description(F, lambda text: f'"{text}"')
     return (
         f"-- {F!r}\n"
-        'if not Core.Dictionary#?"ChainComplex" then needsPackage "Complexes"\n'
+        'if not isGlobalSymbol "chainComplex" then needsPackage "Complexes"\n'
         f"F = (() -> (null\n{reader};\nresolutionFrom prepend({_ring(F._ring)},\n{arguments})))()\n"
     )
 
@@ -89,14 +101,16 @@ def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:
         (A.columns.astype(np.int64) * A.shape[0] + A.rows) * len(monomials) + numbers, kind="stable"
     )
     rows, columns, numbers = A.rows[order], A.columns[order], numbers[order]
-    parts, divisors = _integers(A.coefficients[order], columns, ring)
     is_first = np.r_[True, (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])]
     lengths = _integer_list(np.bincount(columns[is_first], minlength=A.shape[1]))
-    places, described = f"{_digits(rows[is_first], quote)}, {lengths}", []
-    for values in parts:
-        text, which = _entries(values, monomials, numbers, is_first)
-        described.append(f"({quote(text)}, {_digits(which, quote)}, {places})")
-    return f"({{{', '.join(described)}}}, {{{', '.join(map(number_text, divisors))}}})"
+    places = f"{_digits(rows[is_first], quote)}, {lengths}"
+    described = []
+    for layer in _layers(A.coefficients[order], columns, ring):
+        text, which = _entries(layer.integers, monomials, numbers, is_first)
+        integers = f"({quote(text)}, {_digits(which, quote)}, {places})"
+        divisors = ", ".join(map(number_text, layer.divisors))
+        described.append(f"({integers}, {{{divisors}}}, {literal(layer.is_imaginary)})")
+    return f"{{{', '.join(described)}}}"
 
 
 def _monomials(exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -121,24 +135,39 @@ def _monomials(exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.array(texts, dtype=object), numbers
 
 
-def _integers(
-    values: np.ndarray, columns: np.ndarray, ring: Ring
-) -> tuple[list[np.ndarray], list[int]]:
-    """The real and any imaginary part as integers, and what each column must be divided by."""
-    starts = np.flatnonzero(np.diff(columns, prepend=-1))
+def _layers(values: np.ndarray, columns: np.ndarray, ring: Ring) -> Iterator[_Layer]:
+    """Layers that add up to the matrix with these coefficients. An exact matrix has one."""
     if ring.field is None:
-        parts = [values.real, values.imag] if ring.is_complex else [values.real]
-        powers = np.frexp(abs(values))[1]
-        least, most = np.minimum.reduceat(powers, starts), np.maximum.reduceat(powers, starts)
-        shifts = np.clip(np.minimum(53 - least, _FLOAT_BITS - most), 0, _FLOAT_BITS)
-        scaled = (np.ldexp(part, shifts[columns]).tolist() for part in parts)
-        return [np.array(list(map(int, part)), dtype=object) for part in scaled], [
-            1 << k for k in shifts.tolist()
-        ]
-    if values.dtype != object:
-        return [values], []
-    integers, divisors = without_denominators(values, columns)
-    return [integers], divisors
+        yield from _layers_of_doubles(values.real, columns, is_imaginary=False)
+        if ring.is_complex:
+            yield from _layers_of_doubles(values.imag, columns, is_imaginary=True)
+    elif values.dtype != object:
+        yield _Layer(values, [])
+    else:
+        yield _Layer(*without_denominators(values, columns))
+
+
+def _layers_of_doubles(
+    values: np.ndarray, columns: np.ndarray, is_imaginary: bool
+) -> Iterator[_Layer]:
+    """Each layer has the largest numbers that are left in each column, with all their bits.
+
+    Only a column whose numbers differ by a factor of about 2^950 needs more than one.
+    """
+    starts = np.flatnonzero(np.diff(columns, prepend=-1))
+    while True:
+        powers = np.frexp(values)[1]
+        least = np.minimum.reduceat(np.where(values != 0, powers, _FLOAT_BITS), starts)
+        most = np.maximum.reduceat(np.where(values != 0, powers, -_FINEST_BIT), starts)
+        shifts = np.clip(np.minimum(DOUBLE - least, _FLOAT_BITS - most), 0, _FINEST_BIT)
+        scaled = np.ldexp(values, shifts[columns])
+        is_whole = scaled == np.floor(scaled)
+        integers = [int(x) for x in np.where(is_whole, scaled, 0).tolist()]
+        divisors = [1 << shift for shift in shifts.tolist()]
+        yield _Layer(np.array(integers, dtype=object), divisors, is_imaginary)
+        if is_whole.all():
+            return
+        values = np.where(is_whole, 0, values)
 
 
 def _entries(

@@ -33,7 +33,7 @@ from m2bridge.session import shared_session
 
 from .console import Console, prepare_progress_bars
 
-PROTOCOL = 1
+PROTOCOL = 2
 """Changes whenever a copy of the package that was installed earlier would be misunderstood."""
 
 _END = b"\x04"

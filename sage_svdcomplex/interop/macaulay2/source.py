@@ -190,15 +190,23 @@ def _ring(complexes: list[MatrixComplex], finite_field: str | None) -> str:
     return f'(P -> GF(P/({polynomial}))) ((ZZ/{field.characteristic})(monoid [getSymbol "a"]))'
 
 
+def _is_subnormal(x: Any) -> Any:
+    """Macaulay2 reads 53 bits before it rounds to such a double, so the shortest text may miss."""
+    return (x != 0) & (abs(x) < sys.float_info.min)
+
+
 def _number(x: Any, bits: int) -> str:
     if x.imag:
         return f"toCC({_number(x.real, bits)}, {_number(x.imag, bits)})"
-    mantissa, _, exponent = multiprecision.decimal_text(x.real, bits).partition("e")
+    text = multiprecision.decimal_text(x.real, bits)
+    if bits <= DOUBLE and _is_subnormal(x.real):
+        text = f"{float(x.real):.17e}"
+    mantissa, _, exponent = text.partition("e")
     return f"{mantissa}p{max(bits, DOUBLE)}" + (f"e{int(exponent)}" if exponent else "")
 
 
 def _list(values: np.ndarray, bits: int) -> str:
-    if values.dtype == float and bits <= DOUBLE:
+    if values.dtype == float and bits <= DOUBLE and not _is_subnormal(values).any():
         # What `_number` would write, at half the cost.
         text = ", ".join(f"{x!r}p53" for x in values.tolist())
         return "{" + re.sub(r"e\+?(-?[0-9]+)p53", r"p53e\1", text) + "}"

@@ -96,3 +96,10 @@ def test_the_evidence_names_the_field_and_the_cut(user):
 def test_no_status_is_left_over_from_an_earlier_call(user):
     user.evaluate("svdHomology {matrix {{2}}}; svdPseudoinverse {matrix {{2.}}};")
     assert "no status" in user.complaint("svdStatus()")
+
+
+@pytest.mark.parametrize("altered", ["C[1]", "dual C", "C ** coker vars S", "C ** (S/(x))"])
+def test_an_altered_resolution_does_not_stand_for_the_first_module(user, altered):
+    for resolve in ["res", "svdResolution"]:
+        complaint = user.complaint(f"{THREE_FORMS} C = {resolve} J(); svdBetti({altered})")
+        assert "resolution" in complaint

@@ -1,6 +1,6 @@
 -- The Python process, and one call to it. ../server.py is the other end, and describes the protocol.
 
-protocol = 1
+protocol = 2
 endOfMessage = ascii {4}
 
 -- Starting and ending ---------------------------------------------------------------------------

@@ -53,7 +53,8 @@ Node
   Inputs
     M:{Ideal,Module,Matrix,Ring,Complex}
       a graded module. An ideal I of S and the ring S/I stand for the S-module S/I, a matrix for its
-      cokernel, and a resolution for the module that it resolves. Over RR or CC it must be an ideal.
+      cokernel, and a resolution for the module that it resolves, even if it was cut off. A ChainComplex
+      is taken too. Over RR or CC it must be an ideal.
     Strategy => String
       "auto", "koszul", "schreyer" or "monomial"
     RankMethod => String
@@ -102,8 +103,8 @@ Node
       floating point decided
   Description
     Text
-      With no argument, this is the status of the last answer of @TO svdBetti@, @TO svdHomology@ or
-      @TO svdComplex@.
+      With no argument, this is the status of the last call. It is an error if that call failed, or was
+      of a function that has no status.
 
       Macaulay2 cannot tell equal tables apart. If several inputs had the table B, its status is the
       weakest of theirs, and a warning says so.
@@ -122,10 +123,11 @@ Node
     svdEvidence()
   Inputs
     B:BettiTally
-      a table that @TO svdBetti@ returned in this session; by default the last
+      a table that @TO svdBetti@ returned in this session; by default the last answer of any kind
   Outputs
     :Net
-      the route that ran, what was shown, and what keeps the table from being proved
+      the route that ran, what was shown, what keeps the table from being proved, the field, and
+      the part that was computed if it is not all
   Description
     Example
       S = QQ[x,y,z]
@@ -159,7 +161,12 @@ Node
   Description
     Text
       The result is minimal even if the presentation of M is not. Then svdStatus() and svdEvidence() say
-      what was shown.
+      what was shown. A matrix stands for its cokernel, and is not lifted to a map of resolutions.
+
+      The bases are not those of @TT "res M"@, and the term in degree 0 lacks the redundant generators of M.
+      Macaulay2 does not remember the result, so @TT "Ext"@ and @TT "Tor"@ still make their own.
+      For a homogeneous module with exact coefficients, @TT "augmentationMap"@ and @TT "yonedaMap'"@ take it.
+      Over RR or CC the maps have 53 bits, whatever the precision of the ring.
     Example
       S = QQ[a..d]
       C = svdResolution minors(2, matrix {{a,b,c}, {b,c,d}})
@@ -238,7 +245,7 @@ Node
   Inputs
     C:{Complex,List}
       over ZZ, QQ, a finite field, RR or CC, or tensored with the residue field of its ring; a list
-      holds the maps from degrees 1, 2, and so on
+      holds the maps from degrees 1, 2, and so on. A ChainComplex is taken too.
     D:{Complex,List}
       the same complex, computed in another precision; their distance serves as the error
     Strategy => String
@@ -260,6 +267,8 @@ Node
       the dimension in each degree
   Description
     Text
+      A complex over ZZ is read over QQ, so its torsion is not seen.
+
       A singular value that is too large for noise and too small to trust is an error.
     Example
       svdHomology {matrix {{.1, .2, .3}, {.4, .5, .6}, {.7, .8, .9}}}
@@ -370,7 +379,8 @@ Node
       whether a long call shows its progress
   Outputs
     :Complex
-      at a local minimum of the Frobenius distance from B, and no farther than the projection
+      at a local minimum of the Frobenius distance from B, and no farther than the projection; it is
+      an error if the search does not reach one
   Description
     Example
       (svdNearest({matrix {{1., 0}}, matrix {{.1}, {1}}}, {0, 0, 0})).dd

@@ -39,13 +39,14 @@ integerMatrix = (F, G, text, which, rows, lengths) -> (
         listed := itemsAt(byInterpreter(P, text), #columns, which);
         map(F, G, apply(#listed, k -> (rows#k, columns#k) => listed#k))))
 
--- Column j is divided by number j of the divisors. A complex matrix has a second, imaginary part.
-matrixFrom = (F, G, parts, divisors) -> (
-    kk := coefficientRing ring F;
-    A := if #parts == 1 then integerMatrix splice(F, G, parts#0)
-        else integerMatrix splice(F, G, parts#0) + promote(ii_kk, ring F) * integerMatrix splice(F, G, parts#1);
-    if all(divisors, d -> d == 1) then A
-    else A * map(G, G, apply(#divisors, j -> (j, j) => promote(if kk === QQ then 1 / divisors#j else 1_kk / divisors#j, ring F))))
+-- A map is a sum of layers. Each is a matrix of integers whose column j is divided by number j of the divisors,
+-- and which may be imaginary.
+matrixFrom = (F, G, layers) -> sum(layers, (integers, divisors, isImaginary) -> (
+    (P, kk) := (ring F, coefficientRing ring F);
+    A := integerMatrix splice(F, G, integers);
+    if any(divisors, d -> d != 1)
+    then A = A * map(G, G, apply(#divisors, j -> (j, j) => promote(if kk === QQ then 1 / divisors#j else 1_kk / divisors#j, P)));
+    if isImaginary then promote(ii_kk, P) * A else A))
 
 -- The maps over R. If the order of R is not ours, they are read in a ring that has ours.
 resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
@@ -54,7 +55,7 @@ resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
     if flat === R and instance(R, PolynomialRing) and (options R).MonomialOrder === (options P).MonomialOrder then P = R;
     free := (T, i) -> if #rowDegrees#i == 0 then T^0 else T^(-rowDegrees#i);
     modules := apply(#rowDegrees, i -> free(P, i));
-    maps := apply(#described, i -> matrixFrom splice(modules#i, modules#(i + 1), described#i));
+    maps := apply(#described, i -> matrixFrom(modules#i, modules#(i + 1), described#i));
     if P =!= R then (
         phi := map(R, P, generators(R, CoefficientRing => coefficientRing flat));
         maps = apply(#maps, i -> map(free(R, i), free(R, i + 1), phi maps#i)));

@@ -61,5 +61,7 @@ for T in moduleTypes do svdResolution T := opts -> X -> (
     then error "svdcomplex: with a RelativeError the maps are in floating point; expected a ring over RR or CC";
     C := resolutionFrom prepend(R, description);
     C.cache#originKey = hashTable {"input" => X, "kept" => kept, "maps" => mapsOfResolution C, "is exact" => status != "numerical"};
+    if precision R > 53 and status == "numerical"
+    then evidence = demark("\n", insert(-2, "The maps have 53 bits, though the ring has more", lines evidence));
     noteAnswer(status, withField(R, evidence));
     C)
