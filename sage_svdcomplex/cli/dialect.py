@@ -43,6 +43,8 @@ def _setting(flag: str, value: str) -> str:
         return flag
     if value == "False":
         return f"--no-{flag[2:]}"
+    if value.startswith("{"):  # a flag has one value for all degrees
+        return f"{flag[2:]}={value} in Python"
     if value.startswith(("[", "(")):
         items = re.findall(r"[\[(]([^][()]*)[])]", value[1:-1]) or value[1:-1].split(",")
         value = " ".join(item.replace(" ", "") for item in items)

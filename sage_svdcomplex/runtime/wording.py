@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 _QUOTED = r"""(?<!\w)'[^'\n]*'(?!\w)|"[^"\n]*"|`[^`\n]*`"""
-_VALUE = rf"{_QUOTED}|\[[^=\n]*?\]+|\([^()=\n]*\)|\.\.\.|[-+]?\w+(?:[.+-]\w+)*"
+_VALUE = rf"{_QUOTED}|\[[^=\n]*?\]+|\([^()=\n]*\)|\{{[^{{}}\n]*\}}|\.\.\.|[-+]?\w+(?:[.+-]\w+)*"
 # A name is none if it is part of a path, a file's name or a flag.
 _NAME = r"(?<![\w./\\-])(?P<name>[a-z][a-z_]*)(?![\w/\\-]|\.\w)"
 _PIECE = rf"{_QUOTED}|{_NAME}(?P<assignment>=(?!=)(?P<value>{_VALUE})?)?"

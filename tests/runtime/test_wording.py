@@ -27,6 +27,7 @@ def on_command_line(message, *words):
             "Degrees => {{1, 0}, {0, 1}} in the ring",
             "--degrees 1,0 0,1",
         ),
+        ("rtol={1: 2e-9}", "RelativeError => hashTable {1 => 2e-9}", "rtol={1: 2e-9} in Python"),
         ("betti_table takes it", "svdBetti takes it", "svdcomplex betti takes it"),
         ("expected ranks to be one", "expected RankMethod to be one", "expected --ranks to be one"),
     ],

@@ -125,6 +125,8 @@ def _strands(program: str, **options: Any) -> str:
 
 def _rank_options(second: Any, method: str, **options: Any) -> dict[str, Any]:
     """Without the defaults, since any option that is given makes a pseudoinverse numerical."""
+    for bound in "atol", "rtol":
+        options[bound] = _by_degree(options[bound], "an error")
     options["second"] = second and complex_from(second)
     options["method"] = None if method == "projection" else method
     return {name: value for name, value in options.items() if value is not None}
@@ -153,13 +155,13 @@ def _laplacians(maps: Any) -> str:
     return matrices_expression(laplacians, C, _HOME)
 
 
-def _by_degree(homology: Any) -> Any:
-    """A list as it is; the keys of a hash table have come as text."""
-    if not isinstance(homology, dict):
-        return homology
-    if not all(re.fullmatch(r"-?[0-9]+", key) for key in homology):
-        raise InputError("expected the keys of the homology to be degrees")
-    return {int(key): h for key, h in homology.items()}
+def _by_degree(given: Any, name: str = "the homology") -> Any:
+    """A number or a list as it is; the keys of a hash table have come as text."""
+    if not isinstance(given, dict):
+        return given
+    if not all(re.fullmatch(r"-?[0-9]+", key) for key in given):
+        raise InputError(f"expected the keys of {name} to be degrees")
+    return {int(key): value for key, value in given.items()}
 
 
 def _projection(maps: Any, homology: Any, progress: Any) -> str:

@@ -31,6 +31,8 @@ _PHRASES = {"certify=True": 'RankMethod => "exact"'}
 def _setting(option: str, value: str) -> str:
     if value in ("True", "False"):
         value = value.lower()
+    elif value.startswith("{"):
+        value = "hashTable " + value.replace(":", " =>")
     value = value.translate(str.maketrans("[]()'", '{}{}"')).replace("e+", "e")
     place = " in the ring" if option == "Degrees" else ""
     return f"{option} => {value or '...'}{place}"
