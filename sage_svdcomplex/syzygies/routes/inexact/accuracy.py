@@ -106,18 +106,18 @@ def rounded_accuracy(data: Data, rounding: Rounding, stated: Accuracy) -> Accura
             bounds[:, -1] = 0
         typical = np.median(_relative(bounds, data.coordinates))
         return Accuracy(stated.bits, str(rounding), bounds=bounds, typical=float(typical))
-    rows = [form.as_given[None] for form in forms_of(data) if not form.error]
+    rows = [form.as_given[None] for form in forms_of(data) if form.has_unknown_error]
     typical = np.median([_relative(rounding.bounds(row), row) for row in rows])
     return Accuracy(stated.bits, str(rounding), rounding=rounding, typical=float(typical))
 
 
 def given_numbers(data: Data) -> np.ndarray:
-    """The numbers that the user gave, without those whose error is known because we found them."""
+    """The numbers that the user gave, without any forms whose error is known."""
     data = data.points if isinstance(data, Samples) else data
     if isinstance(data, Points):
         return data.coordinates[:, : -1 if data.affine else None]
-    arrays = [form.as_given for form in forms_of(data) if not form.error]
-    # An exact form among floats would otherwise make an array of objects.
+    arrays = [form.as_given for form in forms_of(data) if form.has_unknown_error]
+    # A long form among doubles would otherwise make an array of objects.
     if data.bits and data.bits <= DOUBLE:
         arrays = [digits.doubles(array) for array in arrays if abs(array).max() < 1e308]
     return np.concatenate([np.zeros(0), *arrays])

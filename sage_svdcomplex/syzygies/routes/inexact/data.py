@@ -15,6 +15,7 @@ from m2bridge.sources import Source, at_home, cokernel
 
 from ....linalg.arithmetic.exact import ExactMatrix
 from ....linalg.arithmetic.fields import QQ, Field
+from ....linalg.arithmetic.longer import LONG_DOUBLE
 from ....linalg.arithmetic.matrices import DOUBLE, as_array, as_numbers
 from ....linalg.arithmetic.precise import multiprecision
 from ....runtime.errors import InputError, TooLargeError
@@ -116,6 +117,11 @@ class Form:
     bits: int | None
     error: float = 0.0
     entries: np.ndarray | None = None
+
+    @property
+    def has_unknown_error(self) -> bool:
+        """Whether the form is neither exact nor one that we computed."""
+        return self.bits is not None and not self.error
 
     @property
     def as_given(self) -> np.ndarray:
@@ -232,7 +238,7 @@ def any_number_of_points(array: Any, affine: bool | None) -> Points:
         raise InputError(
             f"expected a matrix with one point a row, not an array of shape {given.shape}"
         )
-    coordinates, bits = as_numbers(given, "the array of points")
+    coordinates, bits = _numbers(given, "the array of points")
     if affine:
         coordinates = np.column_stack([coordinates, np.ones_like(coordinates[:, 0])])
     zero = np.flatnonzero(~(coordinates != 0).any(axis=1))
@@ -302,6 +308,18 @@ def equations_of(
     return equations([{e: c for _, e, c in column} for column in columns], len(weights))
 
 
+def _numbers(array: np.ndarray, name: str) -> tuple[np.ndarray, int | None]:
+    """The entries and their bits, as from ``as_numbers``; but long doubles keep all of theirs."""
+    values, bits = as_numbers(array, name)
+    if bits != DOUBLE or values.dtype == object:
+        return values, bits
+    kinds = set(map(type, array.flat)) if array.dtype == object else {array.dtype.type}
+    if kinds <= {np.longdouble, np.clongdouble} and (array != values).any():
+        with multiprecision.working(LONG_DOUBLE):
+            return multiprecision.convert(array), LONG_DOUBLE
+    return values, bits
+
+
 def _form(terms: Any, name: str) -> Form | None:
     if not isinstance(terms, Mapping) or not all(isinstance(e, tuple) and e for e in terms):
         raise InputError(f"expected {name} to be a dict from tuples of exponents to coefficients")
@@ -310,7 +328,7 @@ def _form(terms: Any, name: str) -> Form | None:
     exponents = [[integer(k, f"an exponent in {name}", 0) for k in e] for e in terms]
     values = np.empty(len(terms), dtype=object)
     values[:] = list(terms.values())
-    coefficients, bits = as_numbers(values, name)
+    coefficients, bits = _numbers(values, name)
     nonzero = np.flatnonzero(coefficients != 0)
     degrees = sorted({sum(exponents[k]) for k in nonzero})
     if len(degrees) > 1:
@@ -326,7 +344,7 @@ def _form(terms: Any, name: str) -> Form | None:
 
 
 def _from_tensor(entries: Any) -> Form | None:
-    tensor, bits = as_numbers(as_array(entries, "the tensor"), "the tensor")
+    tensor, bits = _numbers(as_array(entries, "the tensor"), "the tensor")
     if tensor.ndim == 0 or len(set(tensor.shape)) > 1 or tensor.size == 0:
         raise InputError(
             f"expected a dict, or a symmetric tensor with equal sides; not shape {tensor.shape}"

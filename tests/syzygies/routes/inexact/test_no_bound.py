@@ -242,3 +242,17 @@ def test_no_digit_of_exact_samples_is_dropped():
     with pytest.raises(UndecidedRankError, match="exact samples it is higher"):
         vanishing_forms(samples(X, affine=True), 2)
     assert vanishing_forms(samples(X, affine=True), 2, rtol=1e-100) == []
+
+
+def test_no_digit_of_long_doubles_is_dropped():
+    t = np.arange(6, dtype=np.longdouble) / 7
+    X = np.column_stack([t, t * t])
+    assert betti_table(affine(X)).totals == [1, 2, 1]
+    X[1, 1] += 2000 * np.finfo(np.longdouble).eps
+    assert betti_table(affine(X)).totals == [1, 4, 3]
+    assert betti_table(affine(X), rtol=1e-10).totals == [1, 2, 1]
+
+
+def test_an_exact_equation_among_rounded_ones():
+    forms = [{(1, 0, 0): 1, (0, 1, 0): 10**400}, {(1, 0, 0): 0.123456, (0, 0, 1): 1.0}]
+    assert betti_table(equations(forms)).totals == [1, 2, 1]

@@ -97,7 +97,7 @@ def scaled_forms(
 def _rounding_errors(form: Form, accuracy: Accuracy) -> np.ndarray:
     """The logarithm of what rounding may have done to each entry of the form's unit vector."""
     basis = monomials(form.exponents.shape[1], form.degree)
-    if accuracy.rounding is None or form.error:
+    if accuracy.rounding is None or not form.has_unknown_error:
         return np.full(len(basis), -np.inf)
     # A term that is absent may have been rounded away.
     bounds = accuracy.rounding.bounds(np.zeros(len(basis)))
@@ -115,7 +115,7 @@ def _is_too_long(form: Form) -> bool:
 
 def rounding_error(form: Form, accuracy: Accuracy) -> float:
     """The relative error that the rounding of its coefficients leaves in a form."""
-    if accuracy.rounding is None:
+    if accuracy.rounding is None or not form.has_unknown_error:
         return 0.0
     if _is_too_long(form):
         bounds = accuracy.rounding.bounds(form.as_given)
@@ -164,9 +164,9 @@ def _scales(given: Sequence[Form], terms: list[np.ndarray], units: Units) -> np.
     owners = np.repeat(np.arange(len(given)), list(map(len, terms)))
     is_clear = sizes > (np.log2(GAP * accuracy.rtol) if accuracy.rtol else -np.inf)
     if rounding := accuracy.rounding:
-        is_clear = np.concatenate(
-            [(abs(f.as_given) > GAP * rounding.bounds(f.as_given)) | (f.error > 0) for f in given]
-        )
+        for k, form in enumerate(given):
+            if form.has_unknown_error:
+                is_clear[owners == k] = abs(form.as_given) > GAP * rounding.bounds(form.as_given)
     if faint_variables(exponents, is_clear).any():
         units.faint = "each term in one of the variables"
         if rounding:
