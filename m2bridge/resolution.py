@@ -24,6 +24,8 @@ class Strand:
     ``maps[i]`` goes from term i to term i - 1. ``multidegrees[i]`` has a row for each basis
     vector of term i, in the finest grading of the module; the maps preserve it. The field of the
     entries is given as for ``cokernel``. Whatever takes a complex takes a strand.
+
+    In the positions ``cut_at`` a limit has left out a map, and the homology is not known.
     """
 
     degree: int
@@ -31,6 +33,7 @@ class Strand:
     multidegrees: dict[int, np.ndarray]
     characteristic: int = 0
     modulus: tuple[int, ...] = ()
+    cut_at: frozenset[int] = frozenset()
 
     @property
     def dimensions(self) -> dict[int, int]:

@@ -25,6 +25,7 @@ from ..syzygies.algebra.series import hilbert_function
 from ..syzygies.module import module_in_macaulay2
 from ..syzygies.routes.koszul.section import is_regular, tables_in_macaulay2
 from ..syzygies.routes.schreyer.by_macaulay2 import Macaulay2Resolution
+from ..syzygies.routes.schreyer.resolution import marking_cuts
 from ..syzygies.strands.assembly import listed_strands
 from ..syzygies.window import Cell, Window
 
@@ -119,7 +120,7 @@ class NonminimalResolution:
             raise InputError(f"{prime} is a bad prime: it divides a part of a Groebner coefficient")
         own = self._own if p < self.prime_bound else self._interpreted
         constants = required(own.constants(p, own.tops()))
-        return listed_strands(own.terms(), constants, own.top, Field(p))
+        return self._marked(listed_strands(own.terms(), constants, own.top, Field(p)))
 
     @_with_bridge_errors
     def strands(self, progress: Callable[[int], None] | None = None) -> dict[int, Strand]:
@@ -131,7 +132,14 @@ class NonminimalResolution:
         # An engine that takes only small primes can have none to begin with, or run out of them.
         has_none = self._own.has_small_primes and not next(self._own.lifting_primes(), 0)
         found = Unable("no primes") if has_none else self._own.strands(progress)
-        return required(self._interpreted.strands() if isinstance(found, Unable) else found)
+        if isinstance(found, Unable):
+            found = self._interpreted.strands()
+        return self._marked(required(found))
+
+    def _marked(self, strands: dict[int, Strand]) -> dict[int, Strand]:
+        return marking_cuts(
+            strands, self._window, lambda window: Macaulay2Resolution(self._bases, window)
+        )
 
     def differentials(self) -> list[tuple[list[int], list[list[Term]]]]:
         """The maps over the polynomial ring: for each, the degrees of its rows and its columns.

@@ -36,7 +36,7 @@ from .recording import question_of_complex, question_of_data, question_of_module
 from .routes.given import FreeComplex
 from .routes.inexact.data import Data, equations_of
 from .routes.inexact.route import inexact_table
-from .routes.schreyer.resolution import Resolution
+from .routes.schreyer.resolution import Resolution, marking_cuts
 from .routes.schreyer.route import counting_primes, quickest_resolution
 from .table import BettiTable, MultiCell
 from .window import Window
@@ -237,8 +237,8 @@ def constant_strands(
     Complex over QQ: 1 <- 1 in degrees 1 to 2
 
     The homology of strand d in degree i is the Betti number at (i, d). With ``length_limit`` the
-    strands end there, and their last homology is too large. With ``engine="macaulay2"`` they are
-    extracted from Macaulay2's own resolution, as in the paper. In Sage::
+    strands end there, and one that is cut gives no homology at its end. With ``engine="macaulay2"``
+    they are extracted from Macaulay2's own resolution, as in the paper. In Sage::
 
         sage: from sage_svdcomplex import constant_strands
         sage: S.<x, y> = QQ[]
@@ -251,6 +251,9 @@ def constant_strands(
     with running(job):
         resolution = resolution_of(M, job, session)
         strands = required(resolution.strands(counting_primes(job.progress)))
+        strands = marking_cuts(
+            strands, job.window, lambda window: quickest_resolution(resolution.bases, window, job)
+        )
         field = resolution.bases.module.field  # it knows the user's own field in Sage
         return {d: MatrixComplex(strand, field=field) for d, strand in strands.items()}
 

@@ -7,7 +7,18 @@ import numpy as np
 import pytest
 from helpers import betti_by_res, faults_of
 
-from sage_svdcomplex import InputError, load, minimal_resolution, points, save, svd_homology
+from m2bridge import GradedModule, NonminimalResolution
+from sage_svdcomplex import (
+    InputError,
+    as_complex,
+    constant_strands,
+    load,
+    minimal_resolution,
+    points,
+    save,
+    svd_complex,
+    svd_homology,
+)
 
 QUARTIC = "S = QQ[a..d]; monomialCurveIdeal(S, {1,3,4})"
 FIRST = 2**31 - 1
@@ -91,3 +102,22 @@ def test_maps_in_floating_point_vanish_on_their_points():
 def test_bad_points(field, point, cause):
     with pytest.raises(InputError, match=cause):
         minimal_resolution(f"({field})[x,y]; ideal(x^2)").at(1, point)
+
+
+@pytest.mark.macaulay2
+@pytest.mark.parametrize("limit", [0, 1, 2, 3])
+def test_a_cut_strand_gives_only_the_homology_that_it_knows(limit, oracle, tmp_path):
+    code = "S = QQ[x,y,z]; ideal(x^2 - y*z, x*y - z^2, y^2 + x*z + z^2)"
+    table = betti_by_res(oracle, code)
+    save(constant_strands(code, length_limit=limit), tmp_path / "strands.json")
+    unknown = set()
+    for strands in (
+        load(tmp_path / "strands.json"),
+        NonminimalResolution(GradedModule(code), length_limit=limit).strands(),
+    ):
+        for d, strand in strands.items():
+            for found in svd_homology(strand), svd_complex(as_complex(strand).rounded()):
+                assert found.homology == {i: table.get((i, d), 0) for i in found.homology}
+                unknown |= {(i, d) for i in strand.dimensions if i not in found.homology}
+    assert {i for i, _ in unknown} == ({limit} if limit in (1, 2) else set())
+    assert (1, 2) not in unknown

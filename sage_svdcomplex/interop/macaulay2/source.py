@@ -263,9 +263,9 @@ def _as_integers(A: np.ndarray) -> tuple[str, int] | None:
 def _complex(C: MatrixComplex) -> str:
     base = -C.step * C.degrees[0] if C.degrees else 0
     if not C.maps:
-        return f"complex(kk^{sum(C.dimensions.values())}, Base => {base})"
+        return f"complex(kk^{sum(C.dimensions.values())}, Base => {base}){_comment(C._notes())}"
     maps = ",\n".join(_matrix(A, C.precision or DOUBLE) for A in C.maps)
-    return f"complex({{{maps}}}, Base => {base})"
+    return f"complex({{{maps}}}, Base => {base}){_comment(C._notes())}"
 
 
 def from_macaulay2(code: str | os.PathLike[str], name: str | None = None) -> MatrixComplex:

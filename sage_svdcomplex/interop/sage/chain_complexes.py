@@ -42,6 +42,8 @@ class RankedChainComplex(ChainComplex_class):
     """
 
     _ours: MatrixComplex | None = None
+    _cut_at: frozenset[int] = frozenset()
+    """The degrees of a strand beside which a map was not computed."""
 
     def __init__(
         self, differentials: Mapping[Any, Any], ring: Any, step: int, ranks: Mapping[int, int]
@@ -53,7 +55,34 @@ class RankedChainComplex(ChainComplex_class):
 
     def __reduce__(self) -> tuple[Any, ...]:
         step = int(self.degree_of_differential())
-        return self._kind(), (self.differential(), self.base_ring(), step, self._ranks)
+        return (
+            self._kind(),
+            (self.differential(), self.base_ring(), step, self._ranks),
+            {"_cut_at": self._cut_at},
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._cut_at = state["_cut_at"]
+
+    def homology(self, deg: Any = None, *arguments: Any, **options: Any) -> Any:
+        """As in Sage, but for any degree at which a strand was cut."""
+        self._require_known(deg)
+        return super().homology(deg, *arguments, **options)
+
+    def betti(self, deg: Any = None, base_ring: Any = None) -> Any:
+        """As in Sage, but for any degree at which a strand was cut."""
+        self._require_known(deg)
+        return super().betti(deg, base_ring)
+
+    def _require_known(self, deg: Any) -> None:
+        """``deg`` is Sage's argument for one degree, for some, or for all."""
+        asked = self.nonzero_degrees() if deg is None else deg
+        for degree in asked if isinstance(asked, (list, tuple)) else [asked]:
+            if degree in self._cut_at:
+                raise InputError(
+                    f"this strand was cut at degree {degree}, so its homology there is not known; "
+                    "ask for another degree, or give a limit that goes one step further"
+                )
 
     def rank(self, degree: Any, ring: Any = None) -> Any:
         """The rank of the differential that leaves this degree, over the base ring or another."""
@@ -72,8 +101,13 @@ class RankedChainComplex(ChainComplex_class):
         """The class, without the category that Sage mixes into each instance's."""
         return RankedChainComplex if self.base_ring().is_exact() else NumericalChainComplex
 
-    def _like(self, differentials: Mapping[Any, Any], step: Any, ranks: Mapping[int, int]) -> Any:
-        return self._kind()(differentials, self.base_ring(), step, ranks)
+    def _like(
+        self, differentials: Mapping[Any, Any], step: Any, ranks: Mapping[int, int], moved: int = 0
+    ) -> Any:
+        """A complex of the same kind, whose degrees are ours plus ``moved``."""
+        other = self._kind()(differentials, self.base_ring(), step, ranks)
+        other._cut_at = frozenset(int(i + moved) for i in self._cut_at)
+        return other
 
     def dual(self) -> Any:
         """The transposed differentials, which go the other way."""
@@ -86,7 +120,8 @@ class RankedChainComplex(ChainComplex_class):
         # Sage's own negative shift turns the entries into floats.
         step = self.degree_of_differential()
         maps = {i - n * step: (-1 if n % 2 else 1) * A for i, A in self.differential().items()}
-        return self._like(maps, step, {i - n * step: rank for i, rank in self._ranks.items()})
+        ranks = {i - n * step: rank for i, rank in self._ranks.items()}
+        return self._like(maps, step, ranks, -n * step)
 
 
 class NumericalChain(Chain_class):
@@ -209,6 +244,7 @@ class NumericalChainComplex(RankedChainComplex):
         """The homology as a vector space; with ``generators``, orthonormal harmonic cycles."""
         ring = self.base_ring() if base_ring is None else base_ring
         self._check_ring(ring)
+        self._require_known(deg)
         if deg is None or isinstance(deg, (list, tuple)):
             degrees = self.nonzero_degrees() if deg is None else deg
             return {i: self.homology(i, ring, generators) for i in degrees}

@@ -68,6 +68,7 @@ def _with_ranks(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
     kind = RankedChainComplex if ring.is_exact() else NumericalChainComplex
     result = kind(_differentials(C, ring), ring, C.step, ranks)
     result._ours = C if ring.is_exact() else None
+    result._cut_at = C._cut_at
     return result
 
 

@@ -11,6 +11,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from scipy import sparse
 
+from ...runtime import latex
 from ...runtime.errors import InputError, TooLargeError
 from ...runtime.optional import sage_side
 from ...runtime.options import integer
@@ -47,6 +48,8 @@ class Strand(Protocol):
     def characteristic(self) -> int: ...
     @property
     def modulus(self) -> tuple[int, ...]: ...
+    @property
+    def cut_at(self) -> frozenset[int]: ...
 
 
 class MatrixComplex:
@@ -74,6 +77,9 @@ class MatrixComplex:
 
     _is_checked = False  # whether the exact maps have been seen to multiply to zero
 
+    _cut_at: frozenset[int] = frozenset()
+    """The degrees of a strand beside which a map was not computed. Their homology is not known."""
+
     _roundings: Mapping[int, Rounding] = {}
     """By degree, the rounding that the text of a map showed."""
 
@@ -95,6 +101,7 @@ class MatrixComplex:
         if not isinstance(maps, (Mapping, list)) and isinstance(maps, Strand):
             own = Field(maps.characteristic, maps.modulus)
             own = field if isinstance(field, Field) and field == own else own
+            self._cut_at = maps.cut_at
             dimensions, field = dimensions or maps.dimensions, field or own
             maps = {
                 i: ExactMatrix(A.shape, A.rows, A.columns, A.values, own)
@@ -145,6 +152,18 @@ class MatrixComplex:
         self._known_ranks = dict(ranks)
         return self
 
+    def _being_cut_at(self, degrees: Iterable[int]) -> MatrixComplex:
+        """Record where a complex that is being built is only a part of a longer one."""
+        self._cut_at = frozenset(degrees).intersection(self.degrees)
+        return self
+
+    def _require_whole_at(self, degree: int) -> None:
+        if degree in self._cut_at:
+            raise InputError(
+                f"this strand was cut at degree {degree}, so its homology there is not known; "
+                "expected a limit that goes one step further"
+            )
+
     def _uniform(self, matrix: Matrix | None, degree: int) -> Matrix:
         if matrix is None:
             matrix = ExactMatrix(
@@ -181,7 +200,7 @@ class MatrixComplex:
         field = self.field if not given and precision is None else None
         return MatrixComplex(
             given, step=self.step, dimensions=self._sizes, field=field, precision=precision
-        )
+        )._being_cut_at(self._cut_at)
 
     def with_reversed_maps(
         self, maps: Iterable[Matrix], precision: int | None = None
@@ -191,7 +210,7 @@ class MatrixComplex:
         field = self.field if not given and precision is None else None
         return MatrixComplex(
             given, step=-self.step, dimensions=self._sizes, field=field, precision=precision
-        )
+        )._being_cut_at(self._cut_at)
 
     def dual(self) -> MatrixComplex:
         """The conjugate transposes, between the same degrees."""
@@ -227,7 +246,7 @@ class MatrixComplex:
                     dimensions=dict(zip(self.degrees, map(len, indices), strict=True)),
                     field=self.field,
                     precision=self.precision,
-                )
+                )._being_cut_at(self._cut_at)
             )
         return summands
 
@@ -247,12 +266,18 @@ class MatrixComplex:
         if not self.degrees:
             return f"Zero complex over {over}"
         terms = (" <- " if self.step == -1 else " -> ").join(map(str, self.dimensions.values()))
-        return f"Complex over {over}: {terms} in degrees {min(self.degrees)} to {max(self.degrees)}"
+        span = f"in degrees {min(self.degrees)} to {max(self.degrees)}"
+        return ", ".join([f"Complex over {over}: {terms} {span}", *self._notes()])
+
+    def _notes(self) -> list[str]:
+        """What must be known to read the complex."""
+        return [f"cut at degree {degree}" for degree in sorted(self._cut_at)]
 
     def _latex_(self) -> str:
         arrow = r" \leftarrow " if self.step == -1 else r" \rightarrow "
         terms = [rf"\underset{{{i}}}{{k^{{{c}}}}}" for i, c in self.dimensions.items()]
-        return arrow.join(["0", *terms, "0"])
+        notes = [f"over {self.field or f'{self.precision}-bit floats'}", *self._notes()]
+        return latex.with_notes(arrow.join(["0", *terms, "0"]), [", ".join(notes)])
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"

@@ -36,10 +36,12 @@ class Homology:
 
     @property
     def homology(self) -> dict[int, int]:
+        """The dimension in each degree, but for any at which a strand was cut."""
         step = self.complex.step
         return {
             i: size - self.ranks.get(i, 0) - self.ranks.get(i - step, 0)
             for i, size in self.complex.dimensions.items()
+            if i not in self.complex._cut_at
         }
 
     @property
@@ -53,7 +55,7 @@ class Homology:
             ["degree", *map(str, degrees)],
             ["dimension", *map(str, degrees.values())],
             ["rank", *(str(self.ranks.get(i, ".")) for i in degrees)],
-            ["homology", *map(str, self.homology.values())],
+            ["homology", *(str(self.homology.get(i, "?")) for i in degrees)],
         ]
 
     def __repr__(self) -> str:
@@ -71,7 +73,7 @@ class Homology:
 
     def _notes(self) -> list[str]:
         """What must be known to read the numbers."""
-        return [self._verdict()]
+        return [self._verdict(), *self.complex._notes()]
 
     def _field_name(self) -> str:
         if self.complex.field:
@@ -136,6 +138,7 @@ class Decomposition(Homology):
 
     def homology_basis(self, degree: int) -> np.ndarray:
         """Orthonormal columns that span the cycles orthogonal to the boundaries."""
+        self.complex._require_whole_at(degree)
         U = self.U.get(degree, np.zeros((0, 0)))
         return U[:, len(U) - self.homology.get(degree, 0) :]
 

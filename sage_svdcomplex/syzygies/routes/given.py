@@ -96,7 +96,9 @@ class FreeComplex:
             sizes = {i: n for i, n in C.dimensions.items() if (i, d) in window}
             if any(sizes.values()):
                 maps = {i: C.differential(i) for i in sizes if i - 1 in sizes}
-                found[d] = MatrixComplex(maps, dimensions=sizes, field=self.field)
+                cut_at = [i for i in sizes if i + 1 not in sizes and C.dimension(i + 1)]
+                part = MatrixComplex(maps, dimensions=sizes, field=self.field)
+                found[d] = part._being_cut_at(cut_at)
         return found
 
     def nonminimal_table(self, job: Job) -> BettiTable:

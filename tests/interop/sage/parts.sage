@@ -1,7 +1,7 @@
 """What goes to Sage keeps its cut, its degrees and its variables."""
 import numpy as np
 from sage_svdcomplex import InputError, betti_table, graded_matrix, minimal_resolution
-from sage_svdcomplex import nonminimal_resolution, points, svd_homology
+from sage_svdcomplex import constant_strands, nonminimal_resolution, points, svd_homology
 
 
 def refused(ask, cause):
@@ -30,6 +30,11 @@ assert betti_table(code, length_limit=1).to_sage() == matrix([[1, 0], [0, 1], [0
 for part in {"entry": (2, 4)}, {"row": 2}, {"entry": (1, 5)}:
     assert refused(betti_table(code, **part).to_sage, "would have zeros")
 assert refused(betti_table("QQ[x,y]; ideal(x^2, x*y, y^3)", degree_limit=3).to_sage, "would have zeros")
+
+strand = constant_strands("QQ[x,y]; ideal(x^2 - y^2, x*y)", length_limit=1)[3].to_sage()
+for C in strand, loads(dumps(strand)), strand.dual():
+    assert refused(C.betti, "was cut") and refused(lambda: C.homology(1), "was cut")
+assert refused(lambda: strand.shift(2).betti(3), "was cut")
 
 if is_graded:
     for r in cut, loads(dumps(cut)):

@@ -46,7 +46,8 @@ def decode_homology(body: dict[str, Any]) -> Homology:
 
 
 def encode_complex(C: MatrixComplex) -> dict[str, Any]:
-    return {
+    cut = {"cut_at": sorted(C._cut_at)} if C._cut_at else {}
+    return cut | {
         "step": C.step,
         "dimensions": list(C.dimensions.items()),
         "field": C.field and asdict(C.field),
@@ -92,6 +93,7 @@ def decode_complex(body: dict[str, Any]) -> MatrixComplex:
         for i, entries in body["maps"]
     }
     C = MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
+    C._being_cut_at(integer(i, "a degree") for i in body.get("cut_at", ()))
     if body.get("ranks"):
         C._having_ranks(
             {integer(i, "a degree"): integer(rank, "a rank", 0) for i, rank in body["ranks"]}

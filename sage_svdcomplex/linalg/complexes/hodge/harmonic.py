@@ -20,6 +20,7 @@ from ...arithmetic.precise import multiprecision
 from ..decomposition import is_mostly_sparse, svd_complex, svd_homology
 from ..matrix_complex import MatrixComplex, as_complex
 from ..results import Decomposition, Homology
+from ..thin import first_columns
 from .gram_schmidt import PreciseBases
 from .inner_products import check_definite, checked_products
 from .projections import FINE, ROUGH, Projections
@@ -158,6 +159,7 @@ class _Term:
 
     def __init__(self, C: MatrixComplex, i: Any, products: Any, options: dict[str, Any]) -> None:
         self.C, self.i, self.options = C, integer(i, "the degree"), options
+        C._require_whole_at(self.i)
         self.size = C.dimension(self.i)
         self.bits = integer(options.get("precision") or max(C.precision or 0, DOUBLE), "precision")
         floats = C.rounded(self.bits)
@@ -167,7 +169,7 @@ class _Term:
         self.products = {self.i: checked[self.i]} if self.i in checked else {}
         self.is_sparse = self.bits == DOUBLE and self.size > 0 and is_mostly_sparse(floats)
         self.is_precise = self.bits > DOUBLE and self.size > 0
-        euclidean = sparse.identity if self.is_sparse else np.eye
+        euclidean = np.eye if self.bits > DOUBLE or not self.size else sparse.identity
         self.M = self.products[self.i] if self.products else euclidean(self.size)
 
     def basis(self) -> np.ndarray:
@@ -187,9 +189,18 @@ class _Term:
         if self.is_precise:
             with self._unless_dense_can_help():
                 return self._precise_bases().parts(V)
-        U = self._decomposition().U.get(self.i, self.M)
+        bases = self._decomposition().U
+        U = first_columns(bases, self.i) if self.i in bases else self.M
         coimage, image, cycles = np.split(U, np.cumsum(self._ranks()), axis=1)
-        return [U @ (adjoint(U) @ (self.M @ V)) for U in (image, cycles, coimage)]
+        boundary, harmonic, coboundary = (
+            part @ (adjoint(part) @ (self.M @ V)) for part in (image, cycles, coimage)
+        )
+        # Beside a tall map only some of the harmonic cycles are at hand.
+        return [
+            boundary,
+            harmonic if U.shape[1] == len(U) else V - boundary - coboundary,
+            coboundary,
+        ]
 
     def residuals(self, harmonic: np.ndarray, whole: np.ndarray, defect: Any) -> HodgeResiduals:
         """Those of the harmonic part of the columns of ``whole``."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 import abc
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -171,6 +172,24 @@ def determining(window: Window) -> Window:
     """The part of a resolution that determines the Betti numbers in a window: one step longer."""
     length, degree, row = window.extent()
     return Window(None if length is None else length + 1, degree, row_limit=row)
+
+
+def marking_cuts(
+    strands: Mapping[int, Strand], window: Window, longer: Callable[[Window], Resolution]
+) -> dict[int, Strand]:
+    """The strands in a window, each knowing where it lacks a map of the whole resolution.
+
+    ``longer`` gives the same resolution in another window; only its shape is asked for.
+    """
+    last = window.length_limit
+    following = {} if last is None else longer(determining(window)).sizes()
+    marked = {}
+    for d, strand in strands.items():
+        cut_at = {i for i in strand.dimensions if (i, d) not in window}
+        if last is not None and (last + 1, d) in following:
+            cut_at.add(last)
+        marked[d] = replace(strand, cut_at=frozenset(cut_at))
+    return marked
 
 
 def unlimited() -> Budget:

@@ -79,3 +79,11 @@ def test_an_inner_product_with_one_negative_direction_is_refused(factored):
     with pytest.raises(InputError, match="positive definite"):
         harmonic_basis(C, 1, {1: M.tocsr()})
     assert factored == []
+
+
+def test_beside_a_tall_map():
+    A = np.random.default_rng(0).normal(size=(60_000, 3))
+    v = np.random.default_rng(1).normal(size=60_000)
+    parts = hodge_decomposition([A], 0, v)
+    assert np.allclose(parts.boundary, A @ np.linalg.lstsq(A, v, rcond=None)[0])
+    assert np.allclose(parts.boundary + parts.harmonic, v)
