@@ -100,6 +100,35 @@ def test_a_redundant_generator_is_dropped():
     assert (F.generators, F.degrees(0), F.degrees(1)) == ((0, 2), [0, 0], [2])
 
 
+@pytest.mark.parametrize(
+    ("module", "generators"),
+    [
+        ("image matrix{{0, x, 0, y, x*y}}", (1, 3)),
+        ("module ideal(x + y^2, 0, y^2, x)", (2, 3)),
+        ("subquotient(matrix{{y, 0, x, y^2}}, matrix{{y}})", (2,)),
+    ],
+)
+def test_the_generators_have_the_numbers_that_the_user_gave_them(oracle, module, generators):
+    code = f"S = QQ[x,y]; {module}"
+    F = minimal_resolution(code)
+    assert F.generators == generators
+    if "+" not in module:
+        assert faults_of(oracle, code, F) == []
+
+
+def test_a_generator_that_is_homogeneous_modulo_the_relations():
+    F = minimal_resolution("QQ[x,y]; subquotient(matrix{{x + y^2, 0, y}}, matrix{{y^2}})")
+    assert (F.generators, F.degrees(0)) == ((0, 2), [1, 1])
+
+
+@pytest.mark.parametrize("generators", ["x, x + y^2", "x + y^2, x", "x + y^2, x - y^2"])
+def test_no_resolution_is_on_parts_of_the_generators(generators):
+    code = f"QQ[x,y]; module ideal({generators})"
+    with pytest.raises(InputError, match="replace each other generator by its homogeneous parts"):
+        minimal_resolution(code)
+    assert betti_table(code).entries == {(0, 1): 1, (0, 2): 1, (1, 3): 1}
+
+
 def test_other_degrees_and_a_length():
     F = minimal_resolution(
         "S = QQ[x,y,z]; ideal(x*y, x*z, y*z)", 1, degrees=[(1, 0), (0, 1), (1, 1)]
@@ -115,7 +144,7 @@ def test_other_degrees_and_a_length():
     [
         ("R = QQ[x]/x^2; ideal x", "quotient ring"),
         ("R = QQ[x,y, SkewCommutative => true]; ideal x", "exterior algebra"),
-        ("R = (frac(QQ[t]))[x,y]; ideal(t*x + y)", "parameters"),
+        ("R = (frac(QQ[t]))[x,y]; ideal(t*x + y)", "rational functions"),
         ("R = (GF 4)[x]; ideal x", r"not over GF\(2\^2\)"),
         ("R = QQ[x,y]; ideal(x^2 + y)", "homogeneous"),
         ("R = QQ[x,y]; res(ideal(x^2, y), DegreeLimit => 0)", "DegreeLimit"),

@@ -1,9 +1,8 @@
 -- What is wrong with F as the minimal resolution of X through a length, as a list of words. F lies over a copy of
--- the ring of X, and its first module is free on the generators with the numbers `kept`, zeros not counted.
+-- the ring of X, and its first module is free on the generators with the numbers `kept`.
 (X, F, kept, lengthLimit) -> (
     S := ring X;
     M := if instance(X, Ideal) then comodule X else X;
-    if M.?generators then M = subquotient(compress gens M, relations M);
     free := i -> S^(-degrees F_i);
     phi := map(S, ring F, gens S);
     d := for i to 2 + length F list map(free(i - 1), free i, if F.dd_i == 0 then 0 else phi F.dd_i);

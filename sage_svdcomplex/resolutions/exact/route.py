@@ -17,7 +17,7 @@ from m2bridge.polynomials import Polynomials
 from ...linalg.arithmetic.primes import descending_primes
 from ...runtime import memory
 from ...runtime.effort import Unlucky, required
-from ...runtime.errors import TooLargeError
+from ...runtime.errors import InputError, TooLargeError
 from ...runtime.progress import Progress
 from ...syzygies.algebra.bases import Bases
 from ...syzygies.algebra.frames import Packing
@@ -55,6 +55,7 @@ class _Found(NamedTuple):
 
 def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResolution:
     heft, variables, _ = grading = module.grading
+    numbers = _generator_numbers(module)
     if module.presentation.shape[1] and is_regular(Bases(module, backend, None), job.progress):
         found = _by_koszul(module, job)
     else:
@@ -67,11 +68,25 @@ def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResol
     names = tuple(f"x{j}" for j in range(len(variables)))
     return MinimalResolution(
         job.table(counts, found.method, found.evidence),
-        tuple(found.generators),
+        tuple(numbers[k] for k in found.generators),
         Ring(module.field, names, tuple(map(tuple, grading.variables)), tuple(heft)),
         tuple(found.multidegrees),
         tuple(found.maps),
     )
+
+
+def _generator_numbers(module: Module) -> Sequence[int]:
+    """For each row of the presentation, the number of the user's generator that it is."""
+    if module.generator_numbers is None:
+        return range(len(module.degrees))
+    numbers = [k for k in module.generator_numbers if k is not None]
+    if len(numbers) < len(module.degrees):
+        raise InputError(
+            "the homogeneous ones among these generators do not generate the submodule, so F_0 "
+            "cannot be free on any of them; replace each other generator by its homogeneous parts, "
+            "or ask for betti_table"
+        )
+    return numbers
 
 
 def _by_koszul(module: Module, job: Job) -> _Found:

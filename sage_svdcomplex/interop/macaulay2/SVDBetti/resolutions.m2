@@ -12,15 +12,13 @@ mapsOfResolution = C -> for i from 1 to max {0, max C} list C.dd_i
 -- That record, if svdResolution made C and it is still the same; otherwise null.
 originOf = C -> if C.?cache and C.cache#?originKey and C.cache#originKey#"maps" === mapsOfResolution C then C.cache#originKey
 
--- The map from C_0 onto the module. Zero generators of a submodule were not counted.
+-- The map from C_0 onto the module.
 augmentationOf = C -> (
     (X, kept) := ((originOf C)#"input", (originOf C)#"kept");
     M := if instance(X, Ideal) then comodule X else X;
     if not (originOf C)#"is exact" or not isHomogeneous M
     then error "svdResolution gives an augmentation only for a module with exact coefficients for which isHomogeneous holds";
-    counted := if M.?generators then positions(entries transpose gens M, column -> any(column, f -> f != 0))
-        else toList(0 ..< numgens M);
-    map(M, C_0, (id_(cover M))_(counted_kept)))
+    map(M, C_0, (id_(cover M))_kept))
 
 -- Puts `wrapper(usual)` in the place of a method of Complexes. Loading this package again does not wrap it twice.
 wrapMethod = (f, T, wrapper) -> (
