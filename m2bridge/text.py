@@ -53,19 +53,13 @@ def read_bytes(path: Path) -> bytes:
 
 def as_text(data: bytes, name: str) -> str:
     """Bytes in UTF-8, UTF-16, UTF-32 or Windows' Latin-1, as text whose lines end in a newline."""
-    # The library scores prose. Numbers and programs are not prose, and are nearly all ASCII.
-    readings = charset_normalizer.from_bytes(
+    # The library's threshold is for prose, and would refuse some tables of numbers.
+    reading = charset_normalizer.from_bytes(
         data, cp_isolation=_ENCODINGS, threshold=float("inf"), preemptive_behaviour=False
-    )
-    text = max(map(str, readings), key=_share_of_ascii, default="\0")
-    if "\0" in text or (text and _share_of_ascii(text) < 0.1):
+    ).best()
+    if reading is None or "\0" in (text := str(reading)):
         raise InputError(f"expected text, such as UTF-8, but {name} is binary or damaged")
     return text.replace("\r\n", "\n").replace("\r", "\n").removeprefix("\ufeff").rstrip("\x1a")
-
-
-def _share_of_ascii(text: str) -> float:
-    count = len(text) if text.isascii() else len(text.encode("ascii", "ignore"))
-    return (count - text.count("\0")) / max(len(text), 1)
 
 
 def _at_most(file: io.BufferedIOBase, limit: int, path: Path) -> bytes:

@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from ..interop.files import readers, storage
+from ..interop.files.stored.tables import encode_margin
 from ..linalg import (
     Field,
     InputError,
@@ -102,7 +103,7 @@ def _text(r: Homology) -> str:
 def _data(r: Homology) -> dict[str, Any]:
     data: dict[str, Any] = {"homology": r.homology, "ranks": r.ranks, "status": r.status}
     data["assumed_error"] = r.assumed_error
-    data["margins"] = {i: storage.encode_margin(margin) for i, margin in r.margins.items()}
+    data["margins"] = {i: encode_margin(margin) for i, margin in r.margins.items()}
     if isinstance(r, Decomposition):
         data["singular_values"] = {
             i: s.astype(float).tolist() for i, s in r.singular_values.items()

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..linalg.arithmetic.exact import number_text
+from ..runtime import latex
 from ..syzygies.evidence import Evidence
 from ..syzygies.table import BettiTable
 
@@ -33,18 +34,41 @@ class ExceptionalPrimes:
     def status(self) -> str:
         return self.evidence.status
 
-    def __repr__(self) -> str:
-        generic, lines = self.generic, ["Over QQ:", repr(self.generic)]
-        for p, table in self.tables.items():
-            lines.append(f"Modulo {p}, by (i, degree):")
-            cells = sorted({*table.entries, *generic.entries})
-            changes = [f"{c}: {generic[c]} -> {table[c]}" for c in cells if table[c] != generic[c]]
-            lines += ["    " + ",  ".join(changes[k : k + 4]) for k in range(0, len(changes), 4)]
+    def _changes(self, p: int) -> list[str]:
+        """The entries that differ modulo p, each with its place."""
+        generic = self.generic
+        table = self.tables[p]
+        cells = sorted({*table, *generic})
+        return [f"{c}: {generic[c]} -> {table[c]}" for c in cells if table[c] != generic[c]]
+
+    def _closing(self) -> list[str]:
+        """The sentences that say how far the list is complete."""
         doubt = f", unless it divides {shown(self.unsettled)}" if self.unsettled > 1 else ""
-        lines.append(f"No {'other ' * bool(self.tables)}prime changes the table{doubt}.")
-        lines += [s for s in self.evidence.unproved if s.startswith(NOT_EXAMINED)]
-        lines += [s for s in self.evidence.shown if s.startswith(SCALED)]
-        return "\n".join(lines)
+        return [
+            f"No {'other ' * bool(self.tables)}prime changes the table{doubt}.",
+            *(s for s in self.evidence.unproved if s.startswith(NOT_EXAMINED)),
+            *(s for s in self.evidence.shown if s.startswith(SCALED)),
+        ]
+
+    def __repr__(self) -> str:
+        lines = ["Over QQ:", repr(replace(self.generic, _question=None))]
+        for p in self.tables:
+            lines.append(f"Modulo {p}, by (i, degree):")
+            changes = self._changes(p)
+            lines += ["    " + ",  ".join(changes[k : k + 4]) for k in range(0, len(changes), 4)]
+        return "\n".join([*lines, *self._closing()])
+
+    def _latex_(self) -> str:
+        tables = {"Over QQ:": self.generic} | {f"Modulo {p}:": t for p, t in self.tables.items()}
+        lines = [
+            rf"{latex.text(name)} \quad {replace(table, _question=None)._latex_()}"
+            for name, table in tables.items()
+        ]
+        body = r" \\ ".join([*lines, *map(latex.text, self._closing())])
+        return rf"\begin{{array}}{{l}} {body} \end{{array}}"
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))

@@ -10,6 +10,7 @@ import math
 import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -29,6 +30,7 @@ from ..syzygies.evidence import Evidence, Fact
 from ..syzygies.exact import exact_table
 from ..syzygies.job import Job
 from ..syzygies.module import Module, module_of
+from ..syzygies.recording import question_of_module
 from ..syzygies.routes.given import FreeComplex
 from ..syzygies.routes.inexact.data import Data
 from ..syzygies.table import BettiTable
@@ -106,6 +108,8 @@ def primes_of(
         job.progress.stage("reading the module")
         module, backend = _over_qq(M, degrees, session)
         job = job.for_module(module)
+        names = M.variable_names() if isinstance(M, Data) else ()
+        question = question_of_module(module, backend, names)
         given = given_of(module, backend, job.window.last_degree_needed, session)
 
         budget = Budget(EFFORT_LIMIT)
@@ -127,8 +131,15 @@ def primes_of(
             else:
                 tables[p] = outcome
     facts = [*_scaling(given.contents), *_facts(generic, tables, moves, left)]
-    changed = {p: table for p, table in tables.items() if table != generic}
-    return ExceptionalPrimes(generic, changed, math.prod(left), Evidence.of(_ROUTE, facts))
+    # What is reduced is the input, and not always its presentation over QQ.
+    reduced = replace(question, generator_degrees=None, relations=None)
+    changed = {
+        p: table._answering(replace(reduced, field=f"GF({shown(p)})", characteristic=p))
+        for p, table in tables.items()
+        if table != generic
+    }
+    evidence = Evidence.of(_ROUTE, facts)
+    return ExceptionalPrimes(generic._answering(question), changed, math.prod(left), evidence)
 
 
 def _over_qq(M: Any, degrees: Any, session: Session | None) -> tuple[Module, Backend]:

@@ -15,6 +15,7 @@ from sage_svdcomplex import (
     InputError,
     MatrixComplex,
     betti_table,
+    exceptional_primes,
     from_macaulay2,
     load,
     minimal_resolution,
@@ -193,3 +194,16 @@ def test_stored_words_stay_words(tmp_path, oracle):
     plot(table, tmp_path / "t.png")
     assert r"\input" not in table._latex_() and r"\text{ error" not in table._latex_()
     assert oracle.evaluate(f"pdim ({to_macaulay2(table)})") == "2"
+
+
+@pytest.mark.macaulay2
+def test_a_list_of_primes_knows_its_fields(oracle, tmp_path):
+    code = "ZZ[x,y]; ideal(x + y, x + 7*y)"
+    found = exceptional_primes(code)
+    for suffix in "json", "m2", "tex":
+        save(found, tmp_path / f"E.{suffix}")
+        E = load(tmp_path / f"E.{suffix}")
+        assert [t.characteristic for t in (E.generic, *E.tables.values())] == [0, 2, 3]
+        assert E.generic._question.given == code and "(over GF(3))" in repr(E.tables[3])
+    assert "Modulo 3" in (tmp_path / "E.tex").read_text().splitlines()[1]
+    assert oracle.evaluate(f'sort keys (value get "{tmp_path}/E.m2")#"tables"') == "{2, 3}"

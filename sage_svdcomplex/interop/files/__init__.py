@@ -11,5 +11,5 @@ variables                 The choice among several values in one file
 solvers                   The solutions that Bertini, PHCpack and HomotopyContinuation.jl write
 decimals                  The numbers in text, with all their digits
 points                    Points with their names, and the error that their file shows
-storage, resolutions      Our own formats
+storage, stored           Saving and loading; the bodies of our own documents
 """

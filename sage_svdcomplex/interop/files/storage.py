@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from m2bridge.literals import parse_rational
 from m2bridge.text import read_text
 
 from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
@@ -25,7 +24,6 @@ from ...syzygies.table import BettiTable
 from ...version import __version__
 from ..macaulay2.source import to_macaulay2
 from .stored import complexes, resolutions, tables
-from .stored.tables import encode_margin as encode_margin
 
 FORMAT = "svdcomplex"
 VERSION = 1
@@ -105,15 +103,6 @@ def _as_source(value: Stored, suffix: str) -> str:
     for start in range(0, len(record), _RECORD_WIDTH):
         lines.append(f"{mark} |{record[start : start + _RECORD_WIDTH]}|")
     return signed("\n".join(lines) + "\n", mark)
-
-
-def read_json(path: Path, parse_float: Callable[[str], Any] = float) -> Any:
-    with our_errors():
-        text = read_text(path)
-    try:
-        return json.loads(text, parse_int=parse_rational, parse_float=parse_float)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from None
 
 
 def encode(value: Any) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from ....linalg.complexes.results import Homology
 from ....runtime import memory
 from ....runtime.errors import InputError
 from ....runtime.options import choice, integer
-from .polynomials import exact_number
+from ..decimals import exact_number
 from .tables import decode_margin, encode_margin
 
 

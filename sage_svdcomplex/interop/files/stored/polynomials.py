@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from m2bridge.literals import parse_rational
 from m2bridge.polynomials import Polynomials
 
 from ....linalg.arithmetic.blocks import unique_rows
 from ....linalg.arithmetic.exact import number_text
 from ....linalg.arithmetic.fields import INT64_BOUND
 from ....runtime.errors import InputError
-
-_FRACTION = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
+from ..decimals import exact_number
 
 
 def encode_matrix(A: Polynomials) -> dict[str, Any]:
@@ -61,13 +57,6 @@ def _exact(listed: list[Any]) -> np.ndarray:
     if not listed or (not isinstance(listed[0], str) and max(map(abs, listed)) < INT64_BOUND):
         return integers(listed, len(listed))
     return np.array([exact_number(str(text)) for text in listed], dtype=object)
-
-
-def exact_number(text: str) -> int | Fraction:
-    """The number that ``number_text`` wrote."""
-    if not _FRACTION.fullmatch(text):
-        raise InputError(f"expected an integer or a fraction, not {text!r:.40}")
-    return parse_rational(text)
 
 
 def integers(listed: Any, *shape: int) -> np.ndarray:

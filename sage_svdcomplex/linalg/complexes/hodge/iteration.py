@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ....runtime import interrupts
+from ....runtime.optional import import_module
 
 _WIDE = 8
 """A graph is wide if it has more than so many times the square of its depth in vertices.
@@ -31,11 +32,9 @@ def would_fill_in(G: sparse.csr_matrix) -> bool:
     Factoring costs the cube of a separator, which is about a level of a breadth-first search.
     Iteration takes a number of steps in proportion to the number of levels.
     """
-    from scipy.sparse.csgraph import breadth_first_order
-
     graph = sparse.csr_matrix((np.ones(G.nnz), G.indices, G.indptr), shape=G.shape)
     start = int(np.diff(G.indptr).argmax())
-    reached, parents = breadth_first_order(graph, start)
+    reached, parents = import_module("scipy.sparse.csgraph").breadth_first_order(graph, start)
     depth = 0
     vertex = reached[-1]
     while vertex != start and _WIDE * depth**2 < len(reached):
@@ -53,8 +52,7 @@ def solve(G: Operator, right: np.ndarray, enough: float) -> np.ndarray | None:
 
     G is positive semidefinite, and ``right`` lies in its image. None if it takes too many steps.
     """
-    from scipy.linalg import get_blas_funcs
-
+    get_blas_funcs = import_module("scipy.linalg").get_blas_funcs
     add_multiple, dot = get_blas_funcs(
         ["axpy", "dotc" if right.dtype == complex else "dot"], [right]
     )

@@ -17,6 +17,7 @@ from scipy import sparse
 
 from ....runtime import interrupts
 from ....runtime.errors import UndecidedRankError
+from ....runtime.optional import import_module
 from ...arithmetic.factorizations import symmetric_factors
 from ...arithmetic.matrices import adjoint
 from . import iteration
@@ -186,9 +187,7 @@ def _onto_solutions(G: Any, M: Any, shift: float) -> Step:
         [scales @ M @ scales, scales @ G],
         [adjoint(scales @ G), -shift * sparse.identity(G.shape[1])],
     ]
-    from scipy.sparse.linalg import splu
-
-    factors = splu(sparse.bmat(blocks, format="csc"))
+    factors = import_module("scipy.sparse.linalg").splu(sparse.bmat(blocks, format="csc"))
 
     def step(vectors: np.ndarray) -> np.ndarray:
         right = np.concatenate([np.zeros_like(vectors), adjoint(G) @ vectors])
