@@ -8,7 +8,7 @@ step to step would be so pessimistic as to hide true singular values.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -52,10 +52,12 @@ class Decisions:
     """How many real numbers of the data differ in a twin."""
     doubts: Doubts = field(default_factory=Doubts)
     """These are shared with all trials: a gap may be why one of them came to nothing."""
+    is_error_stated: bool = True
+    """Whether the user gave the error, and so asked for whatever lies within it to be dropped."""
 
     def trial(self) -> Decisions:
         """A separate record, for decisions that may come to nothing."""
-        return Decisions(self.bits, self.worst_error, {}, self.random, self.disturbed, self.doubts)
+        return replace(self, margins={})
 
     def with_twins(self, vectors: np.ndarray, errors: np.ndarray) -> np.ndarray:
         """The stack for vectors along the last axis, whose entries have errors of these sizes."""

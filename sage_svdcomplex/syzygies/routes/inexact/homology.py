@@ -13,6 +13,7 @@ from ....linalg.arithmetic.precise import mpfr
 from ....linalg.ranks.engine import Request
 from ....linalg.ranks.rule import WIDE, Margin, undecided
 from ....runtime import memory
+from ....runtime.errors import UndecidedRankError
 from ...job import Job
 from ...strands.assembly import Strands
 from ...table import BettiTable
@@ -25,6 +26,8 @@ from .coordinates.units import Variables
 from .data import Form
 from .decisions import Decisions
 from .pieces import Pieces
+
+_LEAST_GAP = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,8 @@ def koszul_table(
         _look_for_gaps(strands, decisions)
     if _could_cancel(table, sizes, wanted):
         decisions.doubts.drops.append("a Koszul map")
+        if not decisions.is_error_stated:
+            _require_gaps(table, strands)
         for q, errors in enumerate(algebra.errors, 1):
             decisions.require_accuracy(min(errors), np.zeros(0), f"the products of degree {q}")
     return table
@@ -75,6 +80,26 @@ def _could_cancel(table: BettiTable, terms: Container[Cell], known: Container[Ce
     # Map 1 is onto, since each piece is spanned by products of the one before.
     neighbours = [(j, d) for i, d in table.entries for j in (i - 1, i + 1) if i > 0 and j > 0]
     return any(c in table.entries or (c in terms and c not in known) for c in neighbours)
+
+
+def _require_gaps(table: BettiTable, strands: Strands) -> None:
+    """Raise an error if two entries would cancel, but for a value that was dropped with no gap.
+
+    Koszul maps have many small values, and the least of them may sink into the error by chance.
+    """
+    for i, degree in table.entries:
+        ledger = strands.ledgers.get(degree)
+        if (i - 1, degree) not in table.entries or ledger is None or i not in ledger.maps:
+            continue
+        margin = ledger.maps[i].margin
+        if margin and margin.kept < _LEAST_GAP * margin.dropped:
+            place = f"map {i} of the strand of degree {degree}"
+            raise UndecidedRankError(
+                f"cannot decide the rank of {place}: its singular values run down into the error, "
+                f"from {margin.kept:.2g} to {margin.dropped:.2g}, with no clear gap; give more "
+                "digits, or give the error as rtol to drop whatever lies within it",
+                place,
+            )
 
 
 def _look_for_gaps(strands: Strands, decisions: Decisions) -> None:

@@ -127,7 +127,8 @@ def require_the_same_rescaled(question: Question[T], reading: Reading[T]) -> Non
 def _run(question: Question[T], units: Units, doubts: Doubts) -> Reading[T]:
     bits = units.accuracy.working_bits
     with mpfr.working(bits):
-        result = question.compute(units, Decisions(bits, doubts=doubts))
+        decisions = Decisions(bits, doubts=doubts, is_error_stated=units.accuracy.rtol > 0)
+        result = question.compute(units, decisions)
     return Reading(result, question.answer(result), units)
 
 

@@ -1,5 +1,6 @@
 """Data with no stated error are answered rightly, or the error offers each answer."""
 
+import itertools
 import re
 from collections import Counter
 from fractions import Fraction
@@ -8,7 +9,14 @@ from functools import reduce
 import mpmath
 import numpy as np
 import pytest
-from floating_point import UNSTATED_NOISE, UNSTATED_ROUNDING, cases, exact_table, verdict
+from floating_point import (
+    UNSTATED_NOISE,
+    UNSTATED_ROUNDING,
+    cases,
+    exact_table,
+    rounding_to,
+    verdict,
+)
 
 from sage_svdcomplex import (
     TooLargeError,
@@ -21,6 +29,7 @@ from sage_svdcomplex import (
     samples,
     vanishing_forms,
 )
+from sage_svdcomplex.paper.published import GORENSTEIN
 
 ANGLES = np.random.default_rng(0).uniform(0, 6.28, 300)
 CIRCLE = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
@@ -256,3 +265,11 @@ def test_no_digit_of_long_doubles_is_dropped():
 def test_an_exact_equation_among_rounded_ones():
     forms = [{(1, 0, 0): 1, (0, 1, 0): 10**400}, {(1, 0, 0): 0.123456, (0, 0, 1): 1.0}]
     assert betti_table(equations(forms)).totals == [1, 2, 1]
+
+
+def test_a_small_koszul_value_does_not_sink_into_the_rounding():
+    # By chance, this sum of 18 powers is within its rounding of one with a further syzygy.
+    case = next(itertools.islice(cases(7), 7, None))
+    with pytest.raises(UndecidedRankError, match="no clear gap"):
+        betti_table(case.turned(rounding_to(6), 707))
+    assert betti_table(case.turned(rounding_to(9), 707)).entries == GORENSTEIN
