@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILT_FROM := setup.cfg setup.py $(wildcard sage_svdcomplex/linalg/arithmetic/kernels/*.[ch])
+BUILT_FROM := setup.cfg setup.py $(wildcard sage_svdcomplex/kernels/*.[ch])
 
 SYSTEM = $(shell uname -s)
 MACHINE = $(shell uname -m)

@@ -16,7 +16,7 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-KERNELS = Path("sage_svdcomplex/linalg/arithmetic/kernels")
+KERNELS = Path("sage_svdcomplex/kernels")
 
 
 def compiler_works() -> bool:

@@ -14,26 +14,27 @@ from scipy import sparse
 
 from m2bridge import GradedModule, NonminimalResolution, Reduction, gorenstein, k3_surface
 from m2bridge.backend import Variant
-from m2bridge.module import backend_of
+from m2bridge.graded import backend_of
+from sage_svdcomplex import kernels
+from sage_svdcomplex.algebra.bases import Bases
+from sage_svdcomplex.algebra.cuts import candidate_cuts
+from sage_svdcomplex.algebra.module import module_of
+from sage_svdcomplex.algebra.window import Window
+from sage_svdcomplex.arithmetic import modular
+from sage_svdcomplex.arithmetic.blocks import components, unique_rows
+from sage_svdcomplex.arithmetic.flint_library import flint
+from sage_svdcomplex.arithmetic.lifting import Lift
+from sage_svdcomplex.betti.job import Job
+from sage_svdcomplex.betti.koszul.section import Section, Support
+from sage_svdcomplex.betti.monomial.orbits import Orbits
+from sage_svdcomplex.betti.monomial.route import MonomialRoute
+from sage_svdcomplex.betti.schreyer.route import SchreyerRoute
 from sage_svdcomplex.linalg import ExactMatrix, Field
-from sage_svdcomplex.linalg.arithmetic import kernels, modular
-from sage_svdcomplex.linalg.arithmetic.blocks import components, unique_rows
-from sage_svdcomplex.linalg.arithmetic.flint_library import flint
-from sage_svdcomplex.linalg.arithmetic.lifting import Lift
-from sage_svdcomplex.linalg.ranks.methods import exact_ranks, krylov, operators, pivots
+from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, pivots
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
 from sage_svdcomplex.runtime.effort import Budget
 from sage_svdcomplex.runtime.progress import Progress
-from sage_svdcomplex.syzygies.algebra.bases import Bases
-from sage_svdcomplex.syzygies.algebra.cuts import candidate_cuts
-from sage_svdcomplex.syzygies.job import Job
-from sage_svdcomplex.syzygies.module import module_of
-from sage_svdcomplex.syzygies.routes.koszul.section import Section, Support
-from sage_svdcomplex.syzygies.routes.monomial.orbits import Orbits
-from sage_svdcomplex.syzygies.routes.monomial.route import MonomialRoute
-from sage_svdcomplex.syzygies.routes.schreyer.route import SchreyerRoute
-from sage_svdcomplex.syzygies.window import Window
 
 JOB = Job(Window(), "auto", Progress())
 P = 2097143

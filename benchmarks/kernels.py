@@ -12,9 +12,9 @@ import estimates as measured
 from estimates import RANDOM, P, middle_of_k3, ranks_of, timed
 from measuring import heading, row
 
+from sage_svdcomplex import kernels
+from sage_svdcomplex.arithmetic.blocks import components
 from sage_svdcomplex.linalg import ExactMatrix, Field
-from sage_svdcomplex.linalg.arithmetic import kernels
-from sage_svdcomplex.linalg.arithmetic.blocks import components
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
 from sage_svdcomplex.runtime.optional import MissingExtraError, require

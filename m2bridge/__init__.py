@@ -27,12 +27,12 @@ from .families import (
     stanley_reisner,
     veronese,
 )
-from .module import GradedModule
+from .graded import GradedModule
 from .session import Session
 from .sources import FROM_ABOVE, Source, cokernel, program
 
 if TYPE_CHECKING:
-    from sage_svdcomplex.legacy.bridge_names import NonminimalResolution, Reduction
+    from sage_svdcomplex.macaulay2.pipeline import NonminimalResolution, Reduction
 
 __all__ = [
     "GradedModule",
@@ -63,7 +63,7 @@ def _from_above(name: str) -> Any:
 
     They live in ``sage_svdcomplex``, which imports the files of this package and never this one.
     """
-    from sage_svdcomplex.legacy import bridge_names
+    from sage_svdcomplex.macaulay2 import pipeline as bridge_names
 
     return getattr(bridge_names, name)
 

@@ -21,7 +21,7 @@ from .session import Session, shared_session
 from .sources import Source, Term
 
 if TYPE_CHECKING:
-    from .polynomials import Polynomials
+    from sage_svdcomplex.algebra.polynomials import Polynomials
 
 # Macaulay2 never frees some of what it allocates, finite fields for one, so the shared session
 # moves to a new process after this many modules.
@@ -141,7 +141,7 @@ class Backend:
     def parse_matrix(self, reply: Any, rows: int | None = None) -> Polynomials:
         """Read the output of ``polynomialsOf`` there; by default it has a row a generator."""
         # NumPy is not loaded at the start, so that a program can import it while Macaulay2 starts.
-        from .polynomials import Polynomials, parse_folded, parse_polynomials
+        from sage_svdcomplex.algebra.polynomials import Polynomials, parse_folded, parse_polynomials
 
         (count, entries, is_folded), variables = reply, len(self.facts()["weights"])
         rows = len(self.facts()["degrees"]) if rows is None else rows

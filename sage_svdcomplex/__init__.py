@@ -19,7 +19,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .legacy.moved import redirect_old_names
+from .migrations.pickles import redirect_old_names
 from .runtime.optional import import_module as _import_module
 from .runtime.optional import provide_sage_side
 from .version import __version__ as __version__

@@ -11,18 +11,20 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from . import linalg
+from .betti import table
+from .complexes import matrix_complex
+from .entry import resolutions as entry
+from .entry import tables as betti
+from .exceptional import result as found_primes
+from .exceptional import search
 from .interop import plots
 from .interop.files import readers, storage
 from .interop.files.options import Options
 from .interop.macaulay2 import source as macaulay2
 from .interop.sage import from_sage, modules, resolutions
-from .linalg.complexes import matrix_complex
-from .primes import result as found_primes
-from .primes import search
-from .resolutions import entry, result
+from .numerical import data, vanishing
+from .resolutions import result
 from .runtime.errors import InputError
-from .syzygies import betti, table
-from .syzygies.routes.inexact import data, vanishing
 
 F = TypeVar("F", bound=Callable[..., Any])
 

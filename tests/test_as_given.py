@@ -8,7 +8,7 @@ from helpers import betti_by_res, faults_of
 from random_inputs import FIRST_DRAWN, random_case
 
 from sage_svdcomplex import InputError, SVDComplexError, betti_table, minimal_resolution
-from sage_svdcomplex.linalg.arithmetic import primes
+from sage_svdcomplex.arithmetic import primes
 
 pytestmark = pytest.mark.macaulay2
 

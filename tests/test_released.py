@@ -33,8 +33,8 @@ from sage_svdcomplex import (
     save,
     svd_homology,
 )
+from sage_svdcomplex.algebra.grading import MANY_SUMMANDS
 from sage_svdcomplex.linalg import Field
-from sage_svdcomplex.syzygies.algebra.grading import MANY_SUMMANDS
 
 RELEASED = DATA / "released"
 RELEASES = ["0.1.0", "0.2.0", "0.3.0"]

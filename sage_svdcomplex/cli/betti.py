@@ -25,8 +25,8 @@ def run(arguments: Namespace) -> bool:
 
 
 def _report(arguments: Namespace, module: Any, session: Session) -> None:
+    from ..entry.tables import betti_table, nonminimal_betti_table
     from ..interop.files import storage
-    from ..syzygies.betti import betti_table, nonminimal_betti_table
     from .output import deliver, drawing_doubt, printed_to
 
     limits = {"length_limit": arguments.length_limit, "degree_limit": arguments.degree_limit}

@@ -15,7 +15,7 @@ from typing import Any
 from m2bridge import families
 from m2bridge.backend import Backend
 from m2bridge.errors import InputError
-from m2bridge.module import GradedModule
+from m2bridge.graded import GradedModule
 from m2bridge.session import Session
 from m2bridge.sources import Source, graded_by, program, written_out
 
@@ -68,7 +68,7 @@ def _points_file(arguments: Namespace) -> Any:
 
 def _points(arguments: Namespace) -> Any:
     from ..interop.files.readers import read_points
-    from ..syzygies.routes.inexact.data import points, samples
+    from ..numerical.data import points, samples
 
     options = reading_options(arguments)
     data = read_points(_points_file(arguments), options, must_be_all=bool(arguments.points))

@@ -12,8 +12,8 @@ from .modules import input_files, reading_the_module
 
 def run(arguments: Namespace) -> bool:
     with reading_the_module(arguments, takes_integers=True) as (module, session):
+        from ..exceptional.search import exceptional_primes
         from ..interop.files import storage
-        from ..primes.search import exceptional_primes
         from .output import check_destinations, printed_to
 
         check_destinations(arguments, input_files(arguments))

@@ -10,8 +10,8 @@ from .modules import input_files, reading_the_module
 
 def run(arguments: Namespace) -> bool:
     with reading_the_module(arguments) as (module, session):
+        from ..entry.resolutions import minimal_resolution
         from ..interop.files import storage
-        from ..resolutions.entry import minimal_resolution
         from .output import check_destinations, printed_to
 
         check_destinations(arguments, input_files(arguments))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
+from ..arithmetic.matrices import DOUBLE
+from ..complexes.results import Decomposition, Homology
 from ..interop.files import readers, storage
 from ..interop.files.stored.tables import encode_margin
 from ..linalg import (
@@ -15,8 +17,6 @@ from ..linalg import (
     svd_complex,
     svd_homology,
 )
-from ..linalg.arithmetic.matrices import DOUBLE
-from ..linalg.complexes.results import Decomposition, Homology
 from .output import check_destinations, deliver, drawing_doubt
 from .reading import reading_options
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg.complexes.results import Decomposition
+from ..betti.table import BettiTable
+from ..complexes.results import Decomposition
 from ..runtime.errors import InputError, UndecidedRankError
 from ..runtime.optional import require
 from ..runtime.outputs import PICTURE_MARK, write_output
-from ..syzygies.table import BettiTable
 
 _CANCELLED, _GREY = "#8b0000", "#d9d9d9"
 _STYLES = {

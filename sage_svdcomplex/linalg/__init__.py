@@ -6,6 +6,16 @@
 {0: 1, 1: 0, 2: 2}
 """
 
+from ..arithmetic.exact import ExactMatrix
+from ..arithmetic.fields import Field
+from ..complexes.decomposition import svd_complex, svd_homology
+from ..complexes.generators import perturb, random_complex
+from ..complexes.hodge.harmonic import harmonic_basis, hodge_decomposition
+from ..complexes.laplacian import laplacians
+from ..complexes.matrix_complex import MatrixComplex
+from ..complexes.nearest import distance, nearest_complex, project_to_complex
+from ..complexes.pseudoinverses import penrose_residual, pseudoinverse
+from ..complexes.simplicial import random_stanley_reisner, simplicial_complex
 from ..runtime.errors import (
     InputError,
     NoPseudoinverseError,
@@ -14,16 +24,6 @@ from ..runtime.errors import (
     TooLargeError,
     UndecidedRankError,
 )
-from .arithmetic.exact import ExactMatrix
-from .arithmetic.fields import Field
-from .complexes.decomposition import svd_complex, svd_homology
-from .complexes.generators import perturb, random_complex
-from .complexes.hodge.harmonic import harmonic_basis, hodge_decomposition
-from .complexes.laplacian import laplacians
-from .complexes.matrix_complex import MatrixComplex
-from .complexes.nearest import distance, nearest_complex, project_to_complex
-from .complexes.pseudoinverses import penrose_residual, pseudoinverse
-from .complexes.simplicial import random_stanley_reisner, simplicial_complex
 
 __all__ = [
     "ExactMatrix",

@@ -14,8 +14,8 @@ from m2bridge.families import gorenstein, k3_surface
 from m2bridge.sources import Source
 
 from .. import linalg
-from ..syzygies.betti import betti_table, constant_strands, nonminimal_betti_table
-from ..syzygies.table import BettiTable
+from ..betti.table import BettiTable
+from ..entry.tables import betti_table, constant_strands, nonminimal_betti_table
 from . import published
 
 _PAPERS_WAY: dict[str, Any] = {"engine": "macaulay2"}

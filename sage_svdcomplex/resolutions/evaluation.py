@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from m2bridge.literals import rational
-from m2bridge.polynomials import Polynomials
 
-from ..linalg.arithmetic.blocks import unique_rows
-from ..linalg.arithmetic.exact import ExactMatrix
-from ..linalg.arithmetic.fields import Field
+from ..algebra.polynomials import Polynomials
+from ..arithmetic.blocks import unique_rows
+from ..arithmetic.exact import ExactMatrix
+from ..arithmetic.fields import Field
 from ..runtime import memory
 from ..runtime.errors import InputError
 

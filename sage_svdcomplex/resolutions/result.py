@@ -10,17 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from m2bridge.polynomials import Polynomials
-
-from ..linalg.arithmetic.exact import ExactMatrix
-from ..linalg.arithmetic.fields import Field
+from ..algebra.polynomials import Polynomials
+from ..algebra.window import Window
+from ..arithmetic.exact import ExactMatrix
+from ..arithmetic.fields import Field
+from ..betti.table import BettiTable
 from ..runtime import latex
 from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from ..runtime.options import integer
-from ..syzygies.evidence import Evidence
-from ..syzygies.table import BettiTable
-from ..syzygies.window import Window
+from ..strands.evidence import Evidence
 from .evaluation import value_at
 
 

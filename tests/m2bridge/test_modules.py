@@ -6,7 +6,7 @@ from helpers import betti_by_res, plain
 
 import m2bridge
 from m2bridge import GradedModule, InputError, Session, TooLargeError, cokernel, program
-from m2bridge.module import backend_of
+from m2bridge.graded import backend_of
 from sage_svdcomplex import betti_table
 
 pytestmark = pytest.mark.macaulay2

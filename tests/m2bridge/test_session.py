@@ -134,7 +134,8 @@ def test_ctrl_c_between_two_requests_keeps_the_process(m2, monkeypatch):
     resolution, pid = NonminimalResolution(GradedModule(k3_surface(3, 3), m2)), m2.pid
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(
-            "m2bridge.resolution.parse_matrix", lambda *_: signal.raise_signal(signal.SIGINT)
+            "sage_svdcomplex.macaulay2.resolver.parse_matrix",
+            lambda *_: signal.raise_signal(signal.SIGINT),
         )
         resolution.strands()
     strand = resolution.strands()[3]

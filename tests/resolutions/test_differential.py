@@ -11,7 +11,7 @@ from random_modules import LARGE_FIELDS, random_module, random_multigraded
 
 from m2bridge import Macaulay2TimeoutError
 from sage_svdcomplex import minimal_resolution
-from sage_svdcomplex.resolutions.exact import modular, route
+from sage_svdcomplex.resolutions import modular, route
 
 pytestmark = pytest.mark.macaulay2
 

@@ -11,8 +11,8 @@ from paths import no_compiler
 
 from m2bridge import k3_surface
 from sage_svdcomplex import InputError, TooLargeError, betti_table, load, minimal_resolution, save
-from sage_svdcomplex.linalg.arithmetic.flint_library import flint
-from sage_svdcomplex.resolutions.exact import route
+from sage_svdcomplex.arithmetic.flint_library import flint
+from sage_svdcomplex.resolutions import route
 
 CURVE = "S = QQ[a,b,c_1,d_(1,2)]; minors(2, matrix {{a, 2*b, c_1}, {3*b, c_1, d_(1,2)/7}})"
 

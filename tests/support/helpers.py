@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from m2bridge.graded import backend_of
 from m2bridge.literals import literal
 from m2bridge.locate import candidates, startable
-from m2bridge.module import backend_of
 from sage_svdcomplex import to_macaulay2
-from sage_svdcomplex.syzygies.algebra.bases import Bases
-from sage_svdcomplex.syzygies.module import module_of
+from sage_svdcomplex.algebra.bases import Bases
+from sage_svdcomplex.algebra.module import module_of
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"

@@ -3,20 +3,21 @@
 import itertools
 import math
 
-from sage_svdcomplex.linalg.arithmetic import kernels, primes
-from sage_svdcomplex.linalg.ranks import engine
-from sage_svdcomplex.linalg.ranks.methods import exact_ranks
+from sage_svdcomplex import kernels
+from sage_svdcomplex.algebra import bases, orders, symmetry
+from sage_svdcomplex.algebra.groebner import CountedBasis
+from sage_svdcomplex.arithmetic import primes
+from sage_svdcomplex.betti import spelling
+from sage_svdcomplex.betti.monomial import listed
+from sage_svdcomplex.betti.monomial import route as monomial
+from sage_svdcomplex.betti.proofs import flatness
+from sage_svdcomplex.betti.schreyer import route as schreyer
+from sage_svdcomplex.betti.schreyer.route import SchreyerRoute
+from sage_svdcomplex.ranks import engine
+from sage_svdcomplex.ranks.methods import exact_ranks
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.effort import OverBudget, Unable
-from sage_svdcomplex.syzygies import spelling
-from sage_svdcomplex.syzygies.algebra import bases, orders, symmetry
-from sage_svdcomplex.syzygies.algebra.groebner import CountedBasis
-from sage_svdcomplex.syzygies.proofs import flatness
-from sage_svdcomplex.syzygies.routes.monomial import listed
-from sage_svdcomplex.syzygies.routes.monomial import route as monomial
-from sage_svdcomplex.syzygies.routes.schreyer import route as schreyer
-from sage_svdcomplex.syzygies.routes.schreyer.route import SchreyerRoute
-from sage_svdcomplex.syzygies.strands import assembly
+from sage_svdcomplex.strands import assembly
 
 
 def usual(monkeypatch):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from m2bridge.literals import literal
 from sage_svdcomplex import apolar, points
-from sage_svdcomplex.linalg.arithmetic.primes import descending_primes
+from sage_svdcomplex.arithmetic.primes import descending_primes
 
 FIRST_DRAWN = 1_626_613
 """A prime of 21 bits, for a test to make the first that is drawn."""

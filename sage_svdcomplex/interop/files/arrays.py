@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ...linalg.arithmetic.matrices import DOUBLE, Matrix
-from ...linalg.arithmetic.precise import multiprecision
+from ...arithmetic.matrices import DOUBLE, Matrix
+from ...arithmetic.precise import multiprecision
 from ...runtime import memory
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.optional import import_module

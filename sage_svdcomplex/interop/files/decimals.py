@@ -12,8 +12,8 @@ from typing import Any
 
 from m2bridge.literals import parse_rational
 
-from ...linalg.arithmetic.matrices import DOUBLE
-from ...linalg.arithmetic.precise import multiprecision
+from ...arithmetic.matrices import DOUBLE
+from ...arithmetic.precise import multiprecision
 from ...runtime.errors import InputError
 
 _REAL = r"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)"

@@ -15,9 +15,9 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.matrices import DOUBLE, Matrix, as_numbers, dense
-from ...linalg.arithmetic.precise import multiprecision
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.matrices import DOUBLE, Matrix, as_numbers, dense
+from ...arithmetic.precise import multiprecision
 from ...runtime import memory
 from ...runtime.errors import InputError, TooLargeError
 from .decimals import EXACT, Decimals

@@ -10,8 +10,8 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.matrices import Matrix
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.matrices import Matrix
 from ...runtime.errors import InputError
 from .cells import Row, content_lines
 from .decimals import Decimals, is_number

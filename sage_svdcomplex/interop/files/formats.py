@@ -9,8 +9,8 @@ from pathlib import Path
 
 from m2bridge.text import as_text, read_bytes
 
+from ...entry.tables import our_errors
 from ...runtime.errors import InputError
-from ...syzygies.betti import our_errors
 from .cells import plain_text
 from .solvers import solver_layout
 

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.complexes.matrix_complex import MatrixComplex
+from ...arithmetic.exact import ExactMatrix
+from ...complexes.matrix_complex import MatrixComplex
 from ...runtime.errors import InputError
 from ...runtime.optional import import_module
 from .arrays import damage_reported, exact_if_whole

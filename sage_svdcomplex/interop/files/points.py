@@ -9,10 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...linalg.arithmetic.matrices import DOUBLE, rounded
-from ...linalg.arithmetic.rounding import Rounding, seen_rounding
+from ...arithmetic.matrices import DOUBLE, rounded
+from ...arithmetic.rounding import Rounding, seen_rounding
+from ...numerical.data import ErrorBounds, Points, any_number_of_points
 from ...runtime.errors import InputError
-from ...syzygies.routes.inexact.data import ErrorBounds, Points, any_number_of_points
 from .decimals import Decimals
 from .options import Options
 from .solvers.records import Solutions

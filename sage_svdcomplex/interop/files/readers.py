@@ -18,13 +18,13 @@ from scipy import sparse
 
 from m2bridge.literals import parse_rational
 
-from ...linalg.arithmetic.matrices import DOUBLE, dense
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.arithmetic.rounding import seen_rounding
-from ...linalg.complexes.matrix_complex import MatrixComplex
-from ...linalg.complexes.simplicial import simplicial_complex
+from ...arithmetic.matrices import DOUBLE, dense
+from ...arithmetic.precise import multiprecision
+from ...arithmetic.rounding import seen_rounding
+from ...complexes.matrix_complex import MatrixComplex
+from ...complexes.simplicial import simplicial_complex
+from ...numerical.data import Points
 from ...runtime.errors import InputError
-from ...syzygies.routes.inexact.data import Points
 from ..macaulay2.source import from_macaulay2
 from . import arrays, lists, sections, storage
 from .cells import Row

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...linalg.arithmetic.matrices import Matrix
+from ...arithmetic.matrices import Matrix
 from ...runtime import memory
 from ...runtime.errors import InputError
 from .cells import Row

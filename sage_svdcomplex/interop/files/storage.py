@@ -12,15 +12,15 @@ from typing import Any
 
 from m2bridge.text import read_text
 
-from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
-from ...linalg.complexes.results import Decomposition, Homology
-from ...primes.result import ExceptionalPrimes
+from ...betti.table import BettiTable
+from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
+from ...complexes.results import Decomposition, Homology
+from ...entry.tables import our_errors
+from ...exceptional.result import ExceptionalPrimes
 from ...resolutions.result import MinimalResolution
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import choice, integer
 from ...runtime.outputs import SIGNATURE, signed, write_output
-from ...syzygies.betti import our_errors
-from ...syzygies.table import BettiTable
 from ...version import __version__
 from ..macaulay2.source import to_macaulay2
 from .stored import complexes, resolutions, tables

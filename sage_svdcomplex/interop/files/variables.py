@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...linalg.arithmetic.matrices import Matrix
+from ...arithmetic.matrices import Matrix
 from ...runtime.errors import InputError
 from .decimals import Decimals, Number
 from .options import Options

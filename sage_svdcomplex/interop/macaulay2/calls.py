@@ -18,15 +18,15 @@ from m2bridge.errors import Macaulay2Error
 from m2bridge.literals import literal
 
 from ... import linalg
-from ...linalg.arithmetic.matrices import as_matrix
-from ...primes.search import primes_of
-from ...resolutions.entry import minimal_resolution
+from ...algebra.window import Window
+from ...arithmetic.matrices import as_matrix
+from ...betti.job import Job
+from ...entry.resolutions import minimal_resolution
+from ...entry.tables import constant_strands, nonminimal_betti_table, table_of
+from ...exceptional.search import primes_of
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
 from ...runtime.progress import Progress
-from ...syzygies.betti import constant_strands, nonminimal_betti_table, table_of
-from ...syzygies.job import Job
-from ...syzygies.window import Window
 from .dialect import DIALECT
 from .matrices import complex_from
 from .resolutions import description

@@ -19,11 +19,11 @@ from scipy import sparse
 
 from m2bridge.literals import parse_rational
 
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.matrices import DOUBLE, Matrix
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.complexes.matrix_complex import MatrixComplex, map_name
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.fields import Field
+from ...arithmetic.matrices import DOUBLE, Matrix
+from ...arithmetic.precise import multiprecision
+from ...complexes.matrix_complex import MatrixComplex, map_name
 from ...runtime.errors import InputError
 
 Description = Mapping[str, Any]

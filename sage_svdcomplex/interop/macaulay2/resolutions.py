@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from m2bridge.literals import literal
-from m2bridge.polynomials import Polynomials
 
-from ...linalg.arithmetic.blocks import ranges, unique_rows, without_repeats
-from ...linalg.arithmetic.exact import number_text, without_denominators
-from ...linalg.arithmetic.matrices import DOUBLE
+from ...algebra.polynomials import Polynomials
+from ...arithmetic.blocks import ranges, unique_rows, without_repeats
+from ...arithmetic.exact import number_text, without_denominators
+from ...arithmetic.matrices import DOUBLE
 from ...resolutions.result import MinimalResolution, Ring
 from ..names import usable_names
 

@@ -16,9 +16,9 @@ from m2bridge.backend import matrices_of
 from m2bridge.literals import literal
 from m2bridge.sources import program
 
-from ...linalg.arithmetic.exact import ExactMatrix, number_text
-from ...linalg.arithmetic.fields import QQ, Field
-from ...linalg.arithmetic.matrices import (
+from ...arithmetic.exact import ExactMatrix, number_text
+from ...arithmetic.fields import QQ, Field
+from ...arithmetic.matrices import (
     DOUBLE,
     Matrix,
     count_nonzero,
@@ -27,14 +27,14 @@ from ...linalg.arithmetic.matrices import (
     is_sparse,
     pattern,
 )
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.complexes.matrix_complex import MatrixComplex, with_strands_converted
-from ...linalg.complexes.results import Decomposition, Homology
-from ...primes.result import ExceptionalPrimes
+from ...arithmetic.precise import multiprecision
+from ...betti.table import BettiTable, Refinement
+from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
+from ...complexes.results import Decomposition, Homology
+from ...entry.tables import our_errors
+from ...exceptional.result import ExceptionalPrimes
 from ...resolutions.result import MinimalResolution
 from ...runtime.errors import InputError
-from ...syzygies.betti import our_errors
-from ...syzygies.table import BettiTable, Refinement
 from .matrices import complex_from
 from .resolutions import resolution_program
 

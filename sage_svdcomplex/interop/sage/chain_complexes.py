@@ -11,15 +11,15 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.matrices import dense
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.complexes.decomposition import svd_homology
-from ...linalg.complexes.matrix_complex import MatrixComplex
-from ...linalg.complexes.projection import separately
+from ...algebra.window import Window
+from ...arithmetic.fields import Field
+from ...arithmetic.matrices import dense
+from ...arithmetic.precise import multiprecision
+from ...complexes.decomposition import svd_homology
+from ...complexes.matrix_complex import MatrixComplex
+from ...complexes.projection import separately
 from ...runtime.errors import InputError
 from ...runtime.optional import require
-from ...syzygies.window import Window
 from .from_sage import complex_from, plain
 from .near_zero import NoisyMap
 from .to_sage import sage_matrix

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...linalg.arithmetic.factorizations import frobenius_norm
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.complexes.decomposition import svd_homology
-from ...linalg.ranks.rule import GAP, rounding_level
+from ...arithmetic.factorizations import frobenius_norm
+from ...arithmetic.precise import multiprecision
+from ...complexes.decomposition import svd_homology
+from ...ranks.rule import GAP, rounding_level
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .from_sage import complex_from, plain

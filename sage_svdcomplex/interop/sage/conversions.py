@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic.fields import QQ, Field
-from ...linalg.arithmetic.matrices import DOUBLE, rounded
-from ...linalg.complexes.decomposition import svd_homology
-from ...linalg.complexes.matrix_complex import MatrixComplex
-from ...linalg.complexes.noise import check_exact
-from ...linalg.complexes.results import Decomposition
+from ...arithmetic.fields import QQ, Field
+from ...arithmetic.matrices import DOUBLE, rounded
+from ...complexes.decomposition import svd_homology
+from ...complexes.matrix_complex import MatrixComplex
+from ...complexes.noise import check_exact
+from ...complexes.results import Decomposition
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .forms import polynomials

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic.fields import Field
+from ...arithmetic.fields import Field
+from ...numerical.vanishing import VanishingForms
 from ...runtime.errors import InputError
 from ...runtime.optional import require
-from ...syzygies.routes.inexact.vanishing import VanishingForms
 from .from_sage import is_a
 from .to_sage import elements, float_field, precise, sage_field
 

@@ -15,13 +15,13 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.fields import QQ, Field
-from ...linalg.arithmetic.matrices import DOUBLE
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.complexes.matrix_complex import MatrixComplex
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.fields import QQ, Field
+from ...arithmetic.matrices import DOUBLE
+from ...arithmetic.precise import multiprecision
+from ...complexes.matrix_complex import MatrixComplex
+from ...numerical import data
 from ...runtime.errors import InputError
-from ...syzygies.routes.inexact import data
 
 
 def is_a(x: Any, *names: str) -> bool:

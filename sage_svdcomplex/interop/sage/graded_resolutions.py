@@ -7,9 +7,9 @@ import operator
 from collections.abc import Sequence
 from typing import Any
 
+from ...algebra.window import Window
 from ...runtime.errors import InputError
 from ...runtime.optional import require
-from ...syzygies.window import Window
 from .chain_complexes import LazyResolution
 
 GradedFiniteFreeResolution: Any = require(

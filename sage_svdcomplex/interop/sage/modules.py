@@ -11,15 +11,15 @@ from dataclasses import replace
 from typing import Any
 
 from m2bridge.families import stanley_reisner
-from m2bridge.polynomials import Polynomials
 from m2bridge.sources import Source, Term, at_home, graded_by, is_over_integers, over_integers
 
-from ...primes.search import NO_COMPLEX_OF_NUMBERS
+from ...algebra.degrees import fitting_degrees
+from ...algebra.polynomials import Polynomials
+from ...exceptional.search import NO_COMPLEX_OF_NUMBERS
+from ...macaulay2.given import FreeComplex
+from ...numerical import data
 from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import integer
-from ...syzygies.algebra.degrees import fitting_degrees
-from ...syzygies.routes.given import FreeComplex
-from ...syzygies.routes.inexact import data
 from .from_sage import is_a, step_of
 from .rings import POLYNOMIAL_RINGS, QUOTIENT_RINGS, TAKES_INTEGERS, FlatRing, relations_of
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic.factorizations import frobenius_norm, spectral_norm, svd
-from ...linalg.arithmetic.matrices import adjoint
-from ...linalg.arithmetic.precise import multiprecision
-from ...linalg.ranks.rule import GAP, rounding_level
+from ...arithmetic.factorizations import frobenius_norm, spectral_norm, svd
+from ...arithmetic.matrices import adjoint
+from ...arithmetic.precise import multiprecision
+from ...ranks.rule import GAP, rounding_level
 from ...runtime.errors import UndecidedRankError
 
 

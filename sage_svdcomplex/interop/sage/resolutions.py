@@ -11,29 +11,23 @@ from typing import Any
 import numpy as np
 
 from m2bridge.backend import Backend
-from m2bridge.polynomials import Polynomials
 from m2bridge.session import Session
 
-from ...linalg.arithmetic.fields import Field
-from ...linalg.arithmetic.matrices import DOUBLE
+from ...algebra.module import Module
+from ...algebra.polynomials import Polynomials
+from ...algebra.window import Window
+from ...arithmetic.fields import Field
+from ...arithmetic.matrices import DOUBLE
+from ...betti.job import Job
+from ...betti.schreyer.route import counting_primes
+from ...betti.table import BettiTable
+from ...entry.recording import names_or_numbers
+from ...entry.tables import backend_for, our_errors, over_a_polynomial_ring, resolution_of, running
 from ...resolutions.result import MinimalResolution, Ring
 from ...runtime.effort import required
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from ...runtime.progress import Progress
-from ...syzygies.betti import (
-    backend_for,
-    our_errors,
-    over_a_polynomial_ring,
-    resolution_of,
-    running,
-)
-from ...syzygies.job import Job
-from ...syzygies.module import Module
-from ...syzygies.recording import names_or_numbers
-from ...syzygies.routes.schreyer.route import counting_primes
-from ...syzygies.table import BettiTable
-from ...syzygies.window import Window
 from ..names import usable_names
 from .from_sage import is_a, is_inexact
 from .modules import module_from

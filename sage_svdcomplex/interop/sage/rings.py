@@ -9,7 +9,7 @@ from typing import Any
 
 from m2bridge.sources import Ring, Term
 
-from ...linalg.arithmetic.fields import QQ, Field
+from ...arithmetic.fields import QQ, Field
 from ...runtime.errors import InputError
 from .from_sage import field_of, is_a, is_inexact, monomials_of, scalar
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.arithmetic.exact import ExactMatrix
-from ...linalg.arithmetic.fields import QQ, Field
-from ...linalg.arithmetic.matrices import DOUBLE, Matrix, dense, has_imaginary_part
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.fields import QQ, Field
+from ...arithmetic.matrices import DOUBLE, Matrix, dense, has_imaginary_part
+from ...betti.table import BettiTable
 from ...runtime.errors import InputError
 from ...runtime.optional import require
-from ...syzygies.table import BettiTable
 from .from_sage import is_a
 
 

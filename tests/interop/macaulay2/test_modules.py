@@ -4,7 +4,7 @@ import pytest
 from random_rings import RING_KINDS, random_ring_module
 
 from sage_svdcomplex import BettiTable, to_macaulay2
-from sage_svdcomplex.syzygies.table import Refinement
+from sage_svdcomplex.betti.table import Refinement
 
 pytestmark = pytest.mark.macaulay2
 

@@ -2,7 +2,7 @@
 from m2bridge import GradedModule, NonminimalResolution, gorenstein, k3_surface
 from sage_svdcomplex import constant_strands, svd_complex
 from sage_svdcomplex.paper import published
-from sage_svdcomplex.syzygies.routes.schreyer import by_kernel
+from sage_svdcomplex.betti.schreyer import by_kernel
 
 by_kernel.KernelResolution.__init__ = None
 

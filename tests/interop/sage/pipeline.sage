@@ -1,7 +1,7 @@
 # From Macaulay2's engine to a Sage complex. Our own resolution is barred.
 from m2bridge import GradedModule, NonminimalResolution, k3_surface
 from sage_svdcomplex import betti_table, nonminimal_resolution, svd_complex
-from sage_svdcomplex.syzygies.routes.schreyer import by_kernel
+from sage_svdcomplex.betti.schreyer import by_kernel
 
 by_kernel.KernelResolution.__init__ = None
 

@@ -6,7 +6,7 @@ import itertools
 import re
 from pathlib import Path
 
-from ....linalg.arithmetic.matrices import DOUBLE
+from ....arithmetic.matrices import DOUBLE
 from ..decimals import EXACT
 from .records import File, Line, Solution, Solutions, failed_paths
 

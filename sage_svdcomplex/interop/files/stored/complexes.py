@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....linalg.arithmetic.exact import ExactMatrix, number_text
-from ....linalg.arithmetic.fields import Field
-from ....linalg.arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
-from ....linalg.arithmetic.precise import multiprecision
-from ....linalg.complexes.matrix_complex import MatrixComplex
-from ....linalg.complexes.results import Homology
+from ....arithmetic.exact import ExactMatrix, number_text
+from ....arithmetic.fields import Field
+from ....arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
+from ....arithmetic.precise import multiprecision
+from ....complexes.matrix_complex import MatrixComplex
+from ....complexes.results import Homology
 from ....runtime import memory
 from ....runtime.errors import InputError
 from ....runtime.options import choice, integer

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.polynomials import Polynomials
-
-from ....linalg.arithmetic.blocks import unique_rows
-from ....linalg.arithmetic.exact import number_text
-from ....linalg.arithmetic.fields import INT64_BOUND
+from ....algebra.polynomials import Polynomials
+from ....arithmetic.blocks import unique_rows
+from ....arithmetic.exact import number_text
+from ....arithmetic.fields import INT64_BOUND
 from ....runtime.errors import InputError
 from ..decimals import exact_number
 

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.polynomials import Polynomials
-
-from ....linalg.arithmetic.fields import Field
+from ....algebra.polynomials import Polynomials
+from ....arithmetic.fields import Field
 from ....resolutions.result import MinimalResolution, Ring
 from ....runtime.errors import InputError
 from ....runtime.options import integer

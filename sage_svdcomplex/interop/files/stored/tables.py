@@ -10,15 +10,15 @@ from typing import Any
 
 from m2bridge.literals import parse_rational
 
-from ....linalg.arithmetic.exact import number_text
-from ....linalg.ranks.rule import Margin
-from ....primes.result import ExceptionalPrimes
+from ....algebra.window import Window
+from ....arithmetic.exact import number_text
+from ....betti.question import Multidegrees, Question
+from ....betti.table import BettiTable, Refinement
+from ....exceptional.result import ExceptionalPrimes
+from ....ranks.rule import Margin
 from ....runtime.errors import InputError
 from ....runtime.options import integer
-from ....syzygies.evidence import Evidence
-from ....syzygies.question import Multidegrees, Question
-from ....syzygies.table import BettiTable, Refinement
-from ....syzygies.window import Window
+from ....strands.evidence import Evidence
 from .polynomials import decode_matrix, encode_matrix, integers
 
 _EVIDENCE = "route", "shown", "unproved"

@@ -1,0 +1,307 @@
+"""From rational numbers modulo several primes to the numbers themselves."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+import gmpy2
+import numpy as np
+
+from ..runtime import interrupts
+from ..runtime.cores import cores, limit_blas
+from ..runtime.effort import OverBudget, Unable
+from .blocks import unique_rows, without_repeats
+
+K = TypeVar("K")
+
+_SAMPLE = 12
+"""So many entries are lifted first. Only when that succeeds are all the others tried."""
+
+_SLACK = 1 << 10
+"""A random residue passes for a small integer or fraction about once in so many tries."""
+
+_WITNESS = 1 << 20
+"""The product of the primes that must confirm a lift, having had no part in it."""
+
+_POWERS, _CANDIDATES = 5, 1000
+"""Common denominators are sought among so many products of such powers."""
+
+_LIFTED_AT_ONCE = 1 << 15
+_PIECE_BITS, _LIMB_BITS, _CHUNK = 21, 16, 1 << 19
+
+
+class Fractions(NamedTuple):
+    """Place k has the numerator and the denominator with the number ``which[k]``."""
+
+    numerators: np.ndarray
+    denominators: np.ndarray
+    which: np.ndarray
+
+    def bits(self, places: np.ndarray | slice, groups: np.ndarray) -> int:
+        """A bound on the length of a group's common denominator, and of the numerators over it.
+
+        Each of the given places is in one of the ``groups``.
+        """
+        used, which = np.unique(self.which[places], return_inverse=True)
+        denominators, numbers = np.unique(self.denominators[used], return_inverse=True)
+        lengths = np.frompyfunc(gmpy2.bit_length, 1, 1)
+        sizes = (lengths(self.numerators[used]) - lengths(self.denominators[used]) + 1).astype(int)
+        largest = np.zeros(groups.max() + 1, dtype=int)
+        np.maximum.at(largest, groups, sizes[which])
+        common = [1] * len(largest)
+        for pair in np.unique(groups * len(denominators) + numbers[which]).tolist():
+            group, number = divmod(pair, len(denominators))
+            common[group] = gmpy2.lcm(common[group], denominators[number])
+        return int((largest + lengths(np.array(common, dtype=object))).max())
+
+
+class Lift:
+    """Rational numbers at some *places*, which are rows of integers, known modulo primes.
+
+    >>> lift = Lift()
+    >>> for p in 101, 103, 107, 109, 113, 127:
+    ...     lift.add(np.array([[0, 0]]), np.array([-22 * pow(7, -1, p) % p]), p)
+    >>> lift.values.tolist()
+    [Fraction(-22, 7)]
+
+    A fraction takes primes for its numerator and for its denominator. If a product of powers of the
+    ``factors`` is a common denominator, only the numerators have to be found. With ``scaled``,
+    they are then given as they are, which saves reducing each fraction.
+
+    A further prime confirms the numbers, which is no proof. For one, ``needed`` takes the numbers
+    that were found, and gives how many bits the product of the primes must exceed.
+    """
+
+    def __init__(
+        self,
+        factors: Sequence[int] = (),
+        scaled: bool = False,
+        needed: Callable[[Fractions], int] | None = None,
+    ) -> None:
+        self._scaled, self._needed, self._least_product = scaled, needed, 0
+        self.places = np.zeros((0, 0), dtype=np.int64)
+        self.values: np.ndarray | None = None
+        """The number at each place, once it is confirmed."""
+        self._candidates = _products(tuple(factors))
+        self._primes: list[int] = []
+        self._residues: list[np.ndarray] = []
+        self._sample = np.zeros(0, dtype=int)
+        self._bits_tried = 0
+
+    def add(self, places: np.ndarray, residues: np.ndarray, prime: int) -> None:
+        """Take in the numbers modulo one more prime. Those that vanish there may be left out."""
+        if not self._primes or not np.array_equal(places, self.places):
+            residues = self._aligned(places, residues)
+        self._primes.append(prime)
+        self._residues.append(
+            (residues.astype(np.int64, copy=False) % prime).astype(np.min_scalar_type(-prime))
+        )
+
+        used, witness = len(self._primes), 1
+        while used and witness < _WITNESS and not self._needed:
+            used, witness = used - 1, witness * self._primes[used - 1]
+        bits = sum(p.bit_length() for p in self._primes[:used])
+        # A try takes quadratic time, so with many primes they are spaced out.
+        if bits > 1.03 * self._bits_tried and math.prod(self._primes) > self._least_product:
+            self._bits_tried = bits
+            self._try(used)
+
+    def _aligned(self, places: np.ndarray, residues: np.ndarray) -> np.ndarray:
+        """Take the union of the old places and the new, and give the residues on it."""
+        if not len(self.places):
+            self.places, new = places, np.arange(len(places))
+            self._residues = [np.zeros(len(places), r.dtype) for r in self._residues]
+            self._sample = np.unique(np.linspace(0, len(places) - 1, _SAMPLE).astype(int))[
+                : len(places)
+            ]
+        else:
+            both = np.concatenate([self.places, places])
+            self.places, which = unique_rows(both)
+            old, new = np.split(which, [len(both) - len(places)])
+            self._residues = [_spread(r, old, len(self.places)) for r in self._residues]
+            # The sample has learnt which entries are hardest, and must keep them.
+            self._sample = old[self._sample]
+        return _spread(residues, new, len(self.places))
+
+    def _try(self, used: int) -> None:
+        """Lift from the first ``used`` primes, and see whether the others agree."""
+        modulus, units = _chinese_units(tuple(self._primes[:used]))
+        sample = np.array([r[self._sample] for r in self._residues[:used]], dtype=np.int64)
+        common = _common_denominator(_combinations(sample, units), modulus, self._candidates)
+        weights = [unit * common % modulus for unit in units] if common else units
+
+        def lifted(entries: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+            residues = np.array([r[entries] for r in self._residues], dtype=np.int64)
+            sums, half = _combinations(residues[:used], weights), modulus // 2
+            if common:
+                numerators = (sums + half) % modulus - half
+                denominators = np.full(len(sums), common, dtype=object)
+                wrong = abs(numerators) > modulus // _SLACK
+            else:
+                numerators, denominators = fractions_of(sums % modulus, modulus)
+                wrong = denominators == 0
+            for p, r in zip(self._primes[used:], residues[used:], strict=True):
+                wrong |= (numerators - denominators * r.astype(object)) % p != 0
+            return numerators, denominators, wrong
+
+        if lifted(self._sample)[2].any():
+            return
+        distinct, which = self._distinct()
+        numerators, denominators = np.zeros((2, len(distinct)), dtype=object)
+        for start in range(0, len(distinct), _LIFTED_AT_ONCE):
+            part = slice(start, start + _LIFTED_AT_ONCE)
+            numerators[part], denominators[part], wrong = lifted(distinct[part])
+            if wrong.any():
+                self._sample = np.union1d(self._sample, distinct[part][wrong][:1])
+                return
+        if self._needed:
+            self._least_product = 1 << self._needed(Fractions(numerators, denominators, which))
+            if math.prod(self._primes) <= self._least_product:
+                return
+        self._residues.clear()
+        values = np.empty(len(distinct), dtype=object)
+        if common and self._scaled:
+            values[:] = list(map(int, numerators))
+        else:
+            values[:] = list(map(_in_lowest_terms, numerators, denominators))
+        self.values = values[which]
+
+    def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
+        """The first entry with each list of residues; and which of them each entry equals.
+
+        Short numbers repeat very often, and each has to be lifted only once.
+        """
+        keys = self._residues[0].astype(np.int64) << 31 ^ self._residues[-1]
+        is_kept, which = without_repeats(
+            keys, lambda same: all((r[same] == r).all() for r in self._residues)
+        )
+        return np.flatnonzero(is_kept), which
+
+
+def lift_all(
+    lifts: Mapping[K, Lift],
+    modulo: Callable[[int, Sequence[K]], Mapping[K, tuple[np.ndarray, np.ndarray]]],
+    primes: Iterable[int],
+    in_parallel: bool = True,
+    progress: Callable[[int], None] | None = None,
+) -> Unable | None:
+    """Feed primes to some lifts until all have their values; ``Unable`` if the primes run out.
+
+    ``modulo(p, names)`` gives the places and the residues for the lifts with these names.
+    """
+    unused, count = iter(primes), 0
+    while names := [name for name, lift in lifts.items() if lift.values is None]:
+        batch = list(itertools.islice(unused, cores() if in_parallel else 1))
+        if not batch:
+            return OverBudget(f"the fractions need more than {count} primes")
+        works = [functools.partial(modulo, p, names) for p in batch]
+        results = interrupts.in_parallel(works) if in_parallel else [works[0]()]
+        with limit_blas(1):  # its idle threads would spin beside the next primes
+            for p, result in zip(batch, results, strict=True):
+                for name in (name for name in names if lifts[name].values is None):
+                    lifts[name].add(*result[name], p)
+        count += len(batch)
+        if progress:
+            progress(count)
+    return None
+
+
+@functools.lru_cache(maxsize=1)
+def _chinese_units(primes: tuple[int, ...]) -> tuple[Any, list[Any]]:
+    """The product of the primes, and for each what is 1 modulo it and 0 modulo the rest."""
+    modulus = math.prod(primes, start=gmpy2.mpz(1))
+    return modulus, [modulus // p * gmpy2.invert(modulus // p, p) for p in primes]
+
+
+def _spread(values: np.ndarray, indices: np.ndarray, size: int) -> np.ndarray:
+    spread = np.zeros(size, dtype=values.dtype)
+    spread[indices] = values
+    return spread
+
+
+def _combinations(residues: np.ndarray, weights: Sequence[Any]) -> np.ndarray:
+    """For each column, the sum of its entries times the weights."""
+    if residues.shape[1] < 4 * len(residues) + 50:
+        return np.asarray(np.array([*weights, None])[:-1] @ residues.astype(object))
+    # Cut into pieces and limbs, the sums are exact in doubles, and BLAS does them.
+    shifts = range(0, int(residues.max()).bit_length() or 1, _PIECE_BITS)
+    size = (max(weights).bit_length() + 96) // _LIMB_BITS + 1
+    scaled = b"".join(int(w << s).to_bytes(2 * size, "little") for s in shifts for w in weights)
+    limbs = np.frombuffer(scaled, "<u2").reshape(-1, size).T.astype(float)
+    sums, width = [], max(_CHUNK // size, 1)
+    for start in range(0, residues.shape[1], width):
+        part = residues[:, start : start + width]
+        pieces = np.concatenate([part >> s & (1 << _PIECE_BITS) - 1 for s in shifts])
+        digits = (limbs @ pieces.astype(float)).astype(np.int64)
+        for k in range(size - 1):
+            digits[k + 1] += digits[k] >> _LIMB_BITS
+        texts = np.ascontiguousarray(digits.astype("<u2").T).view(f"V{2 * size}").ravel().tolist()
+        sums += [int.from_bytes(text, "little") for text in texts]
+    return np.array(sums, dtype=object)
+
+
+@functools.lru_cache(maxsize=1)
+def _products(factors: tuple[int, ...]) -> list[Any]:
+    """The least few products of their powers. Their small primes count as one more factor."""
+    smooth = [gmpy2.gcd(f, gmpy2.primorial(100) ** 16) for f in factors]
+    bases = {*(f // s for f, s in zip(factors, smooth, strict=True)), gmpy2.lcm(1, *smooth)} - {1}
+    products = [gmpy2.mpz(1)]
+    for base in bases:
+        products = sorted(x * base**k for x in products for k in range(_POWERS + 1))[:_CANDIDATES]
+    return products
+
+
+def _common_denominator(sample: np.ndarray, modulus: Any, candidates: Sequence[Any]) -> Any:
+    """The first candidate that makes all of a sample small integers; or None."""
+    bound = modulus // (_SLACK * len(candidates))
+    for residue in sample:
+        candidates = [x for x in candidates if (residue * x + bound) % modulus < 2 * bound]
+    return candidates[0] if candidates else None
+
+
+def fractions_of(residues: np.ndarray, modulus: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Small numerators and denominators for the residues. A denominator 0 marks a failure."""
+    root = gmpy2.isqrt(modulus // (2 * _SLACK))
+    numerators, denominators = np.zeros((2, len(residues)), dtype=object)
+    # Neighbours mostly share a denominator, and testing one is far cheaper than finding it.
+    common = gmpy2.mpz(1)
+    for k, residue in enumerate(residues):
+        fraction = (residue * common + root) % modulus - root, common
+        if fraction[0] > root:
+            fraction = _reconstruct(residue, modulus, root)
+            common = gmpy2.lcm(common, fraction[1])
+            common = fraction[1] if common > root else common
+        numerators[k], denominators[k] = fraction
+        if not common:
+            break  # the rest is not worth a look
+    return numerators, denominators
+
+
+def _reconstruct(residue: Any, modulus: Any, bound: Any) -> tuple[Any, Any]:
+    """The fraction with both parts within the bound, by the half-way Euclidean algorithm."""
+    r0, r1, s0, s1 = modulus, residue, 0, 1
+    while r1 > bound:
+        quotient = r0 // r1
+        r0, r1, s0, s1 = r1, r0 - quotient * r1, s1, s0 - quotient * s1
+    if abs(s1) > bound or gmpy2.gcd(r1, s1) != 1:
+        return 0, 0
+    return (r1, s1) if s1 > 0 else (-r1, -s1)
+
+
+def _in_lowest_terms(numerator: Any, denominator: Any) -> int | Fraction:
+    return int(numerator) if denominator == 1 else plain_rational(gmpy2.mpq(numerator, denominator))
+
+
+def plain_rational(reduced: Any) -> int | Fraction:
+    """One of gmpy2's rational numbers as one of Python's."""
+    if reduced.denominator == 1:
+        return int(reduced)
+    # Fraction's constructor would look for a common divisor again, several times more slowly.
+    fraction: Any = Fraction.__new__(Fraction)
+    fraction._numerator, fraction._denominator = int(reduced.numerator), int(reduced.denominator)
+    return fraction

@@ -1,0 +1,169 @@
+"""Whether the first prime is flat: by counting, by Macaulay matrices, or by a basis over QQ.
+
+It is flat if every syzygy of the columns of the presentation modulo p lifts to QQ. The minimal ones
+lie in the degrees of the columns and of the second column of the Betti table, so it is enough that
+the Hilbert function has not risen in those.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...algebra.bases import Bases
+from ...algebra.frames import frame_of, top_degrees
+from ...algebra.module import Module
+from ...algebra.series import hilbert_function, numerator_of_regular_sequence
+from ...algebra.window import Cell, Window
+from ...arithmetic.blocks import ranges, unique_rows
+from ...ranks.methods.padic import DIGITS_LIMIT, ENTRY_EFFORT, primitive_parts, rank_by_lifting
+from ...runtime.effort import Budget, OverBudget, Unable, Unlucky, required
+from ...runtime.errors import TooLargeError
+from ...strands.evidence import Fact
+
+_QUICK_SHARE = 0.25
+"""A basis over QQ within this share of the allowance comes before dense Macaulay matrices."""
+
+
+def prove_flatness(
+    bases: Bases, table: Mapping[Cell, int], window: Window, needs_basis: bool
+) -> Fact | Unlucky:
+    """For the first prime, which gave these Betti numbers in a window.
+
+    If the proof of the ranks ``needs_basis`` over QQ, nothing dear is tried in its place.
+    """
+    module, p = bases.module, bases.prime(0)
+    degrees = _deciding_degrees(bases, table, window)
+    claim = f"Reducing modulo {p} keeps the Hilbert function"
+    if not degrees or _meets_lower_bound(module, bases.numerator(), degrees[-1]):
+        return Fact(True, f"{claim}: there it is as low as these degrees allow.")
+    outcome = bases.exact(degrees[-1]) if needs_basis else bases.exact(degrees[-1], _QUICK_SHARE)
+    if isinstance(outcome, OverBudget) and not needs_basis:
+        budget = Budget(bases.allowance)
+        failures = (_rank_is_kept(module, bases.numerator(), d, budget) for d in degrees)
+        if (failure := next(filter(None, failures), None)) is None:
+            listed = ", ".join(map(str, degrees))
+            return Fact(True, f"{claim}: exact ranks of Macaulay matrices in degrees {listed}.")
+        outcome = failure if isinstance(failure, Unlucky) else bases.exact(degrees[-1], 1)
+    if not isinstance(outcome, Unable):
+        return Fact(True, f"{claim}: a Groebner basis over QQ has the same lead terms.")
+    # Open ranks will soon ask for more of the second basis.
+    through = bases.first().through if needs_basis else degrees[-1]
+    second = outcome if isinstance(outcome, Unlucky) else bases.modulo(1, through)
+    if isinstance(second, Unlucky):
+        return second
+    return Fact(
+        False,
+        f"The Hilbert function is the same modulo {p} and {bases.prime(1)}, but could be lower "
+        f"over QQ, where {outcome.reason}.",
+    )
+
+
+def _deciding_degrees(bases: Bases, table: Mapping[Cell, int], window: Window) -> list[int]:
+    """Those of the columns, and those in which they may have a minimal syzygy modulo the prime."""
+    module, first = bases.module, bases.first()
+    degrees = {*module.column_degrees, *(d for i, d in table if i == 2)}
+    if window.is_partial:
+        frame = frame_of(first.leads, module.weights, module.degrees, top_degrees(Window(1)))
+        degrees |= {d for i, d in required(frame).sizes() if i == 2 and (i, d) not in window}
+    return sorted(d for d in degrees if first.through is None or d <= first.through)
+
+
+def _meets_lower_bound(module: Module, numerator: Mapping[int, int], through: int) -> bool:
+    """Whether the Hilbert function is as low as any can be, until it ends or passes a degree.
+
+    For an ideal that is Froeberg's bound, the series of a regular sequence of the same degrees.
+    For another module it is the dimension of the target less that of the source.
+    """
+    columns = module.column_degrees
+    if len(module.degrees) == 1:
+        shift = module.degrees[0]
+        bound = numerator_of_regular_sequence([d - shift for d in columns], shift)
+    else:
+        bound = {d: module.degrees.count(d) - columns.count(d) for d in {*module.degrees, *columns}}
+    differing = [d for d in {*bound, *numerator} if bound.get(d, 0) != numerator.get(d, 0)]
+    if not differing or min(differing) > through:
+        return True
+    # Where the module is zero modulo p, it is zero over QQ.
+    values = _values(numerator, module.weights, through)
+    return values is not None and all(d < min(differing) for d in values)
+
+
+def _values(
+    numerator: Mapping[int, int], weights: Sequence[int], top: int
+) -> dict[int, int] | None:
+    """The Hilbert function; None if it has too many values to list."""
+    try:
+        return hilbert_function(numerator, weights, top)
+    except TooLargeError:
+        return None
+
+
+def _rank_is_kept(
+    module: Module, numerator: Mapping[int, int], degree: int, budget: Budget
+) -> Unable | None:
+    """None if the presentation has one rank in this degree, over QQ and modulo the prime."""
+    series = Counter(module.column_degrees), Counter(module.degrees), numerator
+    functions = [_values(one, module.weights, degree) for one in series]
+    if None in functions:
+        return OverBudget("the Hilbert function has too many values")
+    source, target, quotient = ((values or {}).get(degree, 0) for values in functions)
+    if target - quotient == min(source, target):
+        return None
+    if source * target > DIGITS_LIMIT or not budget.spend(ENTRY_EFFORT * source * target):
+        return OverBudget("a Macaulay matrix is too large")
+    integers = np.r_[
+        0, primitive_parts(module.presentation.coefficients, module.presentation.columns)
+    ]
+    rank = rank_by_lifting(_macaulay_pattern(module, degree), integers, budget)
+    if isinstance(rank, Unable):
+        return rank
+    return None if rank == target - quotient else Unlucky("the prime raises the Hilbert function")
+
+
+def _macaulay_pattern(module: Module, degree: int) -> np.ndarray:
+    """A row for each monomial times a column of the presentation that has this degree.
+
+    Its entries are the numbers of the terms of the presentation, from 1, and 0 for none. The orders
+    are those of a Groebner basis and its syzygies, which keeps the numbers in both kernels short.
+    """
+    matrix, weights = module.presentation, module.weights
+    # A product is named by its exponents from the last variable to the first, and then its row.
+    factors, which = unique_rows(np.column_stack([matrix.exponents[:, ::-1], matrix.rows]))
+    term_degrees = module.degrees_of(matrix)
+    products, parts, height = list[np.ndarray](), [], 0
+    for own in np.unique(term_degrees[term_degrees <= degree]).tolist():
+        terms = np.flatnonzero(term_degrees == own)
+        columns = np.unique(matrix.columns[terms], return_inverse=True)[1]
+        used, places = np.unique(which[terms], return_inverse=True)
+        monomials = np.pad(_monomials(weights, degree - own)[:, ::-1], [(0, 0), (0, 1)])
+        start = sum(map(len, products))
+        for k, monomial in enumerate(monomials):
+            rows = height + columns * len(monomials) + k
+            parts.append(np.array([rows, start + k * len(used) + places, terms + 1]))
+            products.append(factors[used] + monomial)
+        height += (columns[-1] + 1) * len(monomials)
+    rows, places, numbers = np.concatenate(parts, axis=1)
+    basis, which = unique_rows(np.concatenate(products))
+    pattern = np.zeros((height, len(basis)), dtype=np.int32)
+    pattern[rows, which[places]] = numbers
+    return pattern
+
+
+def _monomials(weights: Sequence[int], degree: int) -> np.ndarray:
+    """Their exponents, as rows.
+
+    >>> _monomials([1, 2], 4).tolist()
+    [[4, 0], [2, 1], [0, 2]]
+    """
+    exponents, left = np.zeros((1, len(weights)), dtype=np.int64), np.array([degree])
+    lightest, *others = np.argsort(weights).tolist()
+    for j in others:
+        counts = left // weights[j] + 1
+        exponents = np.repeat(exponents, counts, axis=0)
+        exponents[:, j] = ranges(0 * counts, counts)
+        left = np.repeat(left, counts) - weights[j] * exponents[:, j]
+    exponents[:, lightest], rest = np.divmod(left, weights[lightest])
+    return exponents[rest == 0]

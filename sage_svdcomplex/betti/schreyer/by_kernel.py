@@ -1,0 +1,255 @@
+"""The Schreyer resolution by our compiled kernel, for QQ and the prime fields below 2^31."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from m2bridge.backend import Basis
+
+from ... import kernels
+from ...algebra.bases import Bases, remembered
+from ...algebra.frames import FRAME_LIMIT, Frame, frame_of, hashed, packing_for_resolving
+from ...algebra.grading import Grading, finest_grading, own_grading
+from ...algebra.module import Module
+from ...algebra.polynomials import Polynomials
+from ...algebra.window import Cell, Window
+from ...arithmetic.blocks import unique_rows
+from ...arithmetic.lifting import Fractions, Lift, lift_all
+from ...arithmetic.primes import descending_primes, fresh_primes
+from ...arithmetic.sparse import SparseMatrix
+from ...runtime import estimates, memory
+from ...runtime.effort import Budget, OverBudget, TooLarge, Unable, required
+from ...runtime.progress import Progress
+from ...strands.assembly import Term
+from . import maps
+from .resolution import Constants, Resolution, unlimited
+
+_PRIME_BITS = 31
+_LIFTED_BYTES = 300
+
+_TOO_DEAR = OverBudget("the resolution over QQ takes more effort than was allowed")
+
+
+def kernel_takes(module: Module) -> bool:
+    is_small = module.characteristic < kernels.PRIME_LIMIT and not module.field.modulus
+    return is_small and kernels.available()
+
+
+class _Integral(NamedTuple):
+    """Constants that were found modulo a prime, but in so small numbers that it played no part."""
+
+    basis: Polynomials
+    tops: Mapping[int, int]
+    constants: Constants
+
+    def covers(
+        self, exact: Polynomials, tops: Mapping[int, int], module: Module, through: int | None
+    ) -> bool:
+        """Whether they are those of an exact basis, which is known through some degree."""
+        a, b = (
+            unique_rows(np.column_stack([basis.places, basis.coefficients]))[0]
+            for basis in (module.through(self.basis, through), exact)
+        )
+        return np.array_equal(a, b) and all(
+            top <= self.tops.get(i, -math.inf) for i, top in tops.items()
+        )
+
+
+class KernelResolution(Resolution):
+    engine = "kernel"
+
+    def __init__(self, bases: Bases, window: Window, progress: Progress | None = None) -> None:
+        super().__init__(bases, window)
+        self._progress, self._frame = progress or Progress(), list[Frame]()
+        self._integral: _Integral | None = None
+
+    def frame_within(self, most: float) -> Frame | Unable:
+        """The frame, if it has at most so many elements. The Hilbert series may show it has not."""
+        least = 0 if self.window.is_partial else sum(map(abs, self.bases.numerator().values()))
+        if least > FRAME_LIMIT:
+            return TooLarge(
+                f"the resolution has rank at least {least}, over the limit of {FRAME_LIMIT}; "
+                "ask for a part of it"
+            )
+        if least > most:
+            return OverBudget(f"the resolution has rank at least {least}")
+        if not self._frame:
+            frame = self._frame_in(self.bases.occurring(), self.grading(), most)
+            if isinstance(frame, Unable):
+                return frame
+            self._frame.append(frame)
+        return self._frame[0]
+
+    def frame(self) -> Frame:
+        return required(self.frame_within(math.inf))
+
+    @remembered
+    def grading(self) -> Grading:
+        # A pattern modulo a prime could show a finer grading than there is over QQ.
+        return finest_grading(self.bases.relations().keeping(self.bases.occurring()))
+
+    @remembered
+    def sizes(self) -> dict[Cell, int]:
+        return {(i, d): n for (i, d), n in self.frame().sizes().items() if d <= self.top(i)}
+
+    @remembered
+    def terms(self) -> list[Term]:
+        frame, own = self.frame(), own_grading(self.bases.module)
+        labels = [np.column_stack([level.degrees, level.keys]) for level in frame.levels]
+        if own.variables.size:
+            labels = list(map(np.hstack, zip(labels, frame.multidegrees(own), strict=True)))
+        return [Term(rows, hashed(rows)) for rows in labels]
+
+    def prime(self, number: int) -> int:
+        return self.bases.prime(number)
+
+    def basis(self) -> Basis:
+        return self.bases.first()
+
+    def lifting_primes(self) -> Iterator[int]:
+        primes = fresh_primes(1 << _PRIME_BITS - 1, 1 << _PRIME_BITS)
+        return (p for p in primes if self.bases.is_good(self.basis(), p))
+
+    def modulo(self, number: int, tops: Mapping[int, int], budget: Budget) -> Constants | Unable:
+        basis, p = self.bases.modulo(number, self._through(tops)), self.prime(number)
+        if isinstance(basis, Unable):
+            return basis
+        self._progress.stage(f"resolving modulo {p}", len(self.frame()))
+        return self._constants(basis, p, tops, budget)
+
+    def constants(self, p: int, tops: Mapping[int, int]) -> Constants | Unable:
+        own = self.bases.module.characteristic
+        found = self._constants(self.basis(), p or own, tops, unlimited())
+        if isinstance(found, Unable) or not own:
+            return found
+        return {i: replace(A, values=A.values.astype(np.int64) % own) for i, A in found.items()}
+
+    def differential(self, p: int, i: int) -> Polynomials | Unable:
+        own, frame = self.bases.module.characteristic, self._frame_in_all_variables()
+        basis = self.bases.monic(self.basis(), p or own)
+        if isinstance(basis, Unable):
+            return basis
+        tops = {k: int(frame.levels[k].degrees.max()) for k in range(1, i + 1)}
+        found = maps.whole_maps(frame, basis, p or own, tops, unlimited())
+        if isinstance(found, Unable):
+            return found
+        matrix = maps.as_matrix(frame, i, found[i])
+        return matrix.modulo(own) if own else matrix
+
+    def whole_maps(self, p: int, tops: Mapping[int, int]) -> Iterator[list[np.ndarray]]:
+        module, frame = self.bases.module, self._frame_in_all_variables()
+        p = p or module.characteristic
+        basis, step = required(self.bases.monic(self.basis(), p)), min(module.weights)
+        for i, found in enumerate(maps.each_whole_map(frame, basis, p, tops, unlimited(), step), 1):
+            yield maps.terms_of(frame, i, required(found))
+
+    def proved(self, tops: Mapping[int, int], effort: float) -> Constants | Unable:
+        """In machine integers if they suffice, and otherwise by a lift that proves itself."""
+        basis = self.bases.exact(self._through(tops))
+        if isinstance(basis, Unable):
+            return basis
+        self._progress.stage("resolving over QQ", len(self.frame()))
+        found = self._constants(basis, 0, tops, Budget(effort))
+        return self._lifted_whole(basis, tops, effort) if isinstance(found, Unable) else found
+
+    def _lifted_whole(
+        self, basis: Basis, tops: Mapping[int, int], effort: float
+    ) -> Constants | Unable:
+        """Lift all terms of the maps, with so many primes that the lift is a proof.
+
+        Over a common denominator, the product of two lifted maps has integer coefficients that
+        every prime divides. Once the primes' product exceeds what those can be, they are zero.
+        Likewise the first map is the exact basis. And syzygies that have the lead terms of the
+        frame are a resolution, by Schreyer's theorem.
+        """
+        bases, frame = self.bases, self.frame()
+        numbers = bases.elements(basis)[0].coefficients.tolist()
+        given = max(max(abs(c.numerator), c.denominator) for c in numbers) ** 2
+        good = (p for p in descending_primes(_PRIME_BITS) if bases.is_good(basis, p))
+
+        def tails(p: int, budget: Budget) -> dict[int, maps.Tails] | Unable:
+            return maps.whole_maps(frame, required(bases.monic(basis, p)), p, tops, budget)
+
+        # One prime shows what each will take, and the basis how many there will be at least.
+        least = 2 + given.bit_length() // _PRIME_BITS
+        budget = Budget(min(effort / least, 1e6))
+        before, trial = budget.left, tails(next(good), budget)
+        if isinstance(trial, Unable):
+            return _TOO_DEAR
+        count = sum(len(found.rows) for found in trial.values())
+        price = before - budget.left + estimates.LIFTED_TERM * (count + 1000 * len(trial))
+        if least * price > effort:
+            return _TOO_DEAR
+        memory.require((_LIFTED_BYTES + 16 * least) * count, "the resolution over QQ")
+
+        def needed(found: Fractions) -> int:
+            """A coefficient of a product has a summand for each term of a column, at most."""
+            size = max(given.bit_length(), found.bits(slice(None), lift.places[:, 0]))
+            return 1 + len(lift.places).bit_length() + 2 * size
+
+        def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+            places, values = [], []
+            for i, found in required(tails(p, unlimited())).items():
+                columns, rows, monomials, own = maps.terms_of(frame, i, found)
+                levels = np.full(len(rows), i)
+                places.append(np.column_stack([levels, rows, columns, monomials.view(np.int64)]))
+                values.append(own)
+            return {0: (np.concatenate(places), np.concatenate(values))}
+
+        lift: Lift = Lift(bases.denominators(basis), scaled=True, needed=needed)
+        if lift_all({0: lift}, modulo, itertools.islice(good, int(min(effort / price, 1e6)))):
+            return _TOO_DEAR
+        constants, is_constant = {}, ~lift.places[:, 3:].any(axis=1)
+        for i in tops:
+            here, shape = (
+                is_constant & (lift.places[:, 0] == i),
+                (len(frame.levels[i - 1]), len(frame.levels[i])),
+            )
+            rows, columns = lift.places[here, 1:3].T
+            constants[i] = SparseMatrix(shape, rows, columns, np.asarray(lift.values)[here])
+        return constants
+
+    def _through(self, tops: Mapping[int, int]) -> int:
+        """These constants depend on the basis only through this degree."""
+        top, known = max(tops.values(), default=0), self.bases.first().through
+        return top if known is None else min(top, known)
+
+    def _constants(
+        self, basis: Basis, p: int, tops: Mapping[int, int], budget: Budget
+    ) -> Constants | Unable:
+        monic, step = self.bases.monic(basis, p), min(self.bases.module.weights)
+        if isinstance(monic, Unable):
+            return monic
+        if (
+            not p
+            and self._integral
+            and self._integral.covers(monic, tops, self.bases.module, basis.through)
+        ):
+            return self._integral.constants
+        found = maps.constant_parts(
+            self.frame(), monic, p, tops, step, budget, self._progress.advance
+        )
+        if isinstance(found, Unable):
+            return found
+        if found[1] and self.bases.rests_on_a_prime and not self._integral:
+            self._integral = _Integral(monic, tops, found[0])
+        return found[0]
+
+    @remembered
+    def _frame_in_all_variables(self) -> Frame:
+        if len(self.bases.occurring()) == len(self.bases.module.weights):
+            return self.frame()
+        grading = finest_grading(self.bases.relations())
+        return required(self._frame_in(range(len(grading.variables)), grading, math.inf))
+
+    def _frame_in(self, variables: Sequence[int], grading: Grading, most: float) -> Frame | Unable:
+        module, leads = self.bases.module, self.bases.first().leads
+        keys = hashed(grading.variables), hashed(grading.generators)
+        packing = packing_for_resolving(module, leads, variables)
+        return frame_of(leads, module.weights, module.degrees, self.top, keys, most, packing)

@@ -1,0 +1,310 @@
+"""The entry points for Betti tables and strands."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from m2bridge import errors as bridge_errors
+from m2bridge.backend import Backend
+from m2bridge.graded import GradedModule, backend_of, require_polynomial_ring
+from m2bridge.process import growth_limited_to
+from m2bridge.session import Session
+from m2bridge.sources import Source, graded_by, program
+
+from ..algebra.bases import Bases
+from ..algebra.module import Module, module_of
+from ..algebra.window import Window
+from ..betti.exact import exact_table
+from ..betti.job import Job
+from ..betti.plan import ENGINES
+from ..betti.question import Question
+from ..betti.schreyer.resolution import Resolution, marking_cuts
+from ..betti.schreyer.route import counting_primes, quickest_resolution
+from ..betti.table import BettiTable, MultiCell
+from ..complexes.matrix_complex import MatrixComplex
+from ..macaulay2.given import FreeComplex
+from ..macaulay2.other_rings import table_over_other_ring
+from ..numerical.data import Data, equations_of
+from ..numerical.route import inexact_table
+from ..runtime import memory
+from ..runtime.atomic import require_writable
+from ..runtime.effort import required
+from ..runtime.errors import InputError, TooLargeError
+from ..runtime.options import choice, nonnegative
+from ..runtime.progress import Progress
+from ..strands.evidence import Evidence, Fact
+from .recording import question_of_complex, question_of_data, question_of_module
+
+_ENGINE_OPTIONS = ["auto", "macaulay2"]
+
+
+def betti_table(
+    M: Any,
+    method: str = "auto",
+    ranks: str = "auto",
+    *,
+    degrees: Any = None,
+    rtol: float | None = None,
+    certify: bool = False,
+    length_limit: int | None = None,
+    degree_limit: int | None = None,
+    row: int | None = None,
+    entry: tuple[int, int] | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    memory_limit: float | None = None,
+    progress: bool = False,
+    session: Session | None = None,
+    engine: str = "auto",
+) -> BettiTable:
+    """The minimal Betti table of a graded module. An ideal I stands for S/I.
+
+    >>> t = betti_table("S = QQ[a..d]; minors(2, matrix {{a,b,c}, {b,c,d}})")
+    >>> t.entries, t.status
+    ({(0, 0): 1, (1, 2): 3, (2, 3): 2}, 'proved')
+
+    ``M`` is Macaulay2 code or a ``Path`` to it, a Sage ideal or graded matrix, a family of
+    ``m2bridge``, or the result of ``points``, ``samples``, ``apolar`` or ``equations``. ``degrees``
+    grades the variables otherwise, by integers or vectors. Over a quotient ring or an exterior
+    algebra, give ``length_limit``. In Sage::
+
+        sage: from sage_svdcomplex import betti_table
+        sage: S.<x, y> = QQ[]
+        sage: betti_table(S.ideal(x^3 - y^2), degrees=[2, 3]).entries
+        {(0, 0): 1, (1, 6): 1}
+
+    ``method`` is "koszul", "schreyer", "monomial", or "auto" for the quickest. ``ranks="svd"``
+    decides by floating point alone. ``ranks="exact"``, or ``certify=True``, does whatever exact
+    work it takes to reach the status "proved". ``rtol`` is the relative error of inexact data.
+    ``engine="macaulay2"`` takes the paper's way: Macaulay2's own nonminimal resolution.
+
+    ``length_limit``, ``degree_limit`` (internal degree), ``row`` and ``entry`` (i, degree) ask for
+    a part of the table. Blocks run on ``executor``, and are kept in the directory ``checkpoint``.
+    A job that needs more than ``memory_limit`` bytes, by default this machine's, is refused.
+
+    Raises ``UndecidedRankError`` if floating point has to decide a rank and cannot.
+    """
+    choice(ranks, "ranks", ["auto", "svd", "exact"])
+    if certify and ranks == "svd":
+        raise InputError(
+            'floating point alone proves nothing; expected certify or ranks="svd", not both'
+        )
+    ranks, limits = "exact" if certify else ranks, (length_limit, degree_limit, row, entry)
+    job = job_of(limits, ranks, progress, executor, checkpoint, memory_limit)
+    return table_of(M, replace(job, method=method, engine=engine), rtol, degrees, session)
+
+
+def job_of(
+    limits: tuple[Any, ...],
+    ranks: str,
+    progress: bool,
+    executor: Executor | None,
+    checkpoint: str | os.PathLike[str] | None,
+    memory_limit: float | None,
+) -> Job:
+    """From the user's options. The ``limits`` are the arguments of ``Window.of``."""
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"expected a concurrent.futures executor, not {executor!r:.60}")
+    limit = None if memory_limit is None else nonnegative(memory_limit, "memory_limit")
+    return Job(Window.of(*limits), ranks, Progress(progress), executor, checkpoint, limit)
+
+
+def table_of(
+    M: Any,
+    job: Job,
+    rtol: float | None = None,
+    degrees: Any = None,
+    session: Session | None = None,
+) -> BettiTable:
+    """What ``betti_table`` does once its options are gathered in a ``Job``."""
+    rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
+    with running(job):
+        if isinstance(M, FreeComplex):
+            if rtol or job.engine != "auto":
+                raise InputError(
+                    "a resolution is exact and needs no engine; expected no rtol or engine"
+                )
+            F = M.graded_by(degrees)
+            return F.betti_table(job, session)._answering(question_of_complex(F))
+        read, question = read_module(M, job, rtol, degrees, session)
+        if isinstance(read, Data):
+            return inexact_table(read, rtol, job)._answering(question)
+        return _table_of_module(*read, job)._answering(question)
+
+
+def _table_of_module(module: Module, backend: Backend, job: Job) -> BettiTable:
+    if module.is_over_quotient or module.has_parameters:
+        return table_over_other_ring(module, backend, job.for_module(module))
+    if job.ranks == "svd" and module.characteristic:
+        raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
+    return exact_table(module, backend, job.for_module(module))
+
+
+@contextlib.contextmanager
+def running(job: Job) -> Iterator[None]:
+    """Check the options of a job, and keep to its limit of memory."""
+    choice(job.method, "method", ["auto", "koszul", "schreyer", "monomial"])
+    choice(job.ranks, "ranks", ["auto", "svd", "exact"])
+    if choice(job.engine, "engine", _ENGINE_OPTIONS) != "auto" and job.method in (
+        "koszul",
+        "monomial",
+    ):
+        raise InputError(f'an engine computes a resolution, and method="{job.method}" has none')
+    if job.checkpoint is not None:
+        require_writable(Path(job.checkpoint), f"keep a checkpoint in {job.checkpoint}")
+    limit = job.memory_limit
+    with our_errors(), memory.limited_to(limit), growth_limited_to(limit):
+        try:
+            yield
+        finally:
+            job.progress.close()
+
+
+def read_module(
+    M: Any, job: Job, rtol: float | None, degrees: Any, session: Session | None
+) -> tuple[tuple[Module, Backend] | Data, Question]:
+    """An exact module with its Macaulay2, or else floating-point data; and the record of either."""
+    names = M.variable_names() if isinstance(M, Data) else ()
+    if not isinstance(M, Data) or (M.bits is None and not rtol):
+        job.progress.stage("reading the module")
+        backend = backend_for(M, session, degrees)
+        if not rtol and (module := module_of(backend)):
+            return (module, backend), question_of_module(module, backend, names)
+        require_polynomial_ring(backend, "a module with errors")
+        facts = backend.facts()
+        if int(facts["characteristic"]):
+            raise InputError("entries of a finite field have no error; expected no rtol")
+        M = equations_of(backend.columns(), facts["weights"], facts["degrees"])
+        names = backend.variable_names()
+    elif degrees is not None:
+        raise InputError("inexact data have variables of degree 1; expected no degrees")
+    if job.method not in ("auto", "koszul") or job.ranks == "exact" or job.engine != "auto":
+        raise InputError('inexact data take method="koszul", and no exact ranks or engine')
+    return M, question_of_data(M, names)
+
+
+def nonminimal_betti_table(
+    M: Any,
+    *,
+    length_limit: int | None = None,
+    degree_limit: int | None = None,
+    progress: bool = False,
+    session: Session | None = None,
+    engine: str = "auto",
+) -> BettiTable:
+    """The Betti table of the Schreyer resolution. It costs only a Groebner basis.
+
+    >>> nonminimal_betti_table("QQ[x,y]; ideal(x^2 - y^2, x*y)").totals
+    [1, 3, 2]
+
+    In Sage::
+
+        sage: from sage_svdcomplex import nonminimal_betti_table
+        sage: S.<x, y> = QQ[]
+        sage: nonminimal_betti_table(S.ideal(x^2 - y^2, x*y)).totals
+        [1, 3, 2]
+    """
+    job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
+    if isinstance(M, FreeComplex):
+        return M.nonminimal_table(job)._answering(question_of_complex(M))
+    with running(job):
+        resolution = resolution_of(M, job, session)
+        counts: dict[MultiCell, int] = {(i, (d,)): n for (i, d), n in resolution.betti().items()}
+        question = question_of_module(resolution.bases.module, resolution.bases.backend)
+    route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
+    fact = Fact(True, "It follows from the lead terms of a Groebner basis over the module's field.")
+    return job.table(counts, "schreyer", Evidence.of(route, [fact]))._answering(question)
+
+
+def constant_strands(
+    M: Any,
+    *,
+    length_limit: int | None = None,
+    degree_limit: int | None = None,
+    progress: bool = False,
+    session: Session | None = None,
+    engine: str = "auto",
+) -> dict[int, MatrixComplex]:
+    """The exact constant strands of the Schreyer resolution, by internal degree.
+
+    >>> constant_strands("QQ[x,y]; ideal(x^2 - y^2, x*y)")[3]
+    Complex over QQ: 1 <- 1 in degrees 1 to 2
+
+    The homology of strand d in degree i is the Betti number at (i, d). With ``length_limit`` the
+    strands end there, and one that is cut gives no homology at its end. With ``engine="macaulay2"``
+    they are extracted from Macaulay2's own resolution, as in the paper. In Sage::
+
+        sage: from sage_svdcomplex import constant_strands
+        sage: S.<x, y> = QQ[]
+        sage: constant_strands(S.ideal(x^2 - y^2, x*y))[3].to_sage().betti()
+        {1: 0, 2: 0}
+    """
+    job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
+    if isinstance(M, FreeComplex):
+        return M.strands(job.window)
+    with running(job):
+        resolution = resolution_of(M, job, session)
+        strands = required(resolution.strands(counting_primes(job.progress)))
+        strands = marking_cuts(
+            strands, job.window, lambda window: quickest_resolution(resolution.bases, window, job)
+        )
+        field = resolution.bases.module.field  # it knows the user's own field in Sage
+        return {d: MatrixComplex(strand, field=field) for d, strand in strands.items()}
+
+
+@contextlib.contextmanager
+def our_errors() -> Iterator[None]:
+    """Raise the bridge's complaints about input as this package's."""
+    try:
+        yield
+    except bridge_errors.InputError as error:
+        kind = TooLargeError if isinstance(error, bridge_errors.TooLargeError) else InputError
+        raise kind(str(error)) from None
+
+
+def backend_for(
+    M: Any, session: Session | None, degrees: Any = None, takes_integers: bool = False
+) -> Backend:
+    if isinstance(M, Backend):
+        return M
+    if isinstance(M, GradedModule):
+        if degrees is None:
+            return backend_of(M)
+        M, session = M.source, session or M.session
+    if isinstance(M, Data):
+        if M.bits is not None:
+            raise InputError("inexact data have no Schreyer resolution; betti_table takes them")
+        M = M.source()
+    if not isinstance(M, (Source, str, os.PathLike)):
+        raise InputError(
+            "expected Macaulay2 code or its path, a Sage ideal or graded matrix, "
+            "a built-in family, or the result of points, apolar or equations; "
+            f"not {type(M).__name__}"
+        )
+    source = graded_by(M if isinstance(M, Source) else program(M), degrees)
+    return Backend(source, session, takes_integers)
+
+
+def over_a_polynomial_ring(backend: Backend, what: str) -> Module:
+    module = module_of(backend)
+    if module is None:
+        raise InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
+    if module.is_over_quotient or module.has_parameters:
+        require_polynomial_ring(backend, what)
+    return module
+
+
+def resolution_of(M: Any, job: Job, session: Session | None) -> Resolution:
+    """The Schreyer resolution in the job's window. Its maps are computed when asked for."""
+    job.progress.stage("reading the module")
+    backend = backend_for(M, session)
+    module = over_a_polynomial_ring(backend, "a nonminimal resolution")
+    job.progress.stage("Groebner basis")
+    bases = Bases(module, backend, job.window.last_degree_needed, own_field=True)
+    return quickest_resolution(bases, job.window, job)

@@ -1,0 +1,94 @@
+"""A presentation over ZZ, and its changes of coordinates."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from m2bridge.backend import Backend, Form
+from m2bridge.session import Session
+from m2bridge.sources import Term, reduced_cokernel
+
+from ..algebra.cuts import Cut
+from ..algebra.module import Module
+from ..algebra.polynomials import Polynomials
+from ..ranks.methods.padic import primitive_parts
+from ..runtime.effort import OverBudget, Unable
+
+_TERM_LIMIT = 200_000
+"""A change of coordinates may give the presentation at most so many terms."""
+
+_MULTIPLIERS = -3, -2, -1, 1, 2, 3
+
+
+@dataclass(frozen=True)
+class Presented:
+    """A module with integer coefficients, and the same presentation inside Macaulay2."""
+
+    module: Module
+    backend: Backend
+    session: Session | None
+
+    @classmethod
+    def of(cls, module: Module, session: Session | None) -> Presented:
+        """From a module over QQ, with each relation scaled to coprime integers."""
+        matrix = module.presentation
+        integers = primitive_parts(matrix.coefficients, matrix.columns)
+        return cls._with(module, replace(matrix, coefficients=integers).to_columns(), session)
+
+    @classmethod
+    def as_it_stands(cls, module: Module, session: Session | None) -> Presented:
+        """From a module over QQ whose coefficients are integers."""
+        return cls._with(module, module.presentation.to_columns(), session)
+
+    @classmethod
+    def _with(
+        cls, like: Module, columns: Sequence[Sequence[Term]], session: Session | None
+    ) -> Presented:
+        source = reduced_cokernel(columns, like.weights, like.degrees, like.characteristic)
+        matrix = Polynomials.from_columns(columns, len(like.degrees), len(like.weights))
+        return cls(replace(like, presentation=matrix), Backend(source, session), session)
+
+    def moved(self, seed: int) -> Presented | Unable:
+        """The same module over ZZ in other coordinates, and so the same modulo every prime.
+
+        Seed 0 reverses the order of the variables and of the generators, which keeps the module
+        sparse. Any other shuffles both, and adds to each some multiples of the earlier ones of its
+        degree. That is a triangular matrix of determinant 1.
+        """
+        module, generator = self.module, random.Random(seed)
+        matrix, (n, m) = module.presentation, map(len, (module.weights, module.degrees))
+        variables, rows = (
+            generator.sample(range(size), size) if seed else [*reversed(range(size))]
+            for size in (n, m)
+        )
+        if seed:
+            forms = _triangular(variables, module.weights, generator)
+            if m * Cut(n, forms).expansion(matrix) > _TERM_LIMIT:
+                return OverBudget("a change of coordinates makes too many terms")
+            sums = _triangular(rows, module.degrees, generator)
+            matrix = self.backend.parse_matrix(self.backend.ask("moved", forms, sums))
+        shuffled = replace(
+            matrix, rows=np.argsort(rows)[matrix.rows], exponents=matrix.exponents[:, variables]
+        )
+        like = replace(
+            module,
+            weights=tuple(module.weights[j] for j in variables),
+            degrees=tuple(module.degrees[i] for i in rows),
+            multigrading=None,
+        )
+        return self._with(like, shuffled.to_columns(), self.session)
+
+
+def _triangular(
+    order: list[int], degrees: Sequence[int], generator: random.Random
+) -> tuple[Form, ...]:
+    """For each index: itself, plus multiples of those of its degree before it in the order."""
+    forms = []
+    for place, j in enumerate(order):
+        earlier = (k for k in order[:place] if degrees[k] == degrees[j])
+        forms.append((j, ((j, 1), *((k, generator.choice(_MULTIPLIERS)) for k in earlier))))
+    return tuple(forms)

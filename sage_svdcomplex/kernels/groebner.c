@@ -1,0 +1,393 @@
+/* A reduced Groebner basis of a graded module modulo a prime below 2^31, by Faugere's F4. See
+ * `algebra/modular_basis.py`; Macaulay2 is the plain version.
+ *
+ * A *task* is a monomial times a polynomial, and must reduce to zero: a given generator, or the
+ * later half of an S-pair. Tasks are taken by degree, and those of one multidegree make one matrix.
+ * Its columns are the terms that can occur, and a term that a lead term divides has a *reducer*.
+ * What the reducers leave of the tasks is brought to echelon form, and joins the basis. */
+
+#include "monomials.h"
+
+enum {
+    ENDS, MONOMIALS, ROWS, VALUES, /* results: the given polynomials, and then the new ones */
+    ELEMENTS, LEADS, FIRST_IN_ROW, LAST_IN_ROW, SIBLINGS, MINIMAL, TASKS, FACTORS,
+    TABLE, TERMS, RANKED, PLACES, EDGES, SEEDS, FOUND_REDUCERS, REDUCERS, PIVOTS, SUMS, ACTIVE, LEFT,
+    NEW_VALUES
+};
+enum { WIDTH = 16, NONE = -1 };
+
+/* A *step* is a test of divisibility. The other kinds of work are worth several. */
+enum { STEPS_OF_A_TERM = 16, STEPS_OF_AN_EDGE = 2, STEPS_OF_A_COLUMN = 128, STEPS_OF_A_COLON = 8 };
+
+/* Polynomial k has the terms from ends[k] to ends[k + 1]. The first `known` are a basis through the
+ * degree `done`, each with its lead term first and monic. */
+typedef struct {
+    int64_t p, height, count, known;
+    const int64_t *weights, *shifts, *ends;
+    const uint64_t *variable_keys, *row_keys;
+    const Word *monomials;
+    const int32_t *rows, *values;
+} Input;
+
+/* The work goes on to the degree `top`. It ends after the degree in which `steps` passes `enough`,
+ * and is given up at `limit`. Then `done` is the degree reached, or INT64_MAX for the whole basis. */
+typedef struct { int64_t done, top, steps, enough, limit; } Course;
+
+typedef struct { int32_t polynomial, next_in_row; } Element;
+typedef struct { int64_t degree; uint64_t key; int32_t polynomial, element, factor; } Task;
+/* A row of the matrix: its columns start at `edges` in EDGES, and its entries at `values` in VALUES. */
+typedef struct { int64_t edges, values, length; } Line;
+typedef struct { int64_t values[WIDTH]; } Sum;
+typedef struct { int32_t column, values[WIDTH]; } Left;
+typedef struct { const Word *term; int32_t words, number; } Ranked;
+
+typedef struct {
+    Call *call;
+    const Packing *packing;
+    const Input *input;
+    Course *course;
+    int64_t slots;
+} Basis;
+
+INLINE void count_steps(Basis *B, int64_t steps) {
+    if ((B->course->steps += steps) > B->course->limit) give_up(B->call, OVER_BUDGET);
+    heed_stop(B->call);
+}
+
+INLINE int32_t residue(int64_t x, int64_t p, double inverse) { return x - p * (int64_t)ROUNDED(x * inverse); }
+
+/* The pairs. */
+
+/* The task for a polynomial times a monomial. For a generator, `element` is NONE. */
+static void add_task(Basis *B, int32_t polynomial, int32_t element, const Word *factor) {
+    Call *call = B->call;
+    const Input *input = B->input;
+    const int64_t words = B->packing->words, first = ITEMS(call, ENDS, int64_t)[polynomial];
+    const int32_t row = ITEMS(call, ROWS, int32_t)[first];
+    Task task = {input->shifts[row], input->row_keys[row], polynomial, element, COUNT(call, FACTORS, Word) / words};
+    const Word *term = ITEMS(call, MONOMIALS, Word) + first * words;
+    add_degrees(&task.degree, &task.key, term, B->packing, input->weights, input->variable_keys);
+    add_degrees(&task.degree, &task.key, factor, B->packing, input->weights, input->variable_keys);
+    if (task.degree <= B->course->done) return;
+    copy_monomial(APPEND(call, FACTORS, Word, words), factor, words);
+    *APPEND(call, TASKS, Task, 1) = task;
+}
+
+/* A polynomial joins the basis. Its pairs are those of Schreyer's frame. */
+static void add_element(Basis *B, int32_t polynomial) {
+    Call *call = B->call;
+    const int64_t words = B->packing->words, first = ITEMS(call, ENDS, int64_t)[polynomial];
+    const int32_t row = ITEMS(call, ROWS, int32_t)[first], number = COUNT(call, ELEMENTS, Element);
+    int32_t *first_in_row = ITEMS(call, FIRST_IN_ROW, int32_t), *last_in_row = ITEMS(call, LAST_IN_ROW, int32_t);
+    copy_monomial(APPEND(call, LEADS, Word, words), ITEMS(call, MONOMIALS, Word) + first * words, words);
+    *APPEND(call, ELEMENTS, Element, 1) = (Element){polynomial, NONE};
+    Element *elements = ITEMS(call, ELEMENTS, Element);
+    *(first_in_row[row] == NONE ? &first_in_row[row] : &elements[last_in_row[row]].next_in_row) = number;
+    last_in_row[row] = number;
+
+    Word *siblings = RESIZE(call, SIBLINGS, Word, (number + 1) * words);
+    int64_t earlier = -1;
+    for (int32_t k = first_in_row[row]; k != NONE; k = elements[k].next_in_row)
+        copy_monomial(siblings + ++earlier * words, ITEMS(call, LEADS, Word) + k * words, words);
+    Word *minimal = RESIZE(call, MINIMAL, Word, earlier * words);
+    int64_t found = words == 1 ? colon_ideal(minimal, siblings, 0, earlier, B->packing, 1)
+                               : colon_ideal(minimal, siblings, 0, earlier, B->packing, words);
+    for (int64_t g = 0; g < found; g++) add_task(B, polynomial, number, minimal + g * words);
+    count_steps(B, STEPS_OF_A_COLON * earlier);
+}
+
+INLINE int is_lcm(const Word *multiple, const Word *a, const Word *b, const Packing *packing, int64_t words) {
+    for (int64_t k = 0; k < words; k++)
+        if (b[k] + excess(a[k], b[k], packing) != multiple[k]) return 0;
+    return 1;
+}
+
+/* Buchberger's criteria: the lead terms are coprime, or the pair is a chain of two of lower degree. */
+INLINE int is_needless(Basis *B, const Task *task, int64_t words) {
+    if (task->element == NONE) return 0;
+    Call *call = B->call;
+    const Element *elements = ITEMS(call, ELEMENTS, Element);
+    const Word *leads = ITEMS(call, LEADS, Word), *own = leads + task->element * words, *partner = NULL;
+    const Word *factor = ITEMS(call, FACTORS, Word) + task->factor * words;
+    int32_t row = ITEMS(call, ROWS, int32_t)[ITEMS(call, ENDS, int64_t)[task->polynomial]];
+    Word multiple[words];
+    for (int64_t k = 0; k < words; k++) multiple[k] = own[k] + factor[k];
+    for (int32_t e = ITEMS(call, FIRST_IN_ROW, int32_t)[row]; e != NONE; e = elements[e].next_in_row) {
+        const Word *lead = leads + e * words;
+        B->course->steps++;
+        if (!divides(lead, multiple, words, B->packing->guards)) continue;
+        if (!partner) partner = lead;
+        if (B->input->height == 1 && e < task->element && !compare_monomials(lead, factor, words)) return 1;
+        if (e > task->element && !is_lcm(multiple, lead, own, B->packing, words) &&
+            !is_lcm(multiple, lead, partner, B->packing, words))
+            return 1;
+    }
+    return 0;
+}
+
+/* The matrix. TERMS has words + 1 words for each column: its monomial, and then its row. */
+
+static void rebuild_table(Basis *B, int64_t slots, int64_t words) {
+    if (slots > 1 << 30) give_up(B->call, OUT_OF_MEMORY);
+    int32_t *table = ZEROS(B->call, TABLE, int32_t, slots);
+    const Word *term = ITEMS(B->call, TERMS, Word);
+    for (int64_t k = 0; k < COUNT(B->call, TERMS, Word) / (words + 1); k++, term += words + 1) {
+        uint64_t slot = slot_of_term(term, term[words], words);
+        while (table[slot & (slots - 1)]) slot++;
+        table[slot & (slots - 1)] = k + 1;
+    }
+    B->slots = slots;
+}
+
+INLINE int32_t column_of(Basis *B, const Word *term, int64_t words) {
+    Call *call = B->call;
+    int32_t *table = ITEMS(call, TABLE, int32_t);
+    uint64_t mask = B->slots - 1, slot = slot_of_term(term, term[words], words) & mask;
+    for (; table[slot]; slot = (slot + 1) & mask)
+        if (!compare_monomials(ITEMS(call, TERMS, Word) + (table[slot] - 1) * (words + 1), term, words + 1))
+            return table[slot] - 1;
+    for (int64_t k = 0; k < words; k++)
+        if (term[k] & B->packing->guards) give_up(call, INTEGERS_TOO_LARGE);
+    copy_monomial(APPEND(call, TERMS, Word, words + 1), term, words + 1);
+    int64_t count = table[slot] = COUNT(call, TERMS, Word) / (words + 1);
+    if (3 * count > B->slots) rebuild_table(B, 4 * B->slots, words);
+    return count - 1;
+}
+
+/* A monomial times a polynomial, without so many of its first terms. */
+INLINE Line multiple_of(Basis *B, const Word *factor, int32_t polynomial, int64_t skipped, int64_t words) {
+    Call *call = B->call;
+    const int64_t *ends = ITEMS(call, ENDS, int64_t) + polynomial, first = ends[0] + skipped;
+    Line line = {COUNT(call, EDGES, int32_t), first, ends[1] - first};
+    const Word *monomials = ITEMS(call, MONOMIALS, Word) + first * words;
+    const int32_t *rows = ITEMS(call, ROWS, int32_t) + first;
+    int32_t *edges = APPEND(call, EDGES, int32_t, line.length);
+    Word term[words + 1];
+    for (int64_t t = 0; t < line.length; t++) {
+        for (int64_t k = 0; k < words; k++) term[k] = factor[k] + monomials[t * words + k];
+        term[words] = rows[t];
+        edges[t] = column_of(B, term, words);
+    }
+    count_steps(B, STEPS_OF_A_TERM * line.length);
+    return line;
+}
+
+/* Lists the tasks that are needed in SEEDS, and a reducer or a length of NONE for each column. */
+INLINE void list_lines(Basis *B, int64_t first, int64_t last, int64_t words) {
+    Call *call = B->call;
+    const Element *elements = ITEMS(call, ELEMENTS, Element);
+    const Word *leads = ITEMS(call, LEADS, Word), guards = B->packing->guards;
+    CLEAR(call, TERMS), CLEAR(call, EDGES), CLEAR(call, SEEDS), CLEAR(call, FOUND_REDUCERS);
+    rebuild_table(B, 64, words);
+    for (const Task *task = ITEMS(call, TASKS, Task) + first; first++ < last; task++)
+        if (!is_needless(B, task, words)) {
+            Line line = multiple_of(B, ITEMS(call, FACTORS, Word) + task->factor * words, task->polynomial, 0, words);
+            *APPEND(call, SEEDS, Line, 1) = line;
+        }
+    for (int64_t column = 0; column < COUNT(call, TERMS, Word) / (words + 1); column++) {
+        Word term[words + 1];
+        copy_monomial(term, ITEMS(call, TERMS, Word) + column * (words + 1), words + 1);
+        int64_t steps = STEPS_OF_A_COLUMN, e = ITEMS(call, FIRST_IN_ROW, int32_t)[term[words]];
+        for (; e != NONE && !divides(leads + e * words, term, words, guards); steps++) e = elements[e].next_in_row;
+        count_steps(B, steps);
+        Line line = {0, 0, NONE};
+        if (e != NONE) {
+            for (int64_t k = 0; k < words; k++) term[k] -= leads[e * words + k];
+            line = multiple_of(B, term, elements[e].polynomial, 1, words);
+        }
+        *APPEND(call, FOUND_REDUCERS, Line, 1) = line;
+    }
+}
+
+static int greatest_term_first(const void *left, const void *right) {
+    const Ranked *a = left, *b = right;
+    int order = compare_monomials(a->term, b->term, a->words);
+    return order ? order : a->term[a->words] > b->term[a->words] ? -1 : 1;
+}
+
+/* Numbers the columns from the greatest term down, and returns how many have no reducer. */
+static int64_t sort_columns(Call *call, int64_t words) {
+    int64_t width = COUNT(call, FOUND_REDUCERS, Line), standard = 0;
+    Ranked *ranked = RESIZE(call, RANKED, Ranked, width);
+    int32_t *places = RESIZE(call, PLACES, int32_t, width), *edges = ITEMS(call, EDGES, int32_t);
+    Line *reducers = RESIZE(call, REDUCERS, Line, width);
+    for (int64_t c = 0; c < width; c++) ranked[c] = (Ranked){ITEMS(call, TERMS, Word) + c * (words + 1), words, c};
+    qsort(ranked, width, sizeof(Ranked), greatest_term_first);
+    for (int64_t c = 0; c < width; c++) {
+        places[ranked[c].number] = c, reducers[c] = ITEMS(call, FOUND_REDUCERS, Line)[ranked[c].number];
+        standard += reducers[c].length == NONE;
+    }
+    for (int64_t t = 0; t < COUNT(call, EDGES, int32_t); t++) edges[t] = places[edges[t]];
+    return standard;
+}
+
+/* Its echelon form. */
+
+/* Reduces up to WIDTH lines side by side, and lists in LEFT the columns that are left. */
+INLINE void reduce_body(Basis *B, const Line *lines, int64_t count) {
+    Call *call = B->call;
+    const int64_t width = COUNT(call, REDUCERS, Line), p = B->input->p, large = ((int64_t)1 << 62) / p * p;
+    const int may_overflow = (double)(width + 1) * p * p > 0x1p63;
+    const double inverse = 1.0 / p;
+    const int32_t *edges = ITEMS(call, EDGES, int32_t), *values = ITEMS(call, VALUES, int32_t);
+    Sum *sums = (Sum *)(((uintptr_t)ITEMS(call, SUMS, Sum) + 63) & ~(uintptr_t)63);
+    uint64_t *active = ITEMS(call, ACTIVE, uint64_t);
+    for (int64_t lane = 0; lane < count; lane++)
+        for (int64_t t = 0; t < lines[lane].length; t++) {
+            uint32_t column = edges[lines[lane].edges + t];
+            sums[column].values[lane] = values[lines[lane].values + t];
+            active[column / 64] |= (uint64_t)1 << column % 64;
+        }
+    CLEAR(call, LEFT);
+    for (int64_t word = 0; word <= width / 64; word++)
+        while (active[word]) {
+            Left here = {64 * word + __builtin_ctzll(active[word]), {0}};
+            int32_t any = 0;
+            active[word] &= active[word] - 1;
+#pragma GCC unroll 1
+            for (int64_t lane = 0; lane < WIDTH; lane++)
+                any |= here.values[lane] = residue(sums[here.column].values[lane], p, inverse);
+            sums[here.column] = (Sum){0};
+            if (!any) continue;
+            const Line line = ITEMS(call, REDUCERS, Line)[here.column];
+            if (line.length == NONE) *APPEND(call, LEFT, Left, 1) = here;
+            for (int64_t t = 0; t < line.length; t++) {
+                uint32_t target = edges[line.edges + t];
+                accumulate(sums[target].values, here.values, -values[line.values + t], may_overflow ? large : 0, WIDTH);
+                active[target / 64] |= (uint64_t)1 << target % 64;
+            }
+            count_steps(B, STEPS_OF_AN_EDGE * (WIDTH + line.length));
+        }
+}
+FOR_EACH_PROCESSOR(reduce, (Basis *B, const Line *lines, int64_t count), (B, lines, count))
+
+/* Eliminates among the lanes of LEFT. Each that does not vanish becomes the reducer of its lead. */
+INLINE void take_pivots_body(Basis *B) {
+    Call *call = B->call;
+    const int64_t count = COUNT(call, LEFT, Left), p = B->input->p;
+    const double inverse = 1.0 / p;
+    Left *left = ITEMS(call, LEFT, Left);
+    for (int64_t first = 0; first < count; first++) {
+        int64_t lane = 0;
+        while (lane < WIDTH && !left[first].values[lane]) lane++;
+        if (lane == WIDTH) continue;
+        const Left factors = left[first];
+        const int64_t scale = centred(inverse_modulo(factors.values[lane], p), p);
+        Line line = {COUNT(call, EDGES, int32_t), COUNT(call, VALUES, int32_t), 0};
+        for (Left *next = left + first + 1; next < left + count; next++) {
+            if (!next->values[lane]) continue;
+            int64_t value = residue(scale * next->values[lane], p, inverse);
+#pragma GCC unroll 1
+            for (int64_t other = 0; other < WIDTH; other++)
+                next->values[other] = residue(next->values[other] - value * factors.values[other], p, inverse);
+            *APPEND(call, EDGES, int32_t, 1) = next->column, *APPEND(call, VALUES, int32_t, 1) = value;
+            line.length++;
+        }
+        ITEMS(call, REDUCERS, Line)[factors.column] = line;
+        *APPEND(call, PIVOTS, int32_t, 1) = factors.column;
+        count_steps(B, STEPS_OF_A_TERM * line.length);
+    }
+}
+FOR_EACH_PROCESSOR(take_pivots, (Basis *B), (B))
+
+static void append_term(Call *call, int32_t column, int32_t value, int64_t words) {
+    const Word *term = ITEMS(call, RANKED, Ranked)[column].term;
+    copy_monomial(APPEND(call, MONOMIALS, Word, words), term, words);
+    *APPEND(call, ROWS, int32_t, 1) = term[words];
+    *APPEND(call, NEW_VALUES, int32_t, 1) = value;
+}
+
+/* Reduces the new reducers by each other, and writes them out as polynomials. */
+static void write_pivots(Basis *B) {
+    Call *call = B->call;
+    const int64_t count = COUNT(call, PIVOTS, int32_t), words = B->packing->words;
+    const int64_t terms_before = COUNT(call, ROWS, int32_t), p = B->input->p;
+    const int32_t *pivots = ITEMS(call, PIVOTS, int32_t);
+    CLEAR(call, NEW_VALUES);
+    for (int64_t first = 0; first < count; first += WIDTH) {
+        Line lines[WIDTH];
+        int64_t lanes = count - first < WIDTH ? count - first : WIDTH;
+        for (int64_t lane = 0; lane < lanes; lane++) lines[lane] = ITEMS(call, REDUCERS, Line)[pivots[first + lane]];
+        reduce(B, lines, lanes);
+        for (int64_t lane = 0; lane < lanes; lane++) {
+            append_term(call, pivots[first + lane], 1, words);
+            const Left *left = ITEMS(call, LEFT, Left);
+            for (int64_t k = 0; k < COUNT(call, LEFT, Left); k++)
+                if (left[k].values[lane]) append_term(call, left[k].column, centred(left[k].values[lane], p), words);
+            *APPEND(call, ENDS, int64_t, 1) = COUNT(call, ROWS, int32_t);
+        }
+    }
+    int64_t added = COUNT(call, NEW_VALUES, int32_t);
+    memcpy(RESIZE(call, VALUES, int32_t, terms_before + added) + terms_before, ITEMS(call, NEW_VALUES, int32_t),
+           BYTES(int32_t, added));
+}
+
+/* Does the tasks from `first` to `last`, which have one multidegree. */
+static void one_matrix(Basis *B, int64_t first, int64_t last) {
+    Call *call = B->call;
+    const int64_t words = B->packing->words;
+    if (words == 1) list_lines(B, first, last, 1);
+    else if (words == 2) list_lines(B, first, last, 2);
+    else list_lines(B, first, last, words);
+    const int64_t standard = sort_columns(call, words), width = COUNT(call, REDUCERS, Line);
+    const int64_t seeds = COUNT(call, SEEDS, Line);
+    ZEROS(call, SUMS, Sum, width + 1), ZEROS(call, ACTIVE, uint64_t, width / 64 + 1), CLEAR(call, PIVOTS);
+    for (int64_t k = 0; k < seeds && COUNT(call, PIVOTS, int32_t) < standard; k += WIDTH) {
+        reduce(B, ITEMS(call, SEEDS, Line) + k, seeds - k < WIDTH ? seeds - k : WIDTH);
+        take_pivots(B);
+    }
+    write_pivots(B);
+}
+
+static int in_task_order(const void *left, const void *right) {
+    const Task *a = left, *b = right;
+    return a->key != b->key ? (a->key < b->key ? -1 : 1) : a->factor - b->factor;
+}
+
+static int64_t lowest_degree(Call *call) {
+    int64_t lowest = INT64_MAX;
+    for (int64_t k = 0; k < COUNT(call, TASKS, Task); k++)
+        if (ITEMS(call, TASKS, Task)[k].degree < lowest) lowest = ITEMS(call, TASKS, Task)[k].degree;
+    return lowest;
+}
+
+static void one_degree(Basis *B, int64_t degree) {
+    Call *call = B->call;
+    Task *tasks = ITEMS(call, TASKS, Task);
+    int64_t count = COUNT(call, TASKS, Task), later = 0, polynomial = COUNT(call, ENDS, int64_t) - 1;
+    for (int64_t k = 0; k < count; k++)
+        if (tasks[k].degree != degree) {
+            Task task = tasks[k];
+            tasks[k] = tasks[later], tasks[later++] = task;
+        }
+    qsort(tasks + later, count - later, sizeof(Task), in_task_order);
+    for (int64_t first = later, last = later; first < count; first = last) {
+        while (last < count && tasks[last].key == tasks[first].key) last++;
+        one_matrix(B, first, last);
+    }
+    RESIZE(call, TASKS, Task, later);
+    count_steps(B, count);
+    while (polynomial < COUNT(call, ENDS, int64_t) - 1) add_element(B, polynomial++);
+}
+
+/* INTEGERS_TOO_LARGE if an exponent outgrows the packing. No given polynomial may be zero. */
+int groebner_basis(Call *call, const Packing *packing, const Input *input, Course *course) {
+    BEGIN(call);
+    Basis B = {call, packing, input, course, 0};
+    const int64_t words = packing->words, terms = input->ends[input->count];
+    memcpy(RESIZE(call, ENDS, int64_t, input->count + 1), input->ends, BYTES(int64_t, input->count + 1));
+    memcpy(RESIZE(call, MONOMIALS, Word, terms * words), input->monomials, BYTES(Word, terms * words));
+    memcpy(RESIZE(call, ROWS, int32_t, terms), input->rows, BYTES(int32_t, terms));
+    memcpy(RESIZE(call, VALUES, int32_t, terms), input->values, BYTES(int32_t, terms));
+    memset(RESIZE(call, FIRST_IN_ROW, int32_t, input->height), NONE, BYTES(int32_t, input->height));
+    RESIZE(call, LAST_IN_ROW, int32_t, input->height);
+    Word one[words];
+    memset(one, 0, sizeof one);
+    for (int32_t k = 0; k < input->count; k++) k < input->known ? add_element(&B, k) : add_task(&B, k, NONE, one);
+
+    int64_t degree = lowest_degree(call);
+    for (; degree < INT64_MAX && degree <= course->top && course->steps <= course->enough; degree = lowest_degree(call))
+        one_degree(&B, degree);
+    course->done = degree == INT64_MAX ? degree : degree - 1;
+    return DONE;
+}

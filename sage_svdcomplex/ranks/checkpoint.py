@@ -1,0 +1,103 @@
+"""Finished blocks on disk, so that a killed run resumes. ``docs/large-runs.md`` has the format."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import os
+import warnings
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..runtime.atomic import remove_abandoned_drafts, require_writable, write_atomically
+from .methods.block_ranks import BlockRanks
+from .rule import Margin
+
+FORMAT = "svdcomplex-checkpoint"
+VERSION = 3
+"""All versions have the same records. From version 3 on, the plan of their run lies beside them."""
+
+Place = tuple[int, int, str]
+"""The name of a complex, the number of its map, and the stage of the computation."""
+
+
+def _digest(body: Any) -> str:
+    return hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
+
+
+def write_record(path: Path, name: str, version: int, body: Any) -> None:
+    """A file in the format of this name, with a digest that shows whether it is whole."""
+    record = {"format": name, "version": version, "sha256": _digest(body), "body": body}
+    content = json.dumps(record).encode()
+    try:
+        try:
+            write_atomically(path, content)
+        except FileNotFoundError:
+            warnings.warn(
+                f"the checkpoint {path.parent} was removed during the run, and is begun again",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, content)
+    except OSError as error:
+        message = f"cannot keep a checkpoint in {path.parent}: {error.strerror}"
+        raise OSError(error.errno, message) from None
+
+
+def read_record(path: Path, name: str) -> tuple[Any, Any]:
+    """Its version and its body; None twice if it is torn, altered or of another format."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+        record = json.loads(path.read_bytes())
+        if (record["format"], record["sha256"]) == (name, _digest(record["body"])):
+            return record["version"], record["body"]
+    return None, None
+
+
+class Checkpoint:
+    """The records in a directory that are whole and belong to the input with this fingerprint."""
+
+    def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
+        self.directory, self.fingerprint = Path(directory), fingerprint
+        require_writable(self.directory, f"keep a checkpoint in {directory}")
+        remove_abandoned_drafts(self.directory)
+        self._known: dict[Place, dict[int, tuple[int, bool]]] = {}
+        self._margins: dict[Place, list[Margin]] = {}
+        for path in self.directory.glob(f"{fingerprint[:16]}-*.json"):
+            version, body = read_record(path, FORMAT)
+            with contextlib.suppress(ValueError, KeyError, TypeError):
+                if version in range(1, VERSION + 1) and body["input"] == fingerprint:
+                    self._read(body)
+
+    def _read(self, body: Any) -> None:
+        place = body["degree"], body["map"], body["stage"]
+        outcomes = zip(body["ranks"], body["final"], strict=True)
+        self._known.setdefault(place, {}).update(zip(body["blocks"], outcomes, strict=True))
+        if body["margin"]:
+            self._margins.setdefault(place, []).append(Margin(*map(float, body["margin"])))
+
+    def recall(self, place: Place, keys: np.ndarray) -> tuple[np.ndarray, BlockRanks]:
+        """Which of the blocks with these keys are stored, and their ranks."""
+        known = self._known.get(place, {})
+        found = np.array([key in known for key in keys.tolist()], dtype=bool)
+        outcomes = np.array([known[key] for key in keys[found].tolist()], dtype=int).reshape(-1, 2)
+        margin = min(self._margins.get(place, []), key=lambda margin: margin.ratio, default=None)
+        return found, BlockRanks(outcomes[:, 0], outcomes[:, 1] > 0, margin=margin)
+
+    def store(self, place: Place, keys: np.ndarray, result: BlockRanks) -> None:
+        # A block in doubt is computed again, so that its spectrum can be reported.
+        kept = np.setdiff1d(np.arange(len(keys)), list(result.doubts)).astype(int)
+        body = {
+            "input": self.fingerprint,
+            **dict(zip(("degree", "map", "stage"), place, strict=True)),
+            "blocks": keys[kept].tolist(),
+            "ranks": result.ranks[kept].tolist(),
+            "final": result.final[kept].tolist(),
+            "margin": result.margin and [repr(float(x)) for x in astuple(result.margin)],
+        }
+        name = f"{self.fingerprint[:16]}-{_digest(body)[:24]}.json"
+        write_record(self.directory / name, FORMAT, VERSION, body)

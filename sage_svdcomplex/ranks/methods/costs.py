@@ -1,0 +1,53 @@
+"""The time that each method of rank takes on a block, from the figures in ``runtime.estimates``.
+
+Each function takes numbers, or arrays with a number for each block.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ... import kernels
+from ...runtime import estimates
+
+
+def dense_effort(rows: Any, columns: Any) -> Any:
+    rank, area = np.minimum(rows, columns), 1.0 * rows * columns
+    products = rank * (area - rank * (rows + columns) / 2 + rank * (rank / 3))
+    return estimates.DENSE_ENTRY * area + estimates.DENSE_PRODUCT * products
+
+
+def krylov_effort(rows: Any, columns: Any, entries: Any, tiled: bool = False) -> Any:
+    rank = np.minimum(rows, columns)
+    per_entry = estimates.KRYLOV_TILE_ENTRY if tiled else estimates.KRYLOV_ENTRY
+    return rank * (
+        per_entry * entries + estimates.KRYLOV_ROW * (rank + np.maximum(rows, columns) / 8)
+    )
+
+
+def forming_effort(rows: Any, columns: Any, entries: Any) -> Any:
+    """To write out a complement: half of the products that a Krylov method takes."""
+    return np.minimum(rows, columns) * entries * estimates.KRYLOV_ENTRY / 2
+
+
+def share_left(per_row: Any) -> Any:
+    """The part of a side that pivots leave, in a Koszul map with so many entries a row.
+
+    It is a third for the K3 surfaces, which have eight, and nearly all from forty on.
+    """
+    return np.minimum(1, 0.07 * per_row**0.7)
+
+
+def block_effort(rows: Any, columns: Any, per_row: Any = 8) -> Any:
+    """A block of which only the shape is known, by the better of the two ways to finish it."""
+    left, rank = share_left(per_row), np.minimum(rows, columns)
+    # A map with much room to spare has that many more pivots.
+    short = left * rank * (rank / np.maximum(np.maximum(rows, columns), 1)) ** (4 * (1 - left))
+    long = np.maximum(rows, columns) - rank + short
+    finishing = dense_effort(short, long)
+    if kernels.available():
+        entries = per_row * np.maximum(rows, columns)
+        finishing = np.minimum(finishing, krylov_effort(short, long, entries))
+    return (rank > 0) * (estimates.BLOCK_SIDE * (rows + columns) + finishing)

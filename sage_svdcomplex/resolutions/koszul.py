@@ -1,0 +1,40 @@
+"""The Koszul complex of a complete intersection, which is its minimal resolution."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..algebra.polynomials import Polynomials
+from ..arithmetic.blocks import ranges
+from .packed import residues
+
+
+def term_count(relations: Polynomials, length: int) -> int:
+    """That of the first maps. A relation stands once in the column of each subset with it."""
+    return len(relations) * sum(math.comb(relations.shape[1] - 1, i) for i in range(length))
+
+
+def koszul_maps(
+    relations: Polynomials, length: int, p: int
+) -> Iterator[tuple[np.ndarray, Polynomials]]:
+    """For i = 1, 2, ...: the subsets of i relations as rows, and the map that leaves them."""
+    count = relations.shape[1]
+    starts = np.searchsorted(relations.columns, np.arange(count + 1))
+    before: dict[tuple[int, ...], int] = {(): 0}
+    for i in range(1, length + 1):
+        subsets = list(itertools.combinations(range(count), i))
+        faces = [before[subset[:k] + subset[k + 1 :]] for subset in subsets for k in range(i)]
+        dropped, entries = np.ravel(subsets), np.arange(len(faces))
+        lengths = np.diff(starts)[dropped]
+        terms = relations.where(ranges(starts[dropped], lengths))
+        values = terms.coefficients * np.repeat(1 - 2 * (entries % i % 2), lengths)
+        places = np.repeat(faces, lengths), np.repeat(entries // i, lengths), terms.exponents
+        yield (
+            np.array(subsets),
+            Polynomials((len(before), len(subsets)), *places, residues(values, p)),
+        )
+        before = {subset: j for j, subset in enumerate(subsets)}

@@ -1,0 +1,223 @@
+"""From an exact module over a polynomial ring to its minimal resolution."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from m2bridge.backend import Backend
+
+from ..algebra.bases import Bases
+from ..algebra.frames import Packing
+from ..algebra.module import Module
+from ..algebra.polynomials import Polynomials
+from ..arithmetic.primes import descending_primes
+from ..betti.complete_intersection import is_regular
+from ..betti.exact import exact_table
+from ..betti.job import Job
+from ..betti.plan import ENGINES
+from ..betti.schreyer.resolution import Resolution, determining
+from ..betti.schreyer.route import quickest_resolution
+from ..betti.table import BettiTable
+from ..runtime import memory
+from ..runtime.effort import Unlucky, required
+from ..runtime.errors import InputError, TooLargeError
+from ..runtime.progress import Progress
+from ..strands.evidence import Evidence, Fact
+from .koszul import koszul_maps, term_count
+from .modular import Contraction
+from .packed import Packed, residues
+from .rational import lifted_maps, with_short_columns
+from .result import MinimalResolution, Ring
+
+_TERM_BYTES = 80
+"""A term while the maps are put together, without its exponents."""
+
+_MINIMAL_AT_THE_CUT = Fact(
+    True,
+    "The last free module is minimal: the constants of the next map have no more rank over QQ.",
+)
+
+
+class _Found(NamedTuple):
+    method: str
+    evidence: Evidence
+    generators: list[int]
+    multidegrees: list[np.ndarray]
+    maps: list[Polynomials]
+
+
+def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResolution:
+    heft, variables, _ = grading = module.grading
+    numbers = _generator_numbers(module)
+    if module.presentation.shape[1] and is_regular(Bases(module, backend, None), job.progress):
+        found = _by_koszul(module, job)
+    else:
+        job.progress.stage("Groebner basis")
+        bases = Bases(module, backend, None, own_field=True)
+        found = _by_schreyer(quickest_resolution(bases, determining(job.window), job), job)
+    counts = Counter(
+        (i, tuple(d)) for i, rows in enumerate(found.multidegrees) for d in rows.tolist()
+    )
+    names = tuple(f"x{j}" for j in range(len(variables)))
+    return MinimalResolution(
+        job.table(counts, found.method, found.evidence),
+        tuple(numbers[k] for k in found.generators),
+        Ring(module.field, names, tuple(map(tuple, grading.variables)), tuple(heft)),
+        tuple(found.multidegrees),
+        tuple(found.maps),
+    )
+
+
+def _generator_numbers(module: Module) -> Sequence[int]:
+    """For each row of the presentation, the number of the user's generator that it is."""
+    if module.generator_numbers is None:
+        return range(len(module.degrees))
+    numbers = [k for k in module.generator_numbers if k is not None]
+    if len(numbers) < len(module.degrees):
+        raise InputError(
+            "the homogeneous ones among these generators do not generate the submodule, so F_0 "
+            "cannot be free on any of them; replace each other generator by its homogeneous parts, "
+            "or ask for betti_table"
+        )
+    return numbers
+
+
+def _by_koszul(module: Module, job: Job) -> _Found:
+    relations, grading, limit = module.presentation, module.grading, job.window.length_limit
+    length = relations.shape[1] if limit is None else min(limit, relations.shape[1])
+    _require_room(term_count(relations, length), module)
+    steps = relations.first_terms().exponents @ np.array(grading.variables)
+    compact = replace(relations, exponents=_compact(relations.exponents, relations.exponents.max()))
+    multidegrees, maps = [np.array(grading.generators)], []
+    for subsets, A in koszul_maps(compact, length, module.characteristic):
+        multidegrees.append(multidegrees[0] + steps[subsets].sum(axis=1))
+        maps.append(A)
+    route = "complete intersection: the Koszul complex of the generators, which is minimal."
+    fact = Fact(
+        True, "The generators are a regular sequence, since their codimension is their number."
+    )
+    return _Found("complete intersection", Evidence.of(route, [fact]), [0], multidegrees, maps)
+
+
+def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
+    module, progress = resolution.bases.module, job.progress
+    if not job.window.is_partial:
+        # The Hilbert series shows the generators that nothing can cancel.
+        _require_room(sum(map(abs, resolution.bases.numerator().values())), module, "at least")
+    primes, maps_of = _primes(resolution), functools.partial(_maps, progress=progress)
+    proved_table = functools.cache(
+        lambda: exact_table(module, resolution.bases.backend, replace(job, ranks="exact"))
+    )
+    for p in primes:
+        progress.stage(f"eliminating modulo {p}")
+        contraction = Contraction.of(resolution, p, job.window.length_limit)
+        if module.characteristic:
+            maps, facts = (
+                maps_of(contraction),
+                [Fact(True, "Every step was exact arithmetic in the module's field.")],
+            )
+            break
+        if not _ends_minimally(contraction, proved_table):
+            continue
+        lifted = lifted_maps(contraction, primes, maps_of, progress)
+        if not isinstance(lifted, Unlucky):
+            maps, count = required(lifted)
+            maps, facts = list(with_short_columns(maps)), _facts_over_qq(p, count)
+            facts += [_MINIMAL_AT_THE_CUT] * (job.window.length_limit is not None)
+            break
+    else:
+        raise TooLargeError("the coefficients need more primes than this Macaulay2 has")
+
+    homology, rank = contraction.homology, len(module.grading.heft)
+    columns = slice(-rank, None) if module.multigrading else slice(1)
+    multidegrees = [
+        term.labels[H, columns] for term, H in zip(resolution.terms(), homology, strict=False)
+    ]
+    shapes = itertools.pairwise(map(len, homology))
+    matrices = [_unpacked(maps.pop(0), shape, resolution.packing(), module) for shape in shapes]
+    route = (
+        f"schreyer: a nonminimal resolution from {ENGINES[resolution.engine]}, made minimal by "
+        "the perturbation lemma."
+    )
+    return _Found(
+        "schreyer", Evidence.of(route, facts), homology[0].tolist(), multidegrees, matrices
+    )
+
+
+def _ends_minimally(contraction: Contraction, proved_table: Callable[[], BettiTable]) -> bool:
+    """Whether the last free module before a cut is minimal over QQ, as it is modulo the prime.
+
+    Its generators cancel against the constants of the next map. That map is not lifted, so nothing
+    else would show that the prime has lowered its rank.
+    """
+    last = contraction.length
+    if last >= len(contraction.eliminations) or last >= len(contraction.homology):
+        return True
+    here, following = contraction.resolution.terms()[last : last + 2]
+    generators = contraction.homology[last]
+    # In the lowest degree of F_i the minimal F_(i+1) has nothing, modulo p and so over QQ.
+    degrees = here.degrees[generators]
+    in_doubt = generators[degrees > degrees.min()] if len(generators) else generators
+    unused = ~contraction.eliminations[last].pivots.columns
+    if not np.isin(here.keys[in_doubt], following.keys[unused]).any():
+        return True
+    return proved_table().totals[last:] == [len(generators)]
+
+
+def _primes(resolution: Resolution) -> Iterator[int]:
+    """Chance has no part in the proof, so where we can choose, every run takes the same primes."""
+    bases = resolution.bases
+    if not bases.is_over_qq:
+        return iter([bases.module.characteristic])
+    if resolution.has_small_primes:
+        return resolution.lifting_primes()
+    return (p for p in descending_primes(31) if bases.is_good(resolution.basis(), p))
+
+
+def _facts_over_qq(first: int, count: int) -> list[Fact]:
+    return [
+        Fact(
+            True,
+            f"The maps compose to zero over QQ: they do so modulo {count} "
+            f"prime{'s' * (count > 1)}, "
+            "whose product exceeds any coefficient that the compositions could have.",
+        ),
+        Fact(True, f"The complex is exact over QQ, since it is exact modulo {first}."),
+        Fact(True, "Its first map presents the module, by a Groebner basis over QQ."),
+    ]
+
+
+def _maps(contraction: Contraction, progress: Progress) -> list[Packed]:
+    """After each map, the columns so far show how large the whole will be."""
+    ranks, maps = [len(H) for H in contraction.homology[1:]], list[Packed]()
+    progress.stage(f"minimal maps modulo {contraction.p}", sum(ranks))
+    for D, rank, done in zip(
+        contraction.minimal_maps(), ranks, itertools.accumulate(ranks), strict=True
+    ):
+        maps.append(D)
+        terms = sum(A.size for A in maps) * sum(ranks) // done
+        _require_room(terms, contraction.resolution.bases.module)
+        progress.advance(rank)
+    return maps
+
+
+def _require_room(terms: int, module: Module, about: str = "about") -> None:
+    what = f"the minimal resolution, with {about} {terms:.2g} terms,"
+    memory.require(terms * (_TERM_BYTES + len(module.weights)), what)
+
+
+def _compact(exponents: np.ndarray, largest: int) -> np.ndarray:
+    return exponents.astype(np.min_scalar_type(-1 - int(largest)))
+
+
+def _unpacked(D: Packed, shape: Sequence[int], packing: Packing, module: Module) -> Polynomials:
+    exponents = packing.unpack(D.monomials, np.min_scalar_type(-(1 << packing.bits - 1)))
+    values = residues(D.values, module.characteristic)
+    return Polynomials((shape[0], shape[1]), D.rows, D.columns, exponents, values)

@@ -1,0 +1,122 @@
+"""Seeded random modules on every route and path, whole and in part, against Macaulay2's `res`."""
+
+import json
+import random
+
+import pytest
+from helpers import betti_by_res, plain
+from paths import PATHS, no_basis_over_qq, usual
+from random_modules import LARGE_FIELDS, random_module
+from random_rings import EDGE_KINDS, MINIMAL_TABLE
+
+from m2bridge import GradedModule, Macaulay2TimeoutError
+from sage_svdcomplex import UndecidedRankError, betti_table
+from sage_svdcomplex.betti.monomial.route import is_monomial
+
+pytestmark = pytest.mark.macaulay2
+
+STATUSES = {"auto": ["proved", "checked"], "exact": ["proved"], "svd": ["numerical"]}
+
+
+def random_window(generator, table):
+    i, d = generator.choice(sorted(table) or [(0, 0)])
+    i, d = i + generator.choice([0, 0, 1]), d + generator.choice([0, 0, 1, -1])
+    limits = {"entry": (i, d), "row": d - i, "length_limit": i, "degree_limit": d}
+    return {
+        name: limits[name] for name in generator.sample(list(limits), generator.choice([1, 1, 2]))
+    }
+
+
+def compare_with_res(oracle, seeds, large_field=None):
+    for seed in seeds:
+        code, generator = random_module(seed, large_field), random.Random(seed)
+        # The table does not depend on the order, and in Lex `res` can take minutes over QQ.
+        whole = betti_by_res(oracle, code.replace(", MonomialOrder => Lex", ""))
+        module = GradedModule(code)
+        methods = [
+            "auto",
+            "koszul",
+            "schreyer",
+            *["monomial"] * is_monomial(plain(module).presentation),
+        ]
+        # A part comes first, while the whole Groebner basis is not yet known.
+        for options in random_window(generator, whole), {}:
+            for method in methods:
+                has_svd = not module.characteristic and method != "monomial"
+                ranks = generator.choice(
+                    ["auto", "auto", "auto", "exact", "svd" if has_svd else "auto"]
+                )
+                has_engine = method in ("auto", "schreyer")
+                engine = generator.choice(["auto", "macaulay2" if has_engine else "auto"])
+                try:
+                    table = betti_table(module, method, ranks, engine=engine, **options)
+                except UndecidedRankError:
+                    if ranks != "svd":
+                        raise
+                    continue
+                expected = {cell: n for cell, n in whole.items() if cell in table.window}
+                assert table.entries == expected, (seed, method, ranks, engine, options, code)
+                assert table.status in STATUSES[ranks]
+                assert (table.status == "proved") == (not table.evidence.unproved)
+
+
+@pytest.mark.parametrize(("start", "path"), list(enumerate([usual, *PATHS])))
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 13), marks=pytest.mark.slow)])
+def test_random_modules(oracle, monkeypatch, start, path, seeds):
+    path(monkeypatch)
+    compare_with_res(oracle, [8 * start + seed for seed in seeds])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", range(200))
+def test_many_random_modules(oracle, monkeypatch, batch):
+    PATHS[batch % len(PATHS)](monkeypatch)
+    compare_with_res(oracle, range(10_000 + 50 * batch, 10_050 + 50 * batch))
+
+
+@pytest.mark.parametrize(("start", "field"), list(enumerate(["QQ", "QQ", *LARGE_FIELDS])))
+@pytest.mark.parametrize("seed", [3000, pytest.param(3001, marks=pytest.mark.slow)])
+def test_fields_and_coefficients_near_machine_limits(oracle, start, field, seed):
+    compare_with_res(oracle, [seed + 3 * start], field)
+
+
+def compare_edge_cases(oracle, seeds):
+    """Now and then `res` itself does not finish, and that module is left out."""
+    left_out = []
+    for seed in seeds:
+        case = EDGE_KINDS[seed % len(EDGE_KINDS)](seed)
+        limit = "null" if case.length_limit is None else case.length_limit
+        tally = f"({MINIMAL_TABLE})(({case.reference}), {limit})"
+        try:
+            text = oracle.evaluate(
+                f"apply(pairs {tally}, (key, n) -> {{key#0, key#1, n}})", timeout=30
+            )
+        except Macaulay2TimeoutError:
+            left_out.append(seed)
+            continue
+        listed = json.loads(text.replace("{", "[").replace("}", "]"))
+        certify = random.Random(seed).random() < 0.25
+        table = betti_table(
+            case.code, degrees=case.degrees, length_limit=case.length_limit, certify=certify
+        )
+        assert table.multigraded == {(i, tuple(d)): n for i, d, n in listed}, (seed, case)
+        assert table.status in STATUSES["exact" if certify else "auto"]
+    assert len(left_out) <= len(seeds) // 25, left_out
+
+
+def test_new_gradings_mixed_parity_and_parameters(oracle):
+    compare_edge_cases(oracle, range(24))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", range(42))
+def test_many_new_gradings_mixed_parity_and_parameters(oracle, batch):
+    compare_edge_cases(oracle, range(1000 + 50 * batch, 1050 + 50 * batch))
+
+
+def test_a_window_below_all_generators(monkeypatch):
+    """The basis stops short of the relation, so nothing may be asked about its degree."""
+    no_basis_over_qq(monkeypatch)
+    for field in "QQ", "ZZ/101":
+        module = f"S = {field}[x,y]; cokernel map(S^{{-1,-1}}, , {{{{1}}, {{1_S}}}})"
+        assert betti_table(module, "koszul", row=-2).entries == {}
