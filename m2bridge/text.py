@@ -12,17 +12,7 @@ import charset_normalizer
 
 from .errors import InputError, TooLargeError
 
-_ENCODINGS = [
-    "ascii",
-    "utf_8",
-    "utf_16",
-    "utf_16_le",
-    "utf_16_be",
-    "utf_32",
-    "utf_32_le",
-    "utf_32_be",
-    "cp1252",
-]
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 _STREAM_LIMIT = 1 << 30
 """The bytes that are taken from a pipe or a device, which may have no end."""
@@ -53,13 +43,18 @@ def read_bytes(path: Path) -> bytes:
 
 def as_text(data: bytes, name: str) -> str:
     """Bytes in UTF-8, UTF-16, UTF-32 or Windows' Latin-1, as text whose lines end in a newline."""
-    # The library's threshold is for prose, and would refuse some tables of numbers.
-    reading = charset_normalizer.from_bytes(
+    # The library ranks its readings as prose, and would take "1.5" for two Chinese characters.
+    readings = charset_normalizer.from_bytes(
         data, cp_isolation=_ENCODINGS, threshold=float("inf"), preemptive_behaviour=False
-    ).best()
-    if reading is None or "\0" in (text := str(reading)):
+    )
+    text = max(map(str, readings), key=_share_of_ascii, default="\0")
+    if "\0" in text or (text and _share_of_ascii(text) < 0.1):
         raise InputError(f"expected text, such as UTF-8, but {name} is binary or damaged")
     return text.replace("\r\n", "\n").replace("\r", "\n").removeprefix("\ufeff").rstrip("\x1a")
+
+
+def _share_of_ascii(text: str) -> float:
+    return (len(text.encode("ascii", "ignore")) - text.count("\0")) / max(len(text), 1)
 
 
 def _at_most(file: io.BufferedIOBase, limit: int, path: Path) -> bytes:
