@@ -13,12 +13,11 @@ from measuring import INPUTS, heading, row
 from scipy import sparse
 
 from m2bridge import GradedModule, NonminimalResolution, Reduction, gorenstein, k3_surface
-from m2bridge.backend import Variant
-from m2bridge.graded import backend_of
+from m2bridge.graded import handle_of
 from sage_svdcomplex import kernels
+from sage_svdcomplex.algebra.backend import Variant
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.algebra.cuts import candidate_cuts
-from sage_svdcomplex.algebra.module import module_of
 from sage_svdcomplex.algebra.window import Window
 from sage_svdcomplex.arithmetic import modular
 from sage_svdcomplex.arithmetic.blocks import components, unique_rows
@@ -30,6 +29,7 @@ from sage_svdcomplex.betti.monomial.orbits import Orbits
 from sage_svdcomplex.betti.monomial.route import MonomialRoute
 from sage_svdcomplex.betti.schreyer.route import SchreyerRoute
 from sage_svdcomplex.linalg import ExactMatrix, Field
+from sage_svdcomplex.macaulay2.modules import Macaulay2Backend, module_of
 from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, pivots
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
@@ -69,7 +69,7 @@ def elimination_seconds(A: sparse.csr_matrix, copies: int = 1) -> float:
 
 
 def bases_of(source: object) -> Bases:
-    backend = backend_of(GradedModule(source))
+    backend = Macaulay2Backend(handle_of(GradedModule(source)))
     return Bases(module_of(backend), backend, None)
 
 

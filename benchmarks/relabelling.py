@@ -6,16 +6,16 @@ import random
 from pathlib import Path
 
 from m2bridge import program
-from m2bridge.backend import Backend
+from sage_svdcomplex.macaulay2.modules import Macaulay2Backend
 
 
 def relabelled(path: Path, seed: int) -> str:
     """Macaulay2 code for the same module, over QQ."""
-    backend, generator = Backend(program(path)), random.Random(seed)
+    backend, generator = Macaulay2Backend.of(program(path)), random.Random(seed)
     weights, shifts, columns = (
         backend.facts()["weights"],
         backend.facts()["degrees"],
-        backend.columns(),
+        backend.handle.columns(),
     )
     places = generator.sample(range(len(weights)), len(weights))
     generator.shuffle(columns)

@@ -10,6 +10,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import sage_svdcomplex  # noqa: F401  (it opens the pickles of earlier releases, ours too)
+
 from .errors import (
     InputError,
     Macaulay2CrashError,
@@ -59,13 +61,14 @@ __all__ = [
 
 
 def _from_above(name: str) -> Any:
-    """This package only runs Macaulay2. Three of its released names take mathematics, or Sage.
+    """This package only runs Macaulay2. Three of its public names take mathematics, or Sage.
 
     They live in ``sage_svdcomplex``, which imports the files of this package and never this one.
     """
-    from sage_svdcomplex.macaulay2 import pipeline as bridge_names
+    from sage_svdcomplex import pickled  # noqa: F401  (it names the classes of strands and tables)
+    from sage_svdcomplex.macaulay2 import pipeline
 
-    return getattr(bridge_names, name)
+    return getattr(pipeline, name)
 
 
 FROM_ABOVE["sage_ideal"] = lambda source: _from_above("sage_ideal")(source)

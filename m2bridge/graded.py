@@ -2,26 +2,12 @@
 
 from __future__ import annotations
 
-import functools
 import os
-from typing import NamedTuple
 
-from .backend import Backend
 from .errors import InputError
-from .literals import parse_rational
+from .handle import Handle
 from .session import Session
 from .sources import Source, Term, program
-
-
-class Outline(NamedTuple):
-    """What the Groebner basis says about the work ahead."""
-
-    least_rank: float
-    """A lower bound on the total rank of any resolution."""
-    mean_terms: float
-    """The mean number of terms in the basis."""
-    reduces_freely: bool
-    """Whether dropping the variables that occur in no lead term leaves a finite length."""
 
 
 class GradedModule:
@@ -39,8 +25,8 @@ class GradedModule:
         self, source: Source | str | os.PathLike[str], session: Session | None = None
     ) -> None:
         self.source = source if isinstance(source, Source) else program(source)
-        self._backend = Backend(self.source, session)
-        self.session, facts = self._backend.session, self._backend.facts()
+        self._handle = Handle(self.source, session)
+        self.session, facts = self._handle.session, self._handle.facts()
         self.weights: tuple[int, ...] = tuple(facts["weights"])
         """The degrees of the variables."""
         self.degrees: tuple[int, ...] = tuple(facts["degrees"])
@@ -53,25 +39,16 @@ class GradedModule:
 
     def columns(self) -> list[list[Term]]:
         """The presentation, in the form that ``cokernel`` takes."""
-        require_polynomial_ring(self._backend, "a list of columns")
-        return self._backend.columns()
-
-    @functools.cached_property
-    def outline(self) -> Outline:
-        require_polynomial_ring(self._backend, "an outline")
-        facts = self._backend.ask("outline")
-        numbers = (float(parse_rational(facts[name])) for name in ("least_rank", "mean_terms"))
-        return Outline(next(numbers), next(numbers), facts["reduces_freely"])
+        require_polynomial_ring(self._handle, "a list of columns")
+        return self._handle.columns()
 
 
-def backend_of(module: GradedModule) -> Backend:
-    return module._backend
+def handle_of(module: GradedModule) -> Handle:
+    return module._handle
 
 
-def require_polynomial_ring(
-    backend: Backend, what: str, over: str = "QQ or a finite field"
-) -> None:
-    facts = backend.facts()
+def require_polynomial_ring(handle: Handle, what: str, over: str = "QQ or a finite field") -> None:
+    facts = handle.facts()
     rings = {
         "an exterior algebra": facts["skew"],
         facts["kind_of_field"]: facts["has_parameters"],

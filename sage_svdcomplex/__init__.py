@@ -19,7 +19,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .migrations.pickles import redirect_old_names
+from .migrations.pickles import open_earlier_pickles
 from .runtime.optional import import_module as _import_module
 from .runtime.optional import provide_sage_side
 from .version import __version__ as __version__
@@ -119,7 +119,7 @@ __all__ = [
     "vanishing_forms",
 ]
 
-redirect_old_names()
+open_earlier_pickles()
 provide_sage_side(lambda: importlib.import_module(".interop.sage.conversions", __name__))
 
 

@@ -10,20 +10,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from . import linalg
-from .betti import table
+from . import linalg, pickled
 from .complexes import matrix_complex
 from .entry import resolutions as entry
 from .entry import tables as betti
-from .exceptional import result as found_primes
 from .exceptional import search
 from .interop import plots
 from .interop.files import readers, storage
 from .interop.files.options import Options
 from .interop.macaulay2 import source as macaulay2
 from .interop.sage import from_sage, modules, resolutions
+from .macaulay2.errors import our_errors
 from .numerical import data, vanishing
-from .resolutions import result
 from .runtime.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -49,7 +47,7 @@ def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
         if "sage" not in sys.modules:
             return function(*arguments, **options)
         bound = signature.bind(*arguments, **options)
-        with betti.our_errors():
+        with our_errors():
             for name, value in bound.arguments.items():
                 bound.arguments[name] = converters.get(name, _option)(value)
         return function(*bound.args, **bound.kwargs)
@@ -132,6 +130,6 @@ from_macaulay2 = macaulay2.from_macaulay2
 load = storage.load
 plot = plots.plot
 nonminimal_resolution = resolutions.nonminimal_resolution
-BettiTable = table.BettiTable
-MinimalResolution = result.MinimalResolution
-ExceptionalPrimes = found_primes.ExceptionalPrimes
+BettiTable = pickled.BettiTable
+MinimalResolution = pickled.MinimalResolution
+ExceptionalPrimes = pickled.ExceptionalPrimes

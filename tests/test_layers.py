@@ -13,26 +13,32 @@ import sage_svdcomplex
 # import each other. The `__init__` of each top package is a front that nothing of ours imports.
 LAYERS = [
     ["version"],
-    ["m2bridge", "runtime", "legacy"],
-    ["linalg.arithmetic"],
-    ["linalg.ranks.rule"],
-    ["linalg.ranks.methods"],
-    ["linalg.ranks"],
-    ["linalg.complexes"],
+    ["m2bridge", "runtime", "migrations", "migrations.pickles"],
+    ["kernels"],
+    ["arithmetic"],
+    ["ranks.rule"],
+    ["ranks.methods"],
+    ["ranks"],
+    ["complexes"],
     ["linalg"],
-    ["syzygies.window", "syzygies.evidence", "syzygies.question", "syzygies.algebra.degrees"],
-    ["syzygies.module", "syzygies.table"],
-    ["syzygies.algebra", "syzygies.strands"],
-    ["syzygies.job"],
-    ["syzygies.plan"],
-    ["syzygies.routes.protocol"],
-    [f"syzygies.routes.{name}" for name in ("koszul", "monomial", "schreyer", "quotients")],
-    ["syzygies.routes.complete_intersection", "syzygies.routes.given", "syzygies.routes.inexact"],
-    ["syzygies.routes", "legacy.bridge_names"],
-    ["syzygies.proofs", "legacy.checkpoints"],
-    ["syzygies"],
-    ["resolutions", "primes", "interop.names"],
-    ["interop.sage", "interop.macaulay2", "interop.plots"],
+    ["algebra"],
+    ["strands"],
+    ["betti.question"],
+    ["betti.table"],
+    ["betti.job"],
+    ["betti.plan"],
+    ["betti.protocol"],
+    ["betti.koszul", "betti.monomial", "betti.schreyer", "betti.complete_intersection"],
+    ["betti.choice"],
+    ["betti.proofs"],
+    ["betti"],
+    ["resolutions"],
+    ["numerical"],
+    ["macaulay2"],
+    ["migrations.checkpoints"],
+    ["entry"],
+    ["exceptional", "interop.names"],
+    ["interop.sage", "interop.macaulay2", "interop.plots", "pickled"],
     ["interop.files"],
     ["interop", "paper"],
     ["api"],
@@ -40,11 +46,15 @@ LAYERS = [
     ["__init__", "__main__"],
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+_NO_OTHER_SYSTEM = {"m2bridge", "sage", "pexpect"}
+_NO_CLOCK = {"time", "datetime", "timeit", "threading", "signal"}
 FORBIDDEN = {
     "m2bridge": {"sage", "scipy"},
     "runtime": {"scipy"},
-    "linalg": {"m2bridge", "sage", "pexpect"},
-    "syzygies": {"sage", "pexpect", "time", "datetime", "timeit", "threading", "signal"},
+    **dict.fromkeys(["kernels", "arithmetic", "ranks", "complexes", "linalg"], _NO_OTHER_SYSTEM),
+    **dict.fromkeys(
+        ["algebra", "strands", "betti", "resolutions", "numerical"], _NO_OTHER_SYSTEM | _NO_CLOCK
+    ),
 }
 SOURCES = sorted([*ROOT.glob("m2bridge/**/*.py"), *ROOT.glob("sage_svdcomplex/**/*.py")])
 FOLDERS = sorted({path.parent for path in SOURCES})
@@ -98,9 +108,18 @@ def test_imports_point_down(file):
     assert not used & FORBIDDEN.get(own.partition(".")[0], set())
 
 
+def test_few_files_know_the_bridge():
+    at_the_border = {"macaulay2", "interop", "cli", "paper", "migrations"}
+    inside = [
+        file for file in TREES if file[0] == "sage_svdcomplex" and file[1] not in at_the_border
+    ]
+    naming = [file for file in inside if "m2bridge" in ast.unparse(TREES[file])]
+    assert 0 < len(naming) <= 12, naming
+
+
 def test_there_is_no_cycle():
     graph = {file: set(files_imported(file)) & TREES.keys() for file in TREES}
-    lazy = ("sage_svdcomplex", "api"), ("sage_svdcomplex", "legacy", "bridge_names")
+    lazy = ("sage_svdcomplex", "api"), ("sage_svdcomplex", "macaulay2", "pipeline")
     assert (
         lazy[0] in graph["sage_svdcomplex", "__init__"] and lazy[1] in graph["m2bridge", "__init__"]
     )
@@ -125,14 +144,14 @@ BRIDGES_OWN = private_attributes("m2bridge")
 @EVERY_FILE
 def test_no_private_name_is_used_from_outside(file):
     assert [name for name in names_imported(file) if any(map(is_private, name))] == []
-    assert {"_call", "_handler", "_backend"} <= BRIDGES_OWN
+    assert {"_call", "_handler", "_handle"} <= BRIDGES_OWN
     used = {
         ast.unparse(node)
         for node in ast.walk(TREES[file])
         if isinstance(node, ast.Attribute) and node.attr in BRIDGES_OWN and file[0] != "m2bridge"
     }
-    # A field of ours has a `_home` too, and a resolution of Sage's has `_degrees`.
-    allowed = r"self\.\w+|.*field\._home|resolution\._degrees"
+    # Our fields and data have a `_home` too, and a resolution of Sage's has `_degrees`.
+    allowed = r"self\.\w+|.*(field|data)\._home|resolution\._degrees"
     assert {name for name in used if not re.fullmatch(allowed, name)} == set()
 
 

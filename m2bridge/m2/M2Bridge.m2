@@ -73,7 +73,7 @@ load "./schreyer.m2"
 load "./reduction.m2"
 load "./quotients.m2"
 load "./integers.m2"
-load "./legacy.m2"
+load "./migrations.m2"
 
 printFrame("ready " | version#"VERSION")
 endPackage "M2Bridge"

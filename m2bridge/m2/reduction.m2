@@ -45,3 +45,16 @@ handlers#"is symmetry" = (number, cuts, permutation, signs) -> (
     (R, G) := (ring f, first groebnerOf(record, max degreesOf source f));
     moved := moveMatrix(map(R, R, apply(permutation, k -> signs#k * R_k)), f, degreesOf target f);
     moved % forceGB G_(toList(0 ..< numcols G)) == 0)
+
+-- The given variables that are not nilpotent modulo the lead terms; none if the length is finite.
+unbounded = (leads, variableIndices) -> (
+    boundedIn := apply(entries leads, row -> (
+        supports := apply(row_(occupied row), m -> positions(first exponents m, e -> e > 0));
+        set if member({}, supports) then variableIndices else flatten select(supports, s -> #s == 1)));
+    select(variableIndices, j -> any(boundedIn, bounded -> not bounded#?j)))
+
+-- Null if the length is finite.
+handlers#"frame of quotient" = (number, cuts, levels, useEngine) -> (
+    (basisOf, remaining) := quotientOf(records#number, cuts);
+    leads := leadTerm gens basisOf;
+    if #unbounded(leads, remaining) > 0 then frameOfLeadTerms(leads, levels, useEngine))

@@ -173,3 +173,7 @@ handlers#"differential" = (number, p, i, useEngine) -> (
         map(ring G, (internal "rawResolutionGetMatrix")(computation, i)));
     R := polynomialRing(coefficientRing ring G, weightsOf ring f);
     polynomialsOf (map(R, ring G, prepend(1_R, gens R))) A)
+
+handlers#"differentials" = (number, levels) ->
+    apply(iteratedSyzygies(records#number#"presentation", levels),
+        f -> {degreesOf target f, termsOf f})

@@ -1,5 +1,8 @@
 """What is read off a presentation or a Groebner basis. Start with ``bases``.
 
+polynomials    Matrices of polynomials, as arrays of terms
+module         A graded module as plain data; ``window`` is a part of its Betti table
+backend        What is asked of a computer algebra system
 bases          The Groebner bases of one module: modulo primes, and over its own field
 modular_basis  A basis modulo a prime, by our kernel
 groebner       A basis by Macaulay2, within a counted effort
@@ -10,4 +13,5 @@ grading        Its finest grading
 symmetry       The permutations of the variables that preserve an ideal
 cuts           Linear forms that may be a regular sequence
 frames         The shape of a Schreyer resolution, which the lead terms determine
+multiplication A module as a vector space with a matrix for each variable
 """

@@ -18,13 +18,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from m2bridge.backend import Backend, Basis, Variant, hilbert_numerator
-
 from .. import kernels
 from ..arithmetic.modular import centred
 from ..arithmetic.primes import FIRST_BITS, confirming_bits, height_of, prime_avoiding
 from ..runtime import estimates
 from ..runtime.effort import Unable, Unlucky
+from .backend import Backend, Basis, Variant
 from .grading import Grading, finest_grading
 from .groebner import CountedBasis
 from .modular_basis import ModularBasis
@@ -153,7 +152,7 @@ class Bases:
 
     def numerator_of(self, basis: Basis) -> dict[int, int]:
         module = self.module
-        return hilbert_numerator(basis.leads, module.weights, module.degrees, self.backend.session)
+        return self.backend.hilbert_numerator(basis.leads, module.weights, module.degrees)
 
     def occurring(self) -> list[int]:
         """The variables of the lead terms. The others form a regular sequence."""

@@ -19,9 +19,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge.backend import Form, Variant
-
 from ..runtime.errors import TooLargeError
+from .backend import Form, Variant
 from .bases import Bases
 from .grading import Grading
 from .modular_basis import ModularBasis

@@ -20,7 +20,7 @@ def fitting_degrees(
 ) -> list[np.ndarray]:
     """The multidegrees of the free modules that make consecutive maps homogeneous.
 
-    >>> from sage_svdcomplex.algebra.polynomials import parse_polynomials
+    >>> from sage_svdcomplex.macaulay2.replies import parse_polynomials
     >>> column = parse_polynomials("p_0^3 p_0", (2, 1), 1)
     >>> [term.tolist() for term in fitting_degrees([column], 2, [[1]], [1])]
     [[[0], [2]], [[3]]]

@@ -65,7 +65,7 @@ def own_part(multidegrees: np.ndarray, module: Module) -> np.ndarray:
 def finest_grading(matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()) -> Grading:
     """The grading in which, moreover, the two variables of each pair in ``alike`` agree.
 
-    >>> from sage_svdcomplex.algebra.polynomials import parse_polynomials
+    >>> from sage_svdcomplex.macaulay2.replies import parse_polynomials
     >>> finest_grading(parse_polynomials("p_0p_2-p_1^2", (1, 1), 3)).variables[:, :2].tolist()
     [[2, -1], [1, 0], [0, 1]]
     """

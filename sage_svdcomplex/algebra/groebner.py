@@ -11,11 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge.backend import Backend, Basis, Variant
-
 from ..arithmetic.primes import height_of
 from ..runtime import estimates
 from ..runtime.effort import OverBudget, Unable
+from .backend import Backend, Basis, Variant
 from .polynomials import Polynomials
 
 _FIRST_STRIDE, _LONGEST_STRIDE_EFFORT = 16, 5

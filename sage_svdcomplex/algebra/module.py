@@ -4,23 +4,15 @@ from __future__ import annotations
 
 import functools
 import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from m2bridge.backend import Backend
-from m2bridge.sources import Source, home_of, written_out
-
 from ..arithmetic.exact import number_text
 from ..arithmetic.fields import Field
-from ..runtime.errors import InputError
-from .degrees import fitting_degrees
 from .polynomials import Polynomials
 from .window import Window
-
-_DEGREE_BOUND = 1 << 31
 
 
 class Multigrading(NamedTuple):
@@ -116,72 +108,3 @@ class Module:
             digest.update(b"%d:" % array.size + array.astype("<i8").tobytes())
         digest.update(" ".join(map(number_text, matrix.coefficients.tolist())).encode())
         return digest.hexdigest()
-
-
-def module_of(backend: Backend) -> Module | None:
-    """None over RR and CC. Macaulay2 is not started if the source has the terms as they stand."""
-    return _as_written(backend.source) or module_in_macaulay2(backend)
-
-
-def module_in_macaulay2(backend: Backend) -> Module | None:
-    facts = backend.facts()
-    if facts["precision"] is not None:
-        return None
-    weights, degrees = tuple(facts["weights"]), tuple(facts["degrees"])
-    unknown = Polynomials.from_columns([], len(degrees), len(weights))
-    relations = None
-    if facts["is_quotient"]:
-        relations = unknown if facts["has_parameters"] else backend.ring_relations()
-    modulus = facts["modulus"] if facts["modulus"][2:] else ()
-    numbers = facts.get("generator_numbers")
-    return Module(
-        Field(int(facts["characteristic"]), modulus)._at(home_of(backend.source)),
-        weights,
-        degrees,
-        unknown if facts["has_parameters"] else backend.presentation(),
-        Multigrading(*facts["grading"]) if facts["grading"] else None,
-        relations,
-        tuple(facts["skew"]),
-        facts["has_parameters"],
-        Window(facts.get("LengthLimit"), row_limit=facts.get("DegreeLimit")),
-        None if numbers is None else tuple(numbers),
-    )
-
-
-def _as_written(source: Source) -> Module | None:
-    """None if Macaulay2 has something to do: add like terms, find a grading, or refuse."""
-    data = written_out(source)
-    if data is None:
-        return None
-    heft = _evident_heft(data.variables) if data.heft is None else list(data.heft)
-    if heft is None:
-        return None
-    columns = [[term for term in column if term[2]] for column in data.columns]
-    if any(len({term[:2] for term in column}) < len(column) for column in columns):
-        return None
-    variables, given = np.array(data.variables), [row for row in data.rows if row is not None]
-    matrix = Polynomials.from_columns([*filter(None, columns)], len(data.rows), len(variables))
-    try:
-        rows, sources = fitting_degrees(
-            [matrix], len(data.rows), data.variables, heft, given or None
-        )
-    except InputError:
-        return None
-    if (sources @ heft >= _DEGREE_BOUND).any():
-        return None
-    return Module(
-        Field(data.characteristic, tuple(data.modulus))._at(home_of(source)),
-        tuple((variables @ heft).tolist()),
-        tuple((rows @ heft).tolist()),
-        matrix,
-        None if heft == [1] else Multigrading(heft, variables.tolist(), rows.tolist()),
-    )
-
-
-def _evident_heft(variables: Sequence[Sequence[int]]) -> list[int] | None:
-    """The heft vector that Macaulay2 would take, in the two cases where it does not search."""
-    degrees = np.array(variables)
-    if (degrees[:, 0] > 0).all():
-        return [1] + [0] * (degrees.shape[1] - 1)
-    are_units = (degrees >= 0).all() and (degrees.sum(axis=1) == 1).all()
-    return [1] * degrees.shape[1] if are_units and degrees.any(axis=0).all() else None

@@ -17,12 +17,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from m2bridge.backend import Variant
-
 from ..arithmetic.blocks import component_labels, unique_rows
 from ..arithmetic.modular import reduced_echelon
 from ..runtime.effort import Budget, Unable
 from ..runtime.optional import import_module
+from .backend import Variant
 from .bases import Bases
 from .cuts import Cut
 from .frames import key_factors
@@ -75,7 +74,7 @@ def symmetries(
 
     def is_symmetry(permutation: Permutation) -> bool:
         signs = piece.signs(permutation) if budget.spend(_TRIAL_EFFORT) else None
-        return bool(signs and bases.backend.ask("is symmetry", zeros.forms, permutation, signs))
+        return bool(signs and bases.backend.is_symmetry(zeros.forms, permutation, signs))
 
     found = list(filter(is_symmetry, generators))
     if len(found) < len(generators):

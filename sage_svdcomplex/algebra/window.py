@@ -11,6 +11,9 @@ from ..runtime.options import integer
 Cell = tuple[int, int]
 """A place (i, degree) in a Betti table. Its row is degree - i."""
 
+MultiCell = tuple[int, tuple[int, ...]]
+"""A column of a Betti table, and a multidegree."""
+
 
 @dataclass(frozen=True)
 class Window:

@@ -1,8 +1,8 @@
 """Numbers and single matrices. Start with ``matrices``, which lists the kinds of matrix.
 
 fields, exact          QQ and the finite fields, and sparse matrices over them
+sparse                 A bare list of exact entries
 primes, lifting        Random primes that the input cannot make unlucky; from residues to fractions
-kernels/               The compiled inner loops
 modular                Dense elimination modulo a prime; ``flint_library`` for other exact work
 factorizations         LAPACK on doubles; ``precise/`` above 53 bits
 inertia                The rank of a sparse matrix that is too noisy for pivots

@@ -14,8 +14,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge.backend import codimension_of
-
 from ..algebra.bases import Bases, remembered
 from ..algebra.cuts import general_cut, leaves_finite_length
 from ..algebra.module import Module
@@ -82,8 +80,8 @@ def is_regular(bases: Bases, progress: Progress) -> bool:
     progress.stage("Groebner basis")
     if is_regular_on_a_section(bases):
         return True
-    basis, session = bases.first(), bases.backend.session
-    return basis.through is None and codimension_of(basis.leads, module.weights, session) == count
+    basis = bases.first()
+    return basis.through is None and bases.backend.codimension(basis.leads, module.weights) == count
 
 
 def _has_few_relations(module: Module) -> bool:

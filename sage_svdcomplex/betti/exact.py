@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from m2bridge.backend import Backend
-
+from ..algebra.backend import Backend
 from ..algebra.bases import Bases
 from ..algebra.module import Module
 from ..arithmetic.primes import confirming_bits
-from ..migrations.checkpoints import route_of_an_earlier_release
 from ..runtime.effort import Unable, Unlucky, required
 from ..runtime.errors import UndecidedRankError
 from ..strands.evidence import Evidence, Fact
@@ -38,9 +36,15 @@ class _Start(NamedTuple):
     is_stored: bool = False
 
 
-def exact_table(module: Module, backend: Backend, job: Job) -> BettiTable:
+Resumer = Callable[[Module, Any, Job], tuple[Bases, Route] | None]
+"""From the job's checkpoint, if an earlier release wrote it, the route that its records are of."""
+
+
+def exact_table(
+    module: Module, backend: Backend, job: Job, resumer: Resumer | None = None
+) -> BettiTable:
     """An unlucky prime shows itself on the way, and then the table is begun again."""
-    for bases, routes, is_stored in _starts(module, backend, job):
+    for bases, routes, is_stored in _starts(module, backend, job, resumer):
         table = _table(module, bases, routes, job.for_module(bases.module))
         if not isinstance(table, Unable) or not (is_stored or isinstance(table, Unlucky)):
             return required(table)
@@ -93,11 +97,13 @@ def _prove(
     return [flatness], Unable("their ranks over QQ need that basis too")
 
 
-def _starts(module: Module, backend: Backend, job: Job) -> Iterator[_Start]:
+def _starts(
+    module: Module, backend: Backend, job: Job, resumer: Resumer | None
+) -> Iterator[_Start]:
     """The checkpoint's plan if it has one, and then new primes, as often as they are asked for."""
     through = job.window.last_degree_needed
     own_field = job.ranks == "svd" or job.engine == "macaulay2"
-    if earlier := route_of_an_earlier_release(module, backend, job):
+    if resumer and (earlier := resumer(module, backend, job)):
         yield _Start(earlier[0], [earlier[1]], is_stored=True)
     if plan := stored_plan(module, job):
         bases = respelt(Bases(module, backend, through, own_field, plan.primes), plan.spelling)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..algebra.module import Module
-from ..algebra.window import Cell, Window
+from ..algebra.window import Cell, MultiCell, Window
 from ..ranks.checkpoint import Checkpoint
 from ..ranks.engine import Engine
 from ..runtime.progress import Progress
@@ -19,7 +19,7 @@ from ..strands.assembly import Strands
 from ..strands.evidence import Evidence
 from ..strands.many_degrees import BundlePlanner
 from ..strands.planner import Planner, ZeroPlanner
-from .table import BettiTable, MultiCell, Refinement
+from .table import BettiTable, Refinement
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from m2bridge.backend import Form
-
+from ..algebra.backend import Form
 from ..algebra.module import Module, Spelling
 from ..algebra.window import Window
 from ..ranks.checkpoint import read_record, write_record

@@ -12,9 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from m2bridge.backend import Backend, Basis
-from m2bridge.sources import reduced_cokernel
-
+from ..algebra.backend import Basis
 from ..algebra.bases import Bases
 from ..algebra.module import Spelling
 from ..algebra.orders import better_order
@@ -68,9 +66,7 @@ def respelt(bases: Bases, spelling: Spelling) -> Bases:
         presentation=replace(kept, shape=shape, columns=columns, exponents=exponents),
         multigrading=own and own._replace(variables=[own.variables[j] for j in order]),
     )
-    terms = module.presentation.to_columns()
-    source = reduced_cokernel(terms, module.weights, module.degrees, module.characteristic)
-    backend = Backend(source, bases.backend.session)
+    backend = bases.backend.holding(module)
     found = Bases(module, backend, bases.through, given=bases.primes())
     found.spelling = spelling
     if spelling.regular_through is not None:

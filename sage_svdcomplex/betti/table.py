@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..algebra.window import Cell, Window
+from ..algebra.window import Cell, MultiCell, Window
 from ..ranks.rule import Margin, narrowest
 from ..runtime import latex
 from ..runtime.errors import InputError
@@ -18,10 +18,6 @@ from .question import Question
 
 _LONGEST_GAP = 1000
 """A longer run of empty rows, which large weights cause, is printed as one line of dots."""
-
-
-MultiCell = tuple[int, tuple[int, ...]]
-"""A column of a Betti table, and a multidegree."""
 
 
 @dataclass(frozen=True)

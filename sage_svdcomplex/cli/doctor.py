@@ -8,11 +8,11 @@ import platform
 from argparse import Namespace
 
 from m2bridge.errors import Macaulay2Error
+from m2bridge.handle import prime_bound
 from m2bridge.locate import HOW_TO_INSTALL, candidates
 from m2bridge.session import Session
 
 from .. import kernels
-from ..macaulay2.resolver import prime_bound
 from ..runtime import memory
 from ..runtime.cores import cores
 from ..runtime.optional import EXTRAS

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from m2bridge import families
-from m2bridge.backend import Backend
 from m2bridge.errors import InputError
 from m2bridge.graded import GradedModule
+from m2bridge.handle import Handle
 from m2bridge.session import Session
 from m2bridge.sources import Source, graded_by, program, written_out
 
@@ -36,7 +36,7 @@ def reading_the_module(
         try:
             module: Any = source and graded_by(source, arguments.degrees)
             if module and not written_out(module) and takes_integers:
-                module = Backend(module, session, takes_integers)
+                module = Handle(module, session, takes_integers)
                 module.facts()
             elif module and not written_out(module):
                 module = GradedModule(module, session)

@@ -28,7 +28,7 @@ from .orientation import orient
 from .projection import Factors, largest_leak, separately, successive_projection
 from .results import Decomposition, Homology
 from .summands import by_summands, summands_of
-from .thin import LEAST_THINNED, Bases, extended, restricted, subspaces, thinned_sizes
+from .thin import LEAST_THINNED, CompletedBases, extended, restricted, subspaces, thinned_sizes
 from .unbounded import Found, in_long_doubles, without_bound
 
 _THIN_FOR_BASES = 1000
@@ -274,7 +274,7 @@ def _svd_complex(C: MatrixComplex, options: _Options, special: bool) -> Decompos
         list(zip(C.degrees, found.factors.U, strict=True))[:: -C.step]
     )
     if any(basis.shape[1] < len(basis) for basis in U.values()):
-        U = Bases(U)
+        U = CompletedBases(U)
     if special:
         whole = [U[i] for i in C.degrees]
         with multiprecision.working(bits):

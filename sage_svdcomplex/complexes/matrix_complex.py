@@ -38,7 +38,7 @@ LENGTH_LIMIT = 10_000
 
 @runtime_checkable
 class Strand(Protocol):
-    """What is read of a ``Strand`` of m2bridge: sparse exact maps, their terms and their field."""
+    """What is read of a strand of a resolution: sparse exact maps, their terms and their field."""
 
     @property
     def maps(self) -> Mapping[int, Any]: ...
@@ -65,7 +65,7 @@ class MatrixComplex:
     column for each basis vector there. It goes to degree ``i + step``. ``dimensions`` gives terms
     that no map touches, by degree. Integers and fractions are exact; ``field`` reads them in the
     finite field of that order. ``precision`` says how many bits of inexact entries are right.
-    A strand of ``m2bridge`` may be given too, and so may Sage's matrices and fields::
+    A strand of a resolution may be given too, and so may Sage's matrices and fields::
 
         sage: from sage_svdcomplex import MatrixComplex
         sage: MatrixComplex([matrix(ZZ, [[1, 7]])], field=GF(5)).to_sage().differential(1)
@@ -284,7 +284,7 @@ class MatrixComplex:
 
 
 def as_complex(C: Any) -> MatrixComplex:
-    """A list or dict of matrices, or a strand of ``m2bridge``, as a ``MatrixComplex``.
+    """A list or dict of matrices, or a strand of a resolution, as a ``MatrixComplex``.
 
     In Sage::
 

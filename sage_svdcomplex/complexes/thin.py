@@ -58,11 +58,11 @@ def restricted(maps: Sequence[Matrix], spaces: Mapping[int, np.ndarray]) -> list
 
 
 def extended(U: Sequence[np.ndarray], spaces: Mapping[int, np.ndarray]) -> list[np.ndarray]:
-    """Bases of these subspaces, as columns in the whole terms."""
+    """CompletedBases of these subspaces, as columns in the whole terms."""
     return [spaces[k] @ basis if k in spaces else basis for k, basis in enumerate(U)]
 
 
-class Bases(Mapping[int, np.ndarray]):
+class CompletedBases(Mapping[int, np.ndarray]):
     """The square matrices U_i by degree, each completed from its first columns when it is read."""
 
     def __init__(self, columns: Mapping[int, np.ndarray]) -> None:
@@ -90,4 +90,4 @@ class Bases(Mapping[int, np.ndarray]):
 
 def first_columns(U: Mapping[int, np.ndarray], degree: int) -> np.ndarray:
     """The columns of U[degree] that are at hand: at least all the singular vectors of the maps."""
-    return U.columns[degree] if isinstance(U, Bases) else U[degree]
+    return U.columns[degree] if isinstance(U, CompletedBases) else U[degree]

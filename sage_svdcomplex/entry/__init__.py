@@ -1,1 +1,6 @@
-"""The public functions for modules."""
+"""The public functions for modules: they check the options, read the input, and pick a room.
+
+tables       ``betti_table``, ``nonminimal_betti_table`` and ``constant_strands``
+resolutions  ``minimal_resolution``
+recording    The question that each kind of input asks, which its result keeps
+"""

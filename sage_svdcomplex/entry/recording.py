@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from m2bridge.backend import Backend
 from m2bridge.descriptions import description
 from m2bridge.sources import home_of
 
@@ -18,6 +17,7 @@ from ..arithmetic.matrices import DOUBLE, has_imaginary_part
 from ..arithmetic.precise import multiprecision
 from ..betti.question import Multidegrees, Question
 from ..macaulay2.given import FreeComplex
+from ..macaulay2.modules import Macaulay2Backend
 from ..numerical.data import Apolar, Data, Equations, Points, Samples
 
 _LONGEST_KEPT = 200_000
@@ -26,14 +26,16 @@ _LONGEST_KEPT = 200_000
 _SHOWN_OF_THE_LONG = 200
 
 
-def question_of_module(module: Module, backend: Backend, names: Sequence[str] = ()) -> Question:
+def question_of_module(
+    module: Module, backend: Macaulay2Backend, names: Sequence[str] = ()
+) -> Question:
     """The question of an exact module. Its variables have the source's names, or else these."""
     grading = module.grading
     given = description(backend.source)
     question = Question(
         field=_field_name(module, backend),
         characteristic=module.characteristic,
-        variables=names_or_numbers(backend.variable_names() or names, len(module.weights)),
+        variables=names_or_numbers(backend.handle.variable_names() or names, len(module.weights)),
         variable_degrees=_tuples(grading.variables),
         heft=tuple(grading.heft),
         given=_shortened(given),
@@ -95,7 +97,7 @@ def names_or_numbers(names: Sequence[str], count: int) -> tuple[str, ...]:
     return tuple(names) if len(names) == count else tuple(f"x{j}" for j in range(count))
 
 
-def _field_name(module: Module, backend: Backend) -> str:
+def _field_name(module: Module, backend: Macaulay2Backend) -> str:
     """A number field, or one with parameters, is named as in the system that it came from."""
     if not module.has_parameters:
         return str(module.field)

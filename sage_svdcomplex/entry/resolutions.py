@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from m2bridge.backend import Backend
 from m2bridge.graded import require_polynomial_ring
 from m2bridge.session import Session
 
 from ..algebra.module import Module
 from ..betti.job import Job
 from ..macaulay2.given import FreeComplex
+from ..macaulay2.modules import Macaulay2Backend
 from ..numerical.data import Data
 from ..numerical.maps.route import inexact_resolution
 from ..resolutions.result import MinimalResolution
@@ -60,10 +60,10 @@ def minimal_resolution(
     return replace(F, betti=F.betti._answering(question), _ring=ring)
 
 
-def _exact(module: Module, backend: Backend, job: Job) -> MinimalResolution:
+def _exact(module: Module, backend: Macaulay2Backend, job: Job) -> MinimalResolution:
     if module.is_over_quotient or module.has_parameters:
         require_polynomial_ring(
-            backend, "a minimal resolution with its maps", "QQ or a prime field"
+            backend.handle, "a minimal resolution with its maps", "QQ or a prime field"
         )
     if module.field.modulus:
         raise InputError(

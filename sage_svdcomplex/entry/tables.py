@@ -10,32 +10,35 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from m2bridge import errors as bridge_errors
-from m2bridge.backend import Backend
-from m2bridge.graded import GradedModule, backend_of, require_polynomial_ring
+from m2bridge.families import apolar_ideal, points_ideal
+from m2bridge.graded import GradedModule, handle_of, require_polynomial_ring
+from m2bridge.handle import Handle
 from m2bridge.process import growth_limited_to
 from m2bridge.session import Session
-from m2bridge.sources import Source, graded_by, program
+from m2bridge.sources import Source, at_home, cokernel, graded_by, program
 
 from ..algebra.bases import Bases
-from ..algebra.module import Module, module_of
-from ..algebra.window import Window
+from ..algebra.module import Module
+from ..algebra.window import MultiCell, Window
 from ..betti.exact import exact_table
 from ..betti.job import Job
 from ..betti.plan import ENGINES
 from ..betti.question import Question
 from ..betti.schreyer.resolution import Resolution, marking_cuts
 from ..betti.schreyer.route import counting_primes, quickest_resolution
-from ..betti.table import BettiTable, MultiCell
+from ..betti.table import BettiTable
 from ..complexes.matrix_complex import MatrixComplex
+from ..macaulay2.errors import our_errors
 from ..macaulay2.given import FreeComplex
+from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
 from ..macaulay2.other_rings import table_over_other_ring
-from ..numerical.data import Data, equations_of
+from ..migrations.checkpoints import route_of_an_earlier_release
+from ..numerical.data import Apolar, Data, Equations, Points, equations_of
 from ..numerical.route import inexact_table
 from ..runtime import memory
 from ..runtime.atomic import require_writable
 from ..runtime.effort import required
-from ..runtime.errors import InputError, TooLargeError
+from ..runtime.errors import InputError
 from ..runtime.options import choice, nonnegative
 from ..runtime.progress import Progress
 from ..strands.evidence import Evidence, Fact
@@ -138,12 +141,12 @@ def table_of(
         return _table_of_module(*read, job)._answering(question)
 
 
-def _table_of_module(module: Module, backend: Backend, job: Job) -> BettiTable:
+def _table_of_module(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:
     if module.is_over_quotient or module.has_parameters:
         return table_over_other_ring(module, backend, job.for_module(module))
     if job.ranks == "svd" and module.characteristic:
         raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')
-    return exact_table(module, backend, job.for_module(module))
+    return exact_table(module, backend, job.for_module(module), route_of_an_earlier_release)
 
 
 @contextlib.contextmanager
@@ -168,7 +171,7 @@ def running(job: Job) -> Iterator[None]:
 
 def read_module(
     M: Any, job: Job, rtol: float | None, degrees: Any, session: Session | None
-) -> tuple[tuple[Module, Backend] | Data, Question]:
+) -> tuple[tuple[Module, Macaulay2Backend] | Data, Question]:
     """An exact module with its Macaulay2, or else floating-point data; and the record of either."""
     names = M.variable_names() if isinstance(M, Data) else ()
     if not isinstance(M, Data) or (M.bits is None and not rtol):
@@ -176,12 +179,12 @@ def read_module(
         backend = backend_for(M, session, degrees)
         if not rtol and (module := module_of(backend)):
             return (module, backend), question_of_module(module, backend, names)
-        require_polynomial_ring(backend, "a module with errors")
+        require_polynomial_ring(backend.handle, "a module with errors")
         facts = backend.facts()
         if int(facts["characteristic"]):
             raise InputError("entries of a finite field have no error; expected no rtol")
-        M = equations_of(backend.columns(), facts["weights"], facts["degrees"])
-        names = backend.variable_names()
+        M = equations_of(backend.handle.columns(), facts["weights"], facts["degrees"])
+        names = backend.handle.variable_names()
     elif degrees is not None:
         raise InputError("inexact data have variables of degree 1; expected no degrees")
     if job.method not in ("auto", "koszul") or job.ranks == "exact" or job.engine != "auto":
@@ -214,9 +217,10 @@ def nonminimal_betti_table(
     if isinstance(M, FreeComplex):
         return M.nonminimal_table(job)._answering(question_of_complex(M))
     with running(job):
-        resolution = resolution_of(M, job, session)
+        backend = backend_for(M, session)
+        resolution = resolution_of(backend, job, session)
         counts: dict[MultiCell, int] = {(i, (d,)): n for (i, d), n in resolution.betti().items()}
-        question = question_of_module(resolution.bases.module, resolution.bases.backend)
+        question = question_of_module(resolution.bases.module, backend)
     route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
     fact = Fact(True, "It follows from the lead terms of a Groebner basis over the module's field.")
     return job.table(counts, "schreyer", Evidence.of(route, [fact]))._answering(question)
@@ -258,29 +262,21 @@ def constant_strands(
         return {d: MatrixComplex(strand, field=field) for d, strand in strands.items()}
 
 
-@contextlib.contextmanager
-def our_errors() -> Iterator[None]:
-    """Raise the bridge's complaints about input as this package's."""
-    try:
-        yield
-    except bridge_errors.InputError as error:
-        kind = TooLargeError if isinstance(error, bridge_errors.TooLargeError) else InputError
-        raise kind(str(error)) from None
-
-
 def backend_for(
     M: Any, session: Session | None, degrees: Any = None, takes_integers: bool = False
-) -> Backend:
-    if isinstance(M, Backend):
+) -> Macaulay2Backend:
+    if isinstance(M, Macaulay2Backend):
         return M
+    if isinstance(M, Handle):
+        return Macaulay2Backend(M)
     if isinstance(M, GradedModule):
         if degrees is None:
-            return backend_of(M)
+            return Macaulay2Backend(handle_of(M))
         M, session = M.source, session or M.session
     if isinstance(M, Data):
         if M.bits is not None:
             raise InputError("inexact data have no Schreyer resolution; betti_table takes them")
-        M = M.source()
+        M = _source_of(M)
     if not isinstance(M, (Source, str, os.PathLike)):
         raise InputError(
             "expected Macaulay2 code or its path, a Sage ideal or graded matrix, "
@@ -288,16 +284,24 @@ def backend_for(
             f"not {type(M).__name__}"
         )
     source = graded_by(M if isinstance(M, Source) else program(M), degrees)
-    return Backend(source, session, takes_integers)
+    return Macaulay2Backend.of(source, session, takes_integers)
 
 
-def over_a_polynomial_ring(backend: Backend, what: str) -> Module:
-    module = module_of(backend)
-    if module is None:
-        raise InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
-    if module.is_over_quotient or module.has_parameters:
-        require_polynomial_ring(backend, what)
-    return module
+def _source_of(data: Data) -> Source:
+    """Exact points, an exact form or exact equations, as a source for Macaulay2."""
+    if isinstance(data, Points):
+        p = data.field.characteristic
+        source = points_ideal(
+            data.coordinates.tolist(), characteristic=p, modulus=data.field.modulus
+        )
+        return at_home(source, data.field._home)
+    if isinstance(data, Apolar):
+        source = apolar_ideal(data.form.terms(), characteristic=data.characteristic)
+        return at_home(source, data._home)
+    if isinstance(data, Equations):
+        columns = [[(0, e, c) for e, c in form.terms().items()] for form in data.forms]
+        return cokernel(columns, [1] * data.variables)
+    raise InputError("samples have no exact ideal; vanishing_forms gives their equations")
 
 
 def resolution_of(M: Any, job: Job, session: Session | None) -> Resolution:

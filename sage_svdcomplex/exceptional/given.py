@@ -27,14 +27,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from m2bridge import families, sources
-from m2bridge.backend import Backend
 from m2bridge.literals import parse_rational
 from m2bridge.session import Session
 from m2bridge.sources import Source, Subquotient, Term
 
-from ..algebra.module import Module, module_of
+from ..algebra.module import Module
 from ..arithmetic.flint_library import flint
 from ..arithmetic.sparse import SparseMatrix
+from ..macaulay2.modules import Macaulay2Backend, module_of
 from ..runtime import memory
 from .integral import Presented
 from .multiples import Kept
@@ -64,7 +64,7 @@ class Given:
 
 
 def given_of(
-    module: Module, backend: Backend, last_degree: int | None, session: Session | None
+    module: Module, backend: Macaulay2Backend, last_degree: int | None, session: Session | None
 ) -> Given:
     """The input behind a module over QQ, which matters through ``last_degree`` or else whole."""
     source = backend.source
@@ -119,7 +119,7 @@ def _with_rank(entries: list[list[int]]) -> tuple[SparseMatrix, int]:
     return matrix, int(flint().fmpz_mat(entries).rank())
 
 
-def _from_columns(backend: Backend, session: Session | None) -> Given:
+def _from_columns(backend: Macaulay2Backend, session: Session | None) -> Given:
     """An ideal, a cokernel, a submodule or a subquotient."""
     written, contents = _as_written(backend)
     parts = written._replace(
@@ -128,7 +128,7 @@ def _from_columns(backend: Backend, session: Session | None) -> Given:
     )
     denominator = 1
     if parts != written:
-        over_qq = Backend(written.in_characteristic(0), session)
+        over_qq = Macaulay2Backend.of(written.in_characteristic(0), session)
         denominator = int(parse_rational(over_qq.ask("denominator of the parts")))
 
     def cokernel(columns: Columns) -> Presented:
@@ -147,7 +147,7 @@ def _from_columns(backend: Backend, session: Session | None) -> Given:
     return Given(model, kept, written.in_characteristic, cokernels, (), denominator, contents)
 
 
-def _as_written(backend: Backend) -> tuple[Subquotient, set[int]]:
+def _as_written(backend: Macaulay2Backend) -> tuple[Subquotient, set[int]]:
     """The user's columns in integers, and the contents that were taken out of them.
 
     Over QQ a column matters only up to a factor, so it is scaled to coprime integers. Over ZZ it
@@ -190,6 +190,6 @@ def _homogeneous_parts(columns: Columns, grading: Subquotient) -> Columns:
 
 
 def _over_qq(homogeneous: Subquotient, session: Session | None) -> Module:
-    module = module_of(Backend(homogeneous.in_characteristic(0), session))
+    module = module_of(Macaulay2Backend.of(homogeneous.in_characteristic(0), session))
     assert module is not None
     return module

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from m2bridge.backend import Backend, Form
 from m2bridge.session import Session
 from m2bridge.sources import Term, reduced_cokernel
 
+from ..algebra.backend import Form
 from ..algebra.cuts import Cut
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
+from ..macaulay2.modules import Macaulay2Backend
 from ..ranks.methods.padic import primitive_parts
 from ..runtime.effort import OverBudget, Unable
 
@@ -29,7 +30,7 @@ class Presented:
     """A module with integer coefficients, and the same presentation inside Macaulay2."""
 
     module: Module
-    backend: Backend
+    backend: Macaulay2Backend
     session: Session | None
 
     @classmethod
@@ -50,7 +51,9 @@ class Presented:
     ) -> Presented:
         source = reduced_cokernel(columns, like.weights, like.degrees, like.characteristic)
         matrix = Polynomials.from_columns(columns, len(like.degrees), len(like.weights))
-        return cls(replace(like, presentation=matrix), Backend(source, session), session)
+        return cls(
+            replace(like, presentation=matrix), Macaulay2Backend.of(source, session), session
+        )
 
     def moved(self, seed: int) -> Presented | Unable:
         """The same module over ZZ in other coordinates, and so the same modulo every prime.

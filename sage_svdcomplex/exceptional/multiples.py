@@ -43,6 +43,7 @@ from ..arithmetic.sparse import SparseMatrix
 from ..betti.job import Job
 from ..betti.schreyer.by_kernel import KernelResolution, kernel_takes
 from ..betti.schreyer.resolution import Resolution, determining
+from ..macaulay2.modules import Macaulay2Backend
 from ..macaulay2.schreyer import Macaulay2Resolution
 from ..runtime.effort import Budget, OverBudget, Unable
 from ..runtime.errors import UndecidedRankError
@@ -89,7 +90,9 @@ def multiples_of(presented: Presented, kept: Kept, job: Job, budget: Budget) -> 
         return strands
     sizes, maps = strands
     spanned = len(bases.first().leads) if Kept.HILBERT_FUNCTION in kept else 0
-    found = losses([_quotients(bases, spanned), *maps], math.lcm(*denominators), job, budget)
+    found = losses(
+        [_quotients(bases, backend, spanned), *maps], math.lcm(*denominators), job, budget
+    )
     if isinstance(found, Unable):
         return found
     numbers, ranks = found
@@ -124,14 +127,14 @@ def _resolution(bases: Bases, job: Job) -> Resolution:
     return Macaulay2Resolution(bases, determining(job.window), False, job.progress)
 
 
-def _quotients(bases: Bases, count: int) -> Graded:
+def _quotients(bases: Bases, backend: Macaulay2Backend, count: int) -> Graded:
     """The constant part of Q, which stands before the maps of the resolution as map 0.
 
     It has a row for each of the ``count`` elements of the basis. With 0 it is left out.
     """
     if not count:
         return _in_degrees(None, np.zeros(0, dtype=int), [])
-    Q = bases.backend.parse_matrix(bases.backend.ask("quotients", bases.through), count)
+    Q = backend.parse_matrix(backend.ask("quotients", bases.through), count)
     Q = replace(Q, coefficients=_cleared(Q.coefficients, Q.columns)).keeping([])
     return Graded(
         SparseMatrix(Q.shape, Q.rows, Q.columns, Q.coefficients), np.zeros(Q.shape[1], int)

@@ -15,21 +15,22 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from m2bridge.backend import Backend
 from m2bridge.families import undefined_at
 from m2bridge.graded import GradedModule, require_polynomial_ring
 from m2bridge.session import Session
 from m2bridge.sources import Source
 
-from ..algebra.module import Module, module_of
+from ..algebra.module import Module
 from ..arithmetic.sparse import SparseMatrix
 from ..betti.exact import exact_table
 from ..betti.job import Job
 from ..betti.table import BettiTable
 from ..complexes.matrix_complex import MatrixComplex
 from ..entry.recording import question_of_module
-from ..entry.tables import backend_for, job_of, our_errors, over_a_polynomial_ring, running
+from ..entry.tables import backend_for, job_of, running
+from ..macaulay2.errors import our_errors
 from ..macaulay2.given import FreeComplex
+from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
 from ..numerical.data import Data
 from ..runtime.effort import Budget, TooLarge, Unable, unless_too_large
 from ..runtime.errors import InputError, TooLargeError, UndecidedRankError
@@ -142,7 +143,7 @@ def primes_of(
     return ExceptionalPrimes(generic._answering(question), changed, math.prod(left), evidence)
 
 
-def _over_qq(M: Any, degrees: Any, session: Session | None) -> tuple[Module, Backend]:
+def _over_qq(M: Any, degrees: Any, session: Session | None) -> tuple[Module, Macaulay2Backend]:
     if isinstance(M, FreeComplex):
         raise InputError("expected a module and not its resolution; give the first map as a matrix")
     if isinstance(M, MatrixComplex):
@@ -158,7 +159,7 @@ def _over_qq(M: Any, degrees: Any, session: Session | None) -> tuple[Module, Bac
             "at which its table changes, define it over QQ or ZZ"
         )
     if module.is_over_quotient or module.has_parameters:
-        require_polynomial_ring(backend, "a list of exceptional primes", "QQ or ZZ")
+        require_polynomial_ring(backend.handle, "a list of exceptional primes", "QQ or ZZ")
     return module, backend
 
 
@@ -250,7 +251,7 @@ def _not_examined(candidates: Factors, source: Source) -> dict[int, str]:
 
 def _table_of(reduced: Source, job: Job, session: Session | None) -> BettiTable | Unable:
     """The table of the input modulo a prime, in whatever grading it has there."""
-    backend = Backend(reduced, session)
+    backend = Macaulay2Backend.of(reduced, session)
     try:
         with our_errors():
             module = over_a_polynomial_ring(backend, "a table modulo a prime")

@@ -8,14 +8,31 @@
 
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.fields import Field
+from ..arithmetic.longer import Longer
+from ..arithmetic.rounding import Rounding
 from ..complexes.decomposition import svd_complex, svd_homology
 from ..complexes.generators import perturb, random_complex
-from ..complexes.hodge.harmonic import harmonic_basis, hodge_decomposition
-from ..complexes.laplacian import laplacians
+from ..complexes.hodge.harmonic import (
+    HodgeDecomposition,
+    HodgeResiduals,
+    harmonic_basis,
+    hodge_decomposition,
+    restored_basis,
+)
+from ..complexes.laplacian import SquaredAwayError, laplacians
 from ..complexes.matrix_complex import MatrixComplex
-from ..complexes.nearest import distance, nearest_complex, project_to_complex
+from ..complexes.nearest import (
+    NearestComplex,
+    Projection,
+    distance,
+    nearest_complex,
+    project_to_complex,
+)
 from ..complexes.pseudoinverses import penrose_residual, pseudoinverse
+from ..complexes.results import Decomposition, Homology, Residuals
 from ..complexes.simplicial import random_stanley_reisner, simplicial_complex
+from ..complexes.thin import CompletedBases
+from ..ranks.rule import Margin
 from ..runtime.errors import (
     InputError,
     NoPseudoinverseError,
@@ -50,3 +67,31 @@ __all__ = [
     "svd_complex",
     "svd_homology",
 ]
+
+# A pickle names the module of each class and function in it, and this name will not move.
+_PICKLED: list[object] = [
+    CompletedBases,
+    Decomposition,
+    ExactMatrix,
+    Field,
+    HodgeDecomposition,
+    HodgeResiduals,
+    Homology,
+    InputError,
+    Longer,
+    Margin,
+    MatrixComplex,
+    NearestComplex,
+    NoPseudoinverseError,
+    NotAComplexError,
+    Projection,
+    Residuals,
+    Rounding,
+    SVDComplexError,
+    SquaredAwayError,
+    TooLargeError,
+    UndecidedRankError,
+    restored_basis,
+]
+for _pickled in _PICKLED:
+    _pickled.__module__ = __name__

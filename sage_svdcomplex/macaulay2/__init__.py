@@ -1,1 +1,10 @@
-"""The pipeline of the paper."""
+"""The paper's pipeline, and all else that only Macaulay2 can do. Start with ``pipeline``.
+
+pipeline     ``NonminimalResolution`` and ``Reduction``, which ``m2bridge`` exports
+schreyer     Macaulay2's own nonminimal resolution, for a route; ``resolver`` asks for its strands
+modules      From a source to a ``Module``, and the backend that holds it
+backend      Groebner bases, normal forms and Hilbert series; ``replies`` reads Macaulay2's text
+other_rings  Number fields, parameters and quotient rings; ``quotients/`` resolves over the last
+given        The table of a resolution that the user already has
+errors       The errors of the bridge as ours, and back
+"""

@@ -10,23 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.backend import Backend, Variant, heft_vector, hilbert_numerator
+from m2bridge.handle import heft_vector
 from m2bridge.session import Session
 from m2bridge.sources import cokernel, multidegrees_from
 
+from ..algebra.backend import Variant
 from ..algebra.degrees import fitting_degrees
 from ..algebra.frames import hashed
 from ..algebra.polynomials import Polynomials
-from ..algebra.window import Cell, Window
+from ..algebra.window import Cell, MultiCell, Window
 from ..arithmetic.fields import Field
 from ..arithmetic.sparse import SparseMatrix
 from ..betti.job import Job
-from ..betti.table import BettiTable, MultiCell
+from ..betti.table import BettiTable
 from ..complexes.decomposition import svd_homology
 from ..complexes.matrix_complex import MatrixComplex, as_complex
 from ..runtime.errors import InputError
 from ..strands.assembly import Term, listed_strands
 from ..strands.evidence import Evidence, Fact
+from .modules import Macaulay2Backend
 
 _ROUTE = "given: the homology of the constant strands of the resolution that was handed over."
 _EXACT = Fact(True, "The complex is exact, by the Hilbert series of the cokernel of each map.")
@@ -159,9 +161,9 @@ class FreeComplex:
                 return Counter(self._degrees(k))
             field = self.field.characteristic, self.field.modulus
             source = cokernel(self.maps[k].to_columns(), weights, self._degrees(k), *field)
-            backend = Backend(source, session)
+            backend = Macaulay2Backend.of(source, session)
             leads = backend.groebner(Variant()).leads
-            return Counter(hilbert_numerator(leads, weights, self._degrees(k), backend.session))
+            return Counter(backend.hilbert_numerator(leads, weights, self._degrees(k)))
 
         series = map(cokernel_series, range(len(self.multidegrees)))
         for k, (before, here) in enumerate(itertools.pairwise(series), 1):

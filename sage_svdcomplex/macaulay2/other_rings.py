@@ -11,15 +11,16 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
-from m2bridge.backend import Backend, Specialisation
+from m2bridge.handle import Specialisation
 
-from ..algebra.module import Module, module_in_macaulay2
+from ..algebra.module import Module
 from ..arithmetic import primes
 from ..betti.exact import exact_table
 from ..betti.job import Job
 from ..betti.table import BettiTable
 from ..runtime.errors import InputError, UndecidedRankError
 from ..strands.evidence import Evidence, Fact
+from .modules import Macaulay2Backend, module_in_macaulay2
 from .quotients.route import Terms, fine_grading, has_series_of, length_for, minimal_terms
 
 _DRAWS = 400
@@ -39,7 +40,7 @@ _LIFTS = Fact(
 )
 
 
-def table_over_other_ring(module: Module, backend: Backend, job: Job) -> BettiTable:
+def table_over_other_ring(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:
     if job.ranks == "svd":
         raise InputError('ranks="svd" needs a polynomial ring over QQ; here expected ranks="auto"')
     for name, value in ("method", job.method), ("engine", job.engine):
@@ -65,7 +66,9 @@ def _table_of(terms: Terms, module: Module, job: Job, fact: Fact) -> BettiTable:
     return job.table(terms.counts(module), terms.method, evidence)
 
 
-def _specialisations(module: Module, backend: Backend) -> Iterator[tuple[Module, Backend]]:
+def _specialisations(
+    module: Module, backend: Macaulay2Backend
+) -> Iterator[tuple[Module, Macaulay2Backend]]:
     """Independent ones. They end early if the field seems to have none.
 
     The unlucky values of a parameter are the roots of a polynomial, such as a^p - a. So its field
@@ -80,13 +83,13 @@ def _specialisations(module: Module, backend: Backend) -> Iterator[tuple[Module,
         bits = primes.confirming_bits(backend.ask("bits") + degree)
         fields = ((primes.random_prime(bits), 1) for _ in range(_DRAWS))
     for field in fields:
-        special = Specialisation(backend, *field)
+        special = Macaulay2Backend(Specialisation(backend.handle, *field))
         if special.facts() and (plain := module_in_macaulay2(special)):
             yield plain, special
 
 
 def _by_specialisations(
-    module: Module, backend: Backend, length: int, job: Job
+    module: Module, backend: Macaulay2Backend, length: int, job: Job
 ) -> BettiTable | None:
     """The first table that two of them give, unless one proves it. None if there are too few."""
     seen: list[object] = []

@@ -1,21 +1,20 @@
-"""The released names of ``m2bridge`` that take mathematics, on top of today's routes."""
+"""The paper's pipeline: Macaulay2's own nonminimal resolution, and its constant strands."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import gmpy2
 
 from m2bridge import errors
-from m2bridge.graded import GradedModule, backend_of, require_polynomial_ring
+from m2bridge.graded import GradedModule, handle_of, require_polynomial_ring
+from m2bridge.handle import prime_bound
 from m2bridge.literals import integer
 from m2bridge.sources import Source, Term
 
 from ..algebra.bases import Bases
 from ..algebra.cuts import Cut, candidate_cuts
-from ..algebra.module import module_in_macaulay2
 from ..algebra.multiplication import MultiplicationTables
 from ..algebra.series import hilbert_function
 from ..algebra.window import Cell, Window
@@ -23,31 +22,22 @@ from ..arithmetic.fields import Field
 from ..betti.koszul.section import is_regular, tables_in_macaulay2
 from ..betti.schreyer.resolution import marking_cuts
 from ..runtime.effort import Unable, required
-from ..runtime.errors import InputError, TooLargeError
+from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from ..strands.assembly import listed_strands
-from .resolver import Strand, prime_bound
+from ..strands.strand import Strand
+from .errors import our_errors
+from .modules import Macaulay2Backend, module_in_macaulay2
 from .schreyer import Macaulay2Resolution
 
-F = TypeVar("F", bound=Callable[..., Any])
 
-
-def _with_bridge_errors(method: F) -> F:
-    @functools.wraps(method)
-    def wrapper(*arguments: Any, **options: Any) -> Any:
-        try:
-            return method(*arguments, **options)
-        except TooLargeError as error:
-            raise errors.TooLargeError(str(error)) from None
-        except InputError as error:
-            raise errors.InputError(str(error)) from None
-
-    return cast(F, wrapper)
+def _backend_of(module: GradedModule) -> Macaulay2Backend:
+    return Macaulay2Backend(handle_of(module))
 
 
 def _bases(module: GradedModule, what: str) -> Bases:
-    backend = backend_of(module)
-    require_polynomial_ring(backend, what)
+    backend = _backend_of(module)
+    require_polynomial_ring(backend.handle, what)
     if (plain := module_in_macaulay2(backend)) is None:
         raise errors.InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
     return Bases(plain, backend, None, own_field=True)
@@ -90,39 +80,24 @@ class NonminimalResolution:
         self._bases = _bases(module, "a nonminimal resolution")
         self._own = Macaulay2Resolution(self._bases, self._window, engine)
         self._interpreted = Macaulay2Resolution(self._bases, self._window, wanted=False)
-        self.prime_bound = self._own.prime_bound
-        """The engine takes the primes below this bound."""
-        self.uses_engine = self._own.engine == "macaulay2"
-        self._used: set[int] = set()
-
-    @property
-    def is_partial(self) -> bool:
-        """Whether a limit was set."""
-        return self._window.is_partial
 
     @property
     def betti(self) -> dict[Cell, int]:
         """The nonminimal Betti numbers by (i, degree). They cost only the Groebner basis."""
         return self._own.betti()
 
-    def good_prime(self, below: int | None = None) -> int | None:
-        """A new random prime at which the resolution over QQ reduces; None if none is left."""
-        prime = next((p for p in self._own.lifting_primes(below) if p not in self._used), None)
-        self._used.add(prime or 0)
-        return prime
-
-    @_with_bridge_errors
+    @our_errors(reverse=True)
     def strands_modulo(self, prime: int) -> dict[int, Strand]:
         """The strands over QQ, reduced modulo a good prime."""
         if self.module.characteristic or not gmpy2.is_prime(p := int(prime)):
             raise InputError("expected a module over QQ and a prime")
         if not self._bases.is_good(self._own.basis(), p):
             raise InputError(f"{prime} is a bad prime: it divides a part of a Groebner coefficient")
-        own = self._own if p < self.prime_bound else self._interpreted
+        own = self._own if p < self._own.prime_bound else self._interpreted
         constants = required(own.constants(p, own.tops()))
         return self._marked(listed_strands(own.terms(), constants, own.top, Field(p)))
 
-    @_with_bridge_errors
+    @our_errors(reverse=True)
     def strands(self, progress: Callable[[int], None] | None = None) -> dict[int, Strand]:
         """The strands over the module's own field, by degree.
 
@@ -146,9 +121,9 @@ class NonminimalResolution:
 
         They come from iterated syzygies, so their bases need not be those of ``strands``.
         """
-        backend, levels = self._bases.backend, self._own.resolver.levels
+        backend, levels = _backend_of(self.module), self._own.resolver.levels
         maps = backend.ask("differentials", levels)[: self._window.length_limit]
-        return [(degrees, backend.parse_columns(columns)) for degrees, columns in maps]
+        return [(degrees, backend.handle.parse_columns(columns)) for degrees, columns in maps]
 
 
 class Reduction:
@@ -175,10 +150,12 @@ class Reduction:
         self._cut = deepest_cut(self._bases)
         self.weights: tuple[int, ...] = tuple(module.weights[k] for k in self._cut.kept)
         """The degrees of the variables that remain."""
-        self.support = support_of(self._bases, self._cut, Window(length_limit, degree_limit))
+        self.support = support_of(
+            self._bases, _backend_of(module), self._cut, Window(length_limit, degree_limit)
+        )
         """Places (i, degree) that hold all Betti numbers; None if the length is finite."""
 
-    @_with_bridge_errors
+    @our_errors(reverse=True)
     def hilbert_function(self, top: int) -> dict[int, int]:
         """The nonzero dimensions of the quotient, through degree ``top``."""
         return hilbert_function(self.numerator, self.weights, top)
@@ -192,8 +169,10 @@ def deepest_cut(bases: Bases) -> Cut:
     return next(cut for cut in candidate_cuts(bases) if is_regular(bases, cut))
 
 
-def support_of(bases: Bases, cut: Cut, window: Window) -> set[Cell] | None:
+def support_of(
+    bases: Bases, backend: Macaulay2Backend, cut: Cut, window: Window
+) -> set[Cell] | None:
     """The cells of the frame of the cut module; None if its length is finite."""
-    levels, engine = bases.module.levels_within(window), prime_bound(bases.backend.session) > 0
-    frame = bases.backend.ask("frame of quotient", cut.forms, levels, engine)
+    levels, engine = bases.module.levels_within(window), prime_bound(backend.session) > 0
+    frame = backend.ask("frame of quotient", cut.forms, levels, engine)
     return None if frame is None else {(i, d) for i, d, _ in frame if i <= len(cut.kept)}

@@ -9,41 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.backend import Backend
 from m2bridge.errors import Macaulay2NotFoundError
-from m2bridge.session import Session
+from m2bridge.handle import Handle, other_sessions, prime_bound
 from m2bridge.sources import cokernel
 
 from ..algebra.polynomials import Polynomials
-from ..arithmetic.sparse import SparseMatrix, parse_matrix, parse_multidegrees
-
-
-@dataclass(frozen=True, eq=False)
-class Strand:
-    """The part of degree ``degree`` of the resolution tensored with the field.
-
-    ``maps[i]`` goes from term i to term i - 1. ``multidegrees[i]`` has a row for each basis
-    vector of term i, in the finest grading of the module; the maps preserve it. The field of the
-    entries is given as for ``cokernel``. Whatever takes a complex takes a strand.
-
-    In the positions ``cut_at`` a limit has left out a map, and the homology is not known.
-    """
-
-    degree: int
-    maps: dict[int, SparseMatrix]
-    multidegrees: dict[int, np.ndarray]
-    characteristic: int = 0
-    modulus: tuple[int, ...] = ()
-    cut_at: frozenset[int] = frozenset()
-
-    @property
-    def dimensions(self) -> dict[int, int]:
-        return {i: len(rows) for i, rows in self.multidegrees.items()}
-
-    def matrix(self, i: int, places: np.ndarray, values: Any) -> SparseMatrix:
-        """A matrix with the shape of map i, and these values at the places (row, column)."""
-        shape = len(self.multidegrees[i - 1]), len(self.multidegrees[i])
-        return SparseMatrix(shape, places[:, 0], places[:, 1], values)
+from ..arithmetic.sparse import SparseMatrix
+from .backend import Macaulay2Algebra
+from .replies import parse_matrix, parse_multidegrees
 
 
 @dataclass(frozen=True)
@@ -54,7 +27,7 @@ class Resolver:
     algorithm in its interpreter. The prime 0 stands for the module's own field.
     """
 
-    backend: Backend
+    backend: Macaulay2Algebra
     levels: int | None
     uses_engine: bool
 
@@ -92,21 +65,16 @@ class Resolver:
         return self.backend.parse_matrix(reply, rows)
 
 
-def prime_bound(session: Session) -> int:
-    """The engine takes the primes below this; 0 if there is no engine."""
-    return int(session._call("prime bound"))
-
-
-def with_best_engine(backend: Backend) -> Backend:
+def with_best_engine(backend: Macaulay2Algebra) -> Macaulay2Algebra:
     """The module, or a copy in another Macaulay2 if its own would need many small primes."""
     facts, bound = backend.facts(), prime_bound(backend.session)
     p = int(facts["characteristic"])
     if bound >= 1 << 62 or 0 < p < bound or facts["modulus"]:
         return backend
-    for session in backend.session._alternatives():
+    for session in other_sessions(backend.session):
         with contextlib.suppress(Macaulay2NotFoundError):
             if prime_bound(session) > bound:
                 # The engine is told its multidegrees, so the copy needs the degree alone.
-                copy = cokernel(backend.columns(), facts["weights"], facts["degrees"], p)
-                return Backend(copy, session)
+                copy = cokernel(backend.handle.columns(), facts["weights"], facts["degrees"], p)
+                return Macaulay2Algebra(Handle(copy, session))
     return backend

@@ -12,9 +12,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from m2bridge.backend import Basis, Variant
 from m2bridge.errors import Macaulay2Error
+from m2bridge.handle import prime_bound
 
+from ..algebra.backend import Basis, Variant
 from ..algebra.bases import Bases, remembered
 from ..algebra.frames import hashed
 from ..algebra.grading import Grading, grading_of
@@ -27,7 +28,8 @@ from ..runtime.effort import Budget, OverBudget, Unable, Unlucky
 from ..runtime.errors import TooLargeError
 from ..runtime.progress import Progress
 from ..strands.assembly import Term
-from .resolver import Resolver, prime_bound, with_best_engine
+from .backend import Macaulay2Algebra
+from .resolver import Resolver, with_best_engine
 
 BLOCK_LIMIT = 2 * 10**9
 
@@ -51,6 +53,7 @@ class Macaulay2Resolution(Resolution):
     ) -> None:
         super().__init__(bases, window)
         module, self._progress, self._grading = bases.module, progress or Progress(), grading
+        assert isinstance(bases.backend, Macaulay2Algebra)
         backend = with_best_engine(bases.backend) if wanted else bases.backend
         self.prime_bound = prime_bound(backend.session) if wanted else 0
         uses_engine = module.characteristic < self.prime_bound and not backend.facts()["modulus"]
@@ -61,10 +64,7 @@ class Macaulay2Resolution(Resolution):
         self.votes = 3 if self.has_small_primes else 2
         self.resolver = Resolver(backend, module.levels_within(window), uses_engine)
         self._small_primes: list[int] = []
-
-    @property
-    def is_fit_for_ranks(self) -> bool:
-        return not self.has_small_primes or self.bases.height <= _SMALL_PRIME_HEIGHT
+        self.is_fit_for_ranks = not self.has_small_primes or bases.height <= _SMALL_PRIME_HEIGHT
 
     @remembered
     def basis(self) -> Basis:

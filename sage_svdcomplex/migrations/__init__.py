@@ -1,6 +1,5 @@
-"""What exists only for a released name or format. Nothing new belongs here.
+"""Opening what earlier releases stored, and nothing else. The entry points hand these in.
 
-moved         The modules that pickles of earlier releases name
-checkpoints   Resuming from the checkpoints of those releases, which stored no plan
-bridge_names  The names of ``m2bridge`` that take mathematics
+pickles       The private modules that their pickles name
+checkpoints   Their checkpoints of formats 1 and 2, which stored no plan
 """

@@ -13,16 +13,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from m2bridge.backend import Backend, Basis
 from m2bridge.literals import literal
 
+from ..algebra.backend import Basis
 from ..algebra.bases import Bases, remembered
 from ..algebra.cuts import Cut, candidate_cuts, free_cut
 from ..algebra.grading import MANY_SUMMANDS, Grading, grading_of
-from ..algebra.module import Module, module_in_macaulay2
+from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.blocks import unique_rows
 from ..betti.job import Job
@@ -35,6 +36,7 @@ from ..betti.protocol import Estimate, Route
 from ..betti.schreyer.by_kernel import KernelResolution, kernel_takes
 from ..betti.schreyer.resolution import Resolution
 from ..betti.schreyer.route import SchreyerRoute
+from ..macaulay2.modules import Macaulay2Backend, module_in_macaulay2
 from ..macaulay2.pipeline import deepest_cut, support_of
 from ..macaulay2.schreyer import Macaulay2Resolution
 from ..ranks.checkpoint import FORMAT, read_record
@@ -65,7 +67,7 @@ class _Rebuilt:
 
 
 def route_of_an_earlier_release(
-    module: Module, backend: Backend, job: Job
+    module: Module, backend: Macaulay2Backend, job: Job
 ) -> tuple[Bases, Route] | None:
     """None if the checkpoint has no such records for this input. Those of the monomial route
     have today's fingerprints."""
@@ -83,7 +85,7 @@ def route_of_an_earlier_release(
 
 
 def _route_with(
-    stored: dict[str, int], module: Module, backend: Backend, job: Job
+    stored: dict[str, int], module: Module, backend: Macaulay2Backend, job: Job
 ) -> tuple[Bases, Route] | None:
     for version in sorted(set(stored.values())):
         # The blocks of format 1 need not keep the ring's own multidegrees.
@@ -94,6 +96,10 @@ def _route_with(
                     if route.found.fingerprint() in stored:
                         return route.bases, route
     return None
+
+
+def _macaulay2(bases: Bases) -> Macaulay2Backend:
+    return cast(Macaulay2Backend, bases.backend)
 
 
 def _fingerprints(job: Job) -> dict[str, int]:
@@ -109,7 +115,7 @@ def _fingerprints(job: Job) -> dict[str, int]:
 
 
 def _ways(
-    module: Module, backend: Backend, job: Job, version: int
+    module: Module, backend: Macaulay2Backend, job: Job, version: int
 ) -> Iterator[Callable[[], Iterator[_Rebuilt]]]:
     koszul, schreyer = (job.method in ("auto", name) for name in ("koszul", "schreyer"))
     through = job.window.last_degree_needed
@@ -181,14 +187,17 @@ def _koszul_modulo_primes(bases: Bases, job: Job) -> Iterator[_Rebuilt]:
 
 
 def _koszul_in_own_field(bases: Bases, job: Job, version: int) -> Iterator[_Rebuilt]:
-    module, backend = bases.module, bases.backend
+    module = bases.module
+    backend = _macaulay2(bases)
     if version == 1:
         forms = tuple((j, tuple(map(tuple, terms))) for j, terms in backend.ask("cut of format 1"))
         cut = Cut(len(module.weights), forms)
     else:
         cut = deepest_cut(bases)
     weights = [module.weights[k] for k in cut.kept]
-    extent = Extent(weights, bases.numerator(), support_of(bases, cut, job.window), job.window)
+    extent = Extent(
+        weights, bases.numerator(), support_of(bases, backend, cut, job.window), job.window
+    )
     extent.check_length()
     grading = _grading_of_format_1(bases, cut) if version == 1 else None
     tables = tables_in_macaulay2(module, backend, cut, extent.top, grading)
@@ -238,10 +247,16 @@ class _SchreyerInOwnField(SchreyerRoute):
         module = self.bases.module
         labels = [own.tolist() for part in self.parts().values() for own in part.blocks.values()]
         ring = [str(module.field), module.field.modulus, module.weights, module.degrees]
-        facts = ["schreyer", str(self.job.window), *ring, self.bases.backend.columns(), labels]
+        facts = [
+            "schreyer",
+            str(self.job.window),
+            *ring,
+            _macaulay2(self.bases).handle.columns(),
+            labels,
+        ]
         return hashlib.sha256(literal(facts).encode()).hexdigest()
 
 
 def _grading_of_format_1(bases: Bases, cut: Cut) -> Grading:
-    parts = bases.backend.ask("grading of format 1", cut.forms)
+    parts = _macaulay2(bases).ask("grading of format 1", cut.forms)
     return Grading(*(np.array(part, np.int64).reshape(-1, len(parts[0][0])) for part in parts))

@@ -14,4 +14,5 @@ intersections      Complete intersections, which need less work
 varieties          The variety that samples lie on
 vanishing          The forms that vanish on points
 monomials, digits  An orthonormal basis of the forms; arithmetic in doubles or with more digits
+maps/              Their minimal resolution, with its maps
 """

@@ -10,9 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.families import apolar_ideal, points_ideal
-from m2bridge.sources import Source, at_home, cokernel
-
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.fields import QQ, Field
 from ..arithmetic.longer import LONG_DOUBLE
@@ -68,11 +65,6 @@ class Points(_Ideal):
         last = next(name for name in candidates if name not in self.names)
         return (*self.names, last) if self.affine else self.names
 
-    def source(self) -> Source:
-        p, modulus = self.field.characteristic, self.field.modulus
-        source = points_ideal(self.coordinates.tolist(), characteristic=p, modulus=modulus)
-        return at_home(source, self.field._home)
-
     def __repr__(self) -> str:
         count, size = self.coordinates.shape
         return f"{count} {'affine ' * self.affine}points in P^{size - 1}"
@@ -90,9 +82,6 @@ class Samples(_Ideal):
 
     def variable_names(self) -> tuple[str, ...]:
         return self.points.variable_names()
-
-    def source(self) -> Source:
-        raise InputError("samples have no exact ideal; vanishing_forms gives their equations")
 
     def __repr__(self) -> str:
         return f"The variety through {self.points}"
@@ -151,10 +140,6 @@ class Apolar(_Ideal):
     def bits(self) -> int | None:
         return self.form.bits
 
-    def source(self) -> Source:
-        source = apolar_ideal(self.form.terms(), characteristic=self.characteristic)
-        return at_home(source, self._home)
-
     def __repr__(self) -> str:
         return (
             f"Apolar algebra of a form of degree {self.form.degree} in "
@@ -173,10 +158,6 @@ class Equations(_Ideal):
     @property
     def bits(self) -> int | None:
         return min((form.bits for form in self.forms if form.bits), default=None)
-
-    def source(self) -> Source:
-        columns = [[(0, e, c) for e, c in form.terms().items()] for form in self.forms]
-        return cokernel(columns, [1] * self.variables)
 
     def __repr__(self) -> str:
         return f"{len(self.forms)} equations in {self.variables} variables"
@@ -302,7 +283,7 @@ def equations(forms: Iterable[Mapping[Any, Any]], variables: int | None = None) 
 def equations_of(
     columns: Iterable[Iterable[Any]], weights: Sequence[int], degrees: Sequence[int]
 ) -> Equations:
-    """A presentation, in the form that ``m2bridge.cokernel`` takes, with inexact coefficients."""
+    """A presentation, in the form that ``cokernel`` takes, with inexact coefficients."""
     if list(degrees) != [0] or set(weights) != {1}:
         raise InputError("with inexact coefficients, expected an ideal in variables of degree 1")
     return equations([{e: c for _, e, c in column} for column in columns], len(weights))

@@ -1,8 +1,11 @@
-"""Minimal free resolutions, with their maps. Start with ``lemma``.
+"""The minimal free resolution of an exact module, with its maps. Start with ``route``.
 
-entry     ``minimal_resolution``
-exact/    Over QQ and the prime fields
-inexact/  From floating-point data
-lemma     From a nonminimal resolution to the minimal one, in any arithmetic
-result    What the user gets; ``evaluation`` gives its maps at a point
+route        The course of one resolution, and its evidence
+lemma        From a nonminimal resolution to the minimal one, in any arithmetic
+modular      The lemma modulo a prime
+contraction  Its three maps, from an elimination in the constants
+packed       Matrices of polynomials modulo a prime, and their product
+rational     From many primes to QQ, with a proof
+koszul       Complete intersections, which need none of this
+result       What the user gets; ``evaluation`` gives its maps at a point
 """

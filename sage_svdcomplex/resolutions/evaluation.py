@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-
-from m2bridge.literals import rational
 
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.blocks import unique_rows
@@ -34,20 +32,26 @@ def value_at(
     if field and field.characteristic:
         return _exact_value(A, field, [_residue(x, field) for x in coordinates])
     if field and all(isinstance(x, numbers.Rational) for x in coordinates):
-        return _exact_value(A, field, list(map(rational, coordinates)))
+        return _exact_value(A, field, list(map(_fraction, coordinates)))
     return _rounded_value(A, coordinates)
+
+
+def _fraction(x: Any) -> Fraction:
+    """A rational number of Python, NumPy, gmpy2 or Sage. In Sage its two parts are methods."""
+    parts = x.numerator, x.denominator
+    return Fraction(*(int(part() if callable(part) else part) for part in parts))
 
 
 def _residue(x: Any, field: Field) -> int:
     p = field.characteristic
-    if isinstance(x, numbers.Rational) and (number := rational(x)).denominator % p:
+    if isinstance(x, numbers.Rational) and (number := _fraction(x)).denominator % p:
         return number.numerator * pow(number.denominator, -1, p) % p
     if getattr(x, "modulus", lambda: None)() == p:  # an element of Sage's GF(p)
         return int(x)
     raise InputError(f"expected a coordinate in {field}, not {x!r:.40}")
 
 
-def _exact_value(A: Polynomials, field: Field, point: list[int | Fraction]) -> ExactMatrix:
+def _exact_value(A: Polynomials, field: Field, point: Sequence[int | Fraction]) -> ExactMatrix:
     if not len(A):
         return ExactMatrix(A.shape, [], [], [], field)
     p = field.characteristic

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from m2bridge.backend import Backend
-
+from ..algebra.backend import Backend
 from ..algebra.bases import Bases
 from ..algebra.frames import Packing
 from ..algebra.module import Module

@@ -14,16 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.window import Cell
+from ..algebra.window import Cell, MultiCell
 from ..arithmetic.blocks import members, unique_rows
 from ..arithmetic.fields import QQ, Field
 from ..arithmetic.sparse import SparseMatrix
-from ..betti.table import MultiCell
-from ..macaulay2.resolver import Strand
 from ..ranks.engine import Request
 from ..ranks.ledger import Ledger, Traits
 from ..ranks.tasks import Blocks, Solver
 from ..runtime.effort import Unable
+from .strand import Strand
 
 _BUNDLES = 24
 

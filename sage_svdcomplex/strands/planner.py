@@ -14,9 +14,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..algebra.window import Cell
+from ..algebra.window import Cell, MultiCell
 from ..arithmetic.blocks import unique_rows
-from ..betti.table import MultiCell
 from ..ranks.engine import Engine, Request, check_consistent
 from ..ranks.ledger import Ledger
 from ..ranks.rule import Margin

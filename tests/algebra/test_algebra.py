@@ -9,16 +9,16 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from m2bridge import GradedModule, cokernel
-from m2bridge.backend import Backend
 from m2bridge.sources import graded_by
 from sage_svdcomplex import betti_table
-from sage_svdcomplex.algebra import module as modules
 from sage_svdcomplex.algebra.cuts import candidate_cuts
 from sage_svdcomplex.algebra.degrees import fitting_degrees
 from sage_svdcomplex.algebra.grading import finest_grading
 from sage_svdcomplex.algebra.polynomials import Polynomials
 from sage_svdcomplex.algebra.series import hilbert_function
 from sage_svdcomplex.arithmetic.blocks import roots_of
+from sage_svdcomplex.macaulay2 import modules
+from sage_svdcomplex.macaulay2.modules import Macaulay2Backend
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -51,7 +51,10 @@ def test_a_module_as_written_is_the_one_that_macaulay2_builds(seed):
     if seed % 8 == 0:  # monomials are homogeneous in every grading
         units = [(1, 0), (0, 1)]
         source = graded_by(source, [*units, *generator.choices(units, k=len(built.weights) - 2)])
-    ours, theirs = modules._as_written(source), modules.module_in_macaulay2(Backend(source))
+    ours, theirs = (
+        modules._as_written(source),
+        modules.module_in_macaulay2(Macaulay2Backend.of(source)),
+    )
     for name in "field", "weights", "degrees", "multigrading", "column_degrees":
         assert getattr(ours, name) == getattr(theirs, name)
 

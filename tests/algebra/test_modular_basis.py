@@ -8,7 +8,7 @@ from helpers import INPUTS, bases_of
 from random_modules import random_module
 
 from m2bridge import GradedModule
-from m2bridge.backend import Variant
+from sage_svdcomplex.algebra.backend import Variant
 from sage_svdcomplex.algebra.modular_basis import ModularBasis
 
 pytestmark = pytest.mark.macaulay2

@@ -4,7 +4,8 @@ import gmpy2
 import pytest
 
 from m2bridge import Macaulay2Error, Session, k3_surface
-from m2bridge.backend import Backend, Variant
+from sage_svdcomplex.algebra.backend import Variant
+from sage_svdcomplex.macaulay2.modules import Macaulay2Backend
 
 pytestmark = pytest.mark.macaulay2
 
@@ -25,7 +26,7 @@ collects = () -> (before := count(); collectGarbage(); count() > before);
 
 def test_bases_are_right_while_another_thread_collects():
     with Session(timeout=60) as session:
-        backend = Backend(k3_surface(17, 17), session)
+        backend = Macaulay2Backend.of(k3_surface(17, 17), session)
         over_qq, prime = sorted(backend.groebner(Variant()).leads.exponents.tolist()), 1 << 20
         session.evaluate(COLLECT_OFTEN)
         for _ in range(10):

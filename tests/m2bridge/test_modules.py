@@ -6,7 +6,7 @@ from helpers import betti_by_res, plain
 
 import m2bridge
 from m2bridge import GradedModule, InputError, Session, TooLargeError, cokernel, program
-from m2bridge.graded import backend_of
+from m2bridge.graded import handle_of
 from sage_svdcomplex import betti_table
 
 pytestmark = pytest.mark.macaulay2
@@ -182,7 +182,7 @@ def test_a_matrix_with_many_rows_arrives_whole(field):
     def normalised(columns):
         return [sorted((i, e, c % p if p else c) for i, e, c in column) for column in columns]
 
-    assert backend_of(module).ask("polynomials")[2]
+    assert handle_of(module).ask("polynomials")[2]
     assert normalised(plain(module).presentation.to_columns()) == normalised(module.columns())
 
 
@@ -195,7 +195,7 @@ def test_a_program_gets_the_minors_that_macaulay2_would_give():
             GradedModule(f"S = QQ[x,y,z]; {ideal}", session)
             for ideal in (f"minors(3, {matrix})", usual)
         )
-        assert backend_of(ours).columns() == backend_of(theirs).columns()
+        assert handle_of(ours).columns() == handle_of(theirs).columns()
         assert session.evaluate("hash lookup(minors, ZZ, Matrix)") == before
 
 

@@ -20,6 +20,7 @@ from m2bridge import (
     k3_surface,
     veronese,
 )
+from m2bridge.handle import prime_bound
 from m2bridge.locate import VARIABLE, candidates
 from sage_svdcomplex import betti_table, svd_homology
 from sage_svdcomplex.arithmetic.lifting import Lift
@@ -44,7 +45,7 @@ def test_strands_are_complexes_with_the_right_homology(name, engine):
 def test_the_engine_is_found():
     module = GradedModule(veronese(1, 2))
     old = module.session.version.startswith("1.21")
-    assert NonminimalResolution(module).prime_bound == (32750 if old else 2**62)
+    assert prime_bound(module.session) == (32750 if old else 2**62)
 
 
 def test_entries_beyond_doubles_are_lifted_exactly():
@@ -91,7 +92,7 @@ def test_the_better_engine_does_the_work_unless_one_is_named(monkeypatch):
         with Session(executable) as session:
             resolution = NonminimalResolution(GradedModule(k3_surface(3, 3), session))
             is_old = executable and session.version.startswith("1.21")
-            assert resolution.prime_bound == (32750 if is_old else 2**62)
+            assert resolution._own.prime_bound == (32750 if is_old else 2**62)
             assert homology(resolution)[2, 3] == 16
 
 
@@ -101,7 +102,6 @@ def test_limits_give_a_part_of_the_resolution():
         NonminimalResolution(module),
         NonminimalResolution(module, length_limit=3, degree_limit=4),
     )
-    assert (part.is_partial, whole.is_partial) == (True, False)
     assert part.betti == {(i, d): n for (i, d), n in whole.betti.items() if i <= 3 and d <= 4}
     assert part.strands()[4].maps[3].tolist() == whole.strands()[4].maps[3].tolist()
     assert max(part.strands()) == 4

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from m2bridge.graded import backend_of
+from m2bridge.graded import handle_of
 from m2bridge.literals import literal
 from m2bridge.locate import candidates, startable
 from sage_svdcomplex import to_macaulay2
 from sage_svdcomplex.algebra.bases import Bases
-from sage_svdcomplex.algebra.module import module_of
+from sage_svdcomplex.macaulay2.modules import Macaulay2Backend, module_of
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -69,6 +69,10 @@ def multigraded_by_res(oracle, code, length=None):
             else apply(pairs betti res(M{limit}), (key, n) -> {{key#0, key#1, n}}))) ({code})"""
     )
     return {(i, tuple(d)): n for i, d, n in json.loads(text.replace("{", "[").replace("}", "]"))}
+
+
+def backend_of(module):
+    return Macaulay2Backend(handle_of(module))
 
 
 def plain(module):

@@ -5,8 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from m2bridge.backend import Form
-
+from ...algebra.backend import Form
 from ...algebra.bases import Bases
 from ...algebra.cuts import candidate_cuts, cuts_through_points
 from ...algebra.symmetry import symmetries

@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from m2bridge.backend import Backend, Variant
-
+from ...algebra.backend import Backend, Variant
 from ...algebra.bases import DENSE_TAIL, Bases, remembered
 from ...algebra.cuts import Cut, free_cut
 from ...algebra.frames import frame_of, top_degrees
 from ...algebra.grading import Grading, grading_of
 from ...algebra.module import Module
-from ...algebra.multiplication import MultiplicationTables, normal_forms
+from ...algebra.multiplication import MultiplicationTables
 from ...algebra.series import codimension, hilbert_function
 from ...algebra.window import Cell, Window
 from ...arithmetic.fields import QQ, Field
@@ -220,7 +219,7 @@ def tables_in_macaulay2(
     module: Module, backend: Backend, cut: Cut, top: int, grading: Grading | None = None
 ) -> MultiplicationTables:
     """Over the module's own field, through degree ``top``; by default in their finest grading."""
-    monomials, products, basis = normal_forms(backend, cut.forms, top)
+    monomials, products, basis = backend.normal_forms(cut.forms, top)
     grading = grading or grading_of(module, basis)
     return MultiplicationTables(
         module.degrees_of(monomials),

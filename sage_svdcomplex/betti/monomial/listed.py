@@ -13,8 +13,8 @@ from ... import kernels
 from ...algebra.frames import Packing
 from ...algebra.module import Module
 from ...algebra.polynomials import Polynomials
+from ...algebra.window import MultiCell
 from ...runtime import interrupts
-from ..table import MultiCell
 from .simplicial import MonomialIdeals
 
 _SMALL_BOX = 1 << 11

@@ -15,8 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from m2bridge.backend import Variant
-
+from ...algebra.backend import Variant
 from ...algebra.bases import Bases, remembered
 from ...algebra.frames import Frame, frame_of, key_factors, top_degrees
 from ...algebra.grading import own_grading

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.bases import Bases
-from ...algebra.window import Cell, Window
+from ...algebra.window import Cell, MultiCell, Window
 from ...runtime.effort import OverBudget, Unable, Unlucky, unless_too_large
 from ...strands.evidence import Fact
 from ...strands.planner import Planner
@@ -23,7 +23,6 @@ from ..koszul.route import KoszulRoute
 from ..plan import Plan
 from ..protocol import Route
 from ..schreyer.route import SchreyerRoute
-from ..table import MultiCell
 
 _LISTED_CELLS = 8
 

@@ -3,5 +3,4 @@
 route         Betti numbers from the constant strands of a nonminimal resolution
 resolution    What such a resolution offers, and lifting it from primes to QQ
 by_kernel     The resolution by our compiled kernel; ``maps`` calls that
-by_macaulay2  The resolution by Macaulay2's engine, or in its interpreter
 """

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from m2bridge.backend import Basis
-
 from ... import kernels
+from ...algebra.backend import Basis
 from ...algebra.bases import Bases, remembered
 from ...algebra.frames import FRAME_LIMIT, Frame, frame_of, hashed, packing_for_resolving
 from ...algebra.grading import Grading, finest_grading, own_grading

@@ -10,21 +10,22 @@ import abc
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Protocol, cast
 
 import numpy as np
 
-from m2bridge.backend import Basis
-
+from ...algebra.backend import Backend, Basis
 from ...algebra.bases import Bases
 from ...algebra.frames import Packing, packing_for_resolving, top_degrees
 from ...algebra.polynomials import Polynomials
 from ...algebra.window import Cell, Window
 from ...arithmetic.lifting import Lift, lift_all
 from ...arithmetic.sparse import SparseMatrix
-from ...macaulay2.resolver import Strand
 from ...runtime import memory
 from ...runtime.effort import Budget, Unable, required
+from ...runtime.progress import Progress
 from ...strands.assembly import Term, listed_strands
+from ...strands.strand import Strand
 
 Constants = dict[int, SparseMatrix]
 """The constant entries of each map, between the whole free modules."""
@@ -43,6 +44,8 @@ class Resolution(abc.ABC):
     """Who computes it, as in ``Plan``."""
     has_small_primes = False
     """Whether it lifts to QQ from primes of 15 bits, of which there are few."""
+    is_fit_for_ranks = True
+    """Whether its primes are large enough, for these coefficients, to confirm a rank."""
     votes = 2
     """So many of its primes must agree on a rank."""
 
@@ -166,6 +169,22 @@ class Resolution(abc.ABC):
 
     def _lift(self, lifts: Mapping, modulo: Callable, counter: Counter) -> Unable | None:
         return lift_all(lifts, modulo, self.lifting_primes(), self.engine == "kernel", counter)
+
+
+class Resolving(Backend, Protocol):
+    """A backend that also computes Schreyer resolutions."""
+
+    def resolution(
+        self, bases: Bases, window: Window, by_engine: bool, progress: Progress
+    ) -> Resolution:
+        """By its fast engine, if that is wanted and takes the field; else by its slow, sure way."""
+
+
+def resolution_by_backend(
+    bases: Bases, window: Window, by_engine: bool, progress: Progress
+) -> Resolution:
+    """The resolution by the system that holds the module."""
+    return cast(Resolving, bases.backend).resolution(bases, window, by_engine, progress)
 
 
 def determining(window: Window) -> Window:

@@ -17,7 +17,6 @@ from ...algebra.window import Window
 from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.fields import Field
 from ...arithmetic.sparse import SparseMatrix
-from ...macaulay2.schreyer import Macaulay2Resolution
 from ...ranks.ledger import Traits
 from ...ranks.methods.costs import block_effort
 from ...ranks.tasks import StoredBlocks
@@ -30,7 +29,7 @@ from ..job import Job
 from ..plan import Plan
 from ..protocol import Estimate
 from .by_kernel import KernelResolution, kernel_takes
-from .resolution import Constants, Resolution, determining, unlimited
+from .resolution import Constants, Resolution, determining, resolution_by_backend, unlimited
 
 _MANY_DEGREES = 40
 """With more degrees than this, a search for zeros costs more than it saves."""
@@ -60,11 +59,11 @@ def quickest_resolution(bases: Bases, window: Window, job: Job) -> Resolution:
 
 def _in_macaulay2(bases: Bases, window: Window, progress: Progress, for_ranks: bool) -> Resolution:
     """An engine that takes only small primes may have too few, or none that can be trusted."""
-    found = Macaulay2Resolution(bases, window, True, progress)
+    found = resolution_by_backend(bases, window, True, progress)
     if found.has_small_primes and not (
         next(found.lifting_primes(), 0) and (found.is_fit_for_ranks or not for_ranks)
     ):
-        return Macaulay2Resolution(bases, window, False, progress)
+        return resolution_by_backend(bases, window, False, progress)
     return found
 
 
@@ -96,7 +95,7 @@ class SchreyerRoute:
         if is_free and kernel_takes(bases.module) and (bases.is_modular or self._is_lifted):
             return self._own()
         if self._engine == "interpreter" or self._for_proof:
-            return Macaulay2Resolution(bases, window, False, progress)
+            return resolution_by_backend(bases, window, False, progress)
         return _in_macaulay2(bases, window, progress, for_ranks=not self._is_lifted)
 
     def plan(self) -> Plan:

@@ -55,7 +55,7 @@ class HarmonicBasis(np.ndarray):
         return self._residuals
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _with_facts, (np.asarray(self), vars(self))
+        return restored_basis, (np.asarray(self), vars(self))
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         # What is computed from a basis is a plain array.
@@ -67,7 +67,8 @@ class HarmonicBasis(np.ndarray):
         return getattr(ufunc, method)(*plain(inputs), **options)
 
 
-def _with_facts(columns: np.ndarray, facts: dict[str, Any]) -> HarmonicBasis:
+def restored_basis(columns: np.ndarray, facts: dict[str, Any]) -> HarmonicBasis:
+    """Columns as a harmonic basis with these attributes."""
     basis = columns.view(HarmonicBasis)
     vars(basis).update(facts)
     return basis
@@ -108,7 +109,7 @@ def harmonic_basis(C: Any, i: int, inner_products: Any = None, **options: Any) -
     with multiprecision.working(term.bits):
         defect = frobenius_norm(adjoint(H) @ (term.M @ H) - identity(H.shape[1], H))
         residuals = term.residuals(H, H, defect)
-    return _with_facts(H, {"homology": term.homology, "_residuals": residuals})
+    return restored_basis(H, {"homology": term.homology, "_residuals": residuals})
 
 
 def hodge_decomposition(

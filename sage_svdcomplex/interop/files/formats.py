@@ -9,7 +9,7 @@ from pathlib import Path
 
 from m2bridge.text import as_text, read_bytes
 
-from ...entry.tables import our_errors
+from ...macaulay2.errors import our_errors
 from ...runtime.errors import InputError
 from .cells import plain_text
 from .solvers import solver_layout

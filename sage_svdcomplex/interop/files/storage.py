@@ -15,8 +15,8 @@ from m2bridge.text import read_text
 from ...betti.table import BettiTable
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
-from ...entry.tables import our_errors
 from ...exceptional.result import ExceptionalPrimes
+from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import choice, integer

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.backend import matrices_of
+from m2bridge.handle import matrices_of
 from m2bridge.literals import literal
 from m2bridge.sources import program
 
@@ -31,8 +31,8 @@ from ...arithmetic.precise import multiprecision
 from ...betti.table import BettiTable, Refinement
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
-from ...entry.tables import our_errors
 from ...exceptional.result import ExceptionalPrimes
+from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
 from ...runtime.errors import InputError
 from .matrices import complex_from

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from m2bridge.backend import Backend
 from m2bridge.session import Session
 
 from ...algebra.module import Module
@@ -22,7 +21,9 @@ from ...betti.job import Job
 from ...betti.schreyer.route import counting_primes
 from ...betti.table import BettiTable
 from ...entry.recording import names_or_numbers
-from ...entry.tables import backend_for, our_errors, over_a_polynomial_ring, resolution_of, running
+from ...entry.tables import backend_for, resolution_of, running
+from ...macaulay2.errors import our_errors
+from ...macaulay2.modules import Macaulay2Backend, over_a_polynomial_ring
 from ...resolutions.result import MinimalResolution, Ring
 from ...runtime.effort import required
 from ...runtime.errors import InputError
@@ -62,10 +63,11 @@ def nonminimal_resolution(
     """
     job = Job(Window.of(length_limit), "auto", Progress(progress), engine=engine)
     with running(job):
-        way = resolution_of(module_from(M), job, session)
+        backend = backend_for(module_from(M), session)
+        way = resolution_of(backend, job, session)
         module = way.bases.module
         ranks = BettiTable(way.betti()).totals
-        ring = _ring_of_module(module, way.bases.backend)
+        ring = _ring_of_module(module, backend)
     has_ended = job.window.length_limit is None or len(ranks) <= job.window.length_limit
     part = Window() if has_ended else job.window
     _require_a_map(len(ranks) - 1, part)
@@ -188,8 +190,8 @@ def _ring_of(
     )
 
 
-def _ring_of_module(module: Module, backend: Backend) -> Any:
-    names = names_or_numbers(backend.variable_names(), len(module.weights))
+def _ring_of_module(module: Module, backend: Macaulay2Backend) -> Any:
+    names = names_or_numbers(backend.handle.variable_names(), len(module.weights))
     return _ring_of(module.field, module.weights, names)
 
 

@@ -10,20 +10,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from m2bridge.backend import Backend
-
 from ...algebra.frames import frame_of, top_degrees
 from ...algebra.grading import Grading, finest_grading, own_grading, own_part
 from ...algebra.module import Module
 from ...algebra.polynomials import Polynomials
-from ...algebra.window import Window
-from ...arithmetic.sparse import parse_matrix, parse_multidegrees
-from ...betti.table import MultiCell
+from ...algebra.window import MultiCell, Window
 from ...kernels import PRIME_LIMIT
 from ...runtime import memory
 from ...runtime.effort import required
 from ...runtime.errors import InputError
 from ...runtime.progress import Progress
+from ..modules import Macaulay2Backend
+from ..replies import parse_matrix, parse_multidegrees
 from .linear import Dimensions, FiniteRing, FreeMap, later_terms
 
 _GENERATOR_BYTES = 500
@@ -95,7 +93,7 @@ def _is_exterior(module: Module) -> bool:
 
 
 def minimal_terms(
-    module: Module, backend: Backend, grading: Grading, length: int, progress: Progress
+    module: Module, backend: Macaulay2Backend, grading: Grading, length: int, progress: Progress
 ) -> Terms:
     """Through term ``length``, over the module's own field."""
     progress.stage("resolving")
@@ -130,7 +128,7 @@ def _tops_over_exterior_algebra(leads: Polynomials, degrees: list[int], length: 
 
 
 def _last_map(
-    backend: Backend, grading: Grading, tables: Any, target: np.ndarray, source: np.ndarray
+    backend: Macaulay2Backend, grading: Grading, tables: Any, target: np.ndarray, source: np.ndarray
 ) -> FreeMap:
     """Read the output of ``tablesOf`` in ``m2/quotients.m2``."""
     p = int(backend.facts()["characteristic"])
@@ -153,7 +151,7 @@ def _last_map(
     return result
 
 
-def has_series_of(module: Backend, reduction: Backend) -> bool:
+def has_series_of(module: Macaulay2Backend, reduction: Macaulay2Backend) -> bool:
     """Whether a module over QQ and its ring are seen, with little work, to be flat at a prime."""
     series = reduction.ask("series", _PROOF_PAIRS, _PROOF_TERMS)
     return series is not None and series == module.ask("series", _PROOF_PAIRS, _PROOF_TERMS)

@@ -10,8 +10,8 @@ from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, no_mac
 
 import m2bridge
 from m2bridge import GradedModule
-from m2bridge.backend import Backend
 from sage_svdcomplex import betti_table
+from sage_svdcomplex.algebra.backend import Backend
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.arithmetic.lifting import Lift
 from sage_svdcomplex.betti.proofs import flatness

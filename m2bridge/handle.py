@@ -1,4 +1,4 @@
-"""A module inside Macaulay2, and the few things that are asked about it there."""
+"""A handle on a module inside Macaulay2, through which it is asked things there."""
 
 from __future__ import annotations
 
@@ -8,10 +8,8 @@ import itertools
 import re
 import secrets
 import weakref
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from .errors import InputError, Macaulay2Error
 from .literals import gmp, parse_rational
@@ -20,45 +18,17 @@ from .programs import with_last_call_postponed
 from .session import Session, shared_session
 from .sources import Source, Term
 
-if TYPE_CHECKING:
-    from sage_svdcomplex.algebra.polynomials import Polynomials
-
 # Macaulay2 never frees some of what it allocates, finite fields for one, so the shared session
 # moves to a new process after this many modules.
 _MODULES_PER_PROCESS = 200
 
-_DEGREE_BOUND = (1 << 31) - 1
 _DOUBLE_BITS = 53
 
 _numbers = itertools.count(1)
 _unwanted: weakref.WeakKeyDictionary[Process, list[int]] = weakref.WeakKeyDictionary()
 
-Form = tuple[int, tuple[tuple[int, int], ...]]
-"""A substitution (j, ((k, c), ...)), which puts the sum of the c x_k for x_j."""
 
-
-@dataclass(frozen=True)
-class Variant:
-    """The module modulo a ``prime``, unless that is 0, and after some substitutions."""
-
-    prime: int = 0
-    forms: tuple[Form, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """A reduced Groebner basis, in the order by degree and then reverse lexicographic.
-
-    It is right through degree ``through``, or whole if that is None. Each column of ``leads`` is a
-    lead term. The other terms stay in Macaulay2 until they are asked for.
-    """
-
-    variant: Variant
-    through: int | None
-    leads: Polynomials
-
-
-class Backend:
+class Handle:
     """Macaulay2 is started, and builds the module, when it is first asked something.
 
     If the session loses its process, the module is built again. If it ``takes_integers``, a program
@@ -100,54 +70,11 @@ class Backend:
         """The presentation, in the form that ``cokernel`` takes. Its field may be RR or CC."""
         return self.parse_columns(self.ask("terms"))
 
-    def presentation(self) -> Polynomials:
-        return self.parse_matrix(self.ask("polynomials"))
-
-    def ring_relations(self) -> Polynomials:
-        return self.parse_matrix(self.ask("relations"), rows=1)
-
-    def groebner(self, variant: Variant, through: int | None = None) -> Basis:
-        """The basis through a degree, whatever that takes. The prime must divide no denominator."""
-        leads = self.ask("groebner", *_request(variant, through))
-        return Basis(variant, through, self.parse_matrix(leads))
-
-    def some_pairs(
-        self, variant: Variant, through: int | None, pairs: int, is_new: bool
-    ) -> Basis | Polynomials | None:
-        """Go on with a basis, or begin a new one, until so many pairs have been reduced in all.
-
-        If that does not end it, the result is the elements so far. It is None if an alarm rang.
-        """
-        try:
-            reply = self.ask("some pairs", *_request(variant, through), pairs, is_new)
-        except Macaulay2Error as error:
-            if "alarm occurred" in str(error):
-                return None
-            raise
-        has_ended, matrix = reply[0], self.parse_matrix(reply[1])
-        return Basis(variant, through, matrix) if has_ended else matrix
-
-    def polynomials(self, basis: Basis) -> tuple[Polynomials, Polynomials]:
-        """The elements of a basis, and their lead terms in the same order."""
-        elements, leads = self.ask("basis", *_request(basis.variant, basis.through))
-        return self.parse_matrix(elements), self.parse_matrix(leads)
-
     def parse_columns(self, columns: list[Any]) -> list[list[Term]]:
         """Read the output of ``termsOf`` in ``m2/export.m2``."""
         bits = self.facts()["precision"]
         parse = parse_rational if bits is None else functools.partial(_parse_inexact, bits=bits)
         return [[(row, tuple(e), parse(c)) for row, e, c in column] for column in columns]
-
-    def parse_matrix(self, reply: Any, rows: int | None = None) -> Polynomials:
-        """Read the output of ``polynomialsOf`` there; by default it has a row a generator."""
-        # NumPy is not loaded at the start, so that a program can import it while Macaulay2 starts.
-        from sage_svdcomplex.algebra.polynomials import Polynomials, parse_folded, parse_polynomials
-
-        (count, entries, is_folded), variables = reply, len(self.facts()["weights"])
-        rows = len(self.facts()["degrees"]) if rows is None else rows
-        if not isinstance(entries, str):
-            return Polynomials.from_columns(self.parse_columns(entries), rows, variables)
-        return (parse_folded if is_folded else parse_polynomials)(entries, (rows, count), variables)
 
     def _build(self) -> None:
         if not self._number:
@@ -172,13 +99,13 @@ class Backend:
             return self.session._call("build", self._number, source._handler, arguments, *options)
 
 
-class Specialisation(Backend):
+class Specialisation(Handle):
     """A module over GF(prime^degree), at random values of any parameters of its own field.
 
     It has no ``facts`` if a denominator vanishes, or a number field has no root modulo the prime.
     """
 
-    def __init__(self, general: Backend, prime: int, degree: int = 1) -> None:
+    def __init__(self, general: Handle, prime: int, degree: int = 1) -> None:
         super().__init__(general.source, general.session)
         self._general, self._choice = general, (prime, degree, secrets.randbits(62))
 
@@ -197,29 +124,28 @@ def heft_vector(degrees: Any) -> list[int]:
     return list(shared_session()._call("heft", degrees))
 
 
-def hilbert_numerator(
-    leads: Polynomials, weights: Sequence[int], degrees: Sequence[int], session: Session
-) -> dict[int, int]:
-    """That of the cokernel of a matrix with one term a column, whose rows have these degrees."""
-    rows: list[list[tuple[int, ...]]] = [[] for _ in degrees]
-    for row, exponents in zip(leads.rows.tolist(), leads.exponents.tolist(), strict=True):
-        rows[row].append(tuple(exponents))
-    ideals = list(dict.fromkeys(map(tuple, rows)))
-    numerators = dict(zip(ideals, session._call("numerators", weights, ideals), strict=True))
-    total = Counter[int]()
-    for shift, ideal in zip(degrees, rows, strict=True):
-        total.update({shift + d: c for d, c in numerators[tuple(ideal)]})
-    return {d: c for d, c in total.items() if c}
+def monomial_numerators(
+    session: Session, weights: Sequence[int], ideals: Sequence[Sequence[Sequence[int]]]
+) -> list[list[tuple[int, int]]]:
+    """For each monomial ideal, given by exponents, the terms of its Hilbert numerator."""
+    return list(session._call("numerators", weights, ideals))
 
 
-def codimension_of(leads: Polynomials, weights: Sequence[int], session: Session) -> int:
-    """For an ideal that has no constant. This is much quicker than its Hilbert series."""
-    return int(session._call("codimension", weights, leads.exponents.tolist()))
+def monomial_codimension(
+    session: Session, weights: Sequence[int], exponents: Sequence[Sequence[int]]
+) -> int:
+    """The codimension of a monomial ideal that has no constant."""
+    return int(session._call("codimension", weights, exponents))
 
 
-def _request(variant: Variant, through: int | None) -> tuple[int, tuple[Form, ...], int | None]:
-    limit = None if through is None or through >= _DEGREE_BOUND else max(through, -_DEGREE_BOUND)
-    return variant.prime, variant.forms, limit
+def prime_bound(session: Session) -> int:
+    """Macaulay2's nonminimal engine takes the primes below this; 0 if there is no such engine."""
+    return int(session._call("prime bound"))
+
+
+def other_sessions(session: Session) -> Iterable[Session]:
+    """Sessions of the other installations of Macaulay2 that may stand in for this one."""
+    return session._alternatives()
 
 
 @contextlib.contextmanager

@@ -1,0 +1,48 @@
+"""The classes that a pickle of one of our results may hold, under names that will not move.
+
+A pickle names the module of each class. So the public classes say that they are the package's, and
+their parts say that they are this module's. ``linalg`` does the same for complexes.
+"""
+
+from .algebra.multiplication import MultiplicationTables
+from .algebra.polynomials import Polynomials
+from .algebra.window import Window
+from .arithmetic.sparse import SparseMatrix
+from .betti.question import Question
+from .betti.table import BettiTable, Refinement
+from .exceptional.result import ExceptionalPrimes
+from .numerical.data import Apolar, ComputedForm, Equations, ErrorBounds, Form, Points, Samples
+from .numerical.digits import PrecisionLimitError
+from .numerical.vanishing import VanishingForms
+from .resolutions.result import MinimalResolution, Ring, Terms
+from .runtime.optional import MissingExtraError
+from .strands.evidence import Evidence
+from .strands.strand import Strand
+
+_class: type
+for _class in BettiTable, ExceptionalPrimes, MinimalResolution:
+    _class.__module__ = "sage_svdcomplex"
+
+for _class in (
+    Apolar,
+    ComputedForm,
+    Equations,
+    ErrorBounds,
+    Evidence,
+    Form,
+    MissingExtraError,
+    MultiplicationTables,
+    Points,
+    Polynomials,
+    PrecisionLimitError,
+    Question,
+    Refinement,
+    Ring,
+    Samples,
+    SparseMatrix,
+    Strand,
+    Terms,
+    VanishingForms,
+    Window,
+):
+    _class.__module__ = __name__
