@@ -1,11 +1,12 @@
 """Run the benchmarks, and write all that they print into figures.md.
 
-Name some scripts to run only those; the others keep their last output in benchmarks/results.
+Name some scripts to run only those. Each part is written when it ends, and the others stay.
 """
 
 from __future__ import annotations
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ from pathlib import Path
 from measuring import RESULTS
 
 HERE = Path(__file__).parent
+FIGURES = HERE / "figures.md"
 COMMANDS = [
     "hard.py",
     "small_calls.py",
@@ -46,12 +48,8 @@ This is the output of `make bench`. Each part opens with its script's descriptio
 """
 
 
-def output_of(command: str) -> Path:
-    return RESULTS / f"{command.replace(' ', '-')}.md"
-
-
-def run(command: str) -> None:
-    """Its output is kept only if it succeeds."""
+def run(command: str) -> str:
+    """What a script prints. If it fails, so does this program."""
     lines = []
     with subprocess.Popen(
         [sys.executable, *command.split()], cwd=HERE, stdout=subprocess.PIPE, text=True
@@ -61,13 +59,17 @@ def run(command: str) -> None:
             lines.append(line)
     if process.returncode:
         sys.exit(f"{command} failed")
-    output_of(command).write_text("".join(lines))
+    return "".join(lines)
 
 
-def section(command: str) -> str:
+def publish(command: str, output: str) -> None:
+    """Put the output of one script in the place of its last."""
+    _, *pieces = re.split(r"\n## `(.+)`\n", FIGURES.read_text())
+    parts = dict(zip(pieces[::2], pieces[1::2], strict=True))
     description = ast.get_docstring(ast.parse((HERE / command.split()[0]).read_text()))
-    tables = output_of(command).read_text().replace("\n## ", "\n### ")
-    return f"\n## `{command}`\n\n{description}\n{tables}"
+    parts[command] = f"\n{description}\n" + output.replace("\n## ", "\n### ")
+    sections = (f"\n## `{name}`\n{parts[name]}" for name in COMMANDS if name in parts)
+    FIGURES.write_text(OPENING + "".join(sections))
 
 
 def main(names: list[str]) -> None:
@@ -77,9 +79,7 @@ def main(names: list[str]) -> None:
     (RESULTS / "unit").unlink(missing_ok=True)
     for command in COMMANDS:
         if not names or command.split()[0] in names:
-            run(command)
-    if all(output_of(command).exists() for command in COMMANDS):
-        (HERE / "figures.md").write_text(OPENING + "".join(map(section, COMMANDS)))
+            publish(command, run(command))
 
 
 if __name__ == "__main__":

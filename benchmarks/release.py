@@ -1,4 +1,4 @@
-"""This checkout beside an earlier commit, by default release 0.2.0, as whole processes in turn.
+"""This checkout beside an earlier commit, by default release 0.3.0, as whole processes in turn.
 
 Exits with 1 if a table is wrong, or if the commit proves one in every run and this checkout does
 not. Give the commit as the first argument, and inputs after it to run only those.
@@ -15,7 +15,7 @@ from pathlib import Path
 from measuring import INPUTS, Run, checked, heading, measure, row
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "e313205"
+RELEASE = "98d2ecd"
 TURNS = 3
 
 
