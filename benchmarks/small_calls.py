@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import statistics
 import subprocess
 import sys
@@ -12,36 +13,62 @@ from measuring import MACAULAY2, heading, macaulay2, measure, ours, row
 
 TWISTED_CUBIC = "S = QQ[a..d]\nminors(2, matrix {{a, b, c}, {b, c, d}})"
 
-EDGE_IDEALS = """
-import itertools, random, time
-from passagemath_singular import QQ, PolynomialRing
+IN_SAGE = """
+import itertools, random, sys, time
+from passagemath_singular import GF, QQ, PolynomialRing
 from sage_svdcomplex import betti_table
 
-S, generator = PolynomialRing(QQ, 8, "x"), random.Random(0)
-edges = [x * y for x, y in itertools.combinations(S.gens(), 2)]
-graphs = [[e for e in edges if generator.random() < 0.5] for _ in range(101)]
+kind, p = sys.argv[1], int(sys.argv[2])
+field, generator = GF(p) if p else QQ, random.Random(0)
+rings = {n: PolynomialRing(field, n, "x") for n in (4, 5, 8)}
+
+def form(S, degree, terms=None):
+    monomials = list(map(S.prod, itertools.combinations_with_replacement(S.gens(), degree)))
+    chosen = generator.sample(monomials, terms) if terms else monomials
+    return sum(generator.choice([-1, 1]) * generator.randint(1, 9) * m for m in chosen)
+
+def sparse():
+    S = rings[generator.choice([4, 5])]
+    return S.ideal([form(S, generator.choice([2, 3]), generator.choice([2, 3])) for _ in range(4)])
+
+def dense():
+    return rings[5].ideal([form(rings[5], 2) for _ in range(6)])
+
+def edge():
+    edges = [x * y for x, y in itertools.combinations(rings[8].gens(), 2)]
+    return rings[8].ideal([e for e in edges if generator.random() < 0.5])
 
 def theirs(I):
     F = I.graded_free_resolution()
     return {(i, d): n for i in range(len(F) + 1) for d, n in F.betti(i).items() if n}
 
+draw, count = {"sparse": (sparse, 100), "dense": (dense, 10), "edge": (edge, 100)}[kind]
+generators = [draw().gens() for _ in range(count + 1)]
 results = []
-for function in lambda I: betti_table(I).entries, theirs:
-    first, *ideals = map(S.ideal, graphs)
+for function in betti_table, theirs:
+    first, *ideals = (gens[0].parent().ideal(list(gens)) for gens in generators)
     function(first)
     start = time.perf_counter()
     results.append(list(map(function, ideals)))
-    print(time.perf_counter() - start)
-assert results[0] == results[1]
+    print(1000 * (time.perf_counter() - start) / count)
+assert [table.entries for table in results[0]] == results[1]
+assert all(table.status == "proved" for table in results[0])
 """
+KINDS = {
+    "sparse": "Four binomials or trinomials in 4 or 5 variables",
+    "dense": "Six dense quadrics in 5 variables",
+    "edge": "Edge ideals on 8 vertices",
+}
 
 
-def edge_ideals() -> None:
-    heading("A hundred edge ideals in a warm Sage", "Ours, s", "Sage, s", "Times faster")
-    command = [sys.executable, "-c", EDGE_IDEALS]
-    runs = [subprocess.check_output(command, text=True).split() for _ in range(3)]
-    own, other = (statistics.median(map(float, times)) for times in zip(*runs, strict=True))
-    row(own, other, other / own)
+def in_sage() -> None:
+    title = "Random ideals in a warm Sage, all proved, beside `graded_free_resolution`"
+    heading(title, "Ideals", "Field", "Ours, ms", "Sage, ms", "Times faster")
+    for (kind, name), p in itertools.product(KINDS.items(), (0, 101)):
+        command = [sys.executable, "-c", IN_SAGE, kind, str(p)]
+        runs = [subprocess.check_output(command, text=True).split() for _ in range(3)]
+        own, other = (statistics.median(map(float, times)) for times in zip(*runs, strict=True))
+        row(name, f"GF({p})" if p else "QQ", own, other, other / own)
 
 
 def twisted_cubic() -> None:
@@ -66,4 +93,4 @@ def twisted_cubic() -> None:
 
 if __name__ == "__main__":
     twisted_cubic()
-    edge_ideals()
+    in_sage()
