@@ -3,6 +3,9 @@
 A prime is *unlucky* for a matrix over QQ if the rank drops modulo it. Then it divides a certain
 nonzero integer, a minor. The *height* of an input is the number of bits in all its coefficients
 together, and an integer of that many bits has at most height / 20 prime factors of 21 bits.
+
+Every random prime comes from ``_uniform_prime``. Work that is a proof whatever its primes are takes
+``descending_primes``, so that it repeats exactly.
 """
 
 from __future__ import annotations
@@ -28,6 +31,10 @@ FIRST_BITS = 21
 _HEIGHTS = {22: 1 << 17, 30: 1 << 25, 62: float("inf")}
 
 _DRAWS = 10
+"""So many primes of one size are tried before longer ones."""
+
+_MOST_REPEATS = 200
+"""A range counts as used up after so many draws in a row that gave no new prime."""
 
 
 def height_of(values: np.ndarray) -> float:
@@ -46,12 +53,50 @@ def confirming_bits(height: float) -> int:
     return next(bits for bits, limit in _HEIGHTS.items() if height <= limit)
 
 
-def random_prime(bits: int) -> int:
-    """Each prime of this size is equally likely. No seed applies: no input can foresee it."""
+def _uniform_prime(low: int, high: int) -> int:
+    """An odd prime in a range that has one. All are equally likely, and no seed applies."""
     generator = random.SystemRandom()
-    while not gmpy2.is_prime(number := generator.randrange(1 << bits - 1, 1 << bits) | 1):
-        pass
-    return number
+    while True:
+        number = generator.randrange(low | 1, high, 2)
+        if gmpy2.is_prime(number):
+            return number
+
+
+def random_prime(bits: int) -> int:
+    """A prime of this size, which no input can foresee."""
+    return _uniform_prime(1 << bits - 1, 1 << bits)
+
+
+def fresh_primes(low: int, high: int) -> Iterator[int]:
+    """Distinct random primes in a range that has some. They end when it seems to have no more."""
+    used = set()
+    repeats = 0
+    while repeats < _MOST_REPEATS:
+        prime = _uniform_prime(low, high)
+        if prime in used:
+            repeats += 1
+        else:
+            used.add(prime)
+            repeats = 0
+            yield prime
+
+
+def _first_that_serves(use: Callable[[int], T | None], least_bits: int) -> T:
+    """What ``use`` makes of the first random prime for which it does not return None.
+
+    After a few failures the primes get longer, since the input may rule out most short ones.
+    """
+    for bits in [least_bits, *(bits for bits in _HEIGHTS if bits > least_bits)]:
+        for _ in range(_DRAWS):
+            result = use(random_prime(bits))
+            if result is not None:
+                return result
+    raise InputError("the denominators are divisible by every prime that was drawn")
+
+
+def prime_avoiding(numbers: Sequence[int], least_bits: int) -> int:
+    """A random prime that divides none of the numbers. It is longer if most short ones do."""
+    return _first_that_serves(lambda p: p if all(n % p for n in numbers) else None, least_bits)
 
 
 def modulo_random_primes(
@@ -63,44 +108,22 @@ def modulo_random_primes(
     """
     used: set[int] = set()
 
+    def modulo_if_new(prime: int) -> T | None:
+        if prime in used:
+            return None
+        used.add(prime)
+        try:
+            return reduce(Field(prime))
+        except InputError:
+            return None
+
     @functools.cache
     def reduction(number: int) -> T:
-        least = confirming_bits(height) if number else first_bits
-        for bits in [least, *(bits for bits in _HEIGHTS if bits > least)]:
-            for prime in (random_prime(bits) for _ in range(_DRAWS)):
-                if prime not in used:
-                    used.add(prime)
-                    try:
-                        return reduce(Field(prime))
-                    except InputError:
-                        continue
-        raise InputError("the denominators are divisible by every prime that was drawn")
+        return _first_that_serves(modulo_if_new, confirming_bits(height) if number else first_bits)
 
     return reduction
 
 
 def descending_primes(bits: int) -> Iterator[int]:
-    """The primes of this size from the greatest, for work that is a proof whatever the primes."""
+    """The primes of this size, from the greatest."""
     return filter(gmpy2.is_prime, range((1 << bits) - 1, 1 << bits - 1, -2))
-
-
-def fresh_primes(low: int, high: int) -> Iterator[int]:
-    """Distinct random primes in a range. They end when it seems to have no more."""
-    generator, used, misses = random.SystemRandom(), set(), 0
-    while misses < 20 * _DRAWS:
-        prime = int(gmpy2.next_prime(generator.randrange(low, high)))
-        if prime < high and prime not in used:
-            used.add(prime)
-            misses = 0
-            yield prime
-        else:
-            misses += 1
-
-
-def prime_avoiding(numbers: Sequence[int], least_bits: int) -> int:
-    """A random prime that divides none of the numbers. It is longer if most short ones do."""
-    for bits in [least_bits, *(bits for bits in _HEIGHTS if bits > least_bits)]:
-        for prime in (random_prime(bits) for _ in range(_DRAWS)):
-            if all(number % prime for number in numbers):
-                return prime
-    raise InputError("the denominators are divisible by every prime that was drawn")
