@@ -24,7 +24,12 @@ Term = tuple[int, tuple[int, ...], Any]
 
 @dataclass(frozen=True)
 class Source:
-    """A graded module that Macaulay2 can build: see ``program``, ``cokernel`` and the families."""
+    """A graded module that Macaulay2 can build: see ``program``, ``cokernel`` and the families.
+
+    >>> from m2bridge import veronese
+    >>> veronese(2, 3)
+    Source(label='the Veronese of degree 3 of P^2')
+    """
 
     label: str
     _handler: str = field(repr=False)
@@ -93,7 +98,8 @@ def written_out(source: Source) -> WrittenOut | None:
     rows: Any
     if source._handler == "presentation":
         p, modulus, weights, shifts, columns = source._arguments
-        variables, rows = [[w] for w in weights], [[d] for d in shifts]
+        variables = [[w] for w in weights]
+        rows = [[d] for d in shifts]
     elif source._handler == "presentation over a ring":
         p, modulus, parameters, _, variables, skew, relations, rows, columns, span = (
             source._arguments
@@ -166,13 +172,21 @@ def program(code: str | os.PathLike[str], name: str | None = None) -> Source:
     """The last value of Macaulay2 code, given as text or as a path; or its variable ``name``.
 
     The code is run, with a fixed random seed. An ideal I stands for S/I.
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(program("S = QQ[x,y,z]; ideal(x*y, x*z, y*z)")).totals
+    [1, 3, 2]
     """
     if isinstance(code, str):
-        label, text, directory = "the Macaulay2 code", code, Path.cwd()
+        label = "the Macaulay2 code"
+        text = code
+        directory = Path.cwd()
         if re.fullmatch(r"[^\n\"]*\.m2", code):
             raise InputError(f"a string is Macaulay2 code; for a file pass pathlib.Path({code!r})")
     else:
-        label, text, directory = str(code), read_text(Path(code)), Path(code).absolute().parent
+        label = str(code)
+        text = read_text(Path(code))
+        directory = Path(code).absolute().parent
     text = up_to_last_value(text)
     if not text:
         raise InputError(f"{label} is empty; expected code that ends in an ideal or a module")
@@ -192,6 +206,13 @@ def cokernel(
     ``modulus`` lists the coefficients of its monic polynomial, constant first, and the element
     c_0 + c_1 a + ... is written as the integer c_0 + c_1 p + ...; a negative integer or a fraction
     stands for itself.
+
+    The quotient of QQ[x, y] by x^2 - y^2 and x y has one row, and a column for each equation:
+
+    >>> from sage_svdcomplex import betti_table
+    >>> columns = [[(0, (2, 0), 1), (0, (0, 2), -1)], [(0, (1, 1), 1)]]
+    >>> betti_table(cokernel(columns, weights=[1, 1])).entries
+    {(0, 0): 1, (1, 2): 2, (2, 4): 1}
     """
     prime = checked_characteristic(characteristic)
     if not len(weights):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,14 +22,16 @@ from .doubts import Bound
 from .estimate import FAR, estimated_errors
 from .hodge.inner_products import checked_products, with_inner_products
 from .laplacian import laplacian_method
-from .matrix_complex import MatrixComplex, as_complex, map_name
-from .noise import check_exact, given_bounds, not_a_complex, tolerances
+from .matrix_complex import ComplexLike, MatrixComplex, MatrixLike, as_complex, map_name
+from .noise import ErrorBound, check_exact, given_bounds, not_a_complex, tolerances
 from .orientation import orient
 from .projection import Factors, largest_leak, separately, successive_projection
 from .results import Decomposition, Homology
 from .summands import by_summands, summands_of
 from .thin import LEAST_THINNED, CompletedBases, extended, restricted, subspaces, thinned_sizes
 from .unbounded import Found, in_long_doubles, without_bound
+
+Value = TypeVar("Value")
 
 _THIN_FOR_BASES = 1000
 """Up to this dimension, the whole basis of a term is formed at once."""
@@ -47,12 +49,14 @@ class Cutoffs:
 
 @dataclass
 class _Options:
+    """The checked options of ``svd_homology`` or ``svd_complex``, and the work that they steer."""
+
     method: str
-    atol: Any
-    rtol: Any
-    threshold: Any
-    second: Any
-    precision: Any
+    atol: ErrorBound | Cutoffs | None
+    rtol: ErrorBound | None
+    threshold: float | None
+    second: ComplexLike | None
+    precision: int | None
     ranks: str
     progress: Progress
     gives_bases: bool = False
@@ -75,12 +79,14 @@ class _Options:
         return any(option is not None for option in (self.atol, self.rtol, self.second))
 
     def is_exact(self, C: MatrixComplex) -> bool:
+        """Whether the ranks of C are to be exact ones, and not those that a tolerance gives."""
         exact = C.field is not None and not self.has_bound and self.threshold is None
         if self.ranks == "exact" and not exact:
             raise InputError('ranks="exact" needs exact entries, and no error bound or threshold')
         return exact and self.ranks != "svd"
 
     def bits(self, C: MatrixComplex) -> int:
+        """The working precision for C: the user's, or that of its entries, but at least doubles."""
         return self.precision or max(C.precision or DOUBLE, DOUBLE)
 
     def rounded(self, C: MatrixComplex) -> MatrixComplex:
@@ -95,8 +101,8 @@ class _Options:
                 f"rtol is below the rounding error of {bits} bits; expected a larger rtol, or a "
                 f"precision of {needed + 20} bits"
             )
-        if bits > DOUBLE and (whole := in_long_doubles(C)):
-            return whole.rounded(bits)
+        if bits > DOUBLE and (with_all_digits := in_long_doubles(C)):
+            return with_all_digits.rounded(bits)
         if self.precision and C.precision and needed > C.precision:
             # The user vouches for more digits than the type of the entries suggests.
             return C.with_maps(C.maps, bits)
@@ -154,20 +160,20 @@ class _Options:
         return tolerances(C, bounds), " and ".join(words)
 
 
-def _shown(bound: Any) -> str:
+def _shown(bound: ErrorBound) -> str:
     if isinstance(bound, Mapping):
         return "{" + ", ".join(f"{i}: {float(x):g}" for i, x in bound.items()) + "}"
     return f"{float(bound):g}"
 
 
 def svd_homology(
-    C: Any,
+    C: ComplexLike,
     method: str = "projection",
-    atol: Any = None,
-    rtol: Any = None,
+    atol: ErrorBound | Cutoffs | None = None,
+    rtol: ErrorBound | None = None,
     threshold: float | None = None,
     *,
-    second: Any = None,
+    second: ComplexLike | None = None,
     precision: int | None = None,
     ranks: str = "auto",
     progress: bool = False,
@@ -198,8 +204,8 @@ def svd_homology(
         sage: svd_homology(simplicial_complexes.Torus()).homology
         {0: 1, 1: 2, 2: 1}
     """
-    with contextlib.closing(Progress(progress)) as shown:
-        options = _Options(method, atol, rtol, threshold, second, precision, ranks, shown)
+    with contextlib.closing(Progress(progress)) as display:
+        options = _Options(method, atol, rtol, threshold, second, precision, ranks, display)
         C = as_complex(C)
         if options.is_exact(C):
             check_exact(C)
@@ -209,17 +215,17 @@ def svd_homology(
 
 
 def svd_complex(
-    C: Any,
+    C: ComplexLike,
     method: str = "projection",
-    atol: Any = None,
-    rtol: Any = None,
+    atol: ErrorBound | Cutoffs | None = None,
+    rtol: ErrorBound | None = None,
     threshold: float | None = None,
     *,
-    second: Any = None,
+    second: ComplexLike | None = None,
     precision: int | None = None,
     ranks: str = "auto",
     special: bool = False,
-    inner_products: Mapping[int, Any] | None = None,
+    inner_products: Mapping[int, MatrixLike] | None = None,
     progress: bool = False,
 ) -> Decomposition:
     """The singular value decomposition of a complex. The options are those of ``svd_homology``.
@@ -247,8 +253,10 @@ def svd_complex(
     C = as_complex(C)
     if special and inner_products:
         raise InputError("inner products fix the size of det U_i; expected no special=True")
-    with contextlib.closing(Progress(progress)) as shown:
-        options = _Options(method, atol, rtol, threshold, second, precision, ranks, shown, True)
+    with contextlib.closing(Progress(progress)) as display:
+        options = _Options(
+            method, atol, rtol, threshold, second, precision, ranks, display, gives_bases=True
+        )
         products = checked_products(C, inner_products, options.bits(C))
         result = _svd_complex(C, options, special)
         return with_inner_products(result, products) if products else result
@@ -292,7 +300,8 @@ def _svd_complex(C: MatrixComplex, options: _Options, special: bool) -> Decompos
     )
 
 
-def _by_map(C: MatrixComplex, values: Sequence[Any]) -> dict[int, Any]:
+def _by_map(C: MatrixComplex, values: Sequence[Value | None]) -> dict[int, Value]:
+    """One value for each of ``C.maps``, as a dict by ascending degree. None is left out."""
     pairs = list(zip(C.degrees[1:], values, strict=True))[:: -C.step]
     return {i: value for i, value in pairs if value is not None}
 
@@ -300,7 +309,7 @@ def _by_map(C: MatrixComplex, values: Sequence[Any]) -> dict[int, Any]:
 def _homology(
     C: MatrixComplex,
     ranks: Sequence[int],
-    margins: Sequence[Any],
+    margins: Sequence[Margin | None],
     status: str,
     assumed: str | None = None,
 ) -> Homology:
@@ -308,6 +317,7 @@ def _homology(
 
 
 def is_mostly_sparse(C: MatrixComplex) -> bool:
+    """Whether the largest map is sparse, since that one sets the cost."""
     largest = max(C.maps, key=lambda A: A.shape[0] * A.shape[1], default=None)
     return largest is not None and is_sparse(largest)
 
@@ -327,14 +337,14 @@ def _until_visible(
     """The SVD of an exact complex of known ranks, at the first precision that agrees with them."""
     bits = wanted = options.bits(C)
 
-    def at(bits: int) -> tuple[Factors, list[Margin]]:
+    def decomposed_at(bits: int) -> tuple[Factors, list[Margin]]:
         with multiprecision.working(bits):
             B = C.rounded(bits)
             return _decompose(B, options, tolerances(B, [0] * len(known)), bits, known)
 
     while True:
         try:
-            factors, margins = at(bits)
+            factors, margins = decomposed_at(bits)
             break
         except UndecidedRankError:
             bits *= 2
@@ -342,7 +352,7 @@ def _until_visible(
                 raise
     if bits > wanted:
         # The smallest value may only just show; give it the digits that were asked for.
-        factors, margins = at(bits + wanted)
+        factors, margins = decomposed_at(bits + wanted)
     if wanted == DOUBLE < bits:
         factors.U = [rounded(U, "a basis") for U in factors.U]
         factors.spectra = [s.astype(float) for s in factors.spectra]
@@ -359,6 +369,11 @@ def _decompose(
     known: Sequence[int] | None,
     bases: bool = True,
 ) -> tuple[Factors, list[Margin]]:
+    """The factors of a complex in the working precision, and the margin of each rank.
+
+    ``zones`` has the grey zone of each map. If the ranks are ``known``, the spectra must show
+    exactly those. Without ``bases`` the U_i are not formed.
+    """
     if not C.maps:
         return Factors([], [], [np.eye(size) for size in C.dimensions.values()]), []
     least_thinned = _THIN_FOR_BASES if bases else LEAST_THINNED
@@ -386,6 +401,7 @@ def _decompose(
         raise undecided(map_name(C.degrees[k + 1]), C.degrees[k + 1], spectrum, zones[k])
 
     def repaired(maps: Sequence[np.ndarray], factors: Factors) -> Factors:
+        """The factors; or, if projecting cut off more than the error of a map, better ones."""
         if bases and options.threshold is None and largest_leak(maps, factors, levels) > 1:
             return separately(maps, factors.ranks, levels)
         return factors

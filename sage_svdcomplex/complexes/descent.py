@@ -14,17 +14,27 @@ from .projection import singular_vectors
 
 
 class Point:
-    """The complex nearest to the data among those whose images and kernels the U_i give."""
+    """The complex nearest to the data among those whose images and kernels the U_i give.
+
+    ``values[k]`` are the singular values of its map k. ``errors[k]`` is the difference from the
+    data in the bases ``U``, and ``distance`` the Frobenius norm of all of them. ``residual`` is the
+    norm of the part of that difference that a turn of the bases can change, to first order.
+    """
 
     def __init__(
         self, maps: Sequence[np.ndarray], ranks: Sequence[int], U: Sequence[np.ndarray]
     ) -> None:
-        self.maps, self.ranks = maps, ranks
-        self.U, self.values = [basis.copy() for basis in U], []
+        self.maps = maps
+        self.ranks = ranks
+        self.U = [basis.copy() for basis in U]
+        self.values = []
+        # The best map between given subspaces is the data's own block there. Turn the bases within
+        # those subspaces, in place, so that the block is diagonal.
         for k, B in enumerate(maps):
             left, right = singular_vectors(self.U, ranks, k)
             X, values, Yh = svd(adjoint(left) @ B @ right)
-            left[:], right[:] = left @ X, right @ adjoint(Yh)
+            left[:] = left @ X
+            right[:] = right @ adjoint(Yh)
             self.values.append(values)
         r = [0, *ranks]
         self.errors = [adjoint(self.U[k]) @ B @ self.U[k + 1] for k, B in enumerate(maps)]
@@ -42,8 +52,11 @@ class Point:
         value, and one of the map that arrives. Different turns change different entries, so the
         least-squares problem of Gauss and Newton falls apart into scalar ones.
         """
-        r, size = [0, 0, *self.ranks, 0], len(self.U[k])
-        before, leaving, arriving = r[k], r[k + 1], r[k + 2]
+        r = [0, 0, *self.ranks, 0]
+        size = len(self.U[k])
+        before = r[k]
+        leaving = r[k + 1]
+        arriving = r[k + 2]
         sigma, tau = np.zeros((2, size, 1))
         out, into = np.zeros((2, size, size), dtype=self.U[k].dtype)
         if leaving:
@@ -67,23 +80,27 @@ class Point:
         for U, (gain, speed) in zip(self.U, self.slopes, strict=True):
             slowed = np.where(speed > 0, np.hypot(speed, damping), np.inf)
             angles = gain / slowed * (speed / slowed)
+            # 1 + K is unitary to first order for a skew K, and orthonormalising does the rest.
             bases.append(completed(U + U @ (angles - adjoint(angles))))
         return Point(self.maps, self.ranks, bases)
 
 
 def descend(point: Point, tolerance: float, steps: int) -> tuple[Point, int]:
-    """The point reached, and the number of steps that it took."""
+    """Step towards a critical point. Returns the point reached, and the number of steps taken.
+
+    As in Levenberg and Marquardt's method, a step that fails is tried again with more damping.
+    """
     damping = 0.0
     for iteration in range(steps):
         if point.is_critical(tolerance):
             return point, iteration
         candidate = point.stepped(damping)
+        is_nearer = candidate.distance < point.distance - point.rounding
         # Near the minimum the gain in distance is lost in rounding, and the residual must judge.
-        level = candidate.distance <= point.distance + point.rounding / 4
-        if candidate.distance < point.distance - point.rounding or (
-            level and candidate.residual < point.residual
-        ):
-            point, damping = candidate, damping / 2
+        is_as_near = candidate.distance <= point.distance + point.rounding / 4
+        if is_nearer or (is_as_near and candidate.residual < point.residual):
+            point = candidate
+            damping = damping / 2
         else:
             damping = max(4 * damping, point.distance / 8)
             if damping > 1e6 * point.distance:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,14 +10,14 @@ from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.flint_library import flint
 from ..arithmetic.matrices import DOUBLE
 from ..runtime.errors import InputError, TooLargeError
-from ..runtime.options import generator, integer, nonnegative
-from .matrix_complex import MatrixComplex, as_complex
+from ..runtime.options import Seed, generator, integer, nonnegative
+from .matrix_complex import ComplexLike, MatrixComplex, as_complex
 
 DIMENSION_LIMIT = 500
 
 
 def random_complex(
-    homology: Sequence[int], ranks: Sequence[int], *, seed: Any = 0
+    homology: Sequence[int], ranks: Sequence[int], *, seed: Seed = 0
 ) -> MatrixComplex:
     """A complex of small integers with homology h_0, ..., h_n over QQ and ranks r_1, ..., r_n.
 
@@ -37,7 +36,8 @@ def random_complex(
             f"dimension {max(sizes)} is over the limit of {DIMENSION_LIMIT} for LLL"
         )
     random = generator(seed)
-    maps, kernel = [], np.eye(sizes[0], dtype=object)
+    maps = []
+    kernel = np.eye(sizes[0], dtype=object)
     for size, rank in zip(sizes[1:], r[1:-1], strict=True):
         rows = _full_rank(rank, size, random)
         image = kernel @ _full_rank(rank, kernel.shape[1], random).T
@@ -47,6 +47,7 @@ def random_complex(
 
 
 def _full_rank(rank: int, size: int, random: np.random.Generator) -> np.ndarray:
+    """A random matrix of small integers with ``rank`` independent rows and ``size`` columns."""
     while True:
         # A few entries a row keep the determinants, and so the kernel, small.
         entries = random.integers(-2, 3, (rank, size)) * (
@@ -73,10 +74,15 @@ def _short_kernel(A: np.ndarray) -> np.ndarray:
         weight *= weight
 
 
-def perturb(C: Any, size: float, *, seed: Any = 0, relative: bool = True) -> MatrixComplex:
+def perturb(C: ComplexLike, size: float, *, seed: Seed = 0, relative: bool = True) -> MatrixComplex:
     """The complex in doubles, with each entry moved at random by at most ``size``.
 
-    With ``relative``, that is a fraction of the entry itself, and zeros stay zero.
+    >>> from sage_svdcomplex import distance
+    >>> A = [[[3.0, 4.0]]]
+    >>> 0 < distance(A, perturb(A, 1e-6)) <= 5e-6
+    True
+
+    With ``relative``, the size is a fraction of the entry itself, and zeros stay zero.
 
     In Sage::
 
@@ -84,7 +90,9 @@ def perturb(C: Any, size: float, *, seed: Any = 0, relative: bool = True) -> Mat
         sage: perturb(simplicial_complexes.Sphere(1), 1e-9)
         Complex over 53-bit floats: 3 <- 3 in degrees 0 to 1
     """
-    C, size, random = as_complex(C).rounded(), nonnegative(size, "size"), generator(seed)
+    C = as_complex(C).rounded()
+    size = nonnegative(size, "size")
+    random = generator(seed)
     maps = []
     for A in C.maps:
         A = A.copy() if relative or isinstance(A, np.ndarray) else A.toarray()

@@ -29,6 +29,7 @@ from ..arithmetic.matrices import (
 from ..arithmetic.precise import multiprecision
 from ..arithmetic.rounding import Rounding
 from ..runtime import latex
+from ..runtime.aliases import SageObject
 from ..runtime.errors import InputError, TooLargeError
 from ..runtime.optional import sage_side
 from ..runtime.options import integer
@@ -41,7 +42,7 @@ class Strand(Protocol):
     """What is read of a strand of a resolution: sparse exact maps, their terms and their field."""
 
     @property
-    def maps(self) -> Mapping[int, Any]: ...
+    def maps(self) -> Mapping[int, Matrix]: ...
     @property
     def dimensions(self) -> Mapping[int, int]: ...
     @property
@@ -50,6 +51,12 @@ class Strand(Protocol):
     def modulus(self) -> tuple[int, ...]: ...
     @property
     def cut_at(self) -> frozenset[int]: ...
+
+
+MatrixLike = Any
+"""A matrix as a user may give it: nested lists, or one of NumPy, SciPy, mpmath, Sage or ours."""
+
+Shape = tuple[int, int]
 
 
 class MatrixComplex:
@@ -88,7 +95,7 @@ class MatrixComplex:
 
     def __init__(
         self,
-        maps: Sequence[Any] | Mapping[int, Any] | Strand,
+        maps: Sequence[MatrixLike] | Mapping[int, MatrixLike] | np.ndarray | Strand,
         *,
         step: int = -1,
         dimensions: Mapping[int, int] | None = None,
@@ -99,12 +106,14 @@ class MatrixComplex:
         if abs(self.step) != 1:
             raise InputError(f"expected step to be -1 or 1, not {step}")
         if not isinstance(maps, (Mapping, list)) and isinstance(maps, Strand):
-            own = Field(maps.characteristic, maps.modulus)
-            own = field if isinstance(field, Field) and field == own else own
+            strand_field = Field(maps.characteristic, maps.modulus)
+            if isinstance(field, Field) and field == strand_field:
+                strand_field = field  # It may know the Sage field that results go back to.
             self._cut_at = maps.cut_at
-            dimensions, field = dimensions or maps.dimensions, field or own
+            dimensions = dimensions or maps.dimensions
+            field = field or strand_field
             maps = {
-                i: ExactMatrix(A.shape, A.rows, A.columns, A.values, own)
+                i: ExactMatrix(A.shape, A.rows, A.columns, A.values, strand_field)
                 for i, A in maps.maps.items()
             }
         is_precision_stated = precision is not None
@@ -119,12 +128,7 @@ class MatrixComplex:
         self.degrees: tuple[int, ...] = tuple(sorted(sizes, reverse=self.step == 1))
         """The degrees of the terms, from the last target to the first source."""
         self._sizes = sizes
-        # An mpmath matrix of short numbers is as precise as its neighbours.
-        inexact = [(b, A.dtype == object) for A, b in converted.values() if b is not None]
-        longest = max((b for b, is_mpmath in inexact if is_mpmath), default=0)
-        self.precision = min(
-            (longest if is_mpmath else b for b, is_mpmath in inexact), default=None
-        )
+        self.precision = _common_precision(converted.values())
         """The bits of the entries; None if they are exact."""
         if precision is not None:
             self.precision = integer(precision, "precision", 2)
@@ -138,8 +142,8 @@ class MatrixComplex:
         """The differentials in the order of ``degrees``: each is applied after the next."""
         self._known_ranks: dict[int, int] | None = None
         if self.precision and not is_precision_stated:
-            found = {i: with_lost_digits(given[i], *converted[i], self.precision) for i in shapes}
-            self._longer = {i: longer for i, longer in found.items() if longer}
+            lost = {i: with_lost_digits(given[i], *converted[i], self.precision) for i in shapes}
+            self._longer = {i: longer for i, longer in lost.items() if longer}
 
     def with_roundings(self, roundings: Mapping[int, Rounding | None]) -> MatrixComplex:
         """The same complex, which knows by degree how the text of its maps was rounded."""
@@ -165,6 +169,7 @@ class MatrixComplex:
             )
 
     def _uniform(self, matrix: Matrix | None, degree: int) -> Matrix:
+        """The map from this degree, in the field or precision of the complex. None means zero."""
         if matrix is None:
             matrix = ExactMatrix(
                 (self.dimension(degree + self.step), self.dimension(degree)), [], [], []
@@ -250,7 +255,7 @@ class MatrixComplex:
             )
         return summands
 
-    def to_sage(self, ring: Any = None) -> Any:
+    def to_sage(self, ring: SageObject | None = None) -> SageObject:
         """A Sage ``ChainComplex``, over ``ring`` or else the ring that the entries lie in."""
         return sage_side().chain_complex(self, ring)
 
@@ -283,8 +288,15 @@ class MatrixComplex:
         return f"${self._latex_()}$"
 
 
-def as_complex(C: Any) -> MatrixComplex:
+ComplexLike = MatrixComplex | Sequence[MatrixLike] | Mapping[int, MatrixLike] | np.ndarray | Strand
+"""A complex as a user may give it. The functions of the top package also take Sage's."""
+
+
+def as_complex(C: ComplexLike) -> MatrixComplex:
     """A list or dict of matrices, or a strand of a resolution, as a ``MatrixComplex``.
+
+    >>> as_complex({3: [[1, 1]], 4: [[1], [-1]]})
+    Complex over QQ: 1 <- 2 <- 1 in degrees 2 to 4
 
     In Sage::
 
@@ -314,11 +326,11 @@ def _equal(A: Matrix, B: Matrix) -> bool:
     return bool(np.array_equal(dense(A), dense(B)))
 
 
-def _is_empty_list(entries: Any) -> bool:
+def _is_empty_list(entries: MatrixLike) -> bool:
     return isinstance(entries, (list, tuple)) and not entries
 
 
-def _by_degree(maps: Any, step: int) -> dict[int, Any]:
+def _by_degree(maps: object, step: int) -> dict[int, MatrixLike]:
     if isinstance(maps, Mapping):
         return {integer(i, "a degree"): A for i, A in maps.items()}
     if isinstance(maps, (list, tuple)) or (isinstance(maps, np.ndarray) and maps.ndim == 3):
@@ -330,7 +342,7 @@ def _by_degree(maps: Any, step: int) -> dict[int, Any]:
 
 
 def _dimensions(
-    given: Mapping[int, Any], shapes: dict[int, Any], step: int, stated: Mapping[int, int]
+    given: Mapping[int, MatrixLike], shapes: dict[int, Shape], step: int, stated: Mapping[int, int]
 ) -> dict[int, int]:
     """The dimension of every term from the lowest degree to the highest."""
     sizes = {i + step: 0 for i in given if i not in shapes}
@@ -353,14 +365,25 @@ def _dimensions(
     }
 
 
-def _suggestion(shapes: dict[int, Any], step: int) -> str:
+def _suggestion(shapes: dict[int, Shape], step: int) -> str:
+    """A hint for an error message, if the shapes follow the opposite convention to ours."""
     pairs = [(shape, shapes[i - step]) for i, shape in shapes.items() if i - step in shapes]
-    if pairs and all(first[0] == second[1] for first, second in pairs):
+    if pairs and all(earlier[0] == later[1] for earlier, later in pairs):
         return "; they would fit with each matrix transposed, or in the reversed order"
     return ""
 
 
-def _common_field(converted: Iterable[tuple[Matrix, Any]], stated: Field | int | None) -> Field:
+def _common_precision(converted: Iterable[tuple[Matrix, int | None]]) -> int | None:
+    """The bits of the least precise of these matrices; None if all are exact."""
+    inexact = [(bits, A.dtype == object) for A, bits in converted if bits is not None]
+    # An mpmath matrix of short numbers is as precise as its neighbours.
+    longest = max((bits for bits, is_mpmath in inexact if is_mpmath), default=0)
+    return min((longest if is_mpmath else bits for bits, is_mpmath in inexact), default=None)
+
+
+def _common_field(
+    converted: Iterable[tuple[Matrix, int | None]], stated: Field | int | None
+) -> Field:
     fields = {A.field for A, _ in converted} - {QQ}
     if stated is not None:
         fields.add(stated if isinstance(stated, Field) else Field.of_order(stated))

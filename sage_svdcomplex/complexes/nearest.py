@@ -6,7 +6,6 @@ import math
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,13 +14,17 @@ from ..arithmetic.matrices import DOUBLE, adjoint, dense, of_one_type
 from ..arithmetic.precise import multiprecision
 from ..ranks.rule import rounding_level
 from ..runtime import memory
+from ..runtime.aliases import SageObject
 from ..runtime.errors import InputError
 from ..runtime.options import integer, nonnegative
 from .descent import Point, descend
-from .matrix_complex import MatrixComplex, as_complex
+from .matrix_complex import ComplexLike, MatrixComplex, as_complex
 from .noise import difference
 from .projection import separately, singular_vectors, successive_projection
 from .thin import extended, restricted, subspaces, thinned_sizes
+
+ByDegree = Sequence[int] | Mapping[int, int]
+"""A number for each term or each map: a list from the lowest degree, or a dict by degree."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Projection:
     complex: MatrixComplex
     distance: float
 
-    def to_sage(self) -> Any:
+    def to_sage(self) -> SageObject:
         """The complex as a Sage ``ChainComplex``."""
         return self.complex.to_sage()
 
@@ -49,8 +52,11 @@ class NearestComplex(Projection):
     converged: bool
 
 
-def distance(C: Any, D: Any) -> float:
+def distance(C: ComplexLike, D: ComplexLike) -> float:
     """The Frobenius distance between two sequences of matrices of the same shapes.
+
+    >>> distance([[[3.0, 0.0]]], [[[0.0, 4.0]]])
+    5.0
 
     In Sage::
 
@@ -58,7 +64,8 @@ def distance(C: Any, D: Any) -> float:
         sage: distance([matrix(RDF, [[3, 0]])], [matrix(RDF, [[0, 4]])])
         5.0
     """
-    C, D = as_complex(C), as_complex(D)
+    C = as_complex(C)
+    D = as_complex(D)
     if (C.step, C.dimensions) != (D.step, D.dimensions):
         raise InputError(f"expected equal dimensions, not {C.dimensions} and {D.dimensions}")
     bits = max(C.precision or DOUBLE, D.precision or DOUBLE)
@@ -67,7 +74,9 @@ def distance(C: Any, D: Any) -> float:
         return math.hypot(*(frobenius_norm(difference(A, B)) for A, B in pairs))
 
 
-def project_to_complex(B: Any, homology: Any = None, *, ranks: Any = None) -> Projection:
+def project_to_complex(
+    B: ComplexLike, homology: ByDegree | None = None, *, ranks: ByDegree | None = None
+) -> Projection:
     """A complex near the matrices ``B`` with the given homology or ranks: the paper's algorithm.
 
     >>> result = project_to_complex([[[1.0, 0.0]], [[0.1], [1.0]]], homology=[0, 0, 0])
@@ -85,7 +94,8 @@ def project_to_complex(B: Any, homology: Any = None, *, ranks: Any = None) -> Pr
         {0: 0, 1: 0, 2: 0}
     """
     B = as_complex(B)
-    wanted, bits = _ranks(B, homology, ranks), max(B.precision or DOUBLE, DOUBLE)
+    wanted = _ranks(B, homology, ranks)
+    bits = max(B.precision or DOUBLE, DOUBLE)
     maps, spaces = _dense_maps(B, bits)
     if not maps:
         return Projection(B.rounded(bits), 0.0)
@@ -97,10 +107,10 @@ def project_to_complex(B: Any, homology: Any = None, *, ranks: Any = None) -> Pr
 
 
 def nearest_complex(
-    B: Any,
-    homology: Any = None,
+    B: ComplexLike,
+    homology: ByDegree | None = None,
     *,
-    ranks: Any = None,
+    ranks: ByDegree | None = None,
     tolerance: float = 1e-8,
     max_iterations: int = 500,
 ) -> NearestComplex:
@@ -130,23 +140,29 @@ def nearest_complex(
     if not maps:
         return NearestComplex(projection.complex, 0.0, 0, 0.0, True)
 
-    dual = successive_projection([adjoint(A) for A in maps[::-1]], lambda k, _: wanted[~k])
-    r = [0, *wanted, 0]
     starts = [
         successive_projection(maps, lambda k, _: wanted[k]).U,
-        # In the dual, the first two groups of columns have changed places.
-        [
-            np.hstack([U[:, r[k + 1] : r[k + 1] + r[k]], U[:, : r[k + 1]], U[:, r[k + 1] + r[k] :]])
-            for k, U in enumerate(dual.U[::-1])
-        ],
+        _bases_from_the_dual(maps, wanted),
         separately(maps, wanted, [1] * len(maps)).U,
     ]
     descents = [descend(Point(maps, wanted, U), tolerance, steps) for U in starts]
     point, iterations = min(descents, key=lambda descent: descent[0].distance)
-    found = _assemble(B, point.U, spaces, point.values, DOUBLE)
-    best = min(Projection(found, distance(B, found)), projection, key=lambda p: p.distance)
+    descended = _assemble(B, point.U, spaces, point.values, DOUBLE)
+    best = min(Projection(descended, distance(B, descended)), projection, key=lambda p: p.distance)
     converged = point.is_critical(tolerance)
     return NearestComplex(best.complex, best.distance, iterations, point.residual, converged)
+
+
+def _bases_from_the_dual(maps: Sequence[np.ndarray], ranks: Sequence[int]) -> list[np.ndarray]:
+    """The U_i that the paper's projection gives when it starts at the other end of the complex."""
+    dual = successive_projection([adjoint(A) for A in maps[::-1]], lambda k, _: ranks[-1 - k])
+    r = [0, *ranks, 0]
+    bases = []
+    for k, U in enumerate(dual.U[::-1]):
+        # Taking adjoints exchanges the image with the complement of the kernel.
+        image, coimage, homology = np.split(U, [r[k + 1], r[k + 1] + r[k]], axis=1)
+        bases.append(np.hstack([coimage, image, homology]))
+    return bases
 
 
 def _assemble(
@@ -156,14 +172,18 @@ def _assemble(
     values: Sequence[np.ndarray],
     bits: int,
 ) -> MatrixComplex:
+    """The complex on the terms of B that has the bases U and these singular values.
+
+    Where a term was thinned to one of the ``spaces``, U is written in that subspace.
+    """
     U = extended(U, spaces)
     ranks = [len(s) for s in values]
     vectors = [singular_vectors(U, ranks, k) for k in range(len(values))]
     maps = [left * s @ adjoint(right) for (left, right), s in zip(vectors, values, strict=True)]
     # Data of too low a rank give a complex of lower rank than was asked for.
     floors = [rounding_level(frobenius_norm(A), max(A.shape), bits) for A in maps]
-    found = [int((s > floor).sum()) for s, floor in zip(values, floors, strict=True)]
-    return B.with_maps(maps, bits)._having_ranks(dict(zip(B.degrees[1:], found, strict=True)))
+    true_ranks = [int((s > floor).sum()) for s, floor in zip(values, floors, strict=True)]
+    return B.with_maps(maps, bits)._having_ranks(dict(zip(B.degrees[1:], true_ranks, strict=True)))
 
 
 def _dense_maps(B: MatrixComplex, bits: int) -> tuple[list[np.ndarray], dict[int, np.ndarray]]:
@@ -176,7 +196,7 @@ def _dense_maps(B: MatrixComplex, bits: int) -> tuple[list[np.ndarray], dict[int
     return of_one_type([dense(A) for A in restricted(maps, spaces)]), spaces
 
 
-def _listed(numbers: Any, degrees: Sequence[int], name: str) -> list[int]:
+def _listed(numbers: ByDegree, degrees: Sequence[int], name: str) -> list[int]:
     """A list from the lowest degree, or a dict, in the order of ``degrees``."""
     if not isinstance(numbers, Mapping):
         if not hasattr(numbers, "__len__") or len(numbers) != len(degrees):
@@ -189,21 +209,33 @@ def _listed(numbers: Any, degrees: Sequence[int], name: str) -> list[int]:
     return [integer(numbers.get(i, 0), f"{name} in degree {i}", 0) for i in degrees]
 
 
-def _ranks(B: MatrixComplex, homology: Any, ranks: Any) -> list[int]:
-    if (homology is None) == (ranks is None):
-        raise InputError("expected either homology or ranks")
+def _ranks(B: MatrixComplex, homology: ByDegree | None, ranks: ByDegree | None) -> list[int]:
+    """The rank that the user wants of each map of B, whichever way it was stated."""
+    if homology is None and ranks is not None:
+        return _possible_ranks(B, _listed(ranks, B.degrees[1:], "ranks"))
+    if homology is not None and ranks is None:
+        return _ranks_from_homology(B, _listed(homology, B.degrees, "homology"))
+    raise InputError("expected either homology or ranks")
+
+
+def _possible_ranks(B: MatrixComplex, ranks: list[int]) -> list[int]:
+    """The same ranks, checked: an image lies in a kernel, so r_k + r_(k+1) <= c_k."""
+    r = [0, *ranks, 0]
+    for k, degree in enumerate(B.degrees):
+        size = B.dimension(degree)
+        if r[k] + r[k + 1] > size:
+            raise InputError(
+                f"impossible ranks in degree {degree}: "
+                f"{r[k]} + {r[k + 1]} exceeds the dimension {size}"
+            )
+    return ranks
+
+
+def _ranks_from_homology(B: MatrixComplex, homology: list[int]) -> list[int]:
+    """The ranks that solve c_k = r_k + r_(k+1) + h_k, from r_0 = 0 upwards."""
     sizes = [B.dimension(i) for i in B.degrees]
-    if homology is None:
-        r = [0, *_listed(ranks, B.degrees[1:], "ranks"), 0]
-        for k, size in enumerate(sizes):
-            if r[k] + r[k + 1] > size:
-                raise InputError(
-                    f"impossible ranks in degree {B.degrees[k]}: "
-                    f"{r[k]} + {r[k + 1]} exceeds the dimension {size}"
-                )
-        return r[1:-1]
     r = [0]
-    for k, h in enumerate(_listed(homology, B.degrees, "homology")):
+    for k, h in enumerate(homology):
         r.append(sizes[k] - r[k] - h)
         room = sizes[k + 1] if k + 1 < len(sizes) else 0
         if not 0 <= r[-1] <= room:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,13 @@ SAFETY = 3
 """An estimate of the noise is multiplied by this before it serves as a bound."""
 
 
-def given_bounds(C: MatrixComplex, atol: Any, rtol: Any, second: MatrixComplex | None) -> list[Any]:
+ErrorBound = float | Mapping[int, float]
+"""A value of ``atol`` or ``rtol``: one bound for all maps, or a bound for each, by degree."""
+
+
+def given_bounds(
+    C: MatrixComplex, atol: ErrorBound | None, rtol: ErrorBound | None, second: MatrixComplex | None
+) -> list[Size]:
     """The user's bound on the spectral norm of the error in each map."""
     bounds = _per_map(C, atol, "atol", math.inf)
     for k, relative in enumerate(_per_map(C, rtol, "rtol", 1)):
@@ -39,7 +44,8 @@ def difference(A: Matrix, B: Matrix) -> Matrix:
     return A - B if both_sparse else dense(A) - dense(B)
 
 
-def _per_map(C: MatrixComplex, bound: Any, name: str, below: float) -> list[Any]:
+def _per_map(C: MatrixComplex, bound: ErrorBound | None, name: str, below: float) -> list[Size]:
+    """The checked value of the option ``name`` for each map; 0 where the user gave none."""
     degrees = C.degrees[1:]
     if not isinstance(bound, Mapping):
         return [0.0 if bound is None else nonnegative(bound, name, below)] * len(degrees)
@@ -55,6 +61,7 @@ def tolerances(C: MatrixComplex, bounds: Sequence[Size]) -> list[Tolerance]:
         stored_error(B, norm, C.precision or DOUBLE) + bound
         for B, norm, bound in zip(C.maps, norms, bounds, strict=True)
     ]
+    # If (B - E)(D - F) = 0, then to first order B D = E D + B F: the relative errors add up.
     for k, (B, D) in enumerate(itertools.pairwise(C.maps)):
         if norms[k] and norms[k + 1]:
             defect = relative_product(B, norms[k], D, norms[k + 1])
@@ -83,7 +90,7 @@ def relative_product(B: Matrix, norm_of_B: Size, D: Matrix, norm_of_D: Size) -> 
     return frobenius_norm(B @ D)
 
 
-def not_a_complex(C: MatrixComplex, k: int, defect: Any, reason: str) -> NotAComplexError:
+def not_a_complex(C: MatrixComplex, k: int, defect: Size, reason: str) -> NotAComplexError:
     return NotAComplexError(
         f"not a complex at degree {C.degrees[k + 1]}: the product of the maps from and to it has "
         f"relative size {float(defect):.2g}, more than {reason}"

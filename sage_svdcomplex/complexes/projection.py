@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..arithmetic.factorizations import completed, frobenius_norm, singular_values, svd
 from ..arithmetic.matrices import adjoint
+from ..ranks.rule import Size
 
 Decide = Callable[[int, np.ndarray], int]
 """Given the position of a map in its complex and its singular values, the rank."""
@@ -30,29 +30,37 @@ class Factors:
 def successive_projection(
     maps: Sequence[np.ndarray], decide: Decide, bases: bool = True
 ) -> Factors:
-    """Decompose each map on the kernel of the one before, where its image must lie."""
-    result = Factors([], [], [])
-    # The rows of Q span the complement of that kernel, and those of P the kernel; at first, all.
-    Q, P = maps[0][:0, :0], None
+    """Decompose each map on the kernel of the one before, where its image must lie.
+
+    Without ``bases`` only the ranks and the spectra are found, which is cheaper.
+    """
+    factors = Factors(ranks=[], spectra=[], U=[])
+    # The rows of P span the kernel of the map before, and those of Q its orthogonal complement.
+    # No map leaves the first term, so there P is the identity, which None stands for.
+    P = None
+    Q = maps[0][:0, :0]
     for k, B in enumerate(maps):
         projected = B if P is None else P @ B
         if not bases and k == len(maps) - 1:
+            # No further map needs the kernel of this one.
             spectrum = singular_values(projected)
-            return Factors([*result.ranks, decide(k, spectrum)], [*result.spectra, spectrum], [])
-        left, spectrum, Vh = svd(projected, full=bases or projected.shape[0] < projected.shape[1])
+            return Factors([*factors.ranks, decide(k, spectrum)], [*factors.spectra, spectrum], [])
+        is_wide = projected.shape[0] < projected.shape[1]
+        left, spectrum, Vh = svd(projected, full=bases or is_wide)
         rank = decide(k, spectrum)
         if bases:
-            result.U.append(
-                left if P is None else np.concatenate([adjoint(Q), adjoint(P) @ left], axis=1)
-            )
-        Q, P = Vh[:rank], Vh[rank:]
-        result.ranks.append(rank)
-        result.spectra.append(spectrum)
-    result.U.append(adjoint(Vh))
-    return result
+            # The left vectors are coordinates in the kernel: first the image, then the homology.
+            U = left if P is None else np.concatenate([adjoint(Q), adjoint(P) @ left], axis=1)
+            factors.U.append(U)
+        Q = Vh[:rank]
+        P = Vh[rank:]
+        factors.ranks.append(rank)
+        factors.spectra.append(spectrum)
+    factors.U.append(adjoint(Vh))
+    return factors
 
 
-def largest_leak(maps: Sequence[np.ndarray], factors: Factors, levels: Sequence[Any]) -> Any:
+def largest_leak(maps: Sequence[np.ndarray], factors: Factors, levels: Sequence[Size]) -> Size:
     """How much of a map the projection discarded, relative to that map's level of error."""
     leaks = [
         frobenius_norm(adjoint(factors.U[k][:, : factors.ranks[k - 1]]) @ maps[k]) / levels[k]
@@ -63,7 +71,7 @@ def largest_leak(maps: Sequence[np.ndarray], factors: Factors, levels: Sequence[
 
 
 def reconciled(
-    triples: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]], levels: Sequence[Any]
+    triples: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]], levels: Sequence[Size]
 ) -> list[np.ndarray]:
     """The U_i from the left vectors, values and right vectors of each map, found separately.
 
@@ -76,15 +84,16 @@ def reconciled(
     strengths = [s / (level or 1) for s, level in zip(values, levels, strict=True)]
     bases = []
     for k in range(len(triples) + 1):
+        # Term k has the right vectors of map k - 1 and the left ones of map k, where those exist.
         vectors = np.concatenate([*rights[max(k - 1, 0) : k], *lefts[k : k + 1]], axis=1)
         order = np.argsort(-np.concatenate(strengths[max(k - 1, 0) : k + 1]), kind="stable")
         U = completed(vectors[:, order])
-        U[:, order] = U[:, : len(order)].copy()
+        U[:, order] = U[:, : len(order)].copy()  # back from the order of strength
         bases.append(U)
     return bases
 
 
-def separately(maps: Sequence[np.ndarray], ranks: Sequence[int], levels: Sequence[Any]) -> Factors:
+def separately(maps: Sequence[np.ndarray], ranks: Sequence[int], levels: Sequence[Size]) -> Factors:
     """The decomposition from a plain SVD of each map, for known ranks."""
     parts = [svd(B, full=False) for B in maps]
     triples = [

@@ -14,7 +14,7 @@ from ..arithmetic.precise import multiprecision
 from ..runtime.errors import InputError, NoPseudoinverseError
 from ..runtime.progress import Progress
 from .decomposition import svd_complex
-from .matrix_complex import MatrixComplex, as_complex, map_name
+from .matrix_complex import ComplexLike, MatrixComplex, as_complex, map_name
 from .noise import check_exact
 from .projection import singular_vectors
 from .results import Decomposition
@@ -22,7 +22,7 @@ from .thin import first_columns, restricted, subspaces
 
 
 def pseudoinverse(
-    C: Any, *, exact: bool | None = None, progress: bool = False, **options: Any
+    C: ComplexLike, *, exact: bool | None = None, progress: bool = False, **options: Any
 ) -> MatrixComplex:
     """The complex of the Moore-Penrose pseudoinverses, whose maps go the other way.
 
@@ -53,22 +53,28 @@ def pseudoinverse(
     return pseudoinverse_from(svd_complex(C, progress=progress, **options))
 
 
-def pseudoinverse_from(r: Decomposition) -> MatrixComplex:
+def pseudoinverse_from(decomposition: Decomposition) -> MatrixComplex:
     """The pseudoinverse of a complex whose SVD is at hand."""
-    C = r.complex
-    U, ranks = [first_columns(r.U, i) for i in C.degrees], [r.ranks[i] for i in C.degrees[1:]]
+    C = decomposition.complex
+    U = [first_columns(decomposition.U, i) for i in C.degrees]
+    ranks = [decomposition.ranks[i] for i in C.degrees[1:]]
     maps = []
-    with multiprecision.working(r.precision):
+    with multiprecision.working(decomposition.precision):
         for k, i in enumerate(C.degrees[1:]):
             left, right = singular_vectors(U, ranks, k)
-            maps.append(right / r.singular_values[i] @ r._adjoint(i + C.step, left))
-    result = C.with_reversed_maps(maps, r.precision)
-    return result._having_ranks({i + C.step: rank for i, rank in r.ranks.items()})
+            # The pseudoinverse of L S R* is R S^-1 L*.
+            maps.append(
+                right / decomposition.singular_values[i] @ decomposition._adjoint(i + C.step, left)
+            )
+    result = C.with_reversed_maps(maps, decomposition.precision)
+    return result._having_ranks({i + C.step: rank for i, rank in decomposition.ranks.items()})
 
 
 def _independent_columns(A: ExactMatrix) -> np.ndarray:
+    """The indices of the first columns that are a basis of the column space."""
     echelon, rank = A.to_flint().rref()
-    pivots, j = [], 0
+    pivots = []
+    j = 0
     for i in range(rank):
         while echelon[i, j] == 0:
             j += 1
@@ -84,7 +90,8 @@ def _exact_pseudoinverse(A: ExactMatrix, degree: int, progress: Progress) -> Exa
         return A.T
     columns = A.submatrix(np.arange(A.shape[0]), _independent_columns(A))
     rows = A.submatrix(_independent_columns(columns.T), np.arange(A.shape[1]))
-    Ct, Rt = columns.T.to_flint(), rows.T.to_flint()
+    Ct = columns.T.to_flint()
+    Rt = rows.T.to_flint()
     core = Ct * A.to_flint() * Rt
     if A.field.characteristic and core.rank() < core.nrows():
         raise NoPseudoinverseError(
@@ -104,8 +111,12 @@ def _thinned_pair(A: np.ndarray, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return A, X
 
 
-def penrose_residual(C: Any, P: MatrixComplex) -> float:
+def penrose_residual(C: ComplexLike, P: MatrixComplex) -> float:
     """The largest relative error in the four Penrose relations between a complex and ``P``.
+
+    >>> A = [[[1.0, 2.0], [2.0, 4.0]]]
+    >>> penrose_residual(A, pseudoinverse(A, rtol=1e-12)) < 1e-14
+    True
 
     Over a finite field, and over QQ if both are exact, it is 0 if they hold and 1 if not.
 
@@ -116,25 +127,28 @@ def penrose_residual(C: Any, P: MatrixComplex) -> float:
         sage: penrose_residual(C, pseudoinverse(C))
         0.0
     """
-    C, P = as_complex(C), as_complex(P)
+    C = as_complex(C)
+    P = as_complex(P)
     if (P.step, P.dimensions) != (-C.step, C.dimensions):
         raise InputError("expected a complex with the same terms, whose maps go the other way")
     bits = max(C.precision or DOUBLE, P.precision or DOUBLE)
     exact = C.field is not None and P.field is not None
     if not exact:
-        C, P = C.rounded(bits), P.rounded(bits)
+        C = C.rounded(bits)
+        P = P.rounded(bits)
     worst = 0.0
     with multiprecision.working(bits):
         for A, X in zip(C.maps, reversed(P.maps), strict=True):
             A, X = (A, X) if exact else (dense(A), dense(X))
             if bits == DOUBLE and not exact:
                 A, X = _thinned_pair(A, X)
-            AX, XA = A @ X, X @ A
-            for left, right in (AX @ A, A), (XA @ X, X), (AX, adjoint(AX)), (XA, adjoint(XA)):
+            AX = A @ X
+            XA = X @ A
+            relations = [(AX @ A, A), (XA @ X, X), (AX, adjoint(AX)), (XA, adjoint(XA))]
+            for left, right in relations:
                 if exact:
                     worst = max(worst, float(left != right))
                 elif error := frobenius_norm(left - right):
-                    worst = max(
-                        worst, float(finite(error / max(map(frobenius_norm, (left, right)))))
-                    )
+                    size = max(frobenius_norm(left), frobenius_norm(right))
+                    worst = max(worst, float(finite(error / size)))
     return worst

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ..arithmetic.matrices import DOUBLE, Matrix, adjoint, dense, has_imaginary_
 from ..arithmetic.precise import multiprecision
 from ..ranks.rule import Margin, narrowest
 from ..runtime import latex
+from ..runtime.aliases import SageObject
 from ..runtime.optional import sage_side
 from .matrix_complex import MatrixComplex
 from .thin import first_columns
@@ -124,13 +124,17 @@ class Decomposition(Homology):
 
     @property
     def singular_values(self) -> dict[int, np.ndarray]:
+        """The nonzero singular values of each map, descending, by the degree that it leaves."""
         return {i: spectrum[: self.ranks[i]] for i, spectrum in self.spectra.items()}
 
     @cached_property
     def normal_form(self) -> MatrixComplex:
-        C, maps = self.complex, []
+        """The complex in the bases ``U``, where each map is a shifted diagonal matrix."""
+        C = self.complex
+        maps = []
         for i in C.degrees[1:]:
-            values, offset = self.singular_values[i], self.ranks.get(i + C.step, 0)
+            values = self.singular_values[i]
+            offset = self.ranks.get(i + C.step, 0)
             matrix = np.zeros((C.dimension(i + C.step), C.dimension(i)), dtype=values.dtype)
             matrix[offset + np.arange(len(values)), np.arange(len(values))] = values
             maps.append(matrix)
@@ -166,10 +170,10 @@ class Decomposition(Homology):
             ]
         return Residuals(max(errors), float(max(defects, default=0)))
 
-    def to_sage(self) -> Any:
+    def to_sage(self) -> SageObject:
         """The normal form as a Sage ``ChainComplex``."""
         return self.normal_form.to_sage()
 
-    def to_sage_chain_map(self) -> Any:
+    def to_sage_chain_map(self) -> SageObject:
         """The U_i as a Sage chain map, from the normal form to the complex."""
         return sage_side().chain_map(self)

@@ -56,8 +56,19 @@ def by_summands(
         parts.append(factor([piece.toarray().astype(kind, copy=False) for piece in pieces]))
         progress.advance(work)
 
+    return _direct_sum(maps, summands, parts, kind)
+
+
+def _direct_sum(
+    maps: Sequence[Matrix], summands: Sequence[Summand], parts: Sequence[Factors], kind: np.dtype
+) -> Factors:
+    """The factors of a complex from the ``parts``, which are the factors of its summands.
+
+    The singular values of each map are merged in descending order, and the vectors follow them.
+    """
+    whole = Factors(ranks=[], spectra=[], U=[])
     # places[k][s] says where the singular values of map k on summand s stand among all of them.
-    whole, places = Factors([], [], []), []
+    places = []
     for k, A in enumerate(maps):
         kept = np.concatenate([part.spectra[k][: part.ranks[k]] for part in parts])
         dropped = np.concatenate([part.spectra[k][part.ranks[k] :] for part in parts])
@@ -67,15 +78,18 @@ def by_summands(
         whole.spectra.append(np.r_[kept[order], -np.sort(-dropped), np.zeros(length)][:length])
         whole.ranks.append(len(kept))
 
-    nothing, ranks = [np.zeros(0, dtype=int)] * len(parts), [0, *whole.ranks, 0]
-    places = [nothing, *places, nothing]
+    no_places = [np.zeros(0, dtype=int)] * len(parts)
+    ranks = [0, *whole.ranks, 0]
+    places = [no_places, *places, no_places]
     for k in range(len(maps) + 1):
-        size, free = sum(len(summand[k]) for summand in summands), ranks[k] + ranks[k + 1]
+        size = sum(len(summand[k]) for summand in summands)
+        next_cycle = ranks[k] + ranks[k + 1]
         U = np.zeros((size, size), dtype=kind)
         for s, (summand, part) in enumerate(zip(summands, parts, strict=True)):
+            # The columns of U: the complement of the kernel, then the image, then the homology.
             paired = np.r_[places[k][s], ranks[k] + places[k + 1][s]]
-            homology = np.arange(free, free + len(summand[k]) - len(paired))
+            homology = np.arange(next_cycle, next_cycle + len(summand[k]) - len(paired))
             U[np.ix_(summand[k], np.r_[paired, homology])] = part.U[k]
-            free += len(homology)
+            next_cycle += len(homology)
         whole.U.append(U)
     return whole

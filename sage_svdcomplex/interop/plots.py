@@ -45,6 +45,11 @@ def plot(
     also shows what cancelled from the nonminimal one. With ``path`` the figure is also saved, in
     the format that the suffix names. A file that is no picture of ours is replaced only with
     ``overwrite``.
+
+    >>> from sage_svdcomplex import random_complex, svd_complex
+    >>> figure = plot(svd_complex(random_complex([1, 1, 1], [2, 2])))
+    >>> figure.axes[0].get_yscale()
+    'log'
     """
     kind = None if path is None else picture_format(Path(path))
     figure = require("matplotlib.figure").Figure(layout="constrained")
@@ -83,7 +88,9 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
     title = f"Singular values; homology {', '.join(map(str, r.homology.values()))}"
     figure.suptitle(f"{title}\n{_as_text(r._verdict())}", size=10)
     for k, (i, spectrum) in enumerate(r.spectra.items()):
-        axes, rank, margin = figure.add_subplot(rows, columns, k + 1), r.ranks[i], r.margins[i]
+        axes = figure.add_subplot(rows, columns, k + 1)
+        rank = r.ranks[i]
+        margin = r.margins[i]
         # The grey zone is that of the Euclidean singular values.
         zone = (0, 0) if r.inner_products else (margin.noise, margin.clear)
         _draw_spectrum(axes, spectrum, zone, rank, rank)
@@ -94,7 +101,8 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
 
 
 def _draw_doubt(figure: Any, error: UndecidedRankError) -> None:
-    spectrum, (noise, clear) = np.asarray(error.singular_values), error.grey_zone
+    spectrum = np.asarray(error.singular_values)
+    noise, clear = error.grey_zone
     if len(spectrum) == 0:
         raise InputError("this error is not about one spectrum, so there is nothing to draw")
     figure.set_size_inches(5.5, 4)
@@ -109,10 +117,12 @@ def _draw_spectrum(
     axes: Any, spectrum: np.ndarray, zone: tuple[Any, Any], sure: int, possible: int
 ) -> None:
     """The first ``sure`` values are kept, and those after the first ``possible`` are dropped."""
-    values, (noise, clear) = spectrum.astype(float), map(float, zone)
+    values = spectrum.astype(float)
+    noise, clear = map(float, zone)
     # A logarithmic axis has no zero, so exact zeros are drawn at its foot.
     foot = min([*values[values > 0], noise or 1]) / 10
-    places, heights = np.arange(1, len(values) + 1), np.maximum(values, foot)
+    places = np.arange(1, len(values) + 1)
+    heights = np.maximum(values, foot)
     parts = {"kept": slice(sure), "dropped": slice(possible, None)}
     if sure < possible:
         parts["in doubt"] = slice(sure, possible)

@@ -7,23 +7,57 @@ from typing import Any
 
 
 class SVDComplexError(Exception):
-    """The root of this package's errors."""
+    """The root of this package's errors.
+
+    >>> from sage_svdcomplex import SVDComplexError, svd_homology
+    >>> try:
+    ...     svd_homology([[[1]], [[1]]])
+    ... except SVDComplexError as error:
+    ...     print(type(error).__name__)
+    NotAComplexError
+    """
 
 
 class InputError(SVDComplexError, ValueError):
-    """The input or an option is not of the expected form."""
+    """The input or an option is not of the expected form.
+
+    >>> from sage_svdcomplex import svd_homology
+    >>> svd_homology([[[1.0]]], method="guess")
+    Traceback (most recent call last):
+    sage_svdcomplex.linalg.InputError: expected method to be one of projection, laplacian; ...
+    """
 
 
 class NotAComplexError(InputError):
-    """Consecutive matrices do not multiply to zero, even allowing for their error."""
+    """Consecutive matrices do not multiply to zero, even allowing for their error.
+
+    >>> from sage_svdcomplex import svd_homology
+    >>> svd_homology([[[1, 1]], [[1], [1]]])
+    Traceback (most recent call last):
+    sage_svdcomplex.linalg.NotAComplexError: not a complex at degree 1: ...
+    """
 
 
 class NoPseudoinverseError(InputError):
-    """A map over a finite field has no Moore-Penrose pseudoinverse."""
+    """A map over a finite field has no Moore-Penrose pseudoinverse.
+
+    Over GF(2) the vector (1, 1) is orthogonal to itself:
+
+    >>> from sage_svdcomplex import MatrixComplex, pseudoinverse
+    >>> pseudoinverse(MatrixComplex([[[1, 1]]], field=2))
+    Traceback (most recent call last):
+    sage_svdcomplex.linalg.NoPseudoinverseError: the map from degree 1 has no pseudoinverse ...
+    """
 
 
 class TooLargeError(SVDComplexError, MemoryError):
-    """The job is past a size limit, and was refused before its memory was allocated."""
+    """The job is past a size limit, and was refused before its memory was allocated.
+
+    >>> from sage_svdcomplex import random_stanley_reisner
+    >>> random_stanley_reisner(100, 5)
+    Traceback (most recent call last):
+    sage_svdcomplex.linalg.TooLargeError: 100 vertices are over the limit of 22
+    """
 
 
 class UndecidedRankError(SVDComplexError, ArithmeticError):
@@ -31,6 +65,13 @@ class UndecidedRankError(SVDComplexError, ArithmeticError):
 
     ``place`` says which matrix in words, and ``degree`` is the degree of its source.
     ``singular_values`` is its spectrum, and ``grey_zone`` the interval that should be empty.
+
+    >>> from sage_svdcomplex import UndecidedRankError, svd_homology
+    >>> try:
+    ...     svd_homology([[[1.0, 0.0], [0.0, 0.003]]], atol=0.001)
+    ... except UndecidedRankError as error:
+    ...     print(error.place, error.singular_values.round(6).tolist())
+    the map from degree 1 [1.0, 0.003]
     """
 
     def __init__(

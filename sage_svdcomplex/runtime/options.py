@@ -6,14 +6,16 @@ import math
 import numbers
 import sys
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from .errors import InputError
 
+Seed = int | np.random.Generator
+"""A seed for random choices, or the generator that is to make them."""
 
-def integer(value: Any, name: str, minimum: int | None = None) -> int:
+
+def integer(value: object, name: str, minimum: int | None = None) -> int:
     if type(value) is not int and (
         isinstance(value, bool) or not isinstance(value, numbers.Integral)
     ):
@@ -23,7 +25,7 @@ def integer(value: Any, name: str, minimum: int | None = None) -> int:
     return int(value)
 
 
-def nonnegative(value: Any, name: str, below: float = math.inf) -> float:
+def nonnegative(value: object, name: str, below: float = math.inf) -> float:
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Real)
@@ -35,13 +37,13 @@ def nonnegative(value: Any, name: str, below: float = math.inf) -> float:
     return float(value)
 
 
-def choice(value: Any, name: str, allowed: Sequence[str]) -> str:
+def choice(value: object, name: str, allowed: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise InputError(f"expected {name} to be one of {', '.join(allowed)}; not {value!r}")
     return value
 
 
-def generator(seed: Any) -> np.random.Generator:
+def generator(seed: Seed) -> np.random.Generator:
     if isinstance(seed, np.random.Generator):
         return seed
     return np.random.default_rng(integer(seed, "seed", 0))

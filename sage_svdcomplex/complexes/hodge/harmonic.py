@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 
 from ...arithmetic.exact import ExactMatrix
@@ -14,15 +15,16 @@ from ...arithmetic.factorizations import eigh, frobenius_norm, identity
 from ...arithmetic.inertia import split_spectrum
 from ...arithmetic.matrices import DOUBLE, Matrix, adjoint, as_array, as_numbers, dense, rounded
 from ...arithmetic.precise import multiprecision
+from ...ranks.rule import Size
 from ...runtime import memory
 from ...runtime.errors import InputError, UndecidedRankError
 from ...runtime.options import integer
 from ..decomposition import is_mostly_sparse, svd_complex, svd_homology
-from ..matrix_complex import MatrixComplex, as_complex
+from ..matrix_complex import ComplexLike, MatrixComplex, MatrixLike, as_complex
 from ..results import Decomposition, Homology
 from ..thin import first_columns
 from .gram_schmidt import PreciseBases
-from .inner_products import check_definite, checked_products
+from .inner_products import InnerProducts, check_definite, checked_products
 from .projections import FINE, ROUGH, Projections
 
 _DENSE_LIMIT = 3_000
@@ -54,12 +56,12 @@ class HarmonicBasis(np.ndarray):
     def residuals(self) -> HodgeResiduals:
         return self._residuals
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return restored_basis, (np.asarray(self), vars(self))
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         # What is computed from a basis is a plain array.
-        def plain(values: Any) -> tuple[Any, ...]:
+        def plain(values: tuple[object, ...]) -> tuple[object, ...]:
             return tuple(np.asarray(x) if isinstance(x, HarmonicBasis) else x for x in values)
 
         if "out" in options:
@@ -67,10 +69,10 @@ class HarmonicBasis(np.ndarray):
         return getattr(ufunc, method)(*plain(inputs), **options)
 
 
-def restored_basis(columns: np.ndarray, facts: dict[str, Any]) -> HarmonicBasis:
+def restored_basis(columns: np.ndarray, attributes: dict[str, object]) -> HarmonicBasis:
     """Columns as a harmonic basis with these attributes."""
     basis = columns.view(HarmonicBasis)
-    vars(basis).update(facts)
+    vars(basis).update(attributes)
     return basis
 
 
@@ -88,7 +90,9 @@ class HodgeDecomposition:
         return self._residuals
 
 
-def harmonic_basis(C: Any, i: int, inner_products: Any = None, **options: Any) -> HarmonicBasis:
+def harmonic_basis(
+    C: ComplexLike, i: int, inner_products: InnerProducts | None = None, **options: Any
+) -> HarmonicBasis:
     """Orthonormal columns that span the cycles of degree i that are orthogonal to the boundaries.
 
     >>> from sage_svdcomplex import simplicial_complex
@@ -104,7 +108,7 @@ def harmonic_basis(C: Any, i: int, inner_products: Any = None, **options: Any) -
         sage: harmonic_basis(SimplicialComplex([[0, 1], [1, 2], [0, 2]]), 1).shape
         (3, 1)
     """
-    term = _Term(as_complex(C), i, inner_products, options)
+    term = _HodgeTerm(as_complex(C), i, inner_products, options)
     H = term.basis()
     with multiprecision.working(term.bits):
         defect = frobenius_norm(adjoint(H) @ (term.M @ H) - identity(H.shape[1], H))
@@ -113,7 +117,11 @@ def harmonic_basis(C: Any, i: int, inner_products: Any = None, **options: Any) -
 
 
 def hodge_decomposition(
-    C: Any, i: int, v: Any, inner_products: Any = None, **options: Any
+    C: ComplexLike,
+    i: int,
+    v: MatrixLike,
+    inner_products: InnerProducts | None = None,
+    **options: Any,
 ) -> HodgeDecomposition:
     """A vector of degree i as a ``boundary``, a ``harmonic`` cycle and a ``coboundary``.
 
@@ -130,8 +138,10 @@ def hodge_decomposition(
         sage: hodge_decomposition(triangle, 0, vector([3, 0, 0])).harmonic
         array([1., 1., 1.])
     """
-    term = _Term(as_complex(C), i, inner_products, options)
-    given = as_numbers(as_array(dense(v) if _is_stored(v) else v, "the vector"), "the vector")[0]
+    term = _HodgeTerm(as_complex(C), i, inner_products, options)
+    given = as_numbers(
+        as_array(dense(v) if _is_sparse_or_exact(v) else v, "the vector"), "the vector"
+    )[0]
     if given.ndim not in (1, 2) or len(given) != term.size:
         raise InputError(
             f"expected a vector with {term.size} entries, the dimension of degree {i}; its shape "
@@ -149,22 +159,27 @@ def hodge_decomposition(
     return HodgeDecomposition(boundary, harmonic, coboundary, term.homology, residuals)
 
 
-def _is_stored(v: Any) -> bool:
+def _is_sparse_or_exact(v: MatrixLike) -> bool:
     return isinstance(v, ExactMatrix) or sparse.issparse(v)
 
 
-class _Term:
+class _HodgeTerm:
     """One term of a complex, with its inner product M, the map A from it and the map B to it."""
 
     homology: Homology
 
-    def __init__(self, C: MatrixComplex, i: Any, products: Any, options: dict[str, Any]) -> None:
-        self.C, self.i, self.options = C, integer(i, "the degree"), options
+    def __init__(
+        self, C: MatrixComplex, i: int, products: InnerProducts | None, options: dict[str, Any]
+    ) -> None:
+        self.C = C
+        self.i = integer(i, "the degree")
+        self.options = options
         C._require_whole_at(self.i)
         self.size = C.dimension(self.i)
         self.bits = integer(options.get("precision") or max(C.precision or 0, DOUBLE), "precision")
         floats = C.rounded(self.bits)
-        self.A, self.B = floats.differential(self.i), floats.differential(self.i - C.step)
+        self.A = floats.differential(self.i)
+        self.B = floats.differential(self.i - C.step)
         # The other inner products have no bearing on the three subspaces of this term.
         checked = checked_products(C, products, self.bits)
         self.products = {self.i: checked[self.i]} if self.i in checked else {}
@@ -174,6 +189,7 @@ class _Term:
         self.M = self.products[self.i] if self.products else euclidean(self.size)
 
     def basis(self) -> np.ndarray:
+        """An orthonormal basis of the harmonic cycles, by the quickest method that can tell."""
         if self.is_sparse:
             with self._unless_dense_can_help():
                 return self._sparse_basis(self._projections(float))
@@ -203,8 +219,11 @@ class _Term:
             coboundary,
         ]
 
-    def residuals(self, harmonic: np.ndarray, whole: np.ndarray, defect: Any) -> HodgeResiduals:
-        """Those of the harmonic part of the columns of ``whole``."""
+    def residuals(self, harmonic: np.ndarray, whole: np.ndarray, defect: Size) -> HodgeResiduals:
+        """The residuals of ``harmonic``, the harmonic part of the columns of ``whole``.
+
+        ``defect`` is the error in orthogonality, which the caller has measured.
+        """
         cycle = _relative_image(self.A, harmonic, whole)
         cocycle = _relative_image(adjoint(self.B), self.M @ harmonic, self.M @ whole)
         return HodgeResiduals(cycle, cocycle, float(defect))
@@ -215,11 +234,13 @@ class _Term:
         return contextlib.suppress(*[UndecidedRankError] * is_small)
 
     def _decomposition(self) -> Decomposition:
-        self.homology = r = svd_complex(self.C, inner_products=self.products, **self.options)
-        return r
+        self.homology = decomposition = svd_complex(
+            self.C, inner_products=self.products, **self.options
+        )
+        return decomposition
 
     def _ranks(self) -> tuple[int, int]:
-        """Those of A and B."""
+        """The ranks of A and of B."""
         ranks = self.homology.ranks
         return ranks.get(self.i, 0), ranks.get(self.i - self.C.step, 0)
 
@@ -231,7 +252,7 @@ class _Term:
         self.homology = svd_homology(self.C, **self.options)
         return PreciseBases(self.A, self.B, self.M, self._ranks(), self.bits)
 
-    def _projections(self, kind: Any) -> Projections:
+    def _projections(self, kind: DTypeLike) -> Projections:
         self.homology = svd_homology(self.C, **self.options)
         kind = np.result_type(kind, self.A.dtype, self.B.dtype, self.M.dtype)
         A, B, M = (sparse.csr_matrix(X, dtype=kind) for X in (self.A, self.B, self.M))
@@ -244,8 +265,12 @@ class _Term:
         return Projections(A, B, M, self.i, max(noises, default=0))
 
     def _sparse_basis(self, projections: Projections) -> np.ndarray:
-        """What is left of random vectors. A few more than are needed show that nothing else is."""
-        count, M = self.homology.homology[self.i], projections.M
+        """The harmonic cycles, as what is left of random vectors after both projections.
+
+        A few more vectors than the dimension of homology show that nothing else is left.
+        """
+        count = self.homology.homology[self.i]
+        M = projections.M
         memory.require(96 * self.size * (count + _SPARE_PROBES), f"{count} harmonic cycles")
         H = np.random.default_rng(0).standard_normal((self.size, count + _SPARE_PROBES))
         H = H / np.sqrt(M.diagonal())[:, None]
@@ -268,9 +293,9 @@ class _Term:
         for X, rank in zip((self.A, self.B), self._ranks(), strict=True):
             if rank == 0:
                 continue
-            found = split_spectrum(X, 0)
+            split = split_spectrum(X, 0)
             # Where counting them is not cheap, a small term is checked in full.
-            if (found is None and self.size <= _DENSE_LIMIT) or (found and found[0] < rank):
+            if (split is None and self.size <= _DENSE_LIMIT) or (split and split[0] < rank):
                 return True
         return False
 
@@ -287,12 +312,13 @@ class _Term:
         return [V - cocycles, harmonic, cocycles - harmonic]
 
 
-def _norm(A: Matrix) -> Any:
+def _norm(A: Matrix) -> Size:
     """A bound on the spectral norm, which is close for a sparse matrix."""
     sizes = abs(A)
     return sizes.sum(axis=0).max() ** 0.5 * sizes.sum(axis=1).max() ** 0.5
 
 
 def _relative_image(A: Matrix, vectors: np.ndarray, whole: np.ndarray) -> float:
+    """The length of A times the vectors, relative to the norms of A and of ``whole``."""
     length = 0 if 0 in A.shape else frobenius_norm(A @ vectors)
     return float(length and length / _norm(A) / frobenius_norm(whole))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -25,12 +24,17 @@ from ...arithmetic.matrices import (
 from ...arithmetic.precise import multiprecision
 from ...runtime.errors import InputError
 from ...runtime.options import integer
-from ..matrix_complex import MatrixComplex
+from ..matrix_complex import MatrixComplex, MatrixLike
 from ..projection import reconciled, singular_vectors
 from ..results import Decomposition
 
+InnerProducts = Mapping[int, MatrixLike]
+"""For some degrees, a positive definite matrix or a vector of positive weights."""
 
-def checked_products(C: MatrixComplex, given: Any, bits: int = DOUBLE) -> dict[int, Matrix]:
+
+def checked_products(
+    C: MatrixComplex, given: InnerProducts | None, bits: int = DOUBLE
+) -> dict[int, Matrix]:
     """The matrix of each given inner product. That it is definite shows when it is factored."""
     if given is None:
         return {}
@@ -54,7 +58,8 @@ def not_definite(degree: int) -> InputError:
     return InputError(f"expected {name_of(degree)} to be positive definite")
 
 
-def _matrix(entries: Any, size: int, name: str, bits: int) -> Matrix:
+def _matrix(entries: MatrixLike, size: int, name: str, bits: int) -> Matrix:
+    """The Hermitian matrix of one inner product, which the user gave as a matrix or as weights."""
     is_matrix = sparse.issparse(entries) or isinstance(entries, ExactMatrix)
     given = entries if is_matrix else as_array(entries, name)
     if given.shape not in [(size,), (size, size)]:
@@ -77,7 +82,10 @@ def _matrix(entries: Any, size: int, name: str, bits: int) -> Matrix:
 
 
 def check_definite(M: np.ndarray, degree: int) -> None:
-    """For an inner product in high precision. With a unit diagonal, doubles can tell."""
+    """Refuse an inner product in high precision that is not positive definite.
+
+    Once M is scaled to a unit diagonal, doubles can tell.
+    """
     scales = abs(M.diagonal()) ** 0.5
     _root(rounded(M / np.outer(scales, scales), name_of(degree)), degree)
 
@@ -92,15 +100,16 @@ def _root(M: Matrix, degree: int) -> tuple[np.ndarray, np.ndarray]:
     return adjoint(W * values**0.5) * scales, W / values**0.5 / scales[:, None]
 
 
-def with_inner_products(r: Decomposition, products: dict[int, Matrix]) -> Decomposition:
+def with_inner_products(euclidean: Decomposition, products: dict[int, Matrix]) -> Decomposition:
     """The decomposition with respect to other inner products. Ranks do not depend on them.
 
     In the coordinates R x, an inner product is Euclidean. A map L S V* becomes (R L) S (R^-* V)*,
     and only the small middle of that product needs another SVD.
     """
-    C = r.complex
-    U, ranks = [r.U[i] for i in C.degrees], [r.ranks[i] for i in C.degrees[1:]]
-    with multiprecision.working(r.precision):
+    C = euclidean.complex
+    U = [euclidean.U[i] for i in C.degrees]
+    ranks = [euclidean.ranks[i] for i in C.degrees[1:]]
+    with multiprecision.working(euclidean.precision):
         roots, inverses = zip(
             *(
                 _root(products[i], i) if i in products else 2 * (np.eye(C.dimension(i)),)
@@ -108,21 +117,23 @@ def with_inner_products(r: Decomposition, products: dict[int, Matrix]) -> Decomp
             ),
             strict=True,
         )
-        triples, spectra = [], {}
+        triples = []
+        spectra = {}
         for k, i in enumerate(C.degrees[1:]):
             L, V = singular_vectors(U, ranks, k)
             image, coimage = of_one_type([roots[k] @ L, adjoint(inverses[k + 1]) @ V])
-            P, Q = svd(image, full=False)[0], svd(coimage, full=False)[0]
-            middle = adjoint(P) @ image * r.singular_values[i] @ adjoint(coimage) @ Q
+            P = svd(image, full=False)[0]
+            Q = svd(coimage, full=False)[0]
+            middle = adjoint(P) @ image * euclidean.singular_values[i] @ adjoint(coimage) @ Q
             left, values, right = svd(middle)
             triples.append((P @ left, values, Q @ adjoint(right)))
-            spectra[i] = np.concatenate([values, 0 * r.spectra[i][len(values) :]])
+            spectra[i] = np.concatenate([values, 0 * euclidean.spectra[i][len(values) :]])
         levels = [values.max(initial=0) for _, values, _ in triples]
         bases = reconciled(triples, levels) if triples else U
         weighted = dict(zip(C.degrees, map(np.matmul, inverses, bases), strict=True))
     return replace(
-        r,
-        U={i: weighted[i] for i in r.U},
-        spectra={i: spectra[i] for i in r.spectra},
+        euclidean,
+        U={i: weighted[i] for i in euclidean.U},
+        spectra={i: spectra[i] for i in euclidean.spectra},
         inner_products=products,
     )

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -27,22 +27,28 @@ _SHIFT = 1e-13
 _TOLERANCE = 1e-10
 _STEPS = 40
 
-FINE, ROUGH = 1e-13, 1e-8
-"""Where an iteration ends: at these inner products of a unit vector with the columns of F."""
+FINE = 1e-13
+"""An iteration ends when a unit vector has inner products this small with the columns of F."""
+
+ROUGH = 1e-8
+"""The same bound for a first round, whose result will be polished."""
 
 _FILL = 50
 """A product F* M F with more than so many entries for each of F is not formed."""
+
+Sparse: TypeAlias = sparse.spmatrix
 
 Step = Callable[[np.ndarray], np.ndarray]
 
 
 class Projections:
-    """For a term with inner product M, the map A that leaves it and the map B that arrives.
+    """The orthogonal projections that take boundaries or coboundaries off the vectors of a term.
 
-    All three are CSR matrices of one type. ``noise`` is the relative error of the maps.
+    The term has the inner product M, the map A leaves it and the map B arrives. All three are CSR
+    matrices of one type. ``noise`` is the relative error of the maps.
     """
 
-    def __init__(self, A: Any, B: Any, M: Any, degree: int, noise: float) -> None:
+    def __init__(self, A: Sparse, B: Sparse, M: Sparse, degree: int, noise: float) -> None:
         self.M = M
         self.degree = degree
         self._A = A
@@ -85,18 +91,19 @@ class Projections:
             f"cannot separate the harmonic cycles in degree {self.degree}: with this inner "
             "product, a map there has a singular value too near to zero, or to its error, for the "
             "sparse method",
-            *(place, self.degree),
+            place=place,
+            degree=self.degree,
         )
 
 
 class _Span:
     """The span of the columns of F, in a space with the inner product M."""
 
-    def __init__(self, F: Any, M: Any, noise: float) -> None:
-        self._F: Any = _unit_columns(F, M.diagonal().real) if F.count_nonzero() else None
+    def __init__(self, F: Sparse, M: Sparse, noise: float) -> None:
+        self._F: Sparse = _unit_columns(F, M.diagonal().real) if F.count_nonzero() else None
         self._M = M
         self._noise = noise
-        self._gram: Any = None
+        self._gram: Sparse = None
         if self._F is not None:
             self._products = adjoint(M @ self._F).tocsr()
             if (np.diff(self._F.indptr).astype(float) ** 2).sum() <= _FILL * self._F.nnz:
@@ -108,14 +115,16 @@ class _Span:
         if self._F is None:
             return vectors
         if self._iterates:
-            found = self._by_iteration(vectors, tolerance)
-            if found is not None:
-                return found
+            remainders = self._by_iteration(vectors, tolerance)
+            if remainders is not None:
+                return remainders
             self._iterates = False
         return _repeated(self._step, vectors, self._M, self._noise)
 
     def _by_iteration(self, vectors: np.ndarray, tolerance: float) -> np.ndarray | None:
-        F, products, gram = self._F, self._products, self._gram
+        F = self._F
+        products = self._products
+        gram = self._gram
 
         def times_gram(y: np.ndarray) -> np.ndarray:
             return gram @ y if gram.nnz < F.nnz + products.nnz else products @ (F @ y)
@@ -144,7 +153,7 @@ class _Span:
         return _onto_solutions(self._M @ self._F, self._M, shift)
 
 
-def _repeated(step: Step, vectors: np.ndarray, M: Any, noise: float) -> np.ndarray | None:
+def _repeated(step: Step, vectors: np.ndarray, M: Sparse, noise: float) -> np.ndarray | None:
     """What is left of the vectors once a step takes no more off them; None if it goes on."""
     enough = max(_TOLERANCE, 100 * noise) * _lengths(vectors, M)
     for _ in range(_STEPS):
@@ -156,11 +165,11 @@ def _repeated(step: Step, vectors: np.ndarray, M: Any, noise: float) -> np.ndarr
     return None
 
 
-def _lengths(vectors: np.ndarray, M: Any) -> np.ndarray:
+def _lengths(vectors: np.ndarray, M: Sparse) -> np.ndarray:
     return np.sqrt(abs(np.einsum("ij,ij->j", vectors.conj(), M @ vectors)))
 
 
-def _check_definite(M: Any, degree: int) -> None:
+def _check_definite(M: Sparse, degree: int) -> None:
     is_definite = iteration.is_definite(M) if iteration.would_fill_in(M) else None
     if is_definite is None:
         factors = symmetric_factors(M)
@@ -169,7 +178,7 @@ def _check_definite(M: Any, degree: int) -> None:
         raise not_definite(degree)
 
 
-def _unit_columns(F: Any, weights: np.ndarray) -> Any:
+def _unit_columns(F: Sparse, weights: np.ndarray) -> Sparse:
     """The nonzero columns, scaled to length 1 for these weights of the rows."""
     F = F / max(abs(F.data).max(initial=0), np.finfo(float).tiny)
     squares = abs(F).power(2).T @ weights
@@ -177,11 +186,12 @@ def _unit_columns(F: Any, weights: np.ndarray) -> Any:
     return (F.tocsc()[:, used] @ sparse.diags(squares[used] ** -0.5, 0, 2 * used.shape)).tocsr()
 
 
-def _onto_solutions(G: Any, M: Any, shift: float) -> Step:
+def _onto_solutions(G: Sparse, M: Sparse, shift: float) -> Step:
     """Nearly the projection onto the span of M^-1 G. A larger system stands in for G* M^-1 G."""
     if G.count_nonzero() == 0:
         return np.zeros_like
-    size, scales = M.shape[0], sparse.diags(M.diagonal().real ** -0.5)
+    size = M.shape[0]
+    scales = sparse.diags(M.diagonal().real ** -0.5)
     G = _unit_columns(G, 1 / M.diagonal().real)
     blocks = [
         [scales @ M @ scales, scales @ G],

@@ -47,7 +47,16 @@ def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -
 
     The file is for Macaulay2 if its name ends in ``.m2``, for LaTeX if in ``.tex``, and otherwise
     JSON. A further ``.gz`` compresses it. It is whole or untouched. A file that holds anything but
-    an output of ours is replaced only with ``overwrite``. In Sage::
+    an output of ours is replaced only with ``overwrite``.
+
+    >>> import pathlib, tempfile
+    >>> from sage_svdcomplex import simplicial_complex
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(simplicial_complex([[0, 1, 2]]), f"{folder}/triangle.tex")
+    ...     "leftarrow" in pathlib.Path(folder, "triangle.tex").read_text()
+    True
+
+    In Sage::
 
         sage: from sage_svdcomplex import load as load_file, save as save_file
         sage: path = tmp_filename(ext=".json")
@@ -65,7 +74,15 @@ def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -
 
 
 def load(path: str | os.PathLike[str]) -> Stored:
-    """Read what ``save`` wrote. No code is run, so a resolution for Macaulay2 is left to that."""
+    """Read what ``save`` wrote. No code is run, so a resolution for Macaulay2 is left to that.
+
+    >>> import tempfile
+    >>> from sage_svdcomplex import save, simplicial_complex
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(simplicial_complex([[0, 1, 2]]), f"{folder}/triangle.json")
+    ...     load(f"{folder}/triangle.json")
+    Complex over QQ: 3 <- 3 <- 1 in degrees 0 to 2
+    """
     with our_errors():
         text = read_text(Path(path))
     is_source = SIGNATURE.match(text)
