@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy
@@ -11,14 +11,18 @@ import scipy
 from ..runtime.errors import UndecidedRankError
 from ..runtime.optional import import_module
 from .matrices import Matrix, adjoint, dense
-from .precise import multiprecision
+from .precise import mpfr, multiprecision
+from .precise.qr import qr
+
+Numbers = TypeVar("Numbers")
 
 _QR = {"f": ("dgeqrf", "dorgqr"), "c": ("zgeqrf", "zungqr")}
+_GUARD_BITS = 32
 _SMALL = 64
 _SMALL_WORKSPACE = 6 * _SMALL**2
 
 
-def finite(values: Any) -> Any:
+def finite(values: Numbers) -> Numbers:
     """The number or array, unless it holds NaN or infinity.
 
     Every comparison with NaN is false, so it would pass for a value below any bound. All norms,
@@ -94,11 +98,10 @@ def completed(columns: np.ndarray) -> np.ndarray:
     if size == 1:
         return columns / abs(columns[0, 0]) if columns[0, 0] else identity(1, columns)
     if columns.dtype == object:
-        # Before version 1.3, mpmath refuses a single column.
-        padded = np.hstack([columns, 0 * columns]) if count == 1 else columns
-        Q, R = multiprecision.factor("qr", padded, mode="full")
-        Q[:, :count] *= np.array([r / abs(r) if r else 1 for r in R.diagonal()[:count]])
-        return Q
+        multiprecision.check_size(columns.shape)
+        with mpfr.working(multiprecision.working_bits() + _GUARD_BITS):
+            Q = qr(mpfr.precise(finite(columns)), pivoting=False).basis(size)
+        return multiprecision.convert(Q)
     # On small matrices NumPy's qr spends longer around LAPACK than in it. R has a real diagonal.
     geqrf, orgqr = (getattr(scipy.linalg.lapack, name) for name in _QR[columns.dtype.kind])
     reflectors = np.zeros((size, size), dtype=columns.dtype, order="F")

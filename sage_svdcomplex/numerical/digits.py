@@ -11,7 +11,7 @@ import gmpy2
 import numpy as np
 
 from ..arithmetic import factorizations
-from ..arithmetic.precise.mpfr import precise
+from ..arithmetic.precise.qr import QR, qr
 from ..runtime.errors import TooLargeError
 
 BITS_LIMIT = 800
@@ -88,11 +88,8 @@ def left_singular(A: np.ndarray, full: bool = False) -> tuple[np.ndarray, np.nda
         if columns > 2 * rows > 200:
             A = adjoints(np.asarray(np.linalg.qr(adjoints(A), mode="r")))
         return factorizations.svd(A, full=full and rows > columns)[:2]
-    reflectors, values = _triangularize(A)
-    Q = precise(np.eye(rows, rows if full else min(rows, columns)))
-    for k, v in reversed(list(enumerate(reflectors))):
-        Q[k:, k:] -= np.outer(v, v.conj() @ Q[k:, k:])
-    return Q, values
+    factors, values = _triangularize(A)
+    return factors.basis(rows if full else min(rows, columns)), values
 
 
 def spectrum(A: np.ndarray) -> np.ndarray:
@@ -100,29 +97,17 @@ def spectrum(A: np.ndarray) -> np.ndarray:
     return _triangularize(A)[1] if A.dtype == object else factorizations.singular_values(A)
 
 
-def _triangularize(A: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-    """Householder's reflectors 1 - v v* with column pivoting, and the singular values of A."""
+def _triangularize(A: np.ndarray) -> tuple[QR, np.ndarray]:
+    """The QR factorisation with column pivoting, and estimates of the singular values."""
     check_size(*A.shape)
-    R, reflectors = A * gmpy2.mpfr(1), []
-    for k in range(min(A.shape)):
-        sizes = lengths(R[k:, k:].T)
-        if not sizes.any():
-            break
-        pivot = k + int(sizes.argmax())
-        R[:, [k, pivot]] = R[:, [pivot, k]]
-        v = R[k:, k].copy()
-        length = gmpy2.sqrt((v.conj() @ v).real)
-        # A complex zero of gmpy2 is true, so it has to be compared with 0.
-        v[0] += length * (v[0] / abs(v[0]) if v[0] != 0 else 1)
-        v /= gmpy2.sqrt(length * abs(v[0]))
-        R[k:, k:] -= np.outer(v, v.conj() @ R[k:, k:])
-        reflectors.append(v)
+    factors = qr(A, pivoting=True)
     if A.size == 0:
-        return [], np.zeros(0)
+        return factors, np.zeros(0)
     # Stewart's QLP: the diagonal of a second triangular factor follows the singular values. Each
     # row of R keeps its own scale in it, so doubles suffice.
-    second = np.linalg.qr(np.triu(doubles(R[: min(A.shape)])).T, mode="r")
-    return reflectors, -np.sort(-abs(np.diagonal(second)))
+    first = factorizations.finite(doubles(factors.R[: min(A.shape)]))
+    second = np.linalg.qr(first.T, mode="r")
+    return factors, -np.sort(-abs(np.diagonal(second)))
 
 
 def nearest_unitary(W: np.ndarray) -> np.ndarray:

@@ -21,13 +21,20 @@ SIZE_LIMIT = 200
 BITS_LIMIT = 1 << 16
 
 
-def working(bits: int | None) -> contextlib.AbstractContextManager[Any]:
+def working(bits: int | None) -> contextlib.AbstractContextManager[object]:
     """A context in which mpmath computes with this many bits, if they exceed a double's."""
     if bits is None or bits <= 53:
         return contextlib.nullcontext()
     import mpmath
 
     return mpmath.workprec(bits)
+
+
+def working_bits() -> int:
+    """The precision at which mpmath computes now."""
+    import mpmath
+
+    return int(mpmath.mp.prec)
 
 
 def convert(array: np.ndarray) -> np.ndarray:
@@ -49,7 +56,7 @@ def convert(array: np.ndarray) -> np.ndarray:
 def adopt(array: np.ndarray, name: str) -> tuple[np.ndarray, int]:
     """The user's long numbers as mpmath's, and the most bits that they can have right.
 
-    That is mpmath's own precision, or the longest mantissa; but no more than the type of any
+    The bits are mpmath's own precision, or the longest mantissa; but no more than the type of any
     rounded number among them holds.
     """
     import mpmath

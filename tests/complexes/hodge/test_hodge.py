@@ -174,7 +174,7 @@ def forbid(monkeypatch, name):
     def fail(*arguments, **options):
         pytest.fail(f"{name} was called")
 
-    monkeypatch.setattr(f"sage_svdcomplex.linalg.{name}", fail)
+    monkeypatch.setattr(f"sage_svdcomplex.{name}", fail)
 
 
 def with_noise(C, noise, unit=1):
