@@ -27,30 +27,35 @@ in the forms that were tried. The error times that square may be this large."""
 
 
 def apolar_finding(form: Form, units: Units, decisions: Decisions, job: Job) -> Finding:
+    """The table of the apolar algebra: in whitened variables if they help, else in scaled ones."""
     n = form.exponents.shape[1]
-    same, scales = np.eye(n), np.zeros(n)
+    identity = np.eye(n)
+    scales = np.zeros(n)
 
-    def finding(pieces: Pieces, decisions: Decisions, M: np.ndarray = same) -> Finding:
-        found = koszul_table(pieces, decisions, job)
-        margins = {**decisions.margins, **found.margins}
-        table = replace(found, margins=margins, hilbert_function=pieces.sizes)
+    def finding(pieces: Pieces, decisions: Decisions, M: np.ndarray = identity) -> Finding:
+        """From the pieces of the form f(M y)."""
+        table = koszul_table(pieces, decisions, job)
+        margins = {**decisions.margins, **table.margins}
+        table = replace(table, margins=margins, hilbert_function=pieces.sizes)
         # The variables of the algebra are derivatives, which change by the transpose.
         return Finding(table, Quotient(pieces, Variables(M.T, scales), decisions))
 
     if form.degree == 0:
         return finding(Pieces(n, []), decisions)
-    (scaled, scales), first = scaled_forms([form], units, decisions), decisions.trial()
-    white, change = whitened(scaled, first) if units.change else (scaled, None)
+    scaled, scales = scaled_forms([form], units, decisions)
+    trial = decisions.trial()
+    white, change = whitened(scaled, trial) if units.change else (scaled, None)
     if change is None:
         return finding(_pieces(scaled, decisions), decisions)
     small = max(_SMALL, 1000 * scaled.error)
     try:
-        strict = replace(first, worst_error=min(small, first.worst_error))
-        return finding(_pieces(white, strict), first, change.matrix)
+        strict = replace(trial, worst_error=min(small, trial.worst_error))
+        return finding(_pieces(white, strict), trial, change.matrix)
     except UndecidedRankError:
         # Whitening magnifies the error of a few coefficients enormously. But if a catalecticant is
         # clearly deficient, they follow from the others, and the form can do without whitening.
-        if directions(scaled, decisions)[1].max() > (_WORST_THIN / scaled.error) ** 0.5:
+        _, thinness = directions(scaled, decisions)
+        if thinness.max() > (_WORST_THIN / scaled.error) ** 0.5:
             raise
         pieces = _pieces(scaled, decisions)
         probe = _disturbed(scaled, change.matrix, small, decisions)
@@ -59,15 +64,20 @@ def apolar_finding(form: Form, units: Units, decisions: Decisions, job: Job) -> 
     return finding(pieces, decisions)
 
 
-def _place(q: int) -> str:
+def _catalecticant_name(q: int) -> str:
     return f"the catalecticant of degree {q}"
 
 
 def _pieces(forms: Forms, decisions: Decisions) -> Pieces:
-    n, (degree,), (stack,) = forms.variables, forms.degrees, forms.stacks
-    basis, tables = np.ones((len(stack), 1, 1)), []
+    """The apolar algebra of one form. Its degree q is the image of the q-th catalecticant."""
+    n = forms.variables
+    (degree,) = forms.degrees
+    (stack,) = forms.stacks
+    basis = np.ones((len(stack), 1, 1))
+    tables = []
     for q in range(1, degree + 1):
-        below, basis = basis, decisions.split(catalecticant(stack, n, degree, q), _place(q))
+        below = basis
+        basis = decisions.split(catalecticant(stack, n, degree, q), _catalecticant_name(q))
         # Differentiating is the adjoint of multiplying by a variable.
         tables.append(monomials(n, q).derivatives(adjoints(basis)).swapaxes(1, 2) @ below[:, None])
     return Pieces(n, tables)
@@ -75,7 +85,8 @@ def _pieces(forms: Forms, decisions: Decisions) -> Pieces:
 
 def _disturbed(forms: Forms, change: np.ndarray, size: float, decisions: Decisions) -> np.ndarray:
     """The form plus a general one that has this relative size after the change of variables."""
-    (degree,), form = forms.degrees, forms.stacks[0][:1]
+    (degree,) = forms.degrees
+    form = forms.stacks[0][:1]
     noise = decisions.random.standard_normal(form.shape)
     noise *= size * digits.lengths(substituted(form, degree, change)) / digits.lengths(noise)
     return (form + substituted(noise, degree, np.linalg.inv(digits.doubles(change))))[0]
@@ -89,5 +100,7 @@ def _is_clearly_deficient(
     for q in range(1, degree):
         spectrum = digits.spectrum(catalecticant(probe, pieces.variables, degree, q))
         if pieces.sizes[q] < len(spectrum):
-            rises.append(spectrum[pieces.sizes[q]] > decisions.margins[_place(q)].clear)
+            rises.append(
+                spectrum[pieces.sizes[q]] > decisions.margins[_catalecticant_name(q)].clear
+            )
     return any(rises) and all(rises)

@@ -6,30 +6,37 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..algebra.polynomials import ListedTerm
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.fields import QQ, Field
 from ..arithmetic.longer import LONG_DOUBLE
 from ..arithmetic.matrices import DOUBLE, as_array, as_numbers
 from ..arithmetic.precise import multiprecision
+from ..complexes.matrix_complex import MatrixLike
+from ..runtime.aliases import Coefficient, SageObject
 from ..runtime.errors import InputError, TooLargeError
 from ..runtime.optional import sage_side
 from ..runtime.options import integer
 
 POINT_LIMIT = 2_000
 
+Polynomial = dict[tuple[int, ...], Coefficient]
+"""The coefficient of each monomial, by its exponents."""
+
 
 class _Ideal:
-    _home: Any = None
+    """Data that stand for an ideal. ``_home`` is the Sage ring that they came from, if any."""
+
+    _home: SageObject = None
 
     def variable_names(self) -> tuple[str, ...]:
-        """Those of the Sage ring that the data came from, if any."""
+        """The variables of the Sage ring that the data came from, if any."""
         return tuple(self._home.variable_names()) if self._home is not None else ()
 
-    def to_sage(self) -> Any:
+    def to_sage(self) -> SageObject:
         """The ideal in Sage, if the data are exact."""
         return sage_side().sage_ideal(self)
 
@@ -87,7 +94,7 @@ class Samples(_Ideal):
         return f"The variety through {self.points}"
 
 
-class ComputedForm(dict[tuple[int, ...], Any]):
+class ComputedForm(Polynomial):
     """A dict from exponents to coefficients that knows its relative ``error``."""
 
     error = 0.0
@@ -121,7 +128,7 @@ class Form:
     def degree(self) -> int:
         return int(self.exponents[0].sum())
 
-    def terms(self) -> dict[tuple[int, ...], Any]:
+    def terms(self) -> Polynomial:
         return dict(
             zip(map(tuple, self.exponents.tolist()), self.coefficients.tolist(), strict=True)
         )
@@ -133,7 +140,7 @@ class Apolar(_Ideal):
 
     form: Form
     characteristic: int = 0
-    _home: Any = None
+    _home: SageObject = None
     """The Sage ring of the form, if it came from one."""
 
     @property
@@ -153,7 +160,7 @@ class Equations(_Ideal):
 
     forms: tuple[Form, ...]
     variables: int
-    _home: Any = None
+    _home: SageObject = None
 
     @property
     def bits(self) -> int | None:
@@ -166,7 +173,7 @@ class Equations(_Ideal):
 Data = Points | Samples | Apolar | Equations
 
 
-def points(array: Any, affine: bool | None = None) -> Points:
+def points(array: MatrixLike, affine: bool | None = None) -> Points:
     """A finite set in projective space, for ``betti_table``: one point a row, each at any scale.
 
     >>> points([[1, 0, 0], [0.5, 2.0, 1.0]])
@@ -189,7 +196,7 @@ def points(array: Any, affine: bool | None = None) -> Points:
     return result
 
 
-def samples(array: Any, affine: bool | None = None) -> Samples:
+def samples(array: MatrixLike, affine: bool | None = None) -> Samples:
     """The variety that some points lie on, for ``betti_table``. The arguments are as in ``points``.
 
     >>> samples([[t, t * t] for t in range(20)], affine=True)
@@ -207,7 +214,8 @@ def samples(array: Any, affine: bool | None = None) -> Samples:
     return Samples(result)
 
 
-def any_number_of_points(array: Any, affine: bool | None) -> Points:
+def any_number_of_points(array: MatrixLike, affine: bool | None) -> Points:
+    """The checked rows of an array as points, without the limit that ``points`` sets."""
     if affine not in (None, True, False):
         raise InputError(f"expected affine to be True or False, not {affine!r:.40}")
     if isinstance(array, Points):
@@ -232,7 +240,7 @@ def any_number_of_points(array: Any, affine: bool | None) -> Points:
     return Points(coordinates, bits, field, bool(affine))
 
 
-def apolar(form: Any) -> Apolar:
+def apolar(form: Polynomial | MatrixLike) -> Apolar:
     """The apolar algebra of a form, for ``betti_table``.
 
     ``form`` is a dict from exponents to coefficients, a symmetric tensor, or a Sage polynomial.
@@ -255,7 +263,9 @@ def apolar(form: Any) -> Apolar:
     return Apolar(result)
 
 
-def equations(forms: Iterable[Mapping[Any, Any]], variables: int | None = None) -> Equations:
+def equations(
+    forms: Iterable[Mapping[tuple[int, ...], Coefficient]], variables: int | None = None
+) -> Equations:
     """Homogeneous equations, for ``betti_table``: each a dict from exponents to coefficients.
 
     >>> equations([{(1, 0, 1): 1.0, (0, 2, 0): -1.0}])
@@ -281,7 +291,7 @@ def equations(forms: Iterable[Mapping[Any, Any]], variables: int | None = None) 
 
 
 def equations_of(
-    columns: Iterable[Iterable[Any]], weights: Sequence[int], degrees: Sequence[int]
+    columns: Iterable[Iterable[ListedTerm]], weights: Sequence[int], degrees: Sequence[int]
 ) -> Equations:
     """A presentation, in the form that ``cokernel`` takes, with inexact coefficients."""
     if list(degrees) != [0] or set(weights) != {1}:
@@ -301,7 +311,8 @@ def _numbers(array: np.ndarray, name: str) -> tuple[np.ndarray, int | None]:
     return values, bits
 
 
-def _form(terms: Any, name: str) -> Form | None:
+def _form(terms: object, name: str) -> Form | None:
+    """The checked form that a dict of terms gives; None if it is zero. Errors call it ``name``."""
     if not isinstance(terms, Mapping) or not all(isinstance(e, tuple) and e for e in terms):
         raise InputError(f"expected {name} to be a dict from tuples of exponents to coefficients")
     if len({len(e) for e in terms}) > 1:
@@ -324,7 +335,8 @@ def _form(terms: Any, name: str) -> Form | None:
     return Form(np.array(exponents)[nonzero], coefficients[nonzero], bits, error)
 
 
-def _from_tensor(entries: Any) -> Form | None:
+def _from_tensor(entries: MatrixLike) -> Form | None:
+    """The form T(x, ..., x) of a symmetric tensor T; None if it is zero."""
     tensor, bits = _numbers(as_array(entries, "the tensor"), "the tensor")
     if tensor.ndim == 0 or len(set(tensor.shape)) > 1 or tensor.size == 0:
         raise InputError(
@@ -338,6 +350,7 @@ def _from_tensor(entries: Any) -> Form | None:
     ):
         raise InputError("expected a symmetric tensor")
     n = len(tensor)
+    # Entries whose indices agree once sorted belong to one monomial.
     indices = np.sort(np.indices(tensor.shape).reshape(tensor.ndim, -1), axis=0)
     sums = np.zeros(tensor.size, dtype=tensor.dtype)
     with multiprecision.working(bits):

@@ -74,19 +74,27 @@ class Decisions:
         return float(SAFETY * distance / GAP + self.rounding(norm, 4))
 
     def require_accuracy(self, error: float, spectrum: np.ndarray, place: str) -> None:
+        """Raise ``UndecidedRankError`` if the error at this place could hide a singular value."""
         if finite(error) > self.worst_error:
             raise UndecidedRankError(
                 f"cannot decide the rank of {place}: the error of the data has grown to "
                 f"{error:.2g} there; they must be about {2 * error / self.worst_error:.2g} "
                 "times more accurate",
-                *(place, None, spectrum, (error, GAP * error)),
+                place=place,
+                singular_values=spectrum,
+                grey_zone=(error, GAP * error),
             )
 
     def rank(
         self, stack: np.ndarray, spectra: list[np.ndarray], place: str, most: int | None = None
     ) -> int:
-        """The rank of a matrix of norm about 1, known to be at ``most`` so large."""
-        spectrum, error = spectra[0], self.error_of(stack)
+        """The rank of a matrix of norm about 1, known to be at ``most`` so large.
+
+        ``spectra`` has the singular values of each matrix of the stack. A value within the error
+        is still not dropped if the twins leave it in place, since noise would move.
+        """
+        spectrum = spectra[0]
+        error = self.error_of(stack)
         tolerance = Tolerance.of(error)
         rank, possible = tolerance.counts(spectrum)
         self.margins[place] = Margin.at(spectrum, rank, tolerance)
@@ -116,8 +124,10 @@ class Decisions:
 
 def aligned(bases: list[np.ndarray]) -> np.ndarray:
     """The stack in which each orthonormal basis is turned, within its span, towards the first."""
-    first, *others = bases
-    return np.array([first, *(U @ digits.nearest_unitary(adjoints(U) @ first) for U in others)])
+    reference, *others = bases
+    return np.array(
+        [reference, *(U @ digits.nearest_unitary(adjoints(U) @ reference) for U in others)]
+    )
 
 
 def contradiction(place: str, reason: str) -> UndecidedRankError:

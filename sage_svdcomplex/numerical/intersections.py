@@ -32,7 +32,7 @@ def socle_degree(degrees: Sequence[int]) -> int:
 
 
 def hilbert_function(degrees: Sequence[int], variables: int, last: int) -> list[int]:
-    """That of a complete intersection, through the ``last`` degree."""
+    """The Hilbert function of a complete intersection, through the ``last`` degree."""
     values = series.hilbert_function(
         series.numerator_of_regular_sequence(degrees), [1] * variables, last
     )
@@ -40,6 +40,7 @@ def hilbert_function(degrees: Sequence[int], variables: int, last: int) -> list[
 
 
 def intersection_table(degrees: Sequence[int], variables: int, window: Window) -> BettiTable:
+    """The table of a complete intersection. Its Koszul complex is minimal, so nothing cancels."""
     entries = {cell: n for cell, n in term_sizes(degrees, {0: 1}).items() if cell in window}
     last = socle_degree(degrees) + (2 if len(degrees) < variables else 0)
     values = hilbert_function(degrees, variables, last)
@@ -49,13 +50,14 @@ def intersection_table(degrees: Sequence[int], variables: int, window: Window) -
 def regular_sequence(
     given: Sequence[Form], units: Units, decisions: Decisions
 ) -> list[Form] | None:
-    """Those of the forms that are a basis of them, if that is clearly a regular sequence.
+    """A basis chosen among the forms, if it is clearly a regular sequence; otherwise None.
 
     Groups of forms that share no variable are tested apart.
     """
     occurs = sparse.csr_matrix([form.exponents.any(axis=0) for form in given])
     count, (labels, _) = component_labels([occurs], occurs.shape)
-    chosen, trial = [], decisions.trial()
+    chosen = []
+    trial = decisions.trial()
     for group in (some for some in members(labels, count) if len(some)):
         if len(group) == 1:
             chosen.append(group[0])
@@ -74,7 +76,9 @@ def regular_sequence(
 
 def _independent(forms: Forms, decisions: Decisions) -> tuple[Forms, list[int]]:
     """Orthonormal forms with the same span in each degree, and which of the forms are a basis."""
-    degrees, stacks, chosen = [], [], []
+    degrees = []
+    stacks = []
+    chosen = []
     for degree in sorted(set(forms.degrees)):
         same = np.flatnonzero(np.array(forms.degrees) == degree)
         columns = np.stack([forms.stacks[k] for k in same], axis=2)
@@ -111,6 +115,7 @@ def _is_regular_sequence(forms: Forms, decisions: Decisions) -> bool:
 
 
 def _restrictions(forms: Forms, random: np.random.Generator) -> Iterator[Forms]:
+    """The r forms on subspaces of dimension r: first a random one, then a well-conditioned one."""
     count = len(forms.degrees)
     if count == forms.variables:
         yield forms

@@ -29,7 +29,8 @@ class Monomials:
                 f"degree {degree} in {variables} variables is over the limit of {MONOMIAL_LIMIT} "
                 f"monomials, and of degree {DEGREE_LIMIT}"
             )
-        self.variables, self.degree = variables, degree
+        self.variables = variables
+        self.degree = degree
         products = itertools.combinations_with_replacement(range(variables), degree)
         self.exponents = np.array(
             [np.bincount(m, minlength=variables) if m else [0] * variables for m in products]
@@ -40,6 +41,7 @@ class Monomials:
         return len(self.exponents)
 
     def index(self, exponents: np.ndarray) -> np.ndarray:
+        """The position of each monomial whose exponents lie along the last axis."""
         rows = exponents.reshape(-1, self.variables).tolist()
         return np.array([self._index[tuple(e)] for e in rows]).reshape(exponents.shape[:-1])
 
@@ -110,7 +112,8 @@ def substituted(forms: np.ndarray, degree: int, M: np.ndarray) -> np.ndarray:
     """
     mixed = forms[:, None, :]  # by form, monomial in y, and monomial in x
     for moved in range(1, degree + 1):
-        old, new = monomials(M.shape[0], degree - moved + 1), monomials(M.shape[1], moved)
+        old = monomials(M.shape[0], degree - moved + 1)
+        new = monomials(M.shape[1], moved)
         memory.require(4 * len(M) * mixed.nbytes, "a change of variables")
         factors = (M.T @ old.derivatives(mixed)).swapaxes(1, 3)
         mixed = new.combination(factors).swapaxes(1, 2)

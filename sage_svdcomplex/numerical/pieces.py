@@ -19,7 +19,11 @@ _TRIES = 12
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """``tables[q][t, k]`` multiplies degree q by variable k, for twin t."""
+    """The first graded pieces of a quotient ring, given by their multiplication tables.
+
+    ``tables[q][t, k]`` multiplies degree q by variable k, for twin t. If the ring came from cutting
+    another by a linear form, ``origin`` says how.
+    """
 
     variables: int
     tables: list[np.ndarray]
@@ -32,6 +36,7 @@ class Pieces:
 
     @property
     def sizes(self) -> list[int]:
+        """The dimension of each degree, from 0: the Hilbert function so far."""
         return [1, *(T.shape[2] for T in self.tables)]
 
     def classes(self) -> np.ndarray:
@@ -57,7 +62,8 @@ class Pieces:
             for q, T in enumerate(self.tables)
         ]
         origin = Cut(self, form[None], others.T, list(map(digits.doubles, bases)))
-        quotient, sizes = Pieces(self.variables - 1, tables, origin), self.sizes
+        quotient = Pieces(self.variables - 1, tables, origin)
+        sizes = self.sizes
         return quotient, [
             quotient.sizes[q + 1] == sizes[q + 1] - sizes[q] for q in range(len(tables))
         ]
@@ -65,15 +71,16 @@ class Pieces:
     def as_one_cut(self) -> Cut:
         """All the cuts that have led to these pieces; if there were none, the cut by no form."""
         if self.origin is None:
-            same = np.eye(self.variables)
+            identity = np.eye(self.variables)
             bases = [np.tile(np.eye(size), (TWINS + 1, 1, 1)) for size in self.sizes]
-            return Cut(self, same[:0], same, bases)
-        first, last = self.origin.whole.as_one_cut(), self.origin
+            return Cut(self, identity[:0], identity, bases)
+        earlier = self.origin.whole.as_one_cut()
+        latest = self.origin
         return Cut(
-            first.whole,
-            np.vstack([first.forms, last.forms @ first.others]),
-            last.others @ first.others,
-            [A @ B for A, B in zip(first.bases, last.bases, strict=True)],
+            earlier.whole,
+            np.vstack([earlier.forms, latest.forms @ earlier.others]),
+            latest.others @ earlier.others,
+            [A @ B for A, B in zip(earlier.bases, latest.bases, strict=True)],
         )
 
     def _good_form(self, random: np.random.Generator) -> np.ndarray:
@@ -98,7 +105,11 @@ class Pieces:
                 if not injective[-1]:
                     break
                 decisions.margins.update(trial.margins)
-                best, current = quotient if best is current and all(injective) else best, quotient
+                # A cut keeps the Betti numbers only if it, and each before it, is injective in all
+                # degrees. Later cuts still serve the criterion for regularity.
+                if best is current and all(injective):
+                    best = quotient
+                current = quotient
                 sections.append(current.sizes[-2])
         return Reduction(best, sections)
 
@@ -135,7 +146,7 @@ class Reduction:
         return self.sections[-1] == 0
 
     def hilbert_function(self, degree: int) -> int:
-        """Its value for that regular ideal, in a degree from m on."""
+        """The Hilbert function of the quotient by that regular ideal, in a degree from m on."""
         sections = self.sections[::-1]
         for _ in range(self.pieces.degree - 1, degree):
             sections = np.cumsum(sections).tolist()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -60,7 +59,8 @@ def fills(X: np.ndarray, pieces: Pieces, degree: int, size: int, doubts: Doubts)
     Factors of a higher degree are better conditioned but less accurate, so there are two tries.
     """
     # No value is taken for noise, so doubles will do. The twins must show their rounding too.
-    decisions, X = Decisions(), digits.doubles(X)
+    decisions = Decisions()
+    X = digits.doubles(X)
     X = X + decisions.with_twins(0 * X[0], np.full(1, np.finfo(float).eps))
     shape = (*X.shape[:2], with_reserve(size))
     memory.require(4 * X.itemsize * int(np.prod(shape)), f"the samples in degree {degree}")
@@ -83,12 +83,13 @@ def fills(X: np.ndarray, pieces: Pieces, degree: int, size: int, doubts: Doubts)
 
 def _values(X: np.ndarray, pieces: Pieces) -> list[np.ndarray]:
     """For each degree, the values of its basis at these points, which may be new ones."""
-    values: list[Any] = [np.ones((*X.shape[:2], 1))]
+    values: list[np.ndarray] = [np.ones((*X.shape[:2], 1))]
     for T in pieces.tables:
         # The variables times the basis before are the new basis times the tables side by side.
         tables = np.concatenate(digits.doubles(T[0]), axis=1)
         factors = np.split(np.linalg.pinv(tables), pieces.variables)
-        values.append(sum(X[:, :, k, None] * (values[-1] @ F) for k, F in enumerate(factors)))
+        products = (X[:, :, k, None] * (values[-1] @ F) for k, F in enumerate(factors))
+        values.append(np.asarray(sum(products)))
     return values
 
 
@@ -100,19 +101,22 @@ def pieces_of_equations(
     Degree q is (variables x degree q - 1) modulo x_j x_k = x_k x_j and the new equations. That is
     Macaulay's matrix with its rows already reduced by the lower degrees.
     """
-    n, count, last = forms.variables, TWINS + 1, max(forms.degrees, default=0)
+    n = forms.variables
+    copies = TWINS + 1
+    last_generator = max(forms.degrees, default=0)
     pieces = Pieces(n, [])
     # The classes of the monomials of degree q - 1.
-    classes = np.ones((count, 1, 1), dtype=np.result_type(float, *forms.stacks))
+    classes = np.ones((copies, 1, 1), dtype=np.result_type(float, *forms.stacks))
     for q in itertools.count(1):
-        size, relations = pieces.sizes[-1], [np.zeros((count, n * pieces.sizes[-1], 0))]
+        size = pieces.sizes[-1]
+        relations = [np.zeros((copies, n * pieces.sizes[-1], 0))]
         for degree, form in zip(forms.degrees, forms.stacks, strict=True):
             if degree == q:
                 parts = monomials(n, q).derivatives(form) @ classes.swapaxes(1, 2)
-                relations.append(parts.reshape(count, n * size, 1))
+                relations.append(parts.reshape(copies, n * size, 1))
         most = n * size - least[q] if q < len(least) else None
         pieces = extended(pieces, relations, decisions, most)
-        if q < last:
+        if q < last_generator:
             memory.require(4 * n * n * classes.nbytes, f"the monomials of degree {q}")
             products = pieces.tables[-1] @ classes[:, None]
             classes = monomials(n, q).combination(products.swapaxes(1, 2))
@@ -123,11 +127,14 @@ def extended(
     pieces: Pieces, relations: list[np.ndarray], decisions: Decisions, most: int | None = None
 ) -> Pieces:
     """The pieces with one more degree, in which the given columns are new relations."""
-    n, size = pieces.variables, pieces.sizes[-1]
+    n = pieces.variables
+    size = pieces.sizes[-1]
     place = f"the Macaulay matrix of degree {pieces.degree + 1}"
     if pieces.tables:
         relations = [_commutators(pieces.tables[-1], place), *relations]
-    quotient = adjoints(decisions.split(np.concatenate(relations, axis=2), place, True, most))
+    quotient = adjoints(
+        decisions.split(np.concatenate(relations, axis=2), place, complement=True, most=most)
+    )
     table = quotient.reshape(*quotient.shape[:2], n, size).swapaxes(1, 2)
     return Pieces(n, [*pieces.tables, table])
 
@@ -139,5 +146,6 @@ def _commutators(T: np.ndarray, place: str) -> np.ndarray:
     memory.require(T.nbytes * len(pairs), place)
     relations = np.zeros((count, n, rows, len(pairs), columns), dtype=T.dtype)
     for index, (j, k) in enumerate(pairs):
-        relations[:, j, :, index], relations[:, k, :, index] = T[:, k], -T[:, j]
+        relations[:, j, :, index] = T[:, k]
+        relations[:, k, :, index] = -T[:, j]
     return relations.reshape(count, n * rows, len(pairs) * columns)

@@ -42,26 +42,30 @@ def inexact_table(data: Data, rtol: float | None, job: Job) -> BettiTable:
 
 
 def inexact_finding(data: Data, rtol: float | None, job: Job) -> tuple[Finding, Accuracy]:
+    """The table of the data with what it was computed from, and the accuracy that was assumed."""
+
     def compute(units: Units, decisions: Decisions) -> Finding:
         job.progress.stage("graded pieces")
         if isinstance(data, Points):
-            found = _of_points(data, units, decisions, job)
+            finding = _of_points(data, units, decisions, job)
         elif isinstance(data, Samples):
-            found = _of_samples(data, units, decisions, job)
+            finding = _of_samples(data, units, decisions, job)
         elif isinstance(data, Apolar):
-            found = apolar_finding(data.form, units, decisions, job)
+            finding = apolar_finding(data.form, units, decisions, job)
         else:
-            found = _of_equations(data, units, decisions, job)
+            finding = _of_equations(data, units, decisions, job)
         # Two degrees after its last row, the Hilbert function follows from the table.
-        table = found.table
+        table = finding.table
         last = 2 + max((d - i for i, d in table.entries), default=0)
         check_ranks(data, (table.hilbert_function or [])[: last + 1], units.accuracy)
-        return Finding(replace(table, margins={**decisions.margins, **table.margins}), found.source)
+        return Finding(
+            replace(table, margins={**decisions.margins, **table.margins}), finding.source
+        )
 
-    found, accuracy = decide(data, rtol, Question(compute, lambda found: found.table))
-    evidence = Evidence.numerical(_ROUTES[found.table.method], accuracy.description)
-    table = replace(found.table, assumed_error=accuracy.description)._with_evidence(evidence)
-    return Finding(table, found.source), accuracy
+    finding, accuracy = decide(data, rtol, Question(compute, lambda finding: finding.table))
+    evidence = Evidence.numerical(_ROUTES[finding.table.method], accuracy.description)
+    table = replace(finding.table, assumed_error=accuracy.description)._with_evidence(evidence)
+    return Finding(table, finding.source), accuracy
 
 
 def _last_degree(window: Window) -> int | None:
@@ -72,9 +76,14 @@ def _last_degree(window: Window) -> int | None:
 
 
 def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> Finding:
+    """The table of a finite set, from its Artinian reduction by a linear form.
+
+    The Hilbert function of distinct points rises strictly until it reaches their number.
+    """
     cloud = good_points(data, units, decisions)
     X = distinct(cloud.stack, units, decisions)
-    count, last = X.shape[1], _last_degree(job.window)
+    count = X.shape[1]
+    last = _last_degree(job.window)
     for pieces, _ in pieces_of_points(X, decisions, cloud.span):
         before, size = pieces.sizes[-2:]
         if size < min(before + 1, count):
@@ -92,6 +101,7 @@ def _of_points(data: Points, units: Units, decisions: Decisions, job: Job) -> Fi
 
 
 def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> Finding:
+    """The table of the variety through the samples; a partial one if the search fell short."""
     cloud = good_points(data.points, units, decisions)
     view = view_of(cloud, decisions, _last_degree(job.window))
     if view.shortfall:
@@ -104,14 +114,20 @@ def _of_samples(data: Samples, units: Units, decisions: Decisions, job: Job) -> 
         pieces = view.pieces.reduced(decisions).pieces
         last_row = view.searched - 1 if view.is_plane_curve else view.searched
     else:
-        pieces, last_row = view.regular.pieces, view.regular.pieces.degree - 2
+        pieces = view.regular.pieces
+        last_row = view.regular.pieces.degree - 2
     table = koszul_table(pieces, decisions, job, last_row)
     table = replace(table, hilbert_function=view.hilbert_function, through_degree=view.searched)
     return Finding(table, Quotient(pieces, cloud.variables, decisions))
 
 
 def _of_equations(data: Equations, units: Units, decisions: Decisions, job: Job) -> Finding:
-    degrees, limit = [form.degree for form in data.forms], job.window.extent()[1]
+    """The table of some equations: from their degrees if they are a regular sequence.
+
+    Otherwise the graded pieces are built until they pass the regularity, or the user's limit.
+    """
+    degrees = [form.degree for form in data.forms]
+    limit = job.window.extent()[1]
     if 0 in degrees:
         return Finding(BettiTable({}, method="koszul", hilbert_function=[]), [])
     # A degree limit only stops the search. A table that is found before it is given in full.
@@ -140,21 +156,22 @@ def _until_regular(
     forms: Forms, decisions: Decisions, limit: int | None
 ) -> tuple[Pieces, list[int], bool]:
     """The reduced pieces and the Hilbert function, and whether they reach past the regularity."""
-    generated = max(forms.degrees)
+    last_generator = max(forms.degrees)
     growing = pieces_of_equations(forms, decisions)
     while True:
         pieces = next(growing)
-        q, sizes = pieces.degree, pieces.sizes
+        q = pieces.degree
+        sizes = pieces.sizes
         if sizes[-1] == 0:
             # Nothing follows a zero; one more lets the last row count as complete.
             return next(growing), sizes, True
         at_limit = limit is not None and q >= limit
-        if q > generated or at_limit:
+        if q > last_generator or at_limit:
             reduction = pieces.reduced(decisions)
             if at_limit or reduction.is_regular:
-                return reduction.pieces, sizes, reduction.is_regular and q > generated
+                return reduction.pieces, sizes, reduction.is_regular and q > last_generator
         is_large = forms.variables * sizes[-1] > _SEARCH_ROWS
-        if limit is None and (is_large or q >= 2 * generated + _SEARCH_DEGREES):
+        if limit is None and (is_large or q >= 2 * last_generator + _SEARCH_DEGREES):
             raise InputError(
                 f"the regularity of these equations does not show by degree {q}; "
                 "give degree_limit, for the table through that degree"

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any
 
 import numpy as np
 
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.precise import mpfr
 from ..runtime import memory
+from ..runtime.aliases import SageObject
 from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from ..runtime.options import integer, nonnegative
@@ -17,7 +17,7 @@ from . import digits
 from .coordinates.as_given import check_ranks
 from .coordinates.points import good_points
 from .coordinates.units import Units
-from .data import ComputedForm, Points, Samples
+from .data import ComputedForm, Points, Polynomial, Samples
 from .decisions import Decisions, vector_errors
 from .monomials import Monomials, monomials, substituted
 from .quotients import pieces_of_points
@@ -26,7 +26,7 @@ from .varieties import view_of
 from .verdict import decide
 
 
-class VanishingForms(list[dict[tuple[int, ...], Any]]):
+class VanishingForms(list[Polynomial]):
     """A list of dicts from exponents to coefficients. If inexact, it has an ``assumed_error``."""
 
     variables = 0
@@ -34,12 +34,14 @@ class VanishingForms(list[dict[tuple[int, ...], Any]]):
     bits: int | None = None
     assumed_error: str | None = None
 
-    def to_sage(self, ring: Any = None) -> list[Any]:
+    def to_sage(self, ring: SageObject | None = None) -> list[SageObject]:
         """Sage polynomials: in ``ring``, or else in x0, x1, ... over a field that holds them."""
         return sage_side().polynomials(self, ring)
 
 
-def vanishing_forms(data: Any, degree: int, *, rtol: float | None = None) -> VanishingForms:
+def vanishing_forms(
+    data: Points | Samples, degree: int, *, rtol: float | None = None
+) -> VanishingForms:
     """A basis of the forms of this degree that vanish on the result of ``points`` or ``samples``.
 
     >>> import numpy as np
@@ -72,24 +74,28 @@ def vanishing_forms(data: Any, degree: int, *, rtol: float | None = None) -> Van
             return _inexact_forms(data, basis, units, decisions)
 
         result, accuracy = decide(data, rtol, Question(compute, len))
-        result.bits, result.assumed_error = accuracy.working_bits, accuracy.description
-    result.variables, result.characteristic = basis.variables, given.field.characteristic
+        result.bits = accuracy.working_bits
+        result.assumed_error = accuracy.description
+    result.variables = basis.variables
+    result.characteristic = given.field.characteristic
     return result
 
 
-def _exact_forms(data: Points, basis: Monomials) -> list[dict[tuple[int, ...], Any]]:
+def _exact_forms(data: Points, basis: Monomials) -> list[Polynomial]:
+    """The kernel of the matrix that evaluates the monomials at exact points, in echelon form."""
     if data.field.modulus:
         raise InputError(f"expected points over QQ or a prime field, not over {data.field}")
-    X, exponents = data.coordinates.astype(object), basis.exponents.astype(object)
+    X = data.coordinates.astype(object)
+    exponents = basis.exponents.astype(object)
     values = np.array([(point**exponents).prod(axis=1) for point in X], dtype=object)
     echelon, rank = ExactMatrix.from_dense(values, data.field).to_flint().rref()
     rows = ExactMatrix.from_flint(echelon, data.field).tolist()[:rank]
     pivots = [next(j for j, x in enumerate(row) if x) for row in rows]
-    names, p = list(map(tuple, basis.exponents.tolist())), data.field.characteristic
+    keys = list(map(tuple, basis.exponents.tolist()))
+    p = data.field.characteristic
     # The negative of x is p - x, also for p = 0.
     return [
-        {names[k]: p - row[j] for k, row in zip(pivots, rows, strict=True) if row[j]}
-        | {names[j]: 1}
+        {keys[k]: p - row[j] for k, row in zip(pivots, rows, strict=True) if row[j]} | {keys[j]: 1}
         for j in sorted(set(range(len(basis))) - set(pivots))
     ]
 
@@ -97,6 +103,7 @@ def _exact_forms(data: Points, basis: Monomials) -> list[dict[tuple[int, ...], A
 def _inexact_forms(
     data: Points | Samples, basis: Monomials, units: Units, decisions: Decisions
 ) -> VanishingForms:
+    """The forms whose class in the coordinate ring is zero, in the user's own variables."""
     if basis.degree == 0:
         return VanishingForms()
     cloud = good_points(data.points if isinstance(data, Samples) else data, units, decisions)
@@ -111,6 +118,7 @@ def _inexact_forms(
         return VanishingForms()
     if units.accuracy.is_high:
         digits.check_size(len(basis), len(basis))
+    # The kernel is found in the good variables, for each twin, and then substituted back.
     kernels = (
         digits.left_singular(A, True)[0][:, size:] for A in digits.adjoints(pieces.classes())
     )
@@ -119,9 +127,13 @@ def _inexact_forms(
     errors = vector_errors(stack) + decisions.rounding(1, len(basis))
     decisions.require_accuracy(errors.max(), np.zeros(0), f"the forms of degree {basis.degree}")
 
-    forms, roots, powers = VanishingForms(), basis.roots(stack), basis.exponents @ cloud.powers
+    # Back from Bombieri's basis and from the scaling, to coefficient 1 at the pivot.
+    forms = VanishingForms()
+    roots = basis.roots(stack)
+    powers = basis.exponents @ cloud.powers
     for k in np.argsort(pivots):
-        vector, pivot = stack[0, k], pivots[k]
+        vector = stack[0, k]
+        pivot = pivots[k]
         terms = np.flatnonzero(abs(digits.doubles(vector)) > errors[k])
         values = (vector * roots / roots[pivot])[terms]
         values = digits.times_two_to(values, powers[terms] - powers[pivot]).tolist()

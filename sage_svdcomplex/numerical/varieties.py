@@ -43,7 +43,8 @@ TEST_LIMIT = 2_000
 DEGREE_LIMIT = 24
 """Unless a degree is asked for, the search for equations gives up here."""
 
-_FIRST_POINTS, _MOST_POINTS = 250, 4_000
+_FIRST_POINTS = 250
+_MOST_POINTS = 4_000
 
 _PRECISE_SHARE = 0.15
 """In high precision, only this share of the first points is taken."""
@@ -91,24 +92,24 @@ def view_of(cloud: Cloud, decisions: Decisions, last: int | None, settle: bool =
     X = cloud.stack
     spread = _Spread(X)
     spread.extend(_affordable(_FIRST_POINTS, X))
-    doubt = _Doubt()
+    suspicion = _SuspectedEquation()
     while True:
-        view = _tested_view(cloud, spread, decisions, last, settle, doubt)
+        view = _tested_view(cloud, spread, decisions, last, settle, suspicion)
         if view.regular is None or view.searched == last:
             view.shortfall = str(view.obstacle or "")
             break
         horizon = _Horizon(view.regular, spread, last)
         # The quick test is tried as far as it can go. If it fails, the slow search looks for the
         # equation; and if that is stopped, the quick test may still reach the horizon.
-        is_new = last is None and not doubt.concerns(view.regular)
-        degree = horizon.farthest if is_new else min(horizon.degree, horizon.farthest)
+        is_first_test = last is None and not suspicion.concerns(view.regular)
+        degree = horizon.farthest if is_first_test else min(horizon.degree, horizon.farthest)
         if degree > view.searched:
             size = view.regular.hilbert_function(degree)
             some = horizon.points[: max(with_reserve(size), len(spread.chosen))]
             if fills(X[:, some], view.pieces, degree, size, decisions.doubts):
                 view.searched = degree
-            elif is_new:
-                doubt = _Doubt(view.regular.pieces.degree, degree)
+            elif is_first_test:
+                suspicion = _SuspectedEquation(view.regular.pieces.degree, degree)
                 continue
         view.shortfall = horizon.shortfall(view)
         break
@@ -128,16 +129,16 @@ def _is_one_plane_curve(view: View, count: int) -> bool:
     sizes = view.pieces.sizes
     if sizes[1:2] != [3] or len(view.lone) or not isinstance(view.obstacle, UndecidedRankError):
         return False
-    equations = [_all_forms(3, q) - size for q, size in enumerate(sizes)]
+    equations = [_monomial_count(3, q) - size for q, size in enumerate(sizes)]
     if 1 not in equations:
         return False
     degree = equations.index(1)
-    multiples = [_all_forms(3, q - degree) if q >= degree else 0 for q in range(len(sizes))]
+    multiples = [_monomial_count(3, q - degree) if q >= degree else 0 for q in range(len(sizes))]
     return equations == multiples and count > degree * max(HORIZON, degree)
 
 
 @dataclass(frozen=True)
-class _Doubt:
+class _SuspectedEquation:
     """The ideal that was regular at one degree may lack an equation ``through`` another."""
 
     regular: int = 0
@@ -152,9 +153,10 @@ class _Horizon:
 
     def __init__(self, regular: Reduction, spread: _Spread, last: int | None) -> None:
         # At least one degree must confirm the equations.
-        least, self._size = regular.pieces.degree + 1, regular.hilbert_function
+        least = regular.pieces.degree + 1
+        self._size = regular.hilbert_function
         degrees = range(least, (last or max(HORIZON, least)) + 1)
-        self.points = spread.first(with_reserve(self._size(max(degrees, default=least))))
+        self.points = spread.preview(with_reserve(self._size(max(degrees, default=least))))
         self._count = len(self.points)
         if self._count >= _MOST_POINTS:
             self._count = len(spread.rows)
@@ -163,6 +165,7 @@ class _Horizon:
         self.farthest = max(testable, default=0)
 
     def shortfall(self, view: View) -> str:
+        """Why the search of this view stopped before the horizon, in words; empty if it did not."""
         if view.searched >= self.degree:
             return ""
         size = self._size(view.searched + 1)
@@ -182,13 +185,15 @@ def _tested_view(
     decisions: Decisions,
     last: int | None,
     settle: bool,
-    doubt: _Doubt,
+    suspicion: _SuspectedEquation,
 ) -> View:
     """The view from enough of the points, once all the others satisfy its equations."""
     X = cloud.stack
     while True:
         chosen = np.array(spread.chosen)
-        view = _look(replace(cloud, stack=X[:, chosen]), decisions.trial(), last, settle, doubt)
+        view = _view_degree_by_degree(
+            replace(cloud, stack=X[:, chosen]), decisions.trial(), last, settle, suspicion
+        )
         view.lone = chosen[view.lone]
         is_crowded = len(view.lone) or 4 * view.pieces.sizes[-1] > len(chosen)
         is_large = isinstance(view.obstacle, TooLargeError)
@@ -209,6 +214,7 @@ def _tested_view(
 
 
 def _affordable(count: int, X: np.ndarray) -> int:
+    """How many of ``count`` points to take, given that high precision costs more."""
     return int(count * _PRECISE_SHARE) if X.dtype == object else count
 
 
@@ -216,7 +222,8 @@ class _Spread:
     """Chooses points one by one, each as far as possible from those before. Repeats never are."""
 
     def __init__(self, X: np.ndarray) -> None:
-        self.rows, errors = digits.doubles(X[0]), vector_errors(X)
+        self.rows = digits.doubles(X[0])
+        errors = vector_errors(X)
         self.chosen: list[int] = []
         # Distances are squared sines. A point with a large error has to be farther to be chosen.
         self._distances = np.ones(len(errors))
@@ -236,17 +243,27 @@ class _Spread:
             self.add(int(np.argmax(self._distances * self._weights)))
         return len(self.chosen) > before
 
-    def first(self, count: int) -> list[int]:
+    def preview(self, count: int) -> list[int]:
         """The points that would be chosen if there were to be so many, without choosing them."""
         ahead = copy.copy(self)
-        ahead.chosen, ahead._distances = list(self.chosen), self._distances.copy()
+        ahead.chosen = list(self.chosen)
+        ahead._distances = self._distances.copy()
         ahead.extend(count - len(self.chosen))
         return ahead.chosen
 
 
-def _look(
-    cloud: Cloud, decisions: Decisions, last: int | None, settle: bool, doubt: _Doubt
+def _view_degree_by_degree(
+    cloud: Cloud,
+    decisions: Decisions,
+    last: int | None,
+    settle: bool,
+    suspicion: _SuspectedEquation,
 ) -> View:
+    """The view from all points of the cloud, one degree at a time.
+
+    It ends at the ``last`` degree or at an obstacle. With no last degree it also ends once the
+    equations are regular, unless a further one is suspected.
+    """
     latest = decisions.trial()
     view = View(Pieces(cloud.stack.shape[2], []), decisions)
     growing = pieces_of_points(cloud.stack, latest, cloud.span)
@@ -254,7 +271,7 @@ def _look(
         if (
             last is None
             and view.regular
-            and not (doubt.concerns(view.regular) and q < doubt.through)
+            and not (suspicion.concerns(view.regular) and q < suspicion.through)
         ):
             break
         try:
@@ -272,11 +289,12 @@ def _look(
         if len(view.lone):
             view.obstacle = UndecidedRankError(f"the sample does not see degree {q + 1}")
             break
-        view.pieces, view.searched = pieces, pieces.degree
+        view.pieces = pieces
+        view.searched = pieces.degree
         if view.regular is None or view.regular.hilbert_function(q + 1) != pieces.sizes[-1]:
             # The margins of degrees that only confirm the table do not count.
             decisions.margins.update(latest.margins)
-            view.regular = _regular(pieces, decisions) if settle else None
+            view.regular = _reduction_if_regular(pieces, decisions) if settle else None
     return view
 
 
@@ -291,14 +309,14 @@ def _lone_points(basis: np.ndarray, decisions: Decisions) -> np.ndarray:
 
 
 def _has_equations(pieces: Pieces) -> bool:
-    return pieces.sizes[-1] < _all_forms(pieces.variables, pieces.degree)
+    return pieces.sizes[-1] < _monomial_count(pieces.variables, pieces.degree)
 
 
-def _all_forms(variables: int, degree: int) -> int:
+def _monomial_count(variables: int, degree: int) -> int:
     return math.comb(variables + degree - 1, degree)
 
 
-def _regular(pieces: Pieces, decisions: Decisions) -> Reduction | None:
+def _reduction_if_regular(pieces: Pieces, decisions: Decisions) -> Reduction | None:
     if not _has_equations(pieces):
         return None
     trial = decisions.trial()
@@ -332,7 +350,9 @@ def _strays(X: np.ndarray, chosen: np.ndarray, view: View) -> np.ndarray:
 
 
 def _too_few(view: View, given: int, distinct: int, last: int | None) -> UndecidedRankError:
-    seen, needed = view.pieces.degree, _points_needed(view, last)
+    """The error for a sample that does not see a degree, with advice on what to add."""
+    seen = view.pieces.degree
+    needed = _points_needed(view, last)
     if needed > distinct:
         advice = f"add about {needed - distinct} more"
         if last is None and not _has_equations(view.pieces):
@@ -357,12 +377,13 @@ def _about_lone_points(view: View) -> str:
 
 def _points_needed(view: View, last: int | None) -> int:
     """Enough points for the rest of the search, if the equations so far were all."""
-    pieces, decisions = view.pieces, view.decisions.trial()
+    pieces = view.pieces
+    decisions = view.decisions.trial()
     if not _has_equations(pieces):
-        return with_reserve(_all_forms(pieces.variables, pieces.degree + 1))
+        return with_reserve(_monomial_count(pieces.variables, pieces.degree + 1))
     with contextlib.suppress(UndecidedRankError, TooLargeError):
         while pieces.degree != last and pieces.variables * pieces.sizes[-1] <= COLUMN_LIMIT / 2:
             pieces = extended(pieces, [], decisions)
-            if last is None and (regular := _regular(pieces, decisions)):
+            if last is None and (regular := _reduction_if_regular(pieces, decisions)):
                 return with_reserve(regular.hilbert_function(pieces.degree + 1))
     return with_reserve(pieces.sizes[-1])

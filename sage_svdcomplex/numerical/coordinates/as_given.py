@@ -30,10 +30,14 @@ from .forms import rounding_error, unit_vector
 from .points import reference_lengths
 from .units import log_lengths
 
-_SIDE, _PRECISE_SIDE = 800, 80
+_SIDE = 800
 """A matrix that takes more work than a square one of this side is not checked."""
 
-_MOST_ROWS, _LAST_DEGREE = 2_000, 40
+_PRECISE_SIDE = 80
+"""The same limit in high precision."""
+
+_MOST_ROWS = 2_000
+_LAST_DEGREE = 40
 
 _PRIME_BITS = 30
 
@@ -64,7 +68,9 @@ def check_ranks(data: Data, sizes: Sequence[int], accuracy: Accuracy) -> None:
                 f"cannot decide the rank of {place}: the error, once magnified, hides a singular "
                 f"value that is {spectrum[rank] / error:.2g} times the error in the data as given; "
                 f"they must be about {GAP} times more accurate",
-                *(place, None, spectrum, (noise, GAP * noise)),
+                place=place,
+                singular_values=spectrum,
+                grey_zone=(noise, GAP * noise),
             )
 
 
@@ -75,7 +81,7 @@ def _check_exact_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) 
     field = Field(prime)
     X = ExactMatrix.from_dense(some, field).toarray().astype(np.int64)
     for q, rank in enumerate(sizes):
-        if not _is_worth_checking(rank, len(X), _count(X.shape[1], q), accuracy):
+        if not _is_worth_checking(rank, len(X), _monomial_count(X.shape[1], q), accuracy):
             continue
         values = np.ones((len(X), 1), dtype=np.int64)
         for factors in np.array([*combinations_with_replacement(range(X.shape[1]), q)]).T:
@@ -91,20 +97,23 @@ def _check_exact_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) 
 
 
 def _is_worth_checking(rank: int, rows: int, columns: int, accuracy: Accuracy) -> bool:
-    side, shorter = _PRECISE_SIDE if accuracy.is_high else _SIDE, min(rows, columns)
+    """Whether a higher rank is possible at all, and the matrix is small enough for an SVD."""
+    side = _PRECISE_SIDE if accuracy.is_high else _SIDE
+    shorter = min(rows, columns)
     is_small = rows * columns * shorter <= side**3 and max(rows, columns) <= MONOMIAL_LIMIT
     return rank < shorter and is_small
 
 
-def _count(variables: int, degree: int) -> int:
+def _monomial_count(variables: int, degree: int) -> int:
     return math.comb(variables + degree - 1, degree)
 
 
-def _working(values: np.ndarray, accuracy: Accuracy) -> np.ndarray:
+def _in_working_precision(values: np.ndarray, accuracy: Accuracy) -> np.ndarray:
     return values if accuracy.is_high else digits.doubles(values)
 
 
 def _of_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) -> Iterator[Claim]:
+    """The claim for each degree: its size is the rank of the monomials' values at the points."""
     some = slice(None, None, -(-len(data.coordinates) // _MOST_ROWS))
     X = data.coordinates
     X = mpfr.precise(X) if accuracy.is_high or X.dtype == object else digits.doubles(X)
@@ -114,40 +123,51 @@ def _of_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) -> Iterat
     else:
         stated = log_lengths(digits.log_sizes(accuracy.bounds))
     lengths = log_lengths(logs[some])
-    X = _working(digits.times_two_to(X[some], -np.rint(lengths).astype(int)), accuracy)
+    X = _in_working_precision(digits.times_two_to(X[some], -np.rint(lengths).astype(int)), accuracy)
     X = X / digits.lengths(X)[:, None]
     # Rows are weighted to have one error. A power x^q turns by root q times the angle that x does.
     angles = np.clip(stated[some] - lengths, -accuracy.bits, 0)
-    weights, angle = 2.0 ** (angles.min() - angles), 2.0 ** angles.min()
+    weights = 2.0 ** (angles.min() - angles)
+    angle = 2.0 ** angles.min()
     for q, rank in enumerate(sizes):
-        if _is_worth_checking(rank, len(X), _count(X.shape[1], q), accuracy):
+        if _is_worth_checking(rank, len(X), _monomial_count(X.shape[1], q), accuracy):
             A = weights * monomials(X.shape[1], q).values(X)
             yield f"the evaluation matrix of degree {q}", rank, A, angle * (q * len(X)) ** 0.5
 
 
 def _of_form(data: Apolar, sizes: Sequence[int], accuracy: Accuracy) -> Iterator[Claim]:
-    n, degree = data.form.exponents.shape[1], data.form.degree
+    """The claim for each degree: its size is the rank of a catalecticant."""
+    n = data.form.exponents.shape[1]
+    degree = data.form.degree
     # The error of a form that we computed refers to other variables.
     if data.form.error:
         return
-    form = _working(unit_vector(data.form), accuracy)
+    form = _in_working_precision(unit_vector(data.form), accuracy)
     error = accuracy.rtol + rounding_error(data.form, accuracy)
     # The later catalecticants are the transposes of these.
     for q, rank in enumerate(sizes[: degree // 2 + 1]):
-        if _is_worth_checking(rank, _count(n, q), _count(n, degree - q), accuracy):
+        if _is_worth_checking(
+            rank, _monomial_count(n, q), _monomial_count(n, degree - q), accuracy
+        ):
             A = catalecticant(form, n, degree, q)
             yield f"the catalecticant of degree {q}", rank, A, error
 
 
 def _of_equations(data: Equations, sizes: Sequence[int], accuracy: Accuracy) -> Iterator[Claim]:
+    """The claim for each degree: its size is the corank of Macaulay's matrix."""
     n = data.variables
     if any(form.error for form in data.forms):
         return
     for q, size in enumerate(sizes):
         forms = [form for form in data.forms if form.degree <= q]
-        columns = sum(_count(n, q - form.degree) for form in forms)
-        if _is_worth_checking(rank := _count(n, q) - size, _count(n, q), columns, accuracy):
-            blocks = [_multiples(_working(unit_vector(f), accuracy), n, f.degree, q) for f in forms]
+        columns = sum(_monomial_count(n, q - form.degree) for form in forms)
+        if _is_worth_checking(
+            rank := _monomial_count(n, q) - size, _monomial_count(n, q), columns, accuracy
+        ):
+            blocks = [
+                _multiples(_in_working_precision(unit_vector(f), accuracy), n, f.degree, q)
+                for f in forms
+            ]
             # In Bombieri's norm, a product is no longer than its factors' lengths multiplied.
             error = math.hypot(*(accuracy.rtol + rounding_error(f, accuracy) for f in forms))
             yield f"the Macaulay matrix of degree {q}", rank, np.hstack(blocks), error

@@ -195,7 +195,9 @@ def whitened(forms: Forms, decisions: Decisions) -> tuple[Forms, Change | None]:
     Directions on which they do not depend at all are left alone. The user did not choose the
     error that whitening adds, so ``decisions`` puts up with less of it.
     """
-    degree, change, before = max(forms.degrees), None, forms.error
+    degree = max(forms.degrees)
+    change = None
+    error_before = forms.error
     # A variable that occurs once, in one of the forms, is this much thinner with no fault of ours.
     natural = (degree * len(forms.degrees)) ** 0.5
     U, thinness = directions(forms, decisions)
@@ -210,15 +212,17 @@ def whitened(forms: Forms, decisions: Decisions) -> tuple[Forms, Change | None]:
         factors = thinness ** (1 / degree)
         step = Change(U.conj() * factors, (U / factors).T)
         better = forms.substituted(step.matrix)
-        U, left = directions(better, decisions)
-        if left.max() > thinness.max() ** (1 - 0.25 / degree):
+        U, thinness_after = directions(better, decisions)
+        if thinness_after.max() > thinness.max() ** (1 - 0.25 / degree):
             break
         if change:
             step = Change(change.matrix @ step.matrix, step.inverse @ change.inverse)
-        forms, thinness, change = better, left, step
+        forms = better
+        thinness = thinness_after
+        change = step
         if thinness.max() < natural:
             break
-    decisions.worst_error = max(WORST_ERROR * min(before / forms.error, 1), 1e-5)
+    decisions.worst_error = max(WORST_ERROR * min(error_before / forms.error, 1), 1e-5)
     return forms, change
 
 

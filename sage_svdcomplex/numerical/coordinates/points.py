@@ -53,6 +53,11 @@ class Cloud:
 
 
 def good_points(data: Points, units: Units, decisions: Decisions) -> Cloud:
+    """The points as a stack of unit rows, in coordinates in which their ranks show best.
+
+    Coordinates within the error become zero, the others are scaled to one size, the twins are made,
+    and the cloud is whitened. Sizes and bounds are logarithms to base 2 here, as in ``units``.
+    """
     memory.require(300 * data.coordinates.size, f"the work on {data}")
     X = data.coordinates
     X = mpfr.precise(X) if units.accuracy.is_high or X.dtype == object else digits.doubles(X)
@@ -63,7 +68,8 @@ def good_points(data: Points, units: Units, decisions: Decisions) -> Cloud:
         stated = lengths + np.log2(units.accuracy.rtol) if bounds is None else np.log2(bounds)
 
     is_zero = _zero_coordinates(sizes, stated, units)
-    X, sizes = X * ~is_zero, np.where(is_zero, -np.inf, sizes)
+    X = X * ~is_zero
+    sizes = np.where(is_zero, -np.inf, sizes)
     powers = np.zeros(X.shape[1], dtype=int)
     if units.change:
         powers = _even_powers(sizes, sizes > stated + np.log2(GAP), units)
@@ -122,6 +128,7 @@ def _zero_coordinates(sizes: np.ndarray, stated: np.ndarray, units: Units) -> np
 
 
 def _even_powers(sizes: np.ndarray, is_clear: np.ndarray, units: Units) -> np.ndarray:
+    """The power of 2 for each coordinate that brings all to one size, fitted on some points."""
     some = slice(None, None, -(-len(sizes) // _ROWS_FOR_SCALES))
     rows, columns = np.nonzero(sizes[some] > -np.inf)
     exponents = sparse.identity(sizes.shape[1], format="csr")[columns]
@@ -196,16 +203,20 @@ def _whitened(cloud: Cloud, decisions: Decisions) -> Cloud:
             break
         # A direction that is only noise is not stretched.
         stretch = U.conj() * np.r_[spectrum[0] / spectrum[:rank], np.ones(n - rank)]
-        stack, change = stack @ stretch, change @ stretch
+        stack = stack @ stretch
+        change = change @ stretch
         stack = stack / digits.lengths(stack[0])[:, None]
     return Cloud(stack, cloud.powers, change, flatness, span)
 
 
 def distinct(stack: np.ndarray, units: Units, decisions: Decisions) -> np.ndarray:
     """One of each set of points that agree within the error."""
-    X, errors = stack[0], vector_errors(stack) + decisions.rounding(1, stack.shape[2])
+    X = stack[0]
+    errors = vector_errors(stack) + decisions.rounding(1, stack.shape[2])
     squares = (X.conj() * X).sum(axis=1)
-    kept, merged, margins = [0], [], []
+    kept = [0]
+    merged = []
+    margins = []
     for k in range(1, len(X)):
         others = X[kept]
         sines = digits.lengths(X[k] - (others.conj() @ X[k] / squares[kept])[:, None] * others)

@@ -6,7 +6,6 @@ All sizes here are logarithms to base 2.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -40,7 +39,11 @@ class Units:
     warnings: list[str] = field(default_factory=list)
 
     def scales(
-        self, sizes: np.ndarray, exponents: Any, owners: np.ndarray, is_clear: np.ndarray
+        self,
+        sizes: np.ndarray,
+        exponents: np.ndarray | sparse.csr_matrix,
+        owners: np.ndarray,
+        is_clear: np.ndarray,
     ) -> np.ndarray:
         """The ``even_scales`` of the terms that count: those that are clear of the error.
 
@@ -98,7 +101,9 @@ class Variables:
     scales: np.ndarray
 
 
-def even_scales(sizes: np.ndarray, exponents: Any, owners: np.ndarray) -> np.ndarray:
+def even_scales(
+    sizes: np.ndarray, exponents: np.ndarray | sparse.csr_matrix, owners: np.ndarray
+) -> np.ndarray:
     """How much to scale each variable so that the terms of each form come to one size.
 
     Term t has the size ``sizes[t]`` and the exponents in row t, and lies in form ``owners[t]``. A
@@ -112,20 +117,20 @@ def even_scales(sizes: np.ndarray, exponents: Any, owners: np.ndarray) -> np.nda
     def improved(scales: np.ndarray, terms: np.ndarray) -> np.ndarray:
         return scales + _least_squares(shortfalls(scales)[terms], exponents[terms], owners[terms])
 
-    none = np.zeros(exponents.shape[1])
+    unscaled = np.zeros(exponents.shape[1])
     if len(sizes) == 0:
-        return none
-    scales = improved(none, np.arange(len(sizes)))
+        return unscaled
+    scales = improved(unscaled, np.arange(len(sizes)))
     if shortfalls(scales).max() > _COMPARABLE:
         # No units explain the smallest terms. They may be what rounding left of zeros, and must not
         # pull on the scales.
-        scales = none
+        scales = unscaled
         for negligible in _NEGLIGIBLE_IN_TURN:
             scales = improved(scales, np.flatnonzero(shortfalls(scales) < negligible))
     return scales
 
 
-def faint_variables(exponents: Any, is_clear: np.ndarray) -> np.ndarray:
+def faint_variables(exponents: np.ndarray | sparse.csr_matrix, is_clear: np.ndarray) -> np.ndarray:
     """Which variables occur, but in no term that is clear of the error."""
     return (exponents.T @ np.ones(len(is_clear)) > 0) & (exponents.T @ is_clear.astype(float) == 0)
 
@@ -145,7 +150,9 @@ def _shortfalls(sizes: np.ndarray, owners: np.ndarray) -> np.ndarray:
     return largest[owners] - sizes
 
 
-def _fit(exponents: Any, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix]:
+def _fit(
+    exponents: sparse.csr_matrix, owners: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix]:
     """The nonzero eigenvalues and their vectors, for the normal equations of ``_least_squares``.
 
     The last result sums over the terms of each form, divided by the root of their number.
@@ -159,7 +166,9 @@ def _fit(exponents: Any, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray, sp
     return values[determined], vectors[:, determined], sums
 
 
-def _least_squares(targets: np.ndarray, exponents: Any, owners: np.ndarray) -> np.ndarray:
+def _least_squares(
+    targets: np.ndarray, exponents: sparse.csr_matrix, owners: np.ndarray
+) -> np.ndarray:
     """The shortest x that fits ``exponents @ x`` to the targets, up to a shift in each form."""
     values, vectors, sums = _fit(exponents, owners)
     right = vectors.T @ (exponents.T @ (targets - sums.T @ (sums @ targets)))

@@ -52,7 +52,8 @@ def contraction_of(
     K: KoszulResolution, betti: Mapping[Term, int], bits: int, progress: Progress
 ) -> Contraction:
     """``betti`` has the homology at each term, as it was decided with so many ``bits``."""
-    result, strands = Contraction(K, betti), needed_strands(betti)
+    result = Contraction(K, betti)
+    strands = needed_strands(betti)
     work = {d: sum(K.size((i, d - i)) ** 3 for i in some) for d, some in strands.items()}
     progress.stage("the SVD of the strands", sum(work.values()))
     for d, columns in strands.items():
@@ -135,7 +136,8 @@ class Columns:
     def perturbation(
         self, degree: int, x: Sequence[np.ndarray]
     ) -> Iterator[tuple[int, np.ndarray]]:
-        i, entries = self.term[0], sum(self.term) - degree
+        i = self.term[0]
+        entries = sum(self.term) - degree
         for q, y in self.resolution.perturbation((i, degree - i), x[0], entries, self._lowest):
             yield i - 1 + q, y
 
@@ -160,10 +162,10 @@ class TwinColumns(Columns):
     """
 
     def include(self, degree: int) -> list[np.ndarray]:
-        found = super().include(degree)
-        if found and self.contraction.homotopy[self.term].size:
-            return [found[0] - self._h(self.term, self._e(self.term, found[0]))]
-        return found
+        included = super().include(degree)
+        if included and self.contraction.homotopy[self.term].size:
+            return [included[0] - self._h(self.term, self._e(self.term, included[0]))]
+        return included
 
     def minus_homotopy(self, degree: int, y: Sequence[np.ndarray]) -> list[np.ndarray]:
         return super().minus_homotopy(degree, self._corrected(degree, y))
@@ -179,6 +181,7 @@ class TwinColumns(Columns):
         return y
 
     def _e(self, term: Term, x: np.ndarray) -> np.ndarray:
+        """e x, where e is the change in the constant part that leaves this term."""
         i, q = term
         tables = self.resolution.table(q) - self.contraction.resolution.table(q)
         return multiplied(tables, contracted(x, len(tables), i))

@@ -64,7 +64,8 @@ class KoszulResolution:
             return A + GAP * ROUNDING * sizes * random.standard_normal(A.shape)
 
         bases = [rounded(B[twin]) for B in cut.bases]
-        products, quotients = [], {}
+        products = []
+        quotients = {}
         for q, stack in enumerate(cut.whole.tables):
             T = rounded(stack[twin])
             products.append(np.tensordot(cut.others, T, 1) @ bases[q])
@@ -88,7 +89,8 @@ class KoszulResolution:
 
     def growth(self) -> float:
         """The most by which dividing by z again and again lengthens a vector, and its rounding."""
-        gram, largest = np.ones((1, 1)), 1.0
+        gram = np.ones((1, 1))
+        largest = 1.0
         for Q in self.quotients.values():
             gram = (adjoints(Q) @ gram @ Q).sum(axis=0)
             if (largest := max(largest, spectral_norm(gram))) > ROUNDING**-2:
@@ -105,7 +107,8 @@ class KoszulResolution:
         shape = self.size((i - 1, q + 1)), self.size(term)
         if 0 in shape:
             return np.zeros(shape)
-        signs, T = contractions(len(self.y), i).tocoo(), self.table(q)
+        signs = contractions(len(self.y), i).tocoo()
+        T = self.table(q)
         faces, variables = np.divmod(signs.row, len(self.y))
         matrix = np.zeros((*self.shape((i - 1, q + 1)), *self.shape(term)), dtype=T.dtype)
         matrix[faces, :, signs.col] = signs.data[:, None, None] * T[variables]

@@ -69,11 +69,14 @@ class Map:
         return worst
 
     def terms(self, places: np.ndarray, dtype: type) -> Polynomials:
-        """In a ring whose variables are ours where ``places`` is true."""
-        parts, count = [], 0
+        """The map as polynomials, in a ring whose variables are ours where ``places`` is true."""
+        parts = []
+        count = 0
         for degree, blocks in self.columns.items():
             # All columns of one degree have the same rows and monomials.
-            rows, exponents, values = [], [], []
+            rows = []
+            exponents = []
+            values = []
             for lower, block in sorted(blocks.items()):
                 basis = monomials(self.variables, degree - lower)
                 own = np.zeros((len(basis), len(places)), dtype=np.int16)
@@ -98,24 +101,34 @@ class Map:
 
 def minimal_maps(contraction: Contraction, twins: Sequence[KoszulResolution]) -> Iterator[Map]:
     """The maps in turn. Each generator is scaled so that its image has norm 1."""
-    K, betti, random = contraction.resolution, contraction.betti, np.random.default_rng(0)
+    K = contraction.resolution
+    betti = contraction.betti
+    random = np.random.default_rng(0)
     # By degree, the factors by which the generators of the target were divided.
-    above = {0: np.ones(1)}
+    target_norms = {0: np.ones(1)}
 
     def blocks_of(columns: Columns) -> Blocks:
-        found = minimal_map(columns)
-        return {d: above[d][:, None, None] * block for d, block in found if d in above}
+        by_row_degree = minimal_map(columns)
+        return {
+            d: target_norms[d][:, None, None] * block
+            for d, block in by_row_degree
+            if d in target_norms
+        }
 
     for i in range(1, max(i for i, _ in betti) + 1):
-        columns, norms, squares = {}, {}, np.zeros(len(twins))
+        columns = {}
+        norms = {}
+        squares = np.zeros(len(twins))
         for q in rows_of(betti, i):
             count = betti[i, q]
             blocks = blocks_of(Columns(contraction, K, (i, q), np.eye(count)))
             norm = lengths(np.hstack([lengths(block).T for block in blocks.values()]))
             with np.errstate(divide="ignore", invalid="ignore"):
                 blocks = {d: finite(block / norm[:, None]) for d, block in blocks.items()}
-            columns[i + q], norms[i + q] = blocks, norm
+            columns[i + q] = blocks
+            norms[i + q] = norm
 
+            # Orthonormal combinations, so scaled, have on average the norm of all the columns.
             probes = np.linalg.qr(random.standard_normal((count, min(count, _PROBES))))[0]
             probes *= math.sqrt(count / probes.shape[1])
             ours = {d: probes.T @ block for d, block in blocks.items()}
@@ -123,17 +136,17 @@ def minimal_maps(contraction: Contraction, twins: Sequence[KoszulResolution]) ->
                 theirs = blocks_of(TwinColumns(contraction, twin, (i, q), probes / norm[:, None]))
                 squares[t] += sum(np.linalg.norm(theirs[d] - ours[d]) ** 2 for d in ours)
 
-        shifts = np.repeat(list(above), list(map(len, above.values())))
+        shifts = np.repeat(list(target_norms), list(map(len, target_norms.values())))
         yield Map(K.y.shape[1], shifts, columns, float(finite(squares).max() ** 0.5))
         # A common factor does not matter, and could grow from map to map.
         largest = max(norm.max() for norm in norms.values())
-        above = {d: norm / largest for d, norm in norms.items()}
+        target_norms = {d: norm / largest for d, norm in norms.items()}
 
 
-def residual(first: Map, second: Map) -> float:
+def residual(earlier: Map, later: Map) -> float:
     """The norm of the product over the product of the norms, summed over a few random points."""
-    points = np.random.default_rng(0).uniform(-1, 1, (_POINTS, first.variables))
-    pairs = ((first.at(p), second.at(p)) for p in points / lengths(points)[:, None])
+    points = np.random.default_rng(0).uniform(-1, 1, (_POINTS, earlier.variables))
+    pairs = ((earlier.at(p), later.at(p)) for p in points / lengths(points)[:, None])
     norm = np.linalg.norm
     products, factors = np.sum([(norm(A @ B), norm(A) * norm(B)) for A, B in pairs], axis=0)
     return float(products and products / factors)
