@@ -4,6 +4,7 @@ A pickle names the module of each class. So the public classes say that they are
 their parts say that they are this module's. ``linalg`` does the same for complexes.
 """
 
+from .algebra.free_complex import FreeComplex, Ring
 from .algebra.multiplication import MultiplicationTables
 from .algebra.polynomials import Polynomials
 from .algebra.window import Window
@@ -14,7 +15,7 @@ from .exceptional.result import ExceptionalPrimes
 from .numerical.data import Apolar, ComputedForm, Equations, ErrorBounds, Form, Points, Samples
 from .numerical.digits import PrecisionLimitError
 from .numerical.vanishing import VanishingForms
-from .resolutions.result import MinimalResolution, Ring, Terms
+from .resolutions.result import MinimalResolution, Terms
 from .runtime.optional import MissingExtraError
 from .strands.evidence import Evidence
 from .strands.strand import Strand
@@ -30,6 +31,7 @@ for _class in (
     ErrorBounds,
     Evidence,
     Form,
+    FreeComplex,
     MissingExtraError,
     MultiplicationTables,
     Points,

@@ -14,4 +14,5 @@ symmetry       The permutations of the variables that preserve an ideal
 cuts           Linear forms that may be a regular sequence
 frames         The shape of a Schreyer resolution, which the lead terms determine
 multiplication A module as a vector space with a matrix for each variable
+free_complex   A complex of graded free modules: its dual, tensor products and strands
 """

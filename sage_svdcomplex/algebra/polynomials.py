@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from fractions import Fraction
 
 import numpy as np
 
-ListedTerm = tuple[int, tuple[int, ...], Any]
+ListedTerm = tuple[int, tuple[int, ...], int | Fraction]
 """A term of a column of polynomials: its row, exponents and coefficient."""
 
 
@@ -79,6 +79,12 @@ class Polynomials:
             np.vstack([self.exponents, other.exponents]),
             np.concatenate([self.coefficients, other.coefficients]),
         )
+
+    def transposed(self) -> Polynomials:
+        flipped = Polynomials(
+            self.shape[::-1], self.columns, self.rows, self.exponents, self.coefficients
+        )
+        return flipped.where(np.argsort(self.rows, kind="stable"))
 
     def first_terms(self) -> Polynomials:
         """One term of each nonzero column."""

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ..runtime import interrupts, memory
 from .blocks import components
+from .exact import ExactMatrix
 
 _NARROW = 1 << 23
 _DENSE_PAYS = 0.02  # the product of two densities from which BLAS beats a sparse product
@@ -136,6 +137,15 @@ def sparse_product(A: Any, B: Any, p: int) -> Any:
     product.data %= p
     product.eliminate_zeros()
     return product
+
+
+def exact_product(A: ExactMatrix, B: ExactMatrix) -> ExactMatrix:
+    """A B over any field. Modulo a prime of up to 31 bits it stays in machine arithmetic."""
+    field = A.field
+    if field.modulus or not 0 < field.characteristic < 1 << 31:
+        return A @ B
+    product = sparse_product(A.to_scipy(), B.to_scipy(), field.characteristic).tocoo()
+    return ExactMatrix(product.shape, product.row, product.col, product.data, field)
 
 
 def inverses(residues: np.ndarray, p: int) -> np.ndarray:

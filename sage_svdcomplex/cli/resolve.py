@@ -29,6 +29,7 @@ def run(arguments: Namespace) -> bool:
         print(F.evidence, file=printed_to(arguments), flush=True)
     storage.save(F, arguments.output, arguments.force)
     print(
-        f"{F.status}; {sum(map(len, F._maps))} terms written to {arguments.output}", file=sys.stderr
+        f"{F.status}; {sum(map(len, F._complex.maps))} terms written to {arguments.output}",
+        file=sys.stderr,
     )
     return True

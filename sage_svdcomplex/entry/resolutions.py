@@ -57,7 +57,7 @@ def minimal_resolution(
         read, question = read_module(M, job, rtol, degrees, session)
         F = inexact_resolution(read, rtol, job) if isinstance(read, Data) else _exact(*read, job)
     ring = replace(F._ring, names=question.variables)
-    return replace(F, betti=F.betti._answering(question), _ring=ring)
+    return replace(F, betti=F.betti._answering(question), _complex=replace(F._complex, ring=ring))
 
 
 def _exact(module: Module, backend: Macaulay2Backend, job: Job) -> MinimalResolution:

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra.polynomials import Polynomials
+from ..algebra.free_complex import FreeComplex, Ring
 from ..algebra.window import Window
 from ..arithmetic.exact import ExactMatrix
-from ..arithmetic.fields import Field
 from ..betti.table import BettiTable
 from ..runtime import latex
 from ..runtime.errors import InputError
@@ -21,25 +20,6 @@ from ..runtime.optional import sage_side
 from ..runtime.options import integer
 from ..strands.evidence import Evidence
 from .evaluation import value_at
-
-
-@dataclass(frozen=True)
-class Ring:
-    """A polynomial ring. Its variables have ``names`` and ``multidegrees``.
-
-    A multidegree times ``heft`` is a degree. The coefficients lie in an exact ``field``, or else
-    are doubles, which may be complex.
-    """
-
-    field: Field | None
-    names: tuple[str, ...]
-    multidegrees: tuple[tuple[int, ...], ...]
-    heft: tuple[int, ...] = (1,)
-    is_complex: bool = False
-
-    @property
-    def field_name(self) -> str:
-        return str(self.field or ("CC" if self.is_complex else "RR"))
 
 
 class Terms(NamedTuple):
@@ -63,12 +43,21 @@ class MinimalResolution:
 
     betti: BettiTable
     generators: tuple[int, ...]
-    _ring: Ring
-    _multidegrees: tuple[np.ndarray, ...]
-    """For each free module, a row for each generator."""
-    _maps: tuple[Polynomials, ...]
+    _complex: FreeComplex
     residuals: Mapping[int, float] = field(default_factory=dict)
     error_bounds: Mapping[int, float] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        if "_complex" not in state:
+            # Release 0.3.0 pickled the three parts of the complex one by one.
+            parts = (state.pop(name) for name in ("_ring", "_multidegrees", "_maps"))
+            state["_complex"] = FreeComplex(*parts)
+        vars(self).update(state)
+
+    @property
+    def _ring(self) -> Ring:
+        return self._complex.ring
 
     @property
     def status(self) -> str:
@@ -82,19 +71,19 @@ class MinimalResolution:
     @property
     def length(self) -> int:
         """The number of maps."""
-        return len(self._maps)
+        return len(self._complex.maps)
 
     def degrees(self, i: int) -> list[int]:
         """The degrees of the generators of F_i, in order. There are none past the end."""
-        return list((self._multidegrees_of(i) @ self._ring.heft).tolist())
+        return list(self._reaching(i).degrees(i).tolist())
 
     def multidegrees(self, i: int) -> list[tuple[int, ...]]:
         """The degrees of the generators of F_i in the ring's own grading."""
-        return list(map(tuple, self._multidegrees_of(i).tolist()))
+        return list(map(tuple, self._reaching(i).multidegrees_at(i).tolist()))
 
     def terms(self, i: int) -> Terms:
         """The map from F_i to F_(i-1), by column. Modulo p its coefficients lie between 0 and p."""
-        A = self._map(i)
+        A = self._reaching(i).differential(i)
         rows, columns, exponents = (a.astype(np.int64) for a in (A.rows, A.columns, A.exponents))
         return Terms(rows, columns, exponents, A.coefficients.copy())
 
@@ -108,7 +97,7 @@ class MinimalResolution:
 
         The matrix is exact if the maps and the point are, and otherwise an array of doubles.
         """
-        return value_at(self._map(i), self._ring.field, point)
+        return value_at(self._reaching(i).differential(i), self._ring.field, point)
 
     def to_sage(self, ring: Any = None) -> Any:
         """Sage's graded free resolution: over ``ring``, or the one that the input came from.
@@ -132,20 +121,11 @@ class MinimalResolution:
             return replace(window, length_limit=None)
         return window
 
-    def _is_there(self, i: int) -> bool:
-        """Whether F_i is one of the free modules. Past a cut that is not known."""
+    def _reaching(self, i: int) -> FreeComplex:
+        """The complex, unless F_i lies past a cut, where nothing is known."""
         if integer(i, "i") > self.length and self._part.is_partial:
             raise InputError(f"map {i} is not in this partial resolution ({self._part})")
-        return 0 <= i <= self.length
-
-    def _multidegrees_of(self, i: int) -> np.ndarray:
-        return self._multidegrees[i] if self._is_there(i) else self._multidegrees[0][:0]
-
-    def _map(self, i: int) -> Polynomials:
-        if self._is_there(i) and i > 0:
-            return self._maps[i - 1]
-        rows, columns = len(self.degrees(i - 1)), len(self.degrees(i))
-        return Polynomials.from_columns([[]] * columns, rows, len(self._ring.names))
+        return self._complex
 
     def _notes(self) -> list[str]:
         """What must be known to read the resolution."""
@@ -155,7 +135,7 @@ class MinimalResolution:
         return notes
 
     def __repr__(self) -> str:
-        terms = [f"S^{len(rows)}" for rows in self._multidegrees]
+        terms = [f"S^{len(rows)}" for rows in self._complex.multidegrees]
         if self._part.is_partial:
             terms.append("...")
         return f"Minimal resolution {' <- '.join(terms)} ({', '.join(self._notes())})"

@@ -14,6 +14,7 @@ import numpy as np
 from ..algebra.backend import Backend
 from ..algebra.bases import Bases
 from ..algebra.frames import Packing
+from ..algebra.free_complex import FreeComplex
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.primes import descending_primes
@@ -31,9 +32,10 @@ from ..runtime.progress import Progress
 from ..strands.evidence import Evidence, Fact
 from .koszul import koszul_maps, term_count
 from .modular import Contraction
+from .nonminimal import multidegrees_of, ring_of
 from .packed import Packed, residues
 from .rational import lifted_maps, with_short_columns
-from .result import MinimalResolution, Ring
+from .result import MinimalResolution
 
 _TERM_BYTES = 80
 """A term while the maps are put together, without its exponents."""
@@ -53,7 +55,7 @@ class _Found(NamedTuple):
 
 
 def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResolution:
-    heft, variables, _ = grading = module.grading
+    """The minimal resolution: a Koszul complex if that is one, else Schreyer's made minimal."""
     numbers = _generator_numbers(module)
     if module.presentation.shape[1] and is_regular(Bases(module, backend, None), job.progress):
         found = _by_koszul(module, job)
@@ -64,13 +66,10 @@ def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResol
     counts = Counter(
         (i, tuple(d)) for i, rows in enumerate(found.multidegrees) for d in rows.tolist()
     )
-    names = tuple(f"x{j}" for j in range(len(variables)))
     return MinimalResolution(
         job.table(counts, found.method, found.evidence),
         tuple(numbers[k] for k in found.generators),
-        Ring(module.field, names, tuple(map(tuple, grading.variables)), tuple(heft)),
-        tuple(found.multidegrees),
-        tuple(found.maps),
+        FreeComplex(ring_of(module), tuple(found.multidegrees), tuple(found.maps)),
     )
 
 
@@ -134,11 +133,8 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
     else:
         raise TooLargeError("the coefficients need more primes than this Macaulay2 has")
 
-    homology, rank = contraction.homology, len(module.grading.heft)
-    columns = slice(-rank, None) if module.multigrading else slice(1)
-    multidegrees = [
-        term.labels[H, columns] for term, H in zip(resolution.terms(), homology, strict=False)
-    ]
+    homology = contraction.homology
+    multidegrees = [rows[H] for rows, H in zip(multidegrees_of(resolution), homology, strict=False)]
     shapes = itertools.pairwise(map(len, homology))
     matrices = [_unpacked(maps.pop(0), shape, resolution.packing(), module) for shape in shapes]
     route = (

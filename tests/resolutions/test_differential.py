@@ -98,9 +98,8 @@ def test_awkward_modules(oracle, code):
 def test_the_examination_can_fail(oracle):
     code = "S = QQ[x,y,z]; ideal(x*y, x*z, y*z)"
     F = minimal_resolution(code)
-    d1, d2 = F._maps
-    assert faults_of(
-        oracle, code, replace(F, _maps=(d1, replace(d2, coefficients=abs(d2.coefficients))))
-    ) == ["complex", "exact"]
+    d1, d2 = F._complex.maps
+    unsigned = replace(F._complex, maps=(d1, replace(d2, coefficients=abs(d2.coefficients))))
+    assert faults_of(oracle, code, replace(F, _complex=unsigned)) == ["complex", "exact"]
     assert faults_of(oracle, "S = QQ[x,y,z]; ideal(x*y, x^2, y^2)", F) == ["module"]
     assert faults_of(oracle, code, minimal_resolution(code, 1)) == ["degrees", "exact"]

@@ -73,9 +73,7 @@ def test_every_run_gives_the_same_maps():
 def test_the_plain_arithmetic_gives_the_maps_of_the_kernels(monkeypatch):
     compiled = minimal_resolution(k3_surface(4, 4, characteristic=3))
     for module in "packed", "contraction":
-        monkeypatch.setattr(
-            f"sage_svdcomplex.resolutions.exact.{module}.uses_kernels", lambda p: False
-        )
+        monkeypatch.setattr(f"sage_svdcomplex.resolutions.{module}.uses_kernels", lambda p: False)
     assert same(compiled, minimal_resolution(k3_surface(4, 4, characteristic=3)))
 
 

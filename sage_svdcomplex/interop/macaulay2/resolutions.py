@@ -16,11 +16,12 @@ import numpy as np
 
 from m2bridge.literals import literal
 
+from ...algebra.free_complex import Ring
 from ...algebra.polynomials import Polynomials
 from ...arithmetic.blocks import ranges, unique_rows, without_repeats
 from ...arithmetic.exact import number_text, without_denominators
 from ...arithmetic.matrices import DOUBLE
-from ...resolutions.result import MinimalResolution, Ring
+from ...resolutions.result import MinimalResolution
 from ..names import usable_names
 
 Quote = Callable[[str], str]
@@ -50,8 +51,8 @@ class _Layer(NamedTuple):
 
 def description(F: MinimalResolution, quote: Quote) -> str:
     """The arguments of ``resolutionFrom`` after the ring."""
-    degrees = ", ".join(_integer_list(rows) for rows in F._multidegrees)
-    maps = ",\n".join(_described(A, F._ring, quote) for A in F._maps)
+    degrees = ", ".join(_integer_list(rows) for rows in F._complex.multidegrees)
+    maps = ",\n".join(_described(A, F._ring, quote) for A in F._complex.maps)
     return f"({literal(F._ring.multidegrees)}, {literal(F._ring.heft)}, {{{degrees}}}, {{{maps}}})"
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from m2bridge.session import Session
 
+from ...algebra.free_complex import Ring
 from ...algebra.module import Module
 from ...algebra.polynomials import Polynomials
 from ...algebra.window import Window
@@ -24,7 +25,7 @@ from ...entry.recording import names_or_numbers
 from ...entry.tables import backend_for, resolution_of, running
 from ...macaulay2.errors import our_errors
 from ...macaulay2.modules import Macaulay2Backend, over_a_polynomial_ring
-from ...resolutions.result import MinimalResolution, Ring
+from ...resolutions.result import MinimalResolution
 from ...runtime.effort import required
 from ...runtime.errors import InputError
 from ...runtime.optional import require
@@ -107,7 +108,7 @@ def graded_resolution(F: MinimalResolution, ring: Any = None) -> Any:
         order = _order_of_variables(own.names, ring.variable_names())
 
     def matrix(i: int) -> Any:
-        A = F._maps[i - 1]
+        A = F._complex.maps[i - 1]
         A = replace(A, exponents=A.exponents[:, order])
         result = _matrix(A, own.field, ring, sparse=math.prod(A.shape) > _DENSE_ENTRIES)
         result.set_immutable()

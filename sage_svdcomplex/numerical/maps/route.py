@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...algebra.free_complex import FreeComplex, Ring
 from ...algebra.polynomials import Polynomials
 from ...arithmetic.matrices import DOUBLE, has_imaginary_part
 from ...arithmetic.precise import mpfr
@@ -16,7 +17,7 @@ from ...betti.job import Job
 from ...betti.table import BettiTable
 from ...ranks.rule import GAP
 from ...resolutions.koszul import koszul_maps, term_count
-from ...resolutions.result import MinimalResolution, Ring
+from ...resolutions.result import MinimalResolution
 from ...runtime import memory
 from ...runtime.errors import InputError, TooLargeError, UndecidedRankError
 from ...runtime.progress import Progress
@@ -83,9 +84,9 @@ def inexact_resolution(data: Data, rtol: float | None, job: Job) -> MinimalResol
     return MinimalResolution(
         table._with_evidence(evidence),
         (0,) * len(maps.degrees[0]),
-        ring,
-        tuple(some[:, None] for some in maps.degrees),
-        *(tuple(maps.terms), maps.residuals, maps.bounds),
+        FreeComplex(ring, tuple(some[:, None] for some in maps.degrees), tuple(maps.terms)),
+        maps.residuals,
+        maps.bounds,
     )
 
 

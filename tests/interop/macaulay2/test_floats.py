@@ -60,9 +60,11 @@ def test_doubles_in_a_resolution(user, a, b):
 def test_any_doubles_in_one_column(user):
     values = doubles(50)
     F = minimal_resolution(f"RR[x,y]; ideal sum({len(values)}, i -> x^(100 - i) * y^i)")
-    (A,) = F._maps
+    (A,) = F._complex.maps
     descending = np.argsort(np.argsort(-A.exponents[:, 0]))
-    F = replace(F, _maps=(replace(A, coefficients=values[descending]),))
+    F = replace(
+        F, _complex=replace(F._complex, maps=(replace(A, coefficients=values[descending]),))
+    )
     user.evaluate(f"C = value {literal(to_macaulay2(F))};")
     assert read_exactly(user, "last \\ listForm C.dd_1_(0, 0)") == list(values)
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ....algebra.free_complex import FreeComplex, Ring
 from ....algebra.polynomials import Polynomials
 from ....arithmetic.fields import Field
-from ....resolutions.result import MinimalResolution, Ring
+from ....resolutions.result import MinimalResolution
 from ....runtime.errors import InputError
 from ....runtime.options import integer
 from .polynomials import decode_matrix, encode_matrix, integers
@@ -32,10 +33,10 @@ def encode_resolution(F: MinimalResolution) -> dict[str, Any]:
         "variable_degrees": ring.multidegrees,
         "heft": ring.heft,
         "generators": F.generators,
-        "degrees": [rows.tolist() for rows in F._multidegrees],
+        "degrees": [rows.tolist() for rows in F._complex.multidegrees],
         "residuals": list(F.residuals.items()),
         "error_bounds": [[i, x if np.isfinite(x) else None] for i, x in F.error_bounds.items()],
-        "maps": [encode_matrix(A) for A in F._maps],
+        "maps": [encode_matrix(A) for A in F._complex.maps],
         "table": encode_table(F.betti),
     }
 
@@ -63,9 +64,7 @@ def decode_resolution(body: dict[str, Any]) -> MinimalResolution:
     return MinimalResolution(
         table,
         tuple(integers(body["generators"], len(degrees[0])).tolist()),
-        ring,
-        tuple(degrees),
-        tuple(_decode_map(A, ring, *pair) for A, pair in pairs),
+        FreeComplex(ring, tuple(degrees), tuple(_decode_map(A, ring, *pair) for A, pair in pairs)),
         {integer(i, "i"): float(x) for i, x in body["residuals"]},
         {integer(i, "i"): np.inf if x is None else float(x) for i, x in body["error_bounds"]},
     )
