@@ -18,7 +18,7 @@ def gmp() -> Any:
     return gmpy2
 
 
-def literal(value: Any) -> str:
+def literal(value: object) -> str:
     r"""Macaulay2 source for None, a boolean, a string, a rational number or a list of these.
 
     >>> print(literal([None, True, 'say "a"', Fraction(-1, 3)]))
@@ -51,7 +51,7 @@ def rational(value: Any) -> int | Fraction:
     raise InputError(f"expected an integer or a rational number, not {value!r}")
 
 
-def integer(value: Any, name: str, minimum: int | None = None) -> int:
+def integer(value: object, name: str, minimum: int | None = None) -> int:
     """The argument called ``name`` as an ``int``."""
     if not isinstance(value, numbers.Integral) or isinstance(value, bool):
         raise InputError(f"expected an integer for {name}, not {value!r}")

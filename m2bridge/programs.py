@@ -150,7 +150,8 @@ def _read_as_call(code: str, start: int, end: int) -> tuple[list[re.Match[str]],
 
 def _without_groups(code: str) -> str:
     """With an underscore for each pair of parentheses or braces, and all that lies between them."""
-    kept, depth = [], 0
+    kept = []
+    depth = 0
     for piece in re.split(r"([(){}])", code):
         if piece in ("(", "{"):
             depth += 1

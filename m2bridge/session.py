@@ -88,7 +88,7 @@ class Session:
                 self._process = _start(candidates(self._executable))
             return self._process
 
-    def _call(self, handler: str, *arguments: Any, timeout: float | None = None) -> Any:
+    def _call(self, handler: str, *arguments: object, timeout: float | None = None) -> Any:
         """Call one of the handlers in ``m2/`` on plain data."""
         request = literal([handler, *arguments])
         limit = _seconds(self.timeout if timeout is None else timeout)

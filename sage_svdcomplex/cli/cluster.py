@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import logging
 from collections.abc import Iterator
-from typing import Any
+from concurrent.futures import Executor
 
 from m2bridge.errors import InputError
 
 
 @contextlib.contextmanager
-def executor_at(address: str | None) -> Iterator[Any]:
+def executor_at(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from typing import Any
 
 from ..arithmetic.matrices import DOUBLE
 from ..complexes.results import Decomposition, Homology
@@ -100,8 +99,8 @@ def _text(r: Homology) -> str:
     return "\n".join(lines)
 
 
-def _data(r: Homology) -> dict[str, Any]:
-    data: dict[str, Any] = {"homology": r.homology, "ranks": r.ranks, "status": r.status}
+def _data(r: Homology) -> dict[str, object]:
+    data: dict[str, object] = {"homology": r.homology, "ranks": r.ranks, "status": r.status}
     data["assumed_error"] = r.assumed_error
     data["margins"] = {i: encode_margin(margin) for i, margin in r.margins.items()}
     if isinstance(r, Decomposition):

@@ -18,7 +18,7 @@ def orient(U: Sequence[np.ndarray], ranks: Sequence[int], degrees: Sequence[int]
     nonzero maps, all excess is passed to one term with homology.
     """
     r = [0, *ranks, 0]
-    free = [len(U[k]) > r[k] + r[k + 1] for k in range(len(U))]
+    has_homology = [len(U[k]) > r[k] + r[k + 1] for k in range(len(U))]
 
     def excess(k: int) -> complex:
         value = determinant(U[k])
@@ -29,16 +29,16 @@ def orient(U: Sequence[np.ndarray], ranks: Sequence[int], degrees: Sequence[int]
         U[position][:, 0] *= phase
 
     starts = [k for k in range(len(U)) if r[k] == 0]
-    for first, stop in zip(starts, [*starts[1:], len(U)], strict=True):
-        root = next((k for k in range(first, stop) if free[k]), first)
-        for k in range(first, root):
+    for start, stop in zip(starts, [*starts[1:], len(U)], strict=True):
+        absorber = next((k for k in range(start, stop) if has_homology[k]), start)
+        for k in range(start, absorber):
             pass_along(k + 1, excess(k))
-        for k in range(stop - 1, root, -1):
+        for k in range(stop - 1, absorber, -1):
             pass_along(k, excess(k))
-        if free[root]:
-            U[root][:, -1] *= excess(root)
-        elif abs(excess(root) - 1) > 1e-8:
-            low, high = sorted([degrees[first], degrees[stop - 1]])
+        if has_homology[absorber]:
+            U[absorber][:, -1] *= excess(absorber)
+        elif abs(excess(absorber) - 1) > 1e-8:
+            low, high = sorted([degrees[start], degrees[stop - 1]])
             raise InputError(
                 f"det U_i = 1 cannot be had: the complex is exact in degrees {low} to {high}, and "
                 "its determinant there is not positive"

@@ -34,15 +34,15 @@ def thinned_sizes(sizes: Sequence[int], least: int = LEAST_THINNED) -> list[int]
 def subspaces(maps: Sequence[Matrix], least: int = LEAST_THINNED) -> dict[int, np.ndarray]:
     """For each term that is thinned, orthonormal columns that span all that its maps touch."""
     sizes = [maps[0].shape[0], *(B.shape[1] for B in maps)]
-    found = {}
+    spaces = {}
     for k, width in enumerate(thinned_sizes(sizes, least)):
         if width < sizes[k]:
             leaving = [adjoint(dense(maps[k - 1]))] if k else []
             arriving = [dense(B) for B in maps[k : k + 1]]
             spanning = np.concatenate(leaving + arriving, axis=1)
             # Householder's QR keeps each column to its own accuracy, whatever the scales are.
-            found[k] = np.linalg.qr(spanning)[0] if width else spanning
-    return found
+            spaces[k] = np.linalg.qr(spanning)[0] if width else spanning
+    return spaces
 
 
 def restricted(maps: Sequence[Matrix], spaces: Mapping[int, np.ndarray]) -> list[Matrix]:
@@ -58,7 +58,7 @@ def restricted(maps: Sequence[Matrix], spaces: Mapping[int, np.ndarray]) -> list
 
 
 def extended(U: Sequence[np.ndarray], spaces: Mapping[int, np.ndarray]) -> list[np.ndarray]:
-    """CompletedBases of these subspaces, as columns in the whole terms."""
+    """The bases U, of which some lie in these subspaces, as columns in the whole terms."""
     return [spaces[k] @ basis if k in spaces else basis for k, basis in enumerate(U)]
 
 

@@ -6,17 +6,23 @@ import io
 import os
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..betti.table import BettiTable
 from ..complexes.results import Decomposition
+from ..ranks.rule import Size
 from ..runtime.errors import InputError, UndecidedRankError
 from ..runtime.optional import require
 from ..runtime.outputs import PICTURE_MARK, write_output
 
-_CANCELLED, _GREY = "#8b0000", "#d9d9d9"
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_CANCELLED = "#8b0000"
+_GREY = "#d9d9d9"
 _STYLES = {
     "kept": {"marker": "o", "color": "#1f5fa8"},
     "dropped": {"marker": "x", "color": "#c8501e"},
@@ -38,7 +44,7 @@ def plot(
     *,
     cancelled: bool = False,
     overwrite: bool = False,
-) -> Any:
+) -> Figure:
     """A Matplotlib figure of a Betti table, or of the singular values in a decomposition.
 
     For an ``UndecidedRankError`` it shows the singular values in doubt. With ``cancelled``, a table
@@ -80,19 +86,19 @@ def picture_format(path: Path) -> str:
     return path.suffix[1:].lower()
 
 
-def _draw_spectra(figure: Any, r: Decomposition) -> None:
-    count = max(len(r.spectra), 1)
+def _draw_spectra(figure: Figure, decomposition: Decomposition) -> None:
+    count = max(len(decomposition.spectra), 1)
     columns = min(count, 4)
     rows = -(-count // columns)
     figure.set_size_inches(max(3.3 * columns, 5.5), 0.9 + 3.1 * rows)
-    title = f"Singular values; homology {', '.join(map(str, r.homology.values()))}"
-    figure.suptitle(f"{title}\n{_as_text(r._verdict())}", size=10)
-    for k, (i, spectrum) in enumerate(r.spectra.items()):
+    title = f"Singular values; homology {', '.join(map(str, decomposition.homology.values()))}"
+    figure.suptitle(f"{title}\n{_as_text(decomposition._verdict())}", size=10)
+    for k, (i, spectrum) in enumerate(decomposition.spectra.items()):
         axes = figure.add_subplot(rows, columns, k + 1)
-        rank = r.ranks[i]
-        margin = r.margins[i]
+        rank = decomposition.ranks[i]
+        margin = decomposition.margins[i]
         # The grey zone is that of the Euclidean singular values.
-        zone = (0, 0) if r.inner_products else (margin.noise, margin.clear)
+        zone = (0, 0) if decomposition.inner_products else (margin.noise, margin.clear)
         _draw_spectrum(axes, spectrum, zone, rank, rank)
         axes.axvline(rank + 0.5, color="black", linewidth=0.8, linestyle="--", label="rank cut")
         axes.set_title(f"map from degree {i}: rank {rank}", size=10)
@@ -100,7 +106,7 @@ def _draw_spectra(figure: Any, r: Decomposition) -> None:
             axes.legend(loc="center left", fontsize=8)
 
 
-def _draw_doubt(figure: Any, error: UndecidedRankError) -> None:
+def _draw_doubt(figure: Figure, error: UndecidedRankError) -> None:
     spectrum = np.asarray(error.singular_values)
     noise, clear = error.grey_zone
     if len(spectrum) == 0:
@@ -114,7 +120,7 @@ def _draw_doubt(figure: Any, error: UndecidedRankError) -> None:
 
 
 def _draw_spectrum(
-    axes: Any, spectrum: np.ndarray, zone: tuple[Any, Any], sure: int, possible: int
+    axes: Axes, spectrum: np.ndarray, zone: tuple[Size, Size], sure: int, possible: int
 ) -> None:
     """The first ``sure`` values are kept, and those after the first ``possible`` are dropped."""
     values = spectrum.astype(float)
@@ -141,7 +147,7 @@ def _as_text(words: str) -> str:
     return textwrap.fill(words, 65).replace("$", r"\$")
 
 
-def _draw_table(figure: Any, table: BettiTable, cancelled: bool) -> None:
+def _draw_table(figure: Figure, table: BettiTable, cancelled: bool) -> None:
     """The table as it prints, with the totals above its first row."""
     before = (table.nonminimal if cancelled and table.nonminimal else table).entries
     cells = [*before, *table.entries] or [(0, 0)]

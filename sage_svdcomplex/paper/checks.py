@@ -23,12 +23,12 @@ _PAPERS_WAY: dict[str, Any] = {"engine": "macaulay2"}
 
 @dataclass(frozen=True)
 class Comparison:
-    ours: Any
-    theirs: Any
+    ours: object
+    theirs: object
     agrees: bool
 
     @classmethod
-    def equal(cls, ours: Any, theirs: Any) -> Comparison:
+    def equal(cls, ours: object, theirs: object) -> Comparison:
         return cls(ours, theirs, ours == theirs)
 
 
@@ -50,7 +50,8 @@ def checks(full: bool) -> Iterator[tuple[str, Callable[[], Comparison]]]:
     for row in published.TABLE_2[: None if full else 5]:
         yield f"Table 2, {row[0]} vertices and {row[1]} monomials", partial(_table_2, *row)
 
-    form, by = gorenstein(18), "by Macaulay2's nonminimal resolution"
+    form = gorenstein(18)
+    by = "by Macaulay2's nonminimal resolution"
     yield (
         f"Gorenstein, 18 summands: nonminimal, {by}",
         partial(_nonminimal, form, published.GORENSTEIN_NONMINIMAL),
@@ -84,7 +85,8 @@ def _singular_values(method: str) -> Comparison:
 
 
 def _first_basis() -> Comparison:
-    U, theirs = linalg.svd_complex(published.EXAMPLE).U[0], np.array(published.FIRST_BASIS)
+    U = linalg.svd_complex(published.EXAMPLE).U[0]
+    theirs = np.array(published.FIRST_BASIS)
     ours = U * np.sign(U[0] * theirs[0])
     return Comparison(ours.round(4), theirs, bool(abs(ours - theirs).max() < 1e-4))
 
@@ -118,10 +120,8 @@ def _table_1(sizes: tuple[int, ...], homology: tuple[int, ...]) -> Comparison:
 def _table_2(vertices: int, monomials: int, faces: int) -> Comparison:
     """The printed rows cannot be reproduced, so one of the family is held to exact arithmetic."""
     C = linalg.random_stanley_reisner(vertices, monomials)
-    ours, exact = (
-        linalg.svd_complex(C.rounded()).homology,
-        linalg.svd_homology(C, ranks="exact").homology,
-    )
+    ours = linalg.svd_complex(C.rounded()).homology
+    exact = linalg.svd_homology(C, ranks="exact").homology
     return Comparison(
         f"{sum(C.dimensions.values())} faces, homology {list(ours.values())}",
         f"{faces} faces of another random complex; ours has exactly {list(exact.values())}",
@@ -155,7 +155,8 @@ def _experiment(method: str, seeds: int) -> Comparison:
             agrees = betti_table(gorenstein(summands, seed=seed), method, ranks="svd") == expected
         except linalg.UndecidedRankError:
             continue
-        right, wrong = right + agrees, wrong + (not agrees)
+        right = right + agrees
+        wrong = wrong + (not agrees)
     ours = f"{right} right, {wrong} wrong, {10 * seeds - right - wrong} undecided"
     return Comparison(
         ours, "about 95% right", wrong == 0 and (method == "schreyer" or right >= 9.5 * seeds)

@@ -7,3 +7,14 @@ SageObject = Any
 
 Coefficient = Any
 """An integer, a fraction, a real or complex float, or above 53 bits a number of mpmath."""
+
+SageRing = Any
+SageMatrix = Any
+SageComplex = Any
+"""A chain complex of Sage."""
+
+SageElement = Any
+"""An element of a ring of Sage: a number or a polynomial."""
+
+SageInteger = Any
+"""An element of Sage's ZZ. Where one is expected, an ``int`` will do too."""

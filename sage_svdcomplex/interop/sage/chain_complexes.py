@@ -11,6 +11,8 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...algebra.window import Window
 from ...arithmetic.fields import Field
 from ...arithmetic.matrices import dense
@@ -18,6 +20,13 @@ from ...arithmetic.precise import multiprecision
 from ...complexes.decomposition import svd_homology
 from ...complexes.matrix_complex import MatrixComplex
 from ...complexes.projection import separately
+from ...runtime.aliases import (
+    SageComplex,
+    SageInteger,
+    SageMatrix,
+    SageObject,
+    SageRing,
+)
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .from_sage import complex_from, plain
@@ -34,6 +43,10 @@ HomologyGroup = require("sage.homology.homology_group").HomologyGroup
 ZZ = require("sage.rings.integer_ring").ZZ
 
 
+Degrees = Any
+"""Sage's argument for one degree, for some, or with None for all."""
+
+
 class RankedChainComplex(ChainComplex_class):
     """A chain complex that is not checked again, and whose ranks come from our engine.
 
@@ -46,14 +59,18 @@ class RankedChainComplex(ChainComplex_class):
     """The degrees of a strand beside which a map was not computed."""
 
     def __init__(
-        self, differentials: Mapping[Any, Any], ring: Any, step: int, ranks: Mapping[int, int]
+        self,
+        differentials: Mapping[SageInteger, SageMatrix],
+        ring: SageRing,
+        step: int,
+        ranks: Mapping[int, int],
     ) -> None:
         padded = ChainComplex(dict(differentials), base_ring=ring, degree=step, check=False)
         super().__init__(ZZ, ZZ(step), ring, padded.differential())
         self._ranks = {int(i): int(rank) for i, rank in ranks.items()}
         self._by_characteristic: dict[int, dict[int, int]] = {}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         step = int(self.degree_of_differential())
         return (
             self._kind(),
@@ -61,21 +78,23 @@ class RankedChainComplex(ChainComplex_class):
             {"_cut_at": self._cut_at},
         )
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, frozenset[int]]) -> None:
         self._cut_at = state["_cut_at"]
 
-    def homology(self, deg: Any = None, *arguments: Any, **options: Any) -> Any:
+    def homology(
+        self, deg: Degrees = None, *arguments: SageObject, **options: SageObject
+    ) -> SageObject:
         """As in Sage, but for any degree at which a strand was cut."""
         self._require_known(deg)
         return super().homology(deg, *arguments, **options)
 
-    def betti(self, deg: Any = None, base_ring: Any = None) -> Any:
+    def betti(self, deg: Degrees = None, base_ring: SageRing | None = None) -> SageObject:
         """As in Sage, but for any degree at which a strand was cut."""
         self._require_known(deg)
         return super().betti(deg, base_ring)
 
-    def _require_known(self, deg: Any) -> None:
-        """``deg`` is Sage's argument for one degree, for some, or for all."""
+    def _require_known(self, deg: Degrees) -> None:
+        """Refuse these degrees if the strand was cut at one of them."""
         asked = self.nonzero_degrees() if deg is None else deg
         for degree in asked if isinstance(asked, (list, tuple)) else [asked]:
             if degree in self._cut_at:
@@ -84,9 +103,10 @@ class RankedChainComplex(ChainComplex_class):
                     "ask for another degree, or give a limit that goes one step further"
                 )
 
-    def rank(self, degree: Any, ring: Any = None) -> Any:
+    def rank(self, degree: SageInteger, ring: SageRing | None = None) -> SageInteger:
         """The rank of the differential that leaves this degree, over the base ring or another."""
-        own, ring = self.base_ring(), self.base_ring() if ring is None else ring
+        own = self.base_ring()
+        ring = own if ring is None else ring
         p = int(ring.characteristic())
         if (p and not ZZ(p).is_prime()) or own.characteristic() not in (0, p):
             return super().rank(degree, ring)
@@ -102,20 +122,24 @@ class RankedChainComplex(ChainComplex_class):
         return RankedChainComplex if self.base_ring().is_exact() else NumericalChainComplex
 
     def _like(
-        self, differentials: Mapping[Any, Any], step: Any, ranks: Mapping[int, int], moved: int = 0
-    ) -> Any:
+        self,
+        differentials: Mapping[SageInteger, SageMatrix],
+        step: SageInteger,
+        ranks: Mapping[int, int],
+        moved: int = 0,
+    ) -> SageComplex:
         """A complex of the same kind, whose degrees are ours plus ``moved``."""
         other = self._kind()(differentials, self.base_ring(), step, ranks)
         other._cut_at = frozenset(int(i + moved) for i in self._cut_at)
         return other
 
-    def dual(self) -> Any:
+    def dual(self) -> SageComplex:
         """The transposed differentials, which go the other way."""
         step = self.degree_of_differential()
         maps = {i + step: A.transpose() for i, A in self.differential().items()}
         return self._like(maps, -step, {i + step: rank for i, rank in self._ranks.items()})
 
-    def shift(self, n: Any = 1) -> Any:
+    def shift(self, n: SageInteger = 1) -> SageComplex:
         """The same complex, moved by n degrees against the differential, with Sage's sign."""
         # Sage's own negative shift turns the entries into floats.
         step = self.degree_of_differential()
@@ -136,7 +160,7 @@ class NumericalChain(Chain_class):
         step = self.parent().degree_of_differential()
         return all(self.parent()._map(i - step).reaches(v) for i, v in self._parts())
 
-    def _parts(self) -> list[tuple[int, Any]]:
+    def _parts(self) -> list[tuple[int, np.ndarray]]:
         return [(int(i), plain(v.column())) for i, v in self._vec.items()]
 
 
@@ -145,12 +169,12 @@ class NumericalChainComplex(RankedChainComplex):
 
     Element = NumericalChain
 
-    def rank(self, degree: Any, ring: Any = None) -> Any:
+    def rank(self, degree: SageInteger, ring: SageRing | None = None) -> SageInteger:
         """The rank of the differential that leaves this degree."""
         self._check_ring(ring)
         return ZZ(self._ranks.get(int(degree), 0))
 
-    def _check_ring(self, ring: Any) -> None:
+    def _check_ring(self, ring: SageRing) -> None:
         if ring is not None and ring.is_exact():
             raise InputError(f"a complex over {self.base_ring()} has no homology over {ring}")
 
@@ -160,20 +184,21 @@ class NumericalChainComplex(RankedChainComplex):
             plain(self.differential(i)) if self.rank(i) else None
             for i in (degree - step, degree + step)
         )
-        A, bits = plain(self.differential(degree)), int(self.base_ring().precision())
+        A = plain(self.differential(degree))
+        bits = int(self.base_ring().precision())
         return NoisyMap(A, int(self.rank(degree)), bits, before, after)
 
-    def _Hom_(self, other: Any, category: Any = None) -> Any:
+    def _Hom_(self, other: SageComplex, category: SageObject | None = None) -> SageObject:
         from .chain_maps import NumericalHomspace
 
         return NumericalHomspace(self, other)
 
-    def _flip_(self) -> Any:
+    def _flip_(self) -> SageComplex:
         maps = {-i: A for i, A in self.differential().items()}
         ranks = {-i: rank for i, rank in self._ranks.items()}
         return self._like(maps, -self.degree_of_differential(), ranks)
 
-    def _with_others(self, factors: Sequence[Any]) -> list[NumericalChainComplex]:
+    def _with_others(self, factors: Sequence[SageComplex]) -> list[NumericalChainComplex]:
         """This complex and the given ones, over one ring and each with its ranks."""
         others = factors[0] if factors and isinstance(factors[0], (list, tuple)) else factors
         step = self.degree_of_differential()
@@ -183,15 +208,17 @@ class NumericalChainComplex(RankedChainComplex):
             raise InputError(f"expected chain complexes with a differential of degree {step}")
         ring = coercion_model.common_parent(*(C.base_ring() for C in [self, *others]))
 
-        def ranks(C: Any) -> Mapping[int, int]:
-            known = isinstance(C, NumericalChainComplex)
-            return C._ranks if known else svd_homology(complex_from(C)).ranks
+        def ranks(C: SageComplex) -> Mapping[int, int]:
+            has_ranks = isinstance(C, NumericalChainComplex)
+            return C._ranks if has_ranks else svd_homology(complex_from(C)).ranks
 
         return [
             NumericalChainComplex(C.differential(), ring, step, ranks(C)) for C in [self, *others]
         ]
 
-    def cartesian_product(self, *factors: Any, subdivide: bool = False, **_: Any) -> Any:
+    def cartesian_product(
+        self, *factors: SageComplex, subdivide: bool = False, **_: object
+    ) -> SageComplex:
         """The direct sum."""
         summands = self._with_others(factors)
         degrees = {i for C in summands for i in C.differential()}
@@ -202,25 +229,31 @@ class NumericalChainComplex(RankedChainComplex):
         ranks = {i: sum(C.rank(i) for C in summands) for i in degrees}
         return summands[0]._like(maps, self.degree_of_differential(), ranks)
 
-    def tensor(self, *factors: Any, subdivide: bool = False, **_: Any) -> Any:
+    def tensor(self, *factors: SageComplex, subdivide: bool = False, **_: object) -> SageComplex:
         """The tensor product, in the bases and with the signs that Sage uses."""
         return functools.reduce(lambda C, D: C._times(D, subdivide), self._with_others(factors))
 
-    def _times(self, other: NumericalChainComplex, subdivide: bool) -> Any:
-        ring, step = self.base_ring(), self.degree_of_differential()
-        terms: dict[Any, list[tuple[Any, Any]]] = {}
+    def _times(self, other: NumericalChainComplex, subdivide: bool) -> SageComplex:
+        """The tensor product of two, with d(x y) = dx y + (-1)^a x dy for x of degree a."""
+        ring = self.base_ring()
+        step = self.degree_of_differential()
+        terms: dict[SageInteger, list[tuple[SageInteger, SageInteger]]] = {}
         for a, b in itertools.product(self.nonzero_degrees(), other.nonzero_degrees()):
             terms.setdefault(a + b, []).append((a, b))
 
-        def size(a: Any, b: Any) -> Any:
+        def size(a: SageInteger, b: SageInteger) -> SageInteger:
             return self.free_module_rank(a) * other.free_module_rank(b)
 
-        def block(target: tuple[Any, Any], a: Any, b: Any) -> Any:
+        def block(
+            target: tuple[SageInteger, SageInteger], a: SageInteger, b: SageInteger
+        ) -> SageMatrix:
             if target == (a + step, b):
-                A, B = self.differential(a), matrix.identity(ring, other.free_module_rank(b))
+                A = self.differential(a)
+                B = matrix.identity(ring, other.free_module_rank(b))
             elif target == (a, b + step):
                 sign = -1 if a % 2 else 1
-                A, B = sign * matrix.identity(ring, self.free_module_rank(a)), other.differential(b)
+                A = sign * matrix.identity(ring, self.free_module_rank(a))
+                B = other.differential(b)
             else:
                 return matrix(ring, size(*target), size(a, b))
             return A.tensor_product(B, subdivide=False)
@@ -239,8 +272,13 @@ class NumericalChainComplex(RankedChainComplex):
         return self._like(maps, step, ranks)
 
     def homology(
-        self, deg: Any = None, base_ring: Any = None, generators: bool = False, *_: Any, **__: Any
-    ) -> Any:
+        self,
+        deg: Degrees = None,
+        base_ring: SageRing | None = None,
+        generators: bool = False,
+        *_: object,
+        **__: object,
+    ) -> SageObject:
         """The homology as a vector space; with ``generators``, orthonormal harmonic cycles."""
         ring = self.base_ring() if base_ring is None else base_ring
         self._check_ring(ring)
@@ -257,7 +295,7 @@ class NumericalChainComplex(RankedChainComplex):
             for v in self._harmonic_cycles(int(deg), dimension)
         ]
 
-    def _harmonic_cycles(self, degree: int, dimension: int) -> list[Any]:
+    def _harmonic_cycles(self, degree: int, dimension: int) -> list[SageObject]:
         C = complex_from(self)
         if dimension == 0 or not C.maps:
             return list((self.base_ring() ** dimension).basis())
@@ -268,27 +306,28 @@ class NumericalChainComplex(RankedChainComplex):
         return list(sage_matrix(U[:, -dimension:], self.base_ring()).columns())
 
 
-class _OnDemand(Mapping[Any, Any]):
+class _OnDemand(Mapping[SageInteger, SageMatrix]):
     """The differentials of a complex, by degree; each is built when it is first looked at."""
 
-    def __init__(self, degrees: range, build: Callable[[int], Any]) -> None:
-        self._degrees, self._build = degrees, functools.cache(build)
+    def __init__(self, degrees: range, build: Callable[[int], SageMatrix]) -> None:
+        self._degrees = degrees
+        self._build = functools.cache(build)
 
-    def __getitem__(self, degree: Any) -> Any:
+    def __getitem__(self, degree: SageInteger) -> SageMatrix:
         if degree not in self:
             raise KeyError(degree)
         return self._build(int(degree))
 
-    def __contains__(self, degree: Any) -> bool:
+    def __contains__(self, degree: SageInteger) -> bool:
         return degree in self._degrees
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[SageInteger]:
         return map(ZZ, self._degrees)
 
     def __len__(self) -> int:
         return len(self._degrees)
 
-    def __copy__(self) -> dict[Any, Any]:
+    def __copy__(self) -> dict[SageInteger, SageMatrix]:
         return dict(self)
 
 
@@ -299,13 +338,13 @@ class LazyResolution(ChainComplex_class):
     """
 
     def __init__(
-        self, ring: Any, ranks: Sequence[int], build: Callable[[int], Any], part: Window
+        self, ring: SageRing, ranks: Sequence[int], build: Callable[[int], SageMatrix], part: Window
     ) -> None:
         super().__init__(ZZ, ZZ(-1), ring, {})
         self._terms = dict(enumerate(ranks))
         self._part = part
 
-        def differential(i: int) -> Any:
+        def differential(i: int) -> SageObject:
             shape = self._terms.get(i - 1, 0), self._terms.get(i, 0)
             A = build(i) if all(shape) else matrix(ring, *shape, sparse=True)
             A.set_immutable()
@@ -313,11 +352,11 @@ class LazyResolution(ChainComplex_class):
 
         self._diff = _OnDemand(range(len(ranks) + 1 if ranks else 0), differential)
 
-    def _require(self, degree: Any) -> None:
+    def _require(self, degree: SageInteger) -> None:
         if self._part.is_partial and degree is not None and degree >= len(self._terms):
             raise InputError(f"position {degree} is not in this partial resolution ({self._part})")
 
-    def differential(self, dim: Any = None) -> Any:
+    def differential(self, dim: SageInteger | None = None) -> SageObject:
         """The map that leaves a degree, or all of them."""
         self._require(dim)
         maps = super().differential(dim)
@@ -325,25 +364,25 @@ class LazyResolution(ChainComplex_class):
             maps.pop(len(self._terms), None)
         return maps
 
-    def matrix(self, degree: Any) -> Any:
+    def matrix(self, degree: SageInteger) -> SageMatrix:
         """A differential, by the name that it has in Sage's free resolutions."""
         return self.differential(degree)
 
-    def nonzero_degrees(self) -> tuple[Any, ...]:
+    def nonzero_degrees(self) -> tuple[SageInteger, ...]:
         """The degrees in which the resolution is not zero."""
         return tuple(map(ZZ, self._terms))
 
-    def free_module_rank(self, degree: Any) -> Any:
+    def free_module_rank(self, degree: SageInteger) -> SageInteger:
         """The rank of a term."""
         self._require(degree)
         return ZZ(self._terms.get(degree, 0))
 
-    def free_module(self, degree: Any = None) -> Any:
+    def free_module(self, degree: SageInteger | None = None) -> SageObject:
         """A term, or the sum of all."""
         rank = sum(self._terms.values()) if degree is None else self.free_module_rank(degree)
         return self.base_ring() ** rank
 
-    def rank(self, degree: Any, ring: Any = None) -> Any:
+    def rank(self, degree: SageInteger, ring: SageRing | None = None) -> SageInteger:
         """The rank of a differential. In a whole resolution it follows from those of the terms."""
         self._require(degree)
         if not self._part.is_partial and ring in (None, self.base_ring()):
@@ -352,12 +391,12 @@ class LazyResolution(ChainComplex_class):
         self._require_exact("the rank of a map in a part of a resolution, or over another ring")
         return super().rank(degree, ring)
 
-    def homology(self, *arguments: Any, **options: Any) -> Any:
+    def homology(self, *arguments: SageObject, **options: SageObject) -> SageObject:
         """As in Sage, for exact maps."""
         self._require_exact("homology")
         return super().homology(*arguments, **options)
 
-    def betti(self, *arguments: Any, **options: Any) -> Any:
+    def betti(self, *arguments: SageObject, **options: SageObject) -> SageObject:
         """As in Sage, for exact maps."""
         self._require_exact("homology")
         return super().betti(*arguments, **options)
@@ -374,12 +413,12 @@ class LazyResolution(ChainComplex_class):
         part = f", ... (partial: {self._part})" if self._part.is_partial else ""
         return f"Free resolution with ranks {ranks}{part} over {self.base_ring()}"
 
-    def _ascii_art_(self) -> Any:
+    def _ascii_art_(self) -> SageObject:
         # Sage's drawings end in a zero.
         art = require("sage.typeset.ascii_art").ascii_art
         return art(self._repr_()) if self._part.is_partial else super()._ascii_art_()
 
-    def _unicode_art_(self) -> Any:
+    def _unicode_art_(self) -> SageObject:
         art = require("sage.typeset.unicode_art").unicode_art
         return art(self._repr_()) if self._part.is_partial else super()._unicode_art_()
 
@@ -389,6 +428,6 @@ class LazyResolution(ChainComplex_class):
         terms = [f"S^{{{rank}}}" for rank in self._terms.values()]
         return r" \leftarrow ".join([*terms, r"\cdots"])
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         build = functools.partial(operator.getitem, dict(self._diff))
         return LazyResolution, (self.base_ring(), list(self._terms.values()), build, self._part)

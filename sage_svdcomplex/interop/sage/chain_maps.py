@@ -12,7 +12,13 @@ from typing import Any
 from ...arithmetic.factorizations import frobenius_norm
 from ...arithmetic.precise import multiprecision
 from ...complexes.decomposition import svd_homology
-from ...ranks.rule import GAP, rounding_level
+from ...ranks.rule import GAP, Size, rounding_level
+from ...runtime.aliases import (
+    SageComplex,
+    SageInteger,
+    SageMatrix,
+    SageObject,
+)
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .from_sage import complex_from, plain
@@ -24,16 +30,23 @@ ChainComplexHomspace: Any = require("sage.homology.chain_complex_homspace").Chai
 class NumericalChainMap(ChainComplexMorphism):
     """A map that commutes with the differentials within their error."""
 
-    def __init__(self, matrices: Mapping[Any, Any], domain: Any, codomain: Any) -> None:
+    def __init__(
+        self, matrices: Mapping[SageInteger, SageMatrix], domain: SageComplex, codomain: SageComplex
+    ) -> None:
         super().__init__(matrices, domain, codomain, check=False)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return NumericalChainMap, (self._matrix_dictionary, self.domain(), self.codomain())
 
-    def _with(self, matrix: Callable[[Any], Any], domain: Any, codomain: Any) -> NumericalChainMap:
+    def _with(
+        self,
+        matrix: Callable[[SageInteger], SageMatrix],
+        domain: SageComplex,
+        codomain: SageComplex,
+    ) -> NumericalChainMap:
         return NumericalChainMap({i: matrix(i) for i in self._matrix_dictionary}, domain, codomain)
 
-    def _call_(self, chain: Any) -> Any:
+    def _call_(self, chain: SageObject) -> SageObject:
         degrees = self.domain().nonzero_degrees()
         return self.codomain()({i: self.in_degree(i) * chain.vector(i) for i in degrees})
 
@@ -45,7 +58,7 @@ class NumericalChainMap(ChainComplexMorphism):
     def __neg__(self) -> NumericalChainMap:
         return self * -1
 
-    def __add__(self, other: Any) -> NumericalChainMap:
+    def __add__(self, other: SageObject) -> NumericalChainMap:
         ends = self.domain(), self.codomain()
         if (
             not isinstance(other, ChainComplexMorphism)
@@ -56,23 +69,23 @@ class NumericalChainMap(ChainComplexMorphism):
 
     __radd__ = __add__
 
-    def __mul__(self, other: Any) -> NumericalChainMap:
+    def __mul__(self, other: SageObject) -> NumericalChainMap:
         if isinstance(other, ChainComplexMorphism):
             return self._composite(self, other)
         scalar = self.domain().base_ring()(other)
         return self._with(lambda i: scalar * self.in_degree(i), self.domain(), self.codomain())
 
-    def __rmul__(self, other: Any) -> NumericalChainMap:
+    def __rmul__(self, other: SageObject) -> NumericalChainMap:
         is_map = isinstance(other, ChainComplexMorphism)
         return self._composite(other, self) if is_map else self * other
 
-    def _composite(self, second: Any, first: Any) -> NumericalChainMap:
+    def _composite(self, second: SageObject, first: SageObject) -> NumericalChainMap:
         if second.domain() != first.codomain():
             raise TypeError("the maps do not compose: one must start where the other ends")
         ends = first.domain(), second.codomain()
         return self._with(lambda i: second.in_degree(i) * first.in_degree(i), *ends)
 
-    def _has_full_rank_on(self, C: Any) -> bool:
+    def _has_full_rank_on(self, C: SageComplex) -> bool:
         ranks = {
             i: svd_homology(complex_from([self.in_degree(i)])).ranks[1] for i in C.nonzero_degrees()
         }
@@ -99,9 +112,11 @@ class NumericalChainMap(ChainComplexMorphism):
 class NumericalHomspace(ChainComplexHomspace):
     """The chain maps from a floating-point complex."""
 
-    def __call__(self, matrices: Mapping[Any, Any]) -> NumericalChainMap:
-        C, D = self.domain(), self.codomain()
-        ring, step = C.base_ring(), C.degree_of_differential()
+    def __call__(self, matrices: Mapping[SageInteger, SageMatrix]) -> NumericalChainMap:
+        C = self.domain()
+        D = self.codomain()
+        ring = C.base_ring()
+        step = C.degree_of_differential()
         for i, A in matrices.items():
             if A.dimensions() != (D.free_module_rank(i), C.free_module_rank(i)):
                 raise InputError(f"the matrix in degree {i} does not fit the two complexes")
@@ -109,7 +124,8 @@ class NumericalHomspace(ChainComplexHomspace):
         for i in C.nonzero_degrees():
             if not D.free_module_rank(i + step):
                 continue
-            before, after = f.in_degree(i), f.in_degree(i + step)
+            before = f.in_degree(i)
+            after = f.in_degree(i + step)
             residual = D.differential(i) * before - after * C.differential(i)
             allowed = _error(D, i) * _norm(before) + _norm(after) * _error(C, i)
             if _norm(residual) > GAP * allowed:
@@ -117,13 +133,14 @@ class NumericalHomspace(ChainComplexHomspace):
         return f
 
 
-def _error(C: Any, degree: Any) -> Any:
+def _error(C: SageComplex, degree: SageInteger) -> Size:
+    """The size of the error in the map from this degree: what shows in it, or else rounding."""
     if hasattr(C, "_map"):
         return C._map(degree).error
     A = C.differential(degree)
     return rounding_level(_norm(A), max(A.dimensions()), int(C.base_ring().precision()))
 
 
-def _norm(A: Any) -> Any:
+def _norm(A: SageMatrix) -> Size:
     with multiprecision.working(int(A.base_ring().precision())):
         return frobenius_norm(plain(A))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...arithmetic.fields import QQ, Field
@@ -12,6 +10,13 @@ from ...complexes.decomposition import svd_homology
 from ...complexes.matrix_complex import MatrixComplex
 from ...complexes.noise import check_exact
 from ...complexes.results import Decomposition
+from ...runtime.aliases import (
+    SageComplex,
+    SageInteger,
+    SageMatrix,
+    SageObject,
+    SageRing,
+)
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .forms import polynomials
@@ -30,7 +35,7 @@ __all__ = [
 ]
 
 
-def _differentials(C: MatrixComplex, ring: Any) -> dict[Any, Any]:
+def _differentials(C: MatrixComplex, ring: SageRing) -> dict[SageInteger, SageMatrix]:
     ZZ = require("sage.rings.integer_ring").ZZ
     maps = {i: C.differential(i) for i in C.degrees}
     if is_a(ring, "RealDoubleField", "ComplexDoubleField"):
@@ -41,7 +46,7 @@ def _differentials(C: MatrixComplex, ring: Any) -> dict[Any, Any]:
     return matrices
 
 
-def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
+def chain_complex(C: MatrixComplex, ring: SageRing | None = None) -> SageComplex:
     """A Sage chain complex with the same degrees and direction."""
     if ring is None:
         ring = sage_field(C.field) if C.field else float_field(C.maps, C.precision or DOUBLE)
@@ -62,7 +67,8 @@ def chain_complex(C: MatrixComplex, ring: Any = None) -> Any:
         raise InputError(f"cannot make a chain complex over {ring}: {error}") from None
 
 
-def _with_ranks(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
+def _with_ranks(C: MatrixComplex, ring: SageRing, ranks: dict[int, int]) -> SageComplex:
+    """C as a Sage complex that is told its ranks. Over an exact ring it finds them itself."""
     from .chain_complexes import NumericalChainComplex, RankedChainComplex
 
     kind = RankedChainComplex if ring.is_exact() else NumericalChainComplex
@@ -72,11 +78,16 @@ def _with_ranks(C: MatrixComplex, ring: Any, ranks: dict[int, int]) -> Any:
     return result
 
 
-def chain_map(r: Decomposition) -> Any:
+def chain_map(decomposition: Decomposition) -> SageObject:
     """The U_i, as a map from the normal form to the complex that was decomposed."""
     from .chain_maps import NumericalChainMap
 
-    ring = float_field([*r.complex.maps, *r.U.values()], r.precision)
-    source, target = (_with_ranks(C, ring, r.ranks) for C in (r.normal_form, r.complex))
-    matrices = {i: sage_matrix(np.asarray(U), ring) for i, U in r.U.items()}
+    ring = float_field(
+        [*decomposition.complex.maps, *decomposition.U.values()], decomposition.precision
+    )
+    source, target = (
+        _with_ranks(C, ring, decomposition.ranks)
+        for C in (decomposition.normal_form, decomposition.complex)
+    )
+    matrices = {i: sage_matrix(np.asarray(U), ring) for i, U in decomposition.U.items()}
     return NumericalChainMap(matrices, source, target)

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...arithmetic.fields import Field
 from ...numerical.vanishing import VanishingForms
+from ...runtime.aliases import (
+    Coefficient,
+    SageElement,
+    SageRing,
+)
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .from_sage import is_a
 from .to_sage import elements, float_field, precise, sage_field
 
 
-def polynomials(forms: VanishingForms, ring: Any = None) -> list[Any]:
+def polynomials(forms: VanishingForms, ring: SageRing | None = None) -> list[SageElement]:
+    """The forms in ``ring``, or else in x0, x1, ... over the field of their coefficients."""
     field = Field(forms.characteristic) if forms.bits is None else None
     values = np.array([c for form in forms for c in form.values()], dtype=object)
     scalars = sage_field(field) if field else float_field([values], forms.bits or 0)
     construct = require("sage.rings.polynomial.polynomial_ring_constructor").PolynomialRing
     own = construct(scalars, forms.variables, "x")
 
-    def scalar(c: Any) -> Any:
+    def scalar(c: Coefficient) -> SageElement:
         if field:
             return elements(scalars, field, np.array([c], dtype=object))[0]
         return scalars(c) if isinstance(c, (float, complex)) else precise(scalars, c)

@@ -19,12 +19,20 @@ from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.fields import QQ, Field
 from ...arithmetic.matrices import DOUBLE
 from ...arithmetic.precise import multiprecision
-from ...complexes.matrix_complex import MatrixComplex
+from ...complexes.matrix_complex import MatrixComplex, MatrixLike
 from ...numerical import data
+from ...runtime.aliases import (
+    Coefficient,
+    SageComplex,
+    SageElement,
+    SageMatrix,
+    SageObject,
+    SageRing,
+)
 from ...runtime.errors import InputError
 
 
-def is_a(x: Any, *names: str) -> bool:
+def is_a(x: object, *names: str) -> bool:
     """Whether ``x`` is an instance of a Sage class with one of these names."""
     return not _sage_classes(type(x)).isdisjoint(names)  # type: ignore[arg-type]
 
@@ -34,15 +42,15 @@ def _sage_classes(kind: type) -> frozenset[str]:
     return frozenset(k.__name__ for k in kind.__mro__ if k.__module__.startswith("sage."))
 
 
-def _is_vector(x: Any) -> bool:
+def _is_vector(x: object) -> bool:
     return isinstance(x, (list, tuple)) or is_a(x, "FreeModuleElement", "SchemeMorphism_point")
 
 
-def is_inexact(ring: Any) -> bool:
+def is_inexact(ring: SageRing) -> bool:
     return is_a(ring, "RealField", "RealDoubleField", "ComplexField", "ComplexDoubleField")
 
 
-def field_of(ring: Any) -> Field | None:
+def field_of(ring: SageRing) -> Field | None:
     """Our field for a Sage ring of scalars; None for floating point."""
     if is_inexact(ring):
         return None
@@ -55,9 +63,14 @@ def field_of(ring: Any) -> Field | None:
     raise InputError(f"expected ZZ, QQ, a finite field, or real or complex floats; not {ring}")
 
 
-def scalar(x: Any, field: Field | None) -> Any:
+def scalar(x: SageElement, field: Field | None) -> Coefficient:
+    """A number of Sage as a plain one: an element of our ``field``, or for None a float.
+
+    An element of GF(p^k) becomes the integer whose digits in base p are its coefficients.
+    """
     if field is None:
-        bits, real = int(x.parent().precision()), is_a(x.parent(), "RealField", "RealDoubleField")
+        bits = int(x.parent().precision())
+        real = is_a(x.parent(), "RealField", "RealDoubleField")
         if bits < DOUBLE and not (x.is_NaN() or x.is_infinity()):
             # gmpy2 2.1 takes a precision only after two real parts.
             z = complex(x)
@@ -76,8 +89,9 @@ def scalar(x: Any, field: Field | None) -> Any:
     return int(x) if is_whole else Fraction(int(x.numerator()), int(x.denominator()))
 
 
-def _matrix(A: Any) -> Any:
-    field, shape = field_of(A.base_ring()), (A.nrows(), A.ncols())
+def _matrix(A: SageMatrix) -> ExactMatrix | np.ndarray:
+    field = field_of(A.base_ring())
+    shape = (A.nrows(), A.ncols())
     if field is None:
         precise = A.base_ring().precision() > DOUBLE and A.nrows() * A.ncols() > 0
         return np.array(
@@ -88,7 +102,7 @@ def _matrix(A: Any) -> Any:
     return ExactMatrix(shape, rows, columns, [scalar(x, field) for x in entries.values()], field)
 
 
-def monomials_of(x: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
+def monomials_of(x: SageElement) -> Iterator[tuple[tuple[int, ...], SageElement]]:
     """The exponents and coefficients of a polynomial, or of an element of an exterior algebra."""
     if is_a(x.parent(), "ExteriorAlgebra"):
         for factors, c in x.monomial_coefficients().items():
@@ -98,7 +112,7 @@ def monomials_of(x: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
             yield (int(e),) if isinstance(e, numbers.Integral) else tuple(map(int, e)), c
 
 
-def terms_of(polynomial: Any, field: Field | None) -> dict[tuple[int, ...], Any]:
+def terms_of(polynomial: SageElement, field: Field | None) -> data.Polynomial:
     return {e: scalar(c, field) for e, c in monomials_of(polynomial)}
 
 
@@ -133,7 +147,7 @@ def plain(x: Any, precisions: list[int] | None = None) -> Any:
 
 
 def complex_arguments(maps: Any, field: Any, precision: int | None) -> tuple[Any, Any, int | None]:
-    """Those of ``MatrixComplex``, with Sage's objects converted."""
+    """The arguments of ``MatrixComplex``, with Sage's objects converted."""
     if is_a(field, "Parent"):
         if is_inexact(field):
             raise InputError(f"expected an exact field; for {field} give precision={field.prec()}")
@@ -146,11 +160,12 @@ def complex_arguments(maps: Any, field: Any, precision: int | None) -> tuple[Any
     return converted, field, min(precisions, default=None) if precision is None else precision
 
 
-def _is_ours(A: Any) -> bool:
+def _is_ours(A: MatrixLike) -> bool:
+    """Whether a matrix needs no conversion, since it holds nothing of Sage's."""
     return isinstance(A, ExactMatrix) or (hasattr(A, "dtype") and not _holds_sage(A))
 
 
-def _holds_sage(A: Any) -> bool:
+def _holds_sage(A: np.ndarray) -> bool:
     return A.dtype == object and any(
         is_a(x, "Element") for x in {type(x): x for x in A.flat}.values()
     )
@@ -162,14 +177,15 @@ def complex_from(C: Any) -> Any:
         C = C.chain_complex()
     if not is_a(C, "ChainComplex_class"):
         return MatrixComplex(C) if isinstance(C, (Mapping, list, tuple)) else plain(C)
-    step, sizes = step_of(C), {int(i): int(C.free_module_rank(i)) for i in C.nonzero_degrees()}
+    step = step_of(C)
+    sizes = {int(i): int(C.free_module_rank(i)) for i in C.nonzero_degrees()}
     maps = {i: plain(C.differential(i)) for i in sizes if i + step in sizes}
     field = field_of(C.base_ring())
     bits = None if field else int(C.base_ring().precision())
     return MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
 
 
-def step_of(C: Any) -> int:
+def step_of(C: SageComplex) -> int:
     if not is_a(C.grading_group(), "IntegerRing_class") or abs(C.degree_of_differential()) != 1:
         raise InputError(
             "expected a chain complex graded by ZZ, with differential of degree -1 or 1"
@@ -177,7 +193,7 @@ def step_of(C: Any) -> int:
     return int(C.degree_of_differential())
 
 
-def array_from(entries: Any) -> Any:
+def array_from(entries: MatrixLike) -> MatrixLike:
     """A Sage matrix, or a list of vectors or points, as nested lists or an array."""
     if is_a(entries, "SchemeHomset_points"):
         entries = entries.points()
@@ -192,7 +208,7 @@ def array_from(entries: Any) -> Any:
     return plain(entries)
 
 
-def _finite_field_of(rows: Sequence[Any]) -> Any:
+def _finite_field_of(rows: Sequence[SageObject]) -> SageRing | None:
     """The finite field of the first coordinate that lies in one."""
     for row in rows:
         for x in row if _is_vector(row) else ():
@@ -202,6 +218,7 @@ def _finite_field_of(rows: Sequence[Any]) -> Any:
 
 
 def form_from(form: Any) -> Any:
+    """The argument of ``apolar``, converted. A polynomial keeps its ring and characteristic."""
     if not is_a(form, "MPolynomial", "Polynomial"):
         return array_from(form)
     field = field_of(form.base_ring())

@@ -8,6 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...algebra.window import Window
+from ...runtime.aliases import (
+    SageElement,
+    SageInteger,
+    SageMatrix,
+    SageObject,
+)
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .chain_complexes import LazyResolution
@@ -29,10 +35,10 @@ class GradedResolution(GradedFiniteFreeResolution):
 
     def __init__(
         self,
-        relations: Any,
-        degrees: Sequence[Any],
-        shifts: Sequence[Sequence[Any]],
-        maps: Sequence[Any],
+        relations: SageObject,
+        degrees: Sequence[SageObject],
+        shifts: Sequence[Sequence[SageObject]],
+        maps: Sequence[SageMatrix],
         part: Window,
     ) -> None:
         super().__init__(relations, degrees, shifts[0])
@@ -41,7 +47,7 @@ class GradedResolution(GradedFiniteFreeResolution):
         self._res_shifts = list(shifts[1:])
         self._part = part
 
-    def _require(self, i: Any) -> None:
+    def _require(self, i: SageInteger) -> None:
         if self._part.is_partial and i > len(self):
             raise InputError(f"position {i} is not in this partial resolution ({self._part})")
 
@@ -51,27 +57,27 @@ class GradedResolution(GradedFiniteFreeResolution):
             return whole
         return f"{whole.removesuffix('0')}... (partial: {self._part})"
 
-    def __getitem__(self, i: Any) -> Any:
+    def __getitem__(self, i: SageInteger) -> SageObject:
         self._require(i)
         return super().__getitem__(i)
 
-    def differential(self, i: Any) -> Any:
+    def differential(self, i: SageInteger) -> SageObject:
         """The map that leaves position i."""
         self._require(i)
         return super().differential(i)
 
-    def shifts(self, i: Any) -> Any:
+    def shifts(self, i: SageInteger) -> SageObject:
         """The degrees of the generators in position i."""
         self._require(i)
         return super().shifts(i)
 
-    def betti(self, i: Any, a: Any = None) -> Any:
+    def betti(self, i: SageInteger, a: SageObject | None = None) -> SageObject:
         """The number of generators of degree a in position i; or all such numbers, by degree."""
         if a is not None and not self._multigrade and (int(i), int(a)) not in self._part:
             raise InputError(f"entry {(i, a)} is not in this partial resolution ({self._part})")
         return super().betti(i, a)
 
-    def K_polynomial(self, names: Any = None) -> Any:
+    def K_polynomial(self, names: SageObject | None = None) -> SageElement:
         """The numerator of the Hilbert series. Sage's own method supposes that F_0 is S."""
         if self._part.is_partial:
             raise InputError(
@@ -87,7 +93,7 @@ class GradedResolution(GradedFiniteFreeResolution):
             for degree in self.shifts(i)
         )
 
-    def chain_complex(self) -> Any:
+    def chain_complex(self) -> LazyResolution:
         """The same as a chain complex. Sage's own would forget a cut, and refuse rounding."""
         ranks = [len(self.shifts(i)) for i in range(len(self) + 1)]
         build = functools.partial(operator.getitem, dict(enumerate(self._maps, 1)))

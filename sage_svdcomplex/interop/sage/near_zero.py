@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...arithmetic.factorizations import frobenius_norm, spectral_norm, svd
 from ...arithmetic.matrices import adjoint
 from ...arithmetic.precise import multiprecision
-from ...ranks.rule import GAP, rounding_level
+from ...ranks.rule import GAP, Size, rounding_level
 from ...runtime.errors import UndecidedRankError
 
 
@@ -20,17 +18,26 @@ class NoisyMap:
     product with a neighbour. A neighbour of rank zero shows nothing, and is given as None.
     """
 
-    def __init__(self, A: np.ndarray, rank: int, bits: int, before: Any, after: Any) -> None:
-        self._A, self._bits = A, bits
+    def __init__(
+        self,
+        A: np.ndarray,
+        rank: int,
+        bits: int,
+        before: np.ndarray | None,
+        after: np.ndarray | None,
+    ) -> None:
+        self._A = A
+        self._bits = bits
         with multiprecision.working(bits):
             U, values, _ = svd(A, full=False)
-            self._image, self._values = U[:, :rank], values[:rank]
-            signs = [rounding_level(frobenius_norm(A), max(A.shape), bits), *values[rank:]]
+            self._image = U[:, :rank]
+            self._values = values[:rank]
+            lower_bounds = [rounding_level(frobenius_norm(A), max(A.shape), bits), *values[rank:]]
             if before is not None:
-                signs.append(spectral_norm(A @ before) / spectral_norm(before))
+                lower_bounds.append(spectral_norm(A @ before) / spectral_norm(before))
             if after is not None:
-                signs.append(spectral_norm(after @ A) / spectral_norm(after))
-        self.error = max(signs)
+                lower_bounds.append(spectral_norm(after @ A) / spectral_norm(after))
+        self.error = max(lower_bounds)
 
     def kills(self, v: np.ndarray) -> bool:
         """Whether a change of A within its error takes the column v to zero."""
@@ -48,7 +55,7 @@ class NoisyMap:
             preimage = frobenius_norm(inside / self._values[:, None])
             return self._explains(frobenius_norm(v - self._image @ inside), preimage, "boundary")
 
-    def _explains(self, residual: Any, length: Any, kind: str) -> bool:
+    def _explains(self, residual: Size, length: Size, kind: str) -> bool:
         """Whether the error, acting on a vector of this length, accounts for the residual."""
         # However large the error, a true singular value must not pass for it.
         if residual <= min(GAP * self.error, self._values[-1] / GAP) * length:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from contextvars import ContextVar
-from typing import Any
 
 from m2bridge.sources import Ring, Term
 
 from ...arithmetic.fields import QQ, Field
+from ...runtime.aliases import (
+    SageElement,
+    SageRing,
+)
 from ...runtime.errors import InputError
 from .from_sage import field_of, is_a, is_inexact, monomials_of, scalar
 
@@ -22,13 +25,13 @@ TAKES_INTEGERS = ContextVar("takes_integers", default=False)
 """Whether a ring over ZZ is read as the same ring over QQ, and not refused."""
 
 
-def relations_of(quotient: Any) -> list[Any]:
+def relations_of(quotient: SageRing) -> list[SageElement]:
     if is_a(quotient, "PolynomialQuotientRing_generic"):
         return [quotient.modulus()]
     return list(quotient.defining_ideal().gens())
 
 
-def _has_variables(ring: Any) -> bool:
+def _has_variables(ring: SageRing) -> bool:
     """Whether a ring adds variables or relations to another, and is no field of coefficients."""
     if is_a(ring, "IntegerModRing_generic", "PolynomialQuotientRing_field"):
         return False
@@ -41,8 +44,10 @@ class FlatRing:
     ``advice`` says how to come by a field, if the coefficients lie in none.
     """
 
-    def __init__(self, ring: Any, advice: str = "Define the ring over QQ or GF(p)") -> None:
-        self.ring, self._storeys, quotients = ring, [], []
+    def __init__(self, ring: SageRing, advice: str = "Define the ring over QQ or GF(p)") -> None:
+        self.ring = ring
+        self._storeys = []
+        quotients = []
         while _has_variables(ring):
             if is_a(ring, *QUOTIENT_RINGS):
                 quotients.append((self.variables, relations_of(ring)))
@@ -85,12 +90,12 @@ class FlatRing:
         is_simple = len(self._storeys) == 1 and not self._coefficients.parameters
         return is_simple and is_a(self.ring, *POLYNOMIAL_RINGS)
 
-    def column(self, entries: Iterable[tuple[int, Any]]) -> list[Term]:
+    def column(self, entries: Iterable[tuple[int, SageElement]]) -> list[Term]:
         """The terms of some entries, by row. Over a field with parameters it is scaled."""
         terms = [(int(i), e, c) for i, x in entries for e, c in self._terms(x)]
         return self._coefficients.written_out(terms)
 
-    def ideal(self, generators: Iterable[Any], side: str) -> list[list[Term]]:
+    def ideal(self, generators: Iterable[SageElement], side: str) -> list[list[Term]]:
         """Columns that span the ideal as a left module, or for a right ideal its mirror image.
 
         Reversing all products turns a right ideal into a left one with the same Betti numbers. A
@@ -106,7 +111,7 @@ class FlatRing:
             raise InputError("over a quotient of an exterior algebra, expected no right ideal")
         return [self.column([(0, f.transpose())]) for f in polynomials]
 
-    def _terms(self, x: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
+    def _terms(self, x: SageElement) -> Iterator[tuple[tuple[int, ...], SageElement]]:
         if not _has_variables(x.parent()):
             yield (), x
         elif is_a(x.parent(), *QUOTIENT_RINGS):
@@ -117,6 +122,7 @@ class FlatRing:
             yield from ((e + f, c) for e, inner in monomials_of(x) for f, c in self._terms(inner))
 
     def described(self) -> Ring:
+        """The ring in the terms that the bridge to Macaulay2 takes."""
         assert self.field is not None
         return Ring(
             self.multidegrees,
@@ -132,18 +138,24 @@ class FlatRing:
 class _Coefficients:
     """A field of coefficients as ``field``, with some ``parameters`` adjoined."""
 
-    def __init__(self, ring: Any, advice: str) -> None:
-        self._ring, self.parameters, self.minimal = ring, 0, list[Term]()
+    def __init__(self, ring: SageRing, advice: str) -> None:
+        self._ring = ring
+        self.parameters = 0
+        self.minimal: list[Term] = []
+        """The minimal polynomial of the one parameter, if it is algebraic."""
         self.field: Field | None
         if is_a(ring, "NumberField_generic", "PolynomialQuotientRing_field"):
             is_number_field = is_a(ring, "NumberField_generic")
             minimal = ring.absolute_polynomial() if is_number_field else ring.modulus()
-            self.field, self.parameters = field_of(minimal.base_ring()), 1
+            self.field = field_of(minimal.base_ring())
+            self.parameters = 1
             self.minimal = [(0, e, scalar(c, self.field)) for e, c in monomials_of(minimal)]
         elif is_a(ring, "FractionField_generic") and is_a(ring.ring(), *POLYNOMIAL_RINGS):
-            self.field, self.parameters = field_of(ring.ring().base_ring()), int(ring.ngens())
+            self.field = field_of(ring.ring().base_ring())
+            self.parameters = int(ring.ngens())
         elif is_a(ring, "RationalFunctionField"):
-            self.field, self.parameters = field_of(ring.constant_base_field()), 1
+            self.field = field_of(ring.constant_base_field())
+            self.parameters = 1
         elif is_inexact(ring) or (
             is_a(ring, "RationalField", "FiniteField", "IntegerModRing_generic") and ring.is_field()
         ):
@@ -180,7 +192,7 @@ class _Coefficients:
             for f, c in monomials_of(polynomial)
         ]
 
-    def _polynomial(self, c: Any) -> Any:
+    def _polynomial(self, c: SageElement) -> SageElement:
         """An algebraic number as a polynomial in the generator."""
         if not is_a(self._ring, "NumberField_generic"):
             return c.lift()

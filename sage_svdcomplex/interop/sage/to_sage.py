@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,13 +11,19 @@ from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.fields import QQ, Field
 from ...arithmetic.matrices import DOUBLE, Matrix, dense, has_imaginary_part
 from ...betti.table import BettiTable
+from ...runtime.aliases import (
+    Coefficient,
+    SageElement,
+    SageMatrix,
+    SageRing,
+)
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from .from_sage import is_a
 
 
-def sage_field(field: Field) -> Any:
-    """The user's own, if the field came from Sage."""
+def sage_field(field: Field) -> SageRing:
+    """Our field as one of Sage's: the user's own, if it came from Sage."""
     if field == QQ:
         return require("sage.rings.rational_field").QQ
     if field._home is not None:
@@ -30,7 +36,8 @@ def sage_field(field: Field) -> Any:
     return GF(p**field.degree, "a", modulus=list(field.modulus)) if field.modulus else GF(p)
 
 
-def float_field(matrices: Any, bits: int) -> Any:
+def float_field(matrices: Iterable[Matrix], bits: int) -> SageRing:
+    """Sage's floats of so many bits: complex ones if a matrix has an imaginary part."""
     real = not any(map(has_imaginary_part, matrices))
     if bits <= DOUBLE:
         return (
@@ -42,14 +49,15 @@ def float_field(matrices: Any, bits: int) -> Any:
     return field if real else field.complex_field()
 
 
-def precise(ring: Any, x: Any) -> Any:
+def precise(ring: SageRing, x: Coefficient) -> SageElement:
+    """A number of mpmath as an element of Sage's real or complex floats, with all its bits."""
     # An mpmath number is a sign, a mantissa and an exponent.
     two = ring(2).real()
     parts = [(-1) ** s * int(m) * two ** int(e) for s, m, e, _ in (x.real._mpf_, x.imag._mpf_)]
     return ring(*parts) if x.imag else ring(parts[0])
 
 
-def elements(ring: Any, field: Field, values: np.ndarray) -> list[Any]:
+def elements(ring: SageRing, field: Field, values: np.ndarray) -> list[SageElement]:
     """Exact numbers as elements of a Sage ring."""
     if values.dtype == object and not field.modulus:
         rational = require("sage.rings.rational").Rational
@@ -57,7 +65,7 @@ def elements(ring: Any, field: Field, values: np.ndarray) -> list[Any]:
         return numbers if ring is sage_field(QQ) else list(map(ring, numbers))
 
     @functools.cache
-    def element(x: int) -> Any:
+    def element(x: int) -> SageElement:
         if not field.modulus:
             return ring(x)
         return sum(c * ring.gen() ** j for j, c in enumerate(field.digits(x)))
@@ -65,7 +73,7 @@ def elements(ring: Any, field: Field, values: np.ndarray) -> list[Any]:
     return list(map(element, values.tolist()))
 
 
-def sage_matrix(A: Matrix, ring: Any) -> Any:
+def sage_matrix(A: Matrix, ring: SageRing) -> SageMatrix:
     matrix = require("sage.matrix.constructor").matrix
     m, n = A.shape
     if isinstance(A, ExactMatrix):
@@ -83,7 +91,8 @@ def sage_matrix(A: Matrix, ring: Any) -> Any:
     return result
 
 
-def table_matrix(table: BettiTable) -> Any:
+def table_matrix(table: BettiTable) -> SageMatrix:
+    """The table as a matrix over ZZ, laid out as it prints."""
     rows = [d - i for i, d in table.entries]
     top = min([0, *rows])
     shape = max(rows, default=-1) - top + 1, 1 + max((i for i, _ in table), default=-1)
