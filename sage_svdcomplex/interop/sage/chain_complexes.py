@@ -117,6 +117,16 @@ class RankedChainComplex(ChainComplex_class):
             self._by_characteristic[p] = svd_homology(C).ranks
         return ZZ(self._by_characteristic[p].get(int(degree), 0))
 
+    def cartesian_product(self, *factors: SageComplex, **options: SageObject) -> SageComplex:
+        """The direct sum, as in Sage. A strand that was cut is refused."""
+        _require_whole([self, *_listed(factors)])
+        return super().cartesian_product(*factors, **options)
+
+    def tensor(self, *factors: SageComplex, **options: SageObject) -> SageComplex:
+        """The tensor product, as in Sage. A strand that was cut is refused."""
+        _require_whole([self, *_listed(factors)])
+        return super().tensor(*factors, **options)
+
     def _kind(self) -> type:
         """The class, without the category that Sage mixes into each instance's."""
         return RankedChainComplex if self.base_ring().is_exact() else NumericalChainComplex
@@ -146,6 +156,21 @@ class RankedChainComplex(ChainComplex_class):
         maps = {i - n * step: (-1 if n % 2 else 1) * A for i, A in self.differential().items()}
         ranks = {i - n * step: rank for i, rank in self._ranks.items()}
         return self._like(maps, step, ranks, -n * step)
+
+
+def _listed(factors: Sequence[SageObject]) -> Sequence[SageComplex]:
+    """The factors of a product, which Sage takes one by one or as one list."""
+    return factors[0] if factors and isinstance(factors[0], (list, tuple)) else factors
+
+
+def _require_whole(factors: Sequence[SageComplex]) -> None:
+    """Refuse a cut strand as a factor: the terms that it lacks would count as zero."""
+    for C in factors:
+        if isinstance(C, RankedChainComplex) and C._cut_at:
+            raise InputError(
+                f"this strand was cut at degree {min(C._cut_at)}, so the homology of a sum or a "
+                "product with it is not known; compute the strands without the limit"
+            )
 
 
 class NumericalChain(Chain_class):
@@ -200,7 +225,8 @@ class NumericalChainComplex(RankedChainComplex):
 
     def _with_others(self, factors: Sequence[SageComplex]) -> list[NumericalChainComplex]:
         """This complex and the given ones, over one ring and each with its ranks."""
-        others = factors[0] if factors and isinstance(factors[0], (list, tuple)) else factors
+        others = _listed(factors)
+        _require_whole([self, *others])
         step = self.degree_of_differential()
         if not all(
             isinstance(C, ChainComplex_class) and C.degree_of_differential() == step for C in others

@@ -182,7 +182,9 @@ def complex_from(C: Any) -> Any:
     maps = {i: plain(C.differential(i)) for i in sizes if i + step in sizes}
     field = field_of(C.base_ring())
     bits = None if field else int(C.base_ring().precision())
-    return MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
+    ours = MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
+    # A strand that we gave to Sage comes back with its cut.
+    return ours._being_cut_at(getattr(C, "_cut_at", ()))
 
 
 def step_of(C: SageComplex) -> int:

@@ -36,6 +36,17 @@ for C in strand, loads(dumps(strand)), strand.dual():
     assert refused(C.betti, "was cut") and refused(lambda: C.homology(1), "was cut")
 assert refused(lambda: strand.shift(2).betti(3), "was cut")
 
+# The whole strand of degree 3 is exact. Forgetting the cut would show homology in degree 1.
+strands = [constant_strands("QQ[x,y]; ideal(x^2 - y^2, x*y)", length_limit=n)[3] for n in (1, None)]
+for ring in QQ, RDF:
+    part, whole = (C.to_sage(ring) for C in strands)
+    for left, right in (part, whole), (whole, part), (whole, [whole, part]):
+        assert refused(lambda: left.cartesian_product(right), "was cut")
+        assert refused(lambda: left.tensor(right), "was cut")
+    assert not any(whole.cartesian_product(whole).betti().values())
+    assert not any(whole.tensor(whole).betti().values())
+    assert 1 not in svd_homology(part).homology and svd_homology(whole).homology[1] == 0
+
 if is_graded:
     for r in cut, loads(dumps(cut)):
         assert r.betti(2) == {4: 4} and "... (partial: i <= 2)" in repr(r)
