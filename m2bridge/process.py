@@ -8,7 +8,6 @@ from __future__ import annotations
 import contextlib
 import json
 import math
-import mmap
 import os
 import re
 import secrets
@@ -16,8 +15,9 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -25,15 +25,13 @@ from typing import Any
 import pexpect
 from pexpect.fdpexpect import fdspawn
 
-from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2TimeoutError, TooLargeError
+from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2TimeoutError
 from .locate import startable
 
 START_TIMEOUT = 60.0
 
 _LONGEST_WAIT = 86400.0  # the system counts milliseconds in 32 bits
-_MEMORY_WAIT = 0.1
-_COLLECTOR_SLACK = 1 << 27
-"""Macaulay2 may grow by so many bytes before it collects any garbage."""
+_WATCHED_WAIT = 0.02
 
 _SERVER = Path(__file__).with_name("m2") / "M2Bridge.m2"
 _FLAGS = (
@@ -47,17 +45,20 @@ _ECHO = re.compile(r"m2bridge(Serve|Finish) \d+;|.*--back ?trace.*")
 _WATCHDOG = 'trap "" HUP INT TERM; read group; read _; kill -s KILL -- "-$group"; rm -rf -- "$1"'
 
 _running: weakref.WeakSet[Process] = weakref.WeakSet()
-_memory_limit: ContextVar[float | None] = ContextVar("memory limit", default=None)
+_watcher: ContextVar[Callable[[int], None] | None] = ContextVar("watcher", default=None)
 
 
 @contextlib.contextmanager
-def growth_limited_to(size: float | None) -> Iterator[None]:
-    """In this context, a call in which Macaulay2 grows by more bytes is ended and refused."""
-    token = _memory_limit.set(size)
+def watched_by(watcher: Callable[[int], None]) -> Iterator[None]:
+    """Meanwhile ``watcher`` gets Macaulay2's process number before each call, and often in it.
+
+    An exception that it raises ends the call and the process.
+    """
+    token = _watcher.set(watcher)
     try:
         yield
     finally:
-        _memory_limit.reset(token)
+        _watcher.reset(token)
 
 
 class Process:
@@ -126,6 +127,9 @@ class Process:
             raise
 
     def _exchange(self, request: str, timeout: float | None) -> tuple[bool, Any, str]:
+        watcher = _watcher.get()
+        if watcher:
+            watcher(self.pid)
         self._requests += 1
         reply = self.directory / "reply"
         try:
@@ -138,7 +142,7 @@ class Process:
             self._child.stdin.write(
                 b"m2bridgeServe %d;\nm2bridgeFinish %d;\n" % (2 * (self._requests,))
             )
-        word, printed = self._await_frame(timeout)
+        word, printed = self._await_frame(timeout, watcher)
         if word == "error":
             return False, None, printed
         if word != "ok":
@@ -150,32 +154,25 @@ class Process:
                 f"Macaulay2's reply is missing or cut short; is the disk of {self.directory} full?"
             ) from error
 
-    def _await_frame(self, timeout: float | None) -> tuple[str, str]:
-        patterns, limit = [self._frame, pexpect.EOF, pexpect.TIMEOUT], _memory_limit.get()
-        left = math.inf if timeout is None else timeout
-        step, before = (_LONGEST_WAIT, 0) if limit is None else (_MEMORY_WAIT, self._resident())
+    def _await_frame(
+        self, timeout: float | None, watcher: Callable[[int], None] | None = None
+    ) -> tuple[str, str]:
+        patterns = [self._frame, pexpect.EOF, pexpect.TIMEOUT]
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        step = _WATCHED_WAIT if watcher else _LONGEST_WAIT
         while True:
+            left = max(deadline - time.monotonic(), 0)
             outcome = self._output.expect(patterns, min(left, step), searchwindowsize=1 << 17)
             if outcome != 2 or left <= step:
                 break
-            left -= step
-            if limit is not None and self._resident() - before > limit + _COLLECTOR_SLACK:
-                raise TooLargeError(
-                    f"Macaulay2 needs more memory than the limit of {limit / 1e9:.3g} GB"
-                )
+            if watcher:
+                watcher(self.pid)
         printed = _ECHO.sub("", self._output.before.decode("utf-8", "replace")).strip()
         if outcome == 0:
             return self._output.match[1].decode(), printed
         if outcome == 2:
             raise Macaulay2TimeoutError(f"Macaulay2 did not answer within {timeout:g} s")
         raise Macaulay2CrashError(f"Macaulay2 {self._cause_of_death()}\n{printed[-1000:]}".strip())
-
-    def _resident(self) -> int:
-        """The bytes that the process holds; 0 where the system does not tell."""
-        try:
-            return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * mmap.PAGESIZE
-        except OSError:
-            return 0
 
     def _cause_of_death(self) -> str:
         try:

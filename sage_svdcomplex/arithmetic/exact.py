@@ -188,15 +188,15 @@ class ExactMatrix:
         """A dense FLINT matrix over QQ or the prime field."""
         matrix, p, library = self.over_prime_field(), self.field.characteristic, flint()
         m, n = matrix.shape
-        memory.require(32 * m * n, f"exact arithmetic on a {m} x {n} matrix")
-        if p == 0:
-            result = library.fmpq_mat(m, n)
-        elif p < INT64_BOUND:
-            result = library.nmod_mat(m, n, p)
-        else:
-            result = library.fmpz_mod_mat(m, n, library.fmpz_mod_ctx(p))
-        for i, j, x in matrix.triples():
-            result[i, j] = x if p else library.fmpq(x.numerator, x.denominator)
+        with memory.reserved(32 * m * n, f"exact arithmetic on a {m} x {n} matrix"):
+            if p == 0:
+                result = library.fmpq_mat(m, n)
+            elif p < INT64_BOUND:
+                result = library.nmod_mat(m, n, p)
+            else:
+                result = library.fmpz_mod_mat(m, n, library.fmpz_mod_ctx(p))
+            for i, j, x in matrix.triples():
+                result[i, j] = x if p else library.fmpq(x.numerator, x.denominator)
         return result
 
 

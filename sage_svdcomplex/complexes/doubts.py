@@ -304,7 +304,7 @@ class Inquiry:
 
         # An option is not worth making a large sparse matrix dense for.
         large = [count_nonzero(B) for B in self.C.maps if _is_large(B)]
-        room = min(memory.allowed(), 1e8 + 2000 * sum(large)) if large else memory.limit()
+        room = 1e8 + 2000 * sum(large) if large else None
 
         def tried(bound: Bound) -> tuple[int, ...] | None:
             try:

@@ -13,7 +13,6 @@ from typing import Any
 from m2bridge.families import apolar_ideal, points_ideal
 from m2bridge.graded import GradedModule, handle_of, require_polynomial_ring
 from m2bridge.handle import Handle
-from m2bridge.process import growth_limited_to
 from m2bridge.session import Session
 from m2bridge.sources import Source, at_home, cokernel, graded_by, program
 
@@ -28,6 +27,7 @@ from ..betti.schreyer.resolution import Resolution, marking_cuts
 from ..betti.schreyer.route import counting_primes, quickest_resolution
 from ..betti.table import BettiTable
 from ..complexes.matrix_complex import MatrixComplex
+from ..macaulay2.account import one_account
 from ..macaulay2.errors import our_errors
 from ..macaulay2.given import FreeComplex
 from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
@@ -35,7 +35,6 @@ from ..macaulay2.other_rings import table_over_other_ring
 from ..migrations.checkpoints import route_of_an_earlier_release
 from ..numerical.data import Apolar, Data, Equations, Points, equations_of
 from ..numerical.route import inexact_table
-from ..runtime import memory
 from ..runtime.atomic import require_writable
 from ..runtime.effort import required
 from ..runtime.errors import InputError
@@ -161,8 +160,7 @@ def running(job: Job) -> Iterator[None]:
         raise InputError(f'an engine computes a resolution, and method="{job.method}" has none')
     if job.checkpoint is not None:
         require_writable(Path(job.checkpoint), f"keep a checkpoint in {job.checkpoint}")
-    limit = job.memory_limit
-    with our_errors(), memory.limited_to(limit), growth_limited_to(limit):
+    with our_errors(), one_account(job.memory_limit):
         try:
             yield
         finally:

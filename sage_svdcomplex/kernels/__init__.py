@@ -1,7 +1,8 @@
 """The compiled kernels, and how they are called. Each has a plain counterpart that its caller uses
 when the package was installed with no compiler.
 
-call, monomials   What the kernels share: memory and failure; packed monomials
+call, monomials   What the kernels share: buffers and failure; packed monomials
+meter             The count of the bytes in those buffers and in NumPy's arrays
 lanes, loops      The loops on vectors of residues, once for each set of instructions
 elimination       Ranks modulo a prime by pivots
 triangular        A large triangular submatrix
@@ -17,16 +18,19 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import operator
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import SupportsIndex
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..runtime import interrupts, memory
 from ..runtime.effort import OverBudget, Unable
-from ..runtime.errors import InputError, TooLargeError
+from ..runtime.errors import InputError
+from .meter import CompiledMeter
 
 VARIABLE = "SVDCOMPLEX_KERNELS"
 INSTRUCTIONS = ["portable", "avx2", "avx512"]
@@ -35,8 +39,12 @@ PRIME_LIMIT = 1 << 31
 _DONE, _STOPPED, _OUT_OF_MEMORY, _OVER_BUDGET, _INTEGERS_TOO_LARGE, _BAD_INPUT = range(6)
 
 
+Argument = np.ndarray | SupportsIndex | None
+"""What a kernel takes: a contiguous array, an integer, or None for a null pointer."""
+
+
 @functools.cache
-def _library() -> Any:
+def _library() -> ctypes.CDLL | None:
     path = Path(__file__).with_name("_compiled.so")
     if not path.exists():
         return None
@@ -47,6 +55,10 @@ def _library() -> Any:
     return library
 
 
+if (_compiled := _library()) is not None:
+    memory.provide_meter(CompiledMeter(_compiled))
+
+
 def instructions() -> str | None:
     """The vector instructions that the kernels use; None if there are no kernels.
 
@@ -55,59 +67,62 @@ def instructions() -> str | None:
     widest = os.environ.get(VARIABLE) or INSTRUCTIONS[-1]
     if widest not in [*INSTRUCTIONS, "none"]:
         raise InputError(f"expected {VARIABLE} to be none, {', '.join(INSTRUCTIONS)}; not {widest}")
-    if widest == "none" or _library() is None:
+    library = _library()
+    if widest == "none" or library is None:
         return None
-    return INSTRUCTIONS[int(_library().choose_instructions(INSTRUCTIONS.index(widest)))]
+    return INSTRUCTIONS[int(library.choose_instructions(INSTRUCTIONS.index(widest)))]
 
 
 def available() -> bool:
+    """Whether the kernels are compiled, and not switched off."""
     return instructions() is not None
 
 
-def _word(value: Any) -> Any:
+def _word(value: Argument) -> ctypes.c_void_p | ctypes.c_int64:
     """Every argument is a 64-bit integer or an address."""
     if isinstance(value, np.ndarray):
         assert value.flags.c_contiguous
         return ctypes.c_void_p(value.ctypes.data)
-    return ctypes.c_void_p() if value is None else ctypes.c_int64(value)
+    return ctypes.c_void_p() if value is None else ctypes.c_int64(operator.index(value))
 
 
-def structure(*fields: Any) -> np.ndarray:
+def structure(*fields: Argument) -> np.ndarray:
     """A C structure of integers and addresses. The caller keeps the arrays in it alive."""
     return np.array([_word(field).value or 0 for field in fields], dtype=np.int64)
 
 
-def memory_left(held: int = 0) -> np.ndarray:
-    """The bytes that are allowed beside those ``held``, as a counter that kernels draw on."""
-    return np.array([memory.allowed() - held], dtype=np.int64)
-
-
-def run(name: str, what: str, *arguments: Any, **options: Any) -> list[np.ndarray]:
-    """``attempt``, for a kernel that has no budget and no integers to outgrow."""
-    results = attempt(name, what, *arguments, **options)
-    assert not isinstance(results, Unable)
-    return results
+def run(
+    name: str,
+    what: str,
+    *arguments: Argument,
+    results: Sequence[DTypeLike] = (),
+    brief: bool = False,
+) -> list[np.ndarray]:
+    """Call a kernel that has no budget and no integers to outgrow, as ``attempt`` does."""
+    arrays = attempt(name, what, *arguments, results=results, brief=brief)
+    assert not isinstance(arrays, Unable)
+    return arrays
 
 
 def attempt(
     name: str,
     what: str,
-    *arguments: Any,
-    results: Sequence[Any] = (),
+    *arguments: Argument,
+    results: Sequence[DTypeLike] = (),
     brief: bool = False,
-    room: np.ndarray | None = None,
 ) -> list[np.ndarray] | Unable:
     """Call a kernel, and return its results as arrays of the given types.
 
     ``what`` names the work in a message. The GIL is released, and Ctrl-C is heeded; but not within
-    a ``brief`` call, which saves the start of a thread. Calls that make one large step share its
-    ``room``, from ``memory_left``, and their results stay deducted from it.
+    a ``brief`` call, which saves the start of a thread. The memory is charged to the job's account.
     """
     library = _library()
+    assert library is not None
 
     def work() -> list[np.ndarray] | Unable:
-        stop, left = interrupts.current(), memory_left() if room is None else room
-        call = ctypes.c_void_p(library.new_call(ctypes.byref(stop.flag), _word(left)))
+        memory.check(what)
+        stop = interrupts.current()
+        call = ctypes.c_void_p(library.new_call(ctypes.byref(stop.flag)))
         if not call:
             raise MemoryError
         try:
@@ -119,16 +134,19 @@ def attempt(
             if status == _INTEGERS_TOO_LARGE:
                 return Unable(f"the coefficients of {what} outgrow machine integers")
             if status == _OUT_OF_MEMORY:
-                raise TooLargeError(
-                    f"{what} needs more memory than the limit of {memory.allowed() / 1e9:.3g} GB"
-                )
+                raise MemoryError
             assert status == _DONE, f"the kernel for {what} was called wrongly"
-            arrays = []
-            for k, kind in enumerate(results):
-                arrays.append(np.empty(library.result_size(call, _word(k)), np.uint8).view(kind))
-                library.take_result(call, _word(k), _word(arrays[-1]))
-            return arrays
+            return [_take_result(library, call, k).view(kind) for k, kind in enumerate(results)]
+        except MemoryError as error:
+            raise memory.refusal(error, what) from None
         finally:
             library.free_call(call)
 
     return work() if brief else interrupts.heeding(work)
+
+
+def _take_result(library: ctypes.CDLL, call: ctypes.c_void_p, number: int) -> np.ndarray:
+    """The bytes of one buffer of a finished call. The buffer is freed."""
+    array = np.empty(library.result_size(call, _word(number)), np.uint8)
+    library.take_result(call, _word(number), _word(array))
+    return array

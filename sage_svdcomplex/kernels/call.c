@@ -29,36 +29,29 @@ int choose_instructions(int widest) {
     return instructions = best < widest ? best : widest;
 }
 
-Call *new_call(const int32_t *stop, int64_t *memory_left) {
+Call *new_call(const int32_t *stop) {
     Call *call = calloc(1, sizeof(Call));
-    if (call) call->stop = stop, call->memory_left = memory_left;
+    if (call) call->stop = stop;
     return call;
 }
 
-/* Returns the bytes that are left once these are taken. A negative number gives some back. */
-static int64_t take_memory(Call *call, int64_t size) {
-    return __atomic_sub_fetch(call->memory_left, size, __ATOMIC_RELAXED);
-}
-
-static void release(Call *call, Buffer *buffer) {
-    take_memory(call, -buffer->capacity);
+static void release(Buffer *buffer) {
+    meter_add(-buffer->capacity);
     free(buffer->data);
     *buffer = (Buffer){0};
 }
 
 void free_call(Call *call) {
-    for (int k = 0; k < BUFFERS; k++) release(call, &call->buffers[k]);
+    for (int k = 0; k < BUFFERS; k++) release(&call->buffers[k]);
     free(call);
 }
 
 int64_t result_size(const Call *call, int64_t number) { return call->buffers[number].size; }
 
-/* The copy stays deducted from the memory. */
 void take_result(Call *call, int64_t number, void *destination) {
     Buffer *buffer = &call->buffers[number];
     if (buffer->size) memcpy(destination, buffer->data, buffer->size);
-    take_memory(call, buffer->size);
-    release(call, buffer);
+    release(buffer);
 }
 
 _Noreturn void give_up(Call *call, int status) {
@@ -66,10 +59,17 @@ _Noreturn void give_up(Call *call, int status) {
     longjmp(call->exit, 1);
 }
 
+/* All of a buffer's capacity is charged to the job, so a large one gets little to spare. */
 void enlarge(Call *call, Buffer *buffer, int64_t size) {
-    int64_t capacity = size + size / 2 + 256;
-    char *data = take_memory(call, capacity - buffer->capacity) < 0 ? NULL : realloc(buffer->data, capacity);
-    if (!data) give_up(call, OUT_OF_MEMORY);
+    enum { SMALL = 1 << 22 };
+    int64_t capacity = size + 256 + (size < SMALL ? size / 2 : SMALL / 2 + (size - SMALL) / 8);
+    int64_t growth = capacity - buffer->capacity;
+    if (!meter_admit(growth)) give_up(call, OUT_OF_MEMORY);
+    char *data = realloc(buffer->data, capacity);
+    if (!data) {
+        meter_add(-growth);
+        give_up(call, OUT_OF_MEMORY);
+    }
     buffer->data = data;
     buffer->capacity = capacity;
 }

@@ -26,7 +26,6 @@ typedef struct {
  * Python reads those and frees them all, so a kernel may give up anywhere without leaking. */
 typedef struct {
     const volatile int32_t *stop;
-    int64_t *memory_left; /* in bytes; calls on several threads may share it */
     int status;
     jmp_buf exit;
     Buffer buffers[BUFFERS];
@@ -35,6 +34,10 @@ typedef struct {
 /* The first statement of a kernel. */
 #define BEGIN(call) \
     if (setjmp((call)->exit)) return (call)->status
+
+/* The account of memory, in meter.c. */
+int64_t meter_add(int64_t size);
+HIDDEN int meter_admit(int64_t size);
 
 HIDDEN _Noreturn void give_up(Call *call, int status);
 HIDDEN void enlarge(Call *call, Buffer *buffer, int64_t size);

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 from typing import Protocol, TypeVar
@@ -27,11 +28,41 @@ class Runnable(Protocol[Result]):
     def run(self) -> Result: ...
 
 
+class _Turns:
+    """Lets tasks run side by side, in one account of memory. One that is crowded out runs alone."""
+
+    def __init__(self, workers: int) -> None:
+        self._workers = workers
+        self._places = threading.Semaphore(workers)
+        self._door = threading.Lock()
+
+    def run(self, task: Runnable[Result]) -> Result:
+        with contextlib.suppress(MemoryError), self._taking(1):
+            return task.run()
+        with self._taking(self._workers):
+            return task.run()
+
+    @contextlib.contextmanager
+    def _taking(self, places: int) -> Iterator[None]:
+        # Whoever waits for places holds the door, so that no later task slips in before.
+        with self._door:
+            for _ in range(places):
+                self._places.acquire()
+        try:
+            interrupts.check()
+            yield
+        finally:
+            self._places.release(places)
+
+
 def _as_worker(
-    task: Runnable[Result], stop: interrupts.Stop, listener: Callable[[float], None] | None
+    task: Runnable[Result],
+    stop: interrupts.Stop,
+    listener: Callable[[float], None] | None = None,
+    turns: _Turns | None = None,
 ) -> Result:
     with as_worker(), reporting_to(listener):
-        return stop.run(task.run)
+        return stop.run(functools.partial(turns.run, task) if turns else task.run)
 
 
 @contextlib.contextmanager
@@ -59,7 +90,8 @@ def run_all(
     progress: Progress,
 ) -> Generator[tuple[int, Result], None, None]:
     """The index and result of each task, as they finish. The longest start first."""
-    order, left = sorted(range(len(tasks)), key=lambda k: -costs[k]), sum(costs)
+    order = sorted(range(len(tasks)), key=lambda k: -costs[k])
+    left = sum(costs)
     shares = [0.0] * len(tasks)
 
     def note(k: int, share: float) -> None:
@@ -87,15 +119,18 @@ def run_all(
     if executor is not None and hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)  # a Dask client, whose futures are its own
     with limit_blas(1), _explaining_a_lost_cluster(), contextlib.ExitStack() as stack:
-        pool, stop = executor or ThreadPoolExecutor(cores()), interrupts.Stop()
+        pool = executor or ThreadPoolExecutor(cores())
+        stop = interrupts.Stop()
+        turns = _Turns(cores())
         if executor is None:
             stack.callback(pool.shutdown, wait=False)
         futures: dict[Future[Result], int] = {}
         stack.callback(stop.set)
         stack.callback(lambda: [future.cancel() for future in futures])
         for k in order:
-            listener = None if executor else functools.partial(note, k)
-            futures[pool.submit(_as_worker, tasks[k], stop, listener)] = k
+            # A listener and a lock cannot be sent to another process.
+            local = () if executor else (functools.partial(note, k), turns)
+            futures[pool.submit(_as_worker, tasks[k], stop, *local)] = k
         for future in as_completed(futures):
             note(futures[future], 1)
             yield futures[future], future.result()

@@ -1,7 +1,7 @@
 """What every part needs from the machine and owes the user. There is no mathematics here.
 
 errors, options    The exceptions, and the checks of arguments
-memory, cores      What this process may use; ``cgroups`` reads a job's limits
+memory, cores      A job's account of memory, and its cores; ``cgroups`` reads the system's limits
 effort, estimates  Counted budgets and "I cannot"; the price of each kind of work
 interrupts         Stopping compiled work at Ctrl-C
 progress, atomic   The progress line; files that are whole or untouched

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from . import memory
 from .errors import InputError, TooLargeError
 
 T = TypeVar("T")
@@ -23,11 +24,11 @@ class Unable:
 
 
 class OverBudget(Unable):
-    """It could be done, but not with the effort that was allowed."""
+    """The work could be done, but not with the effort that was allowed."""
 
 
 class TooLarge(Unable):
-    """It is past a limit of size or of memory."""
+    """The work is past a limit of size or of memory."""
 
 
 class Unlucky(Unable):
@@ -45,8 +46,8 @@ def unless_too_large(step: Callable[..., T], *arguments: object) -> T | Unable:
     """A limit of size can be met anywhere in a route or a proof. It ends that, and not the job."""
     try:
         return step(*arguments)
-    except TooLargeError as error:
-        return TooLarge(str(error))
+    except MemoryError as error:
+        return TooLarge(str(memory.refusal(error)))
 
 
 @dataclass

@@ -7,7 +7,7 @@ import ctypes
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from . import memory
 from .cores import cores
@@ -24,14 +24,16 @@ class StoppedError(Exception):
 class Stop:
     """A flag that asks all the work under it to end. A copy in another process is never set.
 
-    It carries the present limit of memory to the threads and processes that do that work.
+    It carries the job's account of memory to the threads that do that work. In another process
+    each piece of work gets an account of its own, with the same limit.
     """
 
     def __init__(self, memory_limit: float | None = None) -> None:
         self.flag = ctypes.c_int32(0)
+        self._account = memory.current() if memory_limit is None else None
         self._memory_limit = memory.limit() if memory_limit is None else memory_limit
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Stop], tuple[float | None]]:
         return Stop, (self._memory_limit,)
 
     def set(self) -> None:
@@ -39,13 +41,15 @@ class Stop:
 
     def run(self, work: Callable[[], T]) -> T:
         """Do some work under this flag, in the calling thread."""
-        with _under(self), memory.limited_to(self._memory_limit):
+        account = self._account or memory.Account(self._memory_limit)
+        with _under(self), memory.charged_to(account):
             return work()
 
 
 @contextlib.contextmanager
 def _under(stop: Stop) -> Iterator[None]:
-    before, _thread.stop = getattr(_thread, "stop", None), stop
+    before = getattr(_thread, "stop", None)
+    _thread.stop = stop
     try:
         yield
     finally:
@@ -58,16 +62,17 @@ def current() -> Stop:
 
 
 def check() -> None:
-    """Raise ``StoppedError`` if this thread's work is to end."""
+    """Raise ``StoppedError`` if this thread's work is to end, and refuse a job past its memory."""
     if current().flag.value:
         raise StoppedError
+    memory.check()
 
 
 def heeding(work: Callable[[], T]) -> T:
     """Do compiled work. Only the main thread gets Ctrl-C, so it waits while another works."""
     if threading.current_thread() is threading.main_thread():
         return in_parallel([work])[0]
-    return work()
+    return current().run(work)
 
 
 def in_parallel(works: Sequence[Callable[[], T]]) -> list[T]:

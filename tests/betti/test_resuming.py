@@ -7,7 +7,7 @@ from helpers import INPUTS
 from paths import no_compiler
 
 from m2bridge import gorenstein, k3_surface, veronese
-from sage_svdcomplex import TooLargeError, betti_table, kernels
+from sage_svdcomplex import TooLargeError, betti_table
 from sage_svdcomplex.betti.koszul.section import Section
 from sage_svdcomplex.betti.schreyer import maps
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
@@ -126,22 +126,6 @@ def test_the_memory_limit_binds_a_resolution_as_a_whole():
     """Its five million constants take 60 MB even as three 32-bit integers. No one map does."""
     with pytest.raises(TooLargeError, match=r"resolution.* 0\.06 GB"):
         betti_table(INPUTS / "field" / "dense_quadrics_10_in_9.m2", "schreyer", memory_limit=6e7)
-
-
-def test_kernels_that_share_memory_are_left_what_the_results_do_not_take(monkeypatch):
-    attempt, changes = kernels.attempt, []
-
-    def spy(*arguments, room=None, **options):
-        before = room if room is None else room.item()
-        results = attempt(*arguments, room=room, **options)
-        if room is not None:
-            changes.append((before - room.item(), sum(array.nbytes for array in results)))
-        return results
-
-    monkeypatch.setattr(kernels, "attempt", spy)
-    monkeypatch.setattr(maps, "_ELEMENTS_FOR_A_THREAD", 10**9)
-    betti_table(k3_surface(4, 4, characteristic=7), "schreyer")
-    assert len(changes) > 3 and all(taken == size > 0 for taken, size in changes)
 
 
 def test_a_proof_that_does_not_fit_leaves_the_table(monkeypatch):

@@ -155,7 +155,7 @@ def test_refusals(code, message):
 
 @pytest.mark.parametrize(
     ("M", "limit"),
-    [(k3_surface(6, 6), 5e7), (k3_surface(12, 12), 1e9), ("S = QQ[x_1..x_40]; ideal vars S", None)],
+    [(k3_surface(6, 6), 2e8), (k3_surface(12, 12), 1e9), ("S = QQ[x_1..x_40]; ideal vars S", None)],
 )
 def test_what_is_too_large_is_refused_with_its_size(M, limit):
     with pytest.raises(

@@ -17,8 +17,8 @@ class Interrupting:
 def work():
     from m2bridge import stanley_reisner
     from sage_svdcomplex import betti_table
-    from sage_svdcomplex.linalg.arithmetic.flint_library import flint
-    from sage_svdcomplex.syzygies.algebra.symmetry import import_module
+    from sage_svdcomplex.arithmetic.flint_library import flint
+    from sage_svdcomplex.algebra.symmetry import import_module
 
     assert import_module("igraph").Graph(3, [(0, 1)]).count_automorphisms() == 2
     assert flint().fmpz(7).is_prime()
@@ -35,7 +35,7 @@ except KeyboardInterrupt:
 
 WHILE_FACTORING = """
 import math, os, signal, threading
-from sage_svdcomplex.primes.factors import Factors
+from sage_svdcomplex.exceptional.factors import Factors
 from sage_svdcomplex.runtime.effort import Budget
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

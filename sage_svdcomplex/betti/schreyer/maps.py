@@ -71,18 +71,19 @@ def constant_parts(
     """
     needed = _needed(tops, step)
     constants, has_wrapped, found = {}, False, _first_map(frame, basis) if tops else None
-    count = held = 0
+    count = 0
     for i in range(1, max(tops, default=0) + 1):
         assert found is not None
         if i > 1:
             later = needed[i + 1] - step if i + 1 in needed else None
-            following = _next_map(frame, i, found.tails, p, needed[i], later, budget, held)
+            with memory.for_step(f"map {i} of the resolution"):
+                following = _next_map(frame, i, found.tails, p, needed[i], later, budget)
             if isinstance(following, Unable):
                 return following
             found, has_wrapped = following, has_wrapped or following.has_wrapped
         shape = len(frame.levels[i - 1]), len(frame.levels[i])
         constants[i] = SparseMatrix(shape, *found.constants.T)
-        count, held = count + len(found.constants), held + found.constants.nbytes
+        count += len(found.constants)
         memory.require(_CONSTANT_BYTES * count, f"the resolution through map {i}")
         advance(len(frame.levels[i]))
     return constants, not has_wrapped
@@ -167,13 +168,9 @@ def _next_map(
     top: int,
     top_of_tails: int | None,
     budget: Budget,
-    held: int = 0,
     is_whole: bool = False,
 ) -> Step | Unable:
-    """Map i through degree ``top``, with the tails of its columns through ``top_of_tails``.
-
-    The map before, and so many bytes that the caller has ``held``, count towards its memory.
-    """
+    """Map i through degree ``top``, with the tails of its columns through ``top_of_tails``."""
     packing, previous, level = frame.packing, frame.levels[i - 1], frame.levels[i]
     first = frame.first_children(i - 2)
     the_map = kernels.structure(first, previous.parents, previous.monomials, *vars(before).values())
@@ -186,8 +183,7 @@ def _next_map(
     unneeded = packing.pack(spread)
     allowed = int(min(budget.left / estimates.SYZYGY_STEP, 1 << 62))
     steps_left = np.array([allowed], dtype=np.int64)
-    held += before.nbytes
-    what, room = f"map {i} of the resolution", kernels.memory_left(held)
+    what = f"map {i} of the resolution"
 
     def work(elements: np.ndarray) -> list[np.ndarray] | Unable:
         degrees, keys = level.degrees[elements], level.keys[elements]
@@ -200,7 +196,6 @@ def _next_map(
             *(level.monomials[elements], level.parents[elements], has_tail, unneeded, has_children),
             steps_left,
             results=[np.int64, np.uint64, np.int32, np.int32, np.int32, bool],
-            room=room,
         )
         if isinstance(found, Unable):
             return found
@@ -214,8 +209,6 @@ def _next_map(
             return result
         results.append(result)
     budget.left -= estimates.SYZYGY_STEP * (allowed - int(steps_left[0]))
-    # Joining the shares copies them.
-    memory.require(held + 2 * sum(array.nbytes for result in results for array in result), what)
     types = int, np.int64, np.uint64, np.int32, np.int32, np.int32, bool
     elements, lengths, monomials, rows, values, constants, wrapped = (
         np.concatenate([np.zeros(0, kind), *(result[k] for result in results)])

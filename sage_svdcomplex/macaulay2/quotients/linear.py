@@ -11,7 +11,6 @@ import functools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -25,16 +24,19 @@ from ...runtime import memory
 from ...runtime.progress import Progress
 
 Dimensions = Counter[tuple[int, ...]]
-"""Those of a graded vector space, by multidegree. The first entry of one is the degree."""
+"""The dimensions of a graded vector space, by multidegree, whose first entry is the degree."""
 
 
 @dataclass(frozen=True, eq=False)
 class FiniteRing:
-    """``products[k]`` has a row for each standard monomial: variable k times it, modulo ``p``."""
+    """A graded ring of finite length over the field with ``p`` elements.
+
+    The standard ``monomials`` are a basis. ``products[k]`` has variable k times each, as rows.
+    """
 
     monomials: np.ndarray
     variable_multidegrees: np.ndarray
-    products: list[Any]
+    products: list[sparse.csr_matrix]
     p: int
 
     @functools.cached_property
@@ -54,15 +56,17 @@ class FreeMap:
     """
 
     def __init__(self, ring: FiniteRing, target: np.ndarray) -> None:
-        self.ring, self.target, self.source = ring, target, target[:0]
+        self.ring = ring
+        self.target = target
+        self.source = target[:0]
         self._length = len(ring.monomials)
         self._monomial_degrees = ring.multidegrees[:, 0]
         # A monomial is its first variable times a shorter one, with no sign.
         self._first = np.where(ring.monomials.any(axis=1), (ring.monomials > 0).argmax(axis=1), -1)
         unit = np.eye(ring.monomials.shape[1] + 1, dtype=np.int64)[:, :-1]
         self._shorter = ring.numbers(ring.monomials - unit[self._first])
-        self._images: dict[int, Any] = {}
-        self._matrices: dict[int, Any] = {}
+        self._images: dict[int, sparse.csr_matrix] = {}
+        self._matrices: dict[int, sparse.csr_matrix] = {}
 
     def basis(self, generators: np.ndarray, q: int) -> np.ndarray:
         """The numbers of the basis vectors of degree q, in a free module with these generators."""
@@ -72,21 +76,26 @@ class FreeMap:
         return generators[numbers // self._length] + self.ring.multidegrees[numbers % self._length]
 
     def degrees(self, generators: np.ndarray) -> list[int]:
-        """Those in which a free module with these generators is not zero."""
+        """The degrees in which a free module with these generators is not zero."""
         sums = np.add.outer(np.unique(generators[:, 0]), np.unique(self._monomial_degrees))
         return list(np.unique(sums).tolist())
 
-    def add_generators(self, multidegrees: np.ndarray, images: Any) -> None:
-        """All of one degree, above that of any before. ``images`` is in the basis of it."""
+    def add_generators(self, multidegrees: np.ndarray, images: sparse.csr_matrix) -> None:
+        """Add generators of one degree to the source, above the degree of any before.
+
+        ``images`` has a row for each, in the basis of the target in that degree.
+        """
         q = int(multidegrees[0, 0])
-        self.source, self._images[q] = np.concatenate([self.source, multidegrees]), images
+        self.source = np.concatenate([self.source, multidegrees])
+        self._images[q] = images
         if q in self._matrices:
             self._matrices[q] = sparse.vstack([self._matrices[q], images], "csr")
 
-    def matrix(self, q: int) -> Any:
+    def matrix(self, q: int) -> sparse.csr_matrix:
         """The map in degree q."""
         if q not in self._matrices:
-            rows, columns = self.basis(self.source, q), self.basis(self.target, q)
+            rows = self.basis(self.source, q)
+            columns = self.basis(self.target, q)
             generators, monomials = np.divmod(rows, self._length)
             parts = [sparse.csr_matrix((0, len(columns)), dtype=np.int64)]
             first = self._first[monomials]
@@ -100,12 +109,11 @@ class FreeMap:
                     np.searchsorted(self.basis(self.source, below), shorter)
                 ]
                 parts.append(sparse_product(factors, self._times(k, below, columns), self.ring.p))
-                memory.require(60 * sum(part.nnz for part in parts), "a map of the resolution")
             order = np.argsort(np.argsort(first, kind="stable"))
             self._matrices[q] = sparse.vstack(parts, "csr")[order]
         return self._matrices[q]
 
-    def _times(self, k: int, q: int, above: np.ndarray) -> Any:
+    def _times(self, k: int, q: int, above: np.ndarray) -> sparse.csr_matrix:
         """Variable k on degree q of the target; ``above`` is the basis that it arrives in."""
         X = self.ring.products[k]
         generators, monomials = np.divmod(self.basis(self.target, q), self._length)
@@ -116,7 +124,7 @@ class FreeMap:
         return sparse.csr_matrix(arrays, shape=(len(monomials), len(above)))
 
     def dimensions(self, generators: np.ndarray) -> Dimensions:
-        """Those of the free module with these generators."""
+        """The dimensions of the free module with these generators."""
         everything = np.arange(len(generators) * self._length)
         return _counted(self.multidegrees(generators, everything))
 
@@ -139,31 +147,49 @@ def _counted(multidegrees: np.ndarray) -> Dimensions:
     return Counter(dict(zip(map(tuple, distinct.tolist()), counts, strict=True)))
 
 
-def later_terms(first: FreeMap, tops: Sequence[float], progress: Progress) -> list[Dimensions]:
-    """The generators of the terms after a minimal map. ``tops`` rise, and bound their degrees."""
-    room, degrees = first.dimensions(first.target), first.degrees(first.source)
-    image = sum((first.span(q, room)[0] for q in degrees if q <= tops[-1]), Dimensions())
-    current, terms = first, []
+def later_terms(
+    first: FreeMap, number: int, tops: Sequence[float], progress: Progress
+) -> list[Dimensions]:
+    """The generators of the terms after the minimal map ``first``, from term ``number`` on.
+
+    ``tops`` rise, and bound the degrees of those terms.
+    """
+    target = first.dimensions(first.target)
+    degrees = [q for q in first.degrees(first.source) if q <= tops[-1]]
+    image = sum((first.span(q, target)[0] for q in degrees), Dimensions())
+    current = first
+    terms = []
     for step, top in enumerate(tops, 1):
         progress.stage(f"resolving by linear algebra, step {step} of {len(tops)}")
-        kernel = current.dimensions(current.source) - image
-        following, generators = FreeMap(current.ring, current.source), Dimensions()
-        degrees = sorted({multidegree[0] for multidegree in kernel if multidegree[0] <= top})
-        for q in degrees:
-            spanned, pivots = following.span(q, kernel)
-            missing = Counter({d: n for d, n in kernel.items() if d[0] == q}) - spanned
-            generators += missing
-            # The images of the very last generators are never looked at.
-            if missing and (step < len(tops) or q < degrees[-1]):
-                if len(pivots) < spanned.total():
-                    pivots = _pivot_columns(following.matrix(q), current.ring.p)
-                following.add_generators(*_kernel_off(current, q, pivots, missing))
+        what = f"term {number + step - 1} of the resolution"
+        with memory.for_step(f"{what}, after one of rank {len(current.source):,},"):
+            kernel = current.dimensions(current.source) - image
+            current, generators = _cover(current, kernel, top, is_last=step == len(tops))
         terms.append(generators)
-        current, image = following, kernel
+        image = kernel
     return terms
 
 
-def _pivot_columns(A: Any, p: int) -> np.ndarray:
+def _cover(
+    current: FreeMap, kernel: Dimensions, top: float, is_last: bool
+) -> tuple[FreeMap, Dimensions]:
+    """A minimal map onto the kernel of ``current`` through degree ``top``, and its generators."""
+    following = FreeMap(current.ring, current.source)
+    generators = Dimensions()
+    degrees = sorted({multidegree[0] for multidegree in kernel if multidegree[0] <= top})
+    for q in degrees:
+        spanned, pivots = following.span(q, kernel)
+        missing = Counter({d: n for d, n in kernel.items() if d[0] == q}) - spanned
+        generators += missing
+        # The images of the very last generators are never looked at.
+        if missing and not (is_last and q == degrees[-1]):
+            if len(pivots) < spanned.total():
+                pivots = _pivot_columns(following.matrix(q), current.ring.p)
+            following.add_generators(*_kernel_off(current, q, pivots, missing))
+    return following, generators
+
+
+def _pivot_columns(A: sparse.csr_matrix, p: int) -> np.ndarray:
     found = [
         columns[reduced_echelon(part, p, len(columns))[0]] for _, columns, part in components(A)
     ]
@@ -172,7 +198,7 @@ def _pivot_columns(A: Any, p: int) -> np.ndarray:
 
 def _kernel_off(
     current: FreeMap, q: int, pivots: np.ndarray, missing: Dimensions
-) -> tuple[np.ndarray, Any]:
+) -> tuple[np.ndarray, sparse.csr_matrix]:
     """The multidegrees and a basis of the kernel's vectors that vanish at the pivots.
 
     They complete any subspace of the kernel that has these pivots. ``missing`` says where they lie.
@@ -184,6 +210,7 @@ def _kernel_off(
     candidates = np.flatnonzero(is_candidate)
     A = current.matrix(q)[candidates].T.tocsr()
     free, K = kernel_basis(A, current.ring.p, 0, "the kernel of a map of the resolution")
-    K, shape = K.tocoo(), (len(free), len(is_candidate))
+    K = K.tocoo()
+    shape = len(free), len(is_candidate)
     images = sparse.csr_matrix((K.data, (K.col, candidates[K.row])), shape)
     return multidegrees[candidates[free]], images

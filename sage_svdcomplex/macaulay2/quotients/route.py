@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,11 +27,13 @@ from .linear import Dimensions, FiniteRing, FreeMap, later_terms
 
 _GENERATOR_BYTES = 500
 
-_LONGEST_RING, _LONGEST_EXTERIOR_ALGEBRA = 400, 4096
-"""Over a longer ring the graded pieces are so large that Groebner bases are quicker. Over an
-exterior algebra only the low degrees are needed."""
+_LONGEST_RING = 400
+"""Over a longer ring the graded pieces are so large that Groebner bases are quicker."""
+_LONGEST_EXTERIOR_ALGEBRA = 4096
+"""An exterior algebra may be longer, since only its low degrees are needed."""
 
-_PROOF_PAIRS, _PROOF_TERMS = 2000, 4000
+_PROOF_PAIRS = 2000
+_PROOF_TERMS = 4000
 """What a Groebner basis may take modulo a prime, if it is to be computed over QQ too. With more
 terms its coefficients grow so long that a second prime is far cheaper than the proof."""
 
@@ -43,6 +46,7 @@ class Terms:
     method: str
 
     def counts(self, module: Module) -> Counter[MultiCell]:
+        """The Betti numbers, by step and by multidegree in the module's own grading."""
         counts: Counter[MultiCell] = Counter()
         for i, term in enumerate(self.generators):
             fine = np.array(list(term), dtype=np.int64).reshape(len(term), -1 if term else 1)
@@ -74,7 +78,8 @@ def length_for(module: Module, window: Window) -> int:
 
 def fine_grading(module: Module) -> Grading:
     """The degree, then the finest grading of the module and its ring, then the ring's own."""
-    m, own = len(module.degrees), own_grading(module)
+    m = len(module.degrees)
+    own = own_grading(module)
     variables = [np.array(module.weights), own.variables]
     generators = [np.array(module.degrees), own.generators]
     if not module.has_parameters:
@@ -95,7 +100,7 @@ def _is_exterior(module: Module) -> bool:
 def minimal_terms(
     module: Module, backend: Macaulay2Backend, grading: Grading, length: int, progress: Progress
 ) -> Terms:
-    """Through term ``length``, over the module's own field."""
+    """The terms of a minimal resolution through term ``length``, over the module's own field."""
     progress.stage("resolving")
     longest = None
     is_prime_field = not backend.facts()["modulus"] and not module.has_parameters
@@ -113,7 +118,8 @@ def minimal_terms(
     if _is_exterior(module):
         leads = backend.parse_matrix(reply["tables"]["leads"], len(first.target))
         tops = _tops_over_exterior_algebra(leads, first.target[:, 0].tolist(), len(tops) + 1)[2:]
-    return Terms(generators + later_terms(first, tops, progress), "linear algebra")
+    later = later_terms(first, len(terms), tops, progress)
+    return Terms(generators + later, "linear algebra")
 
 
 def _tops_over_exterior_algebra(leads: Polynomials, degrees: list[int], length: int) -> list[float]:
@@ -122,13 +128,18 @@ def _tops_over_exterior_algebra(leads: Polynomials, degrees: list[int], length: 
     The Betti numbers are at most those of the lead terms. By Aramova, Avramov and Herzog, column i
     of those has the rows that columns 0 to i have over a polynomial ring, within its frame.
     """
-    weights, top = [1] * leads.exponents.shape[1], top_degrees(Window(length - 1))
+    weights = [1] * leads.exponents.shape[1]
+    top = top_degrees(Window(length - 1))
     cells = required(frame_of(leads, weights, degrees, top)).sizes()
     return [i + max(d - j for j, d in cells if j <= i) for i in range(length + 1)]
 
 
 def _last_map(
-    backend: Macaulay2Backend, grading: Grading, tables: Any, target: np.ndarray, source: np.ndarray
+    backend: Macaulay2Backend,
+    grading: Grading,
+    tables: Mapping[str, Any],
+    target: np.ndarray,
+    source: np.ndarray,
 ) -> FreeMap:
     """Read the output of ``tablesOf`` in ``m2/quotients.m2``."""
     p = int(backend.facts()["characteristic"])

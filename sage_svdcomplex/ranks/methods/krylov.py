@@ -103,7 +103,9 @@ class _Lanczos:
         self._arrays = [current, previous, self._image, following, unmixed, images, self._rests]
         self._state = kernels.structure(
             *(*self._forward, *self._backward, *inner.fields(), *outer.fields()),
-            *(*self._arrays, probes, length),
+            *self._arrays,
+            probes,
+            length,
             *(*[0] * LANES**2, p, 2**LANES - 1, 0, 0),
         )
 

@@ -19,7 +19,6 @@ from ...arithmetic.factorizations import finite, frobenius_norm, singular_values
 from ...arithmetic.inertia import split_spectrum
 from ...arithmetic.matrices import adjoint, dense, is_sparse
 from ...runtime import estimates, memory
-from ...runtime.errors import TooLargeError
 from ..rule import Margin, Tolerance, below_stable_value, rounding_level, undecided
 from .block_ranks import BlockRanks
 from .pivots import Arithmetic, Step, eliminate
@@ -148,7 +147,7 @@ def _after_elimination(
         block = blocks[done.columns[columns[0]]]
         try:
             _decide(part, block, upper[block], widened, list, result)
-        except TooLargeError:
+        except MemoryError:
             result.final[block] = False
     result.doubts.clear()
 

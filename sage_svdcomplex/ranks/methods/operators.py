@@ -180,7 +180,8 @@ def apply(
     fields: list[Any], x: np.ndarray, y: np.ndarray, p: int, mixer: Mixer | None = None
 ) -> None:
     """y = A x, or the mixer times that, for the ``fields`` of A. x has room for the unknowns."""
-    operator, after = kernels.structure(*fields), mixer and kernels.structure(*mixer.fields())
+    operator = kernels.structure(*fields)
+    after = kernels.structure(*mixer.fields()) if mixer else None
     kernels.run("apply_operator", "a product", operator, after, x, y, p, brief=True)
 
 

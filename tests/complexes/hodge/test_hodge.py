@@ -94,7 +94,7 @@ def test_weights_do_not_change_ranks_and_precision_is_kept():
 
 def test_a_large_complex_stays_sparse(monkeypatch):
     C = simplicial_complex(torus(50))
-    monkeypatch.setattr("sage_svdcomplex.runtime.memory.capacity", lambda: 1 << 26)
+    monkeypatch.setattr("sage_svdcomplex.runtime.memory.allowed", lambda: 1 << 26)
     H = harmonic_basis(C, 1)
     assert (H.shape, H.homology.status, type(H.T @ H)) == ((7500, 2), "proved", np.ndarray)
     assert abs(C.rounded().differential(1) @ H).max() < 1e-12
@@ -190,7 +190,7 @@ def test_noise_does_not_make_a_large_complex_dense(noise, unit, monkeypatch):
     C = simplicial_complex(torus(40))
     exact = harmonic_basis(C, 1)
     forbid(monkeypatch, "complexes.hodge.harmonic.svd_complex")
-    monkeypatch.setattr("sage_svdcomplex.runtime.memory.capacity", lambda: 1 << 25)
+    monkeypatch.setattr("sage_svdcomplex.runtime.memory.allowed", lambda: 1 << 25)
     H = harmonic_basis(with_noise(C, noise, unit), 1, rtol=10 * noise)
     assert H.shape == (4800, 2)
     assert np.linalg.norm(H - exact @ (exact.T @ H)) < 1000 * noise
@@ -198,7 +198,7 @@ def test_noise_does_not_make_a_large_complex_dense(noise, unit, monkeypatch):
 
 def test_a_noisy_sparse_map_with_a_large_kernel_on_both_sides(monkeypatch):
     C = simplicial_complex([[(2 * k + j) % 600 for j in range(5)] for k in range(300)])
-    monkeypatch.setattr("sage_svdcomplex.runtime.memory.capacity", lambda: 1 << 24)
+    monkeypatch.setattr("sage_svdcomplex.runtime.memory.allowed", lambda: 1 << 24)
     assert svd_homology(with_noise(C, 1e-9), rtol=1e-8).ranks == svd_homology(C).ranks
 
 
