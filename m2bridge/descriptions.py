@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from .families import is_made_of_quadrics
 from .literals import literal
-from .sources import Source, written_out
+from .sources import Source
+from .written import written_out
 
 
 def description(source: Source) -> str:
@@ -18,4 +20,6 @@ def description(source: Source) -> str:
     if source._handler == "program":
         code, _, name = source._arguments
         return str(code if name is None else f"{code}\n{name}")
-    return source.label if written_out(source) else f"{source.label}: {literal(source._arguments)}"
+    written = None if is_made_of_quadrics(source) else written_out(source)
+    is_cokernel = written is not None and written.generators is None
+    return source.label if is_cokernel else f"{source.label}: {literal(source._arguments)}"

@@ -15,6 +15,7 @@ from .errors import InputError, TooLargeError
 from .literals import integer
 from .sources import (
     Source,
+    Term,
     checked_characteristic,
     checked_modulus,
     cokernel,
@@ -27,15 +28,23 @@ VARIABLE_LIMIT = 200
 MONOMIAL_LIMIT = 50_000
 FORM_DEGREE_LIMIT = 10_000
 
+Quadric = list[tuple[int | Fraction, int, int]]
+"""A term (c, j, k) is c x_j x_k."""
+
 
 def k3_surface(a: int, b: int, e: Sequence[Any] = (2, -1), *, characteristic: int = 0) -> Source:
     """The surface X_e(a,b) in P^(a+b+1), of sectional genus a + b + 1.
 
     A natural Betti table for it proves Green's conjecture for the general curve of that genus.
     The default is the paper's surface; the K3 carpet is e = (2, 1).
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(k3_surface(2, 3)).totals
+    [1, 6, 10, 6, 1]
     """
     p = checked_characteristic(characteristic)
-    a, b = integer(a, "a", 2), integer(b, "b", 2)
+    a = integer(a, "a", 2)
+    b = integer(b, "b", 2)
     _check_size(a + b + 2)
     if len(e) != 2:
         raise InputError(f"expected two parameters for e, not {len(e)}")
@@ -44,8 +53,16 @@ def k3_surface(a: int, b: int, e: Sequence[Any] = (2, -1), *, characteristic: in
 
 
 def veronese(n: int, d: int, *, characteristic: int = 0) -> Source:
-    """Projective n-space, embedded by the forms of degree d."""
-    n, d = integer(n, "n", 1), integer(d, "d", 1)
+    """Projective n-space, embedded by the forms of degree d.
+
+    The variables are the monomials of degree d, in lexicographic order from x_0^d.
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(veronese(2, 2)).totals
+    [1, 6, 8, 3]
+    """
+    n = integer(n, "n", 1)
+    d = integer(d, "d", 1)
     _check_size(n + d)
     _check_size(math.comb(n + d, d))
     p = checked_characteristic(characteristic)
@@ -53,7 +70,12 @@ def veronese(n: int, d: int, *, characteristic: int = 0) -> Source:
 
 
 def apolar_ideal(form: Mapping[Any, Any], *, characteristic: int = 0) -> Source:
-    """The differential operators that annihilate a form, given as {exponents: coefficient}."""
+    """The differential operators that annihilate a form, given as {exponents: coefficient}.
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(apolar_ideal({(1, 1, 1): 1})).totals
+    [1, 3, 3, 1]
+    """
     p = checked_characteristic(characteristic)
     n = len(next(iter(form), ()))
     terms = [(exponent_vector(e, n), scalar(c, p)) for e, c in form.items()]
@@ -79,7 +101,8 @@ def power_sum(
     >>> sorted(power_sum(3, variables=2, degree=2))
     [(0, 2), (1, 1), (2, 0)]
     """
-    n, d = integer(variables, "variables", 1), integer(degree, "degree", 1)
+    n = integer(variables, "variables", 1)
+    d = integer(degree, "degree", 1)
     _check_size(n, d)
     generator = random.Random(integer(seed, "seed"))
     forms = [
@@ -98,7 +121,12 @@ def power_sum(
 def gorenstein(
     summands: int, variables: int = 8, degree: int = 4, *, seed: int = 0, characteristic: int = 0
 ) -> Source:
-    """The apolar ideal of ``power_sum(summands, variables, degree, seed=seed)``."""
+    """The apolar ideal of ``power_sum(summands, variables, degree, seed=seed)``.
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(gorenstein(6, variables=3)).totals
+    [1, 7, 7, 1]
+    """
     form = power_sum(summands, variables, degree, seed=seed)
     return apolar_ideal(form, characteristic=characteristic)
 
@@ -109,6 +137,10 @@ def points_ideal(
     """The ideal of points in projective space. Repeated points count once.
 
     The field and its elements are given as for ``cokernel``.
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(points_ideal([(1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 2)])).totals
+    [1, 3, 2]
     """
     p = checked_characteristic(characteristic)
     polynomial = checked_modulus(modulus, p)
@@ -118,7 +150,7 @@ def points_ideal(
         pivot = next(filter(None, coordinates), None)
         if pivot is None:
             raise InputError(f"point {index} is zero, which is no point of projective space")
-        # Over a finite field, Macaulay2 finds the repeated points.
+        # Over a finite field, the repeated points are found when the ideal is.
         scaled = tuple(c if p else c / pivot for c in coordinates)
         denominator = math.lcm(*(c.denominator for c in scaled))
         distinct[scaled] = [int(c * denominator) for c in scaled]
@@ -130,7 +162,12 @@ def points_ideal(
 
 
 def stanley_reisner(facets: Iterable[Iterable[Any]], *, characteristic: int = 0) -> Source:
-    """The ideal of the nonfaces of a simplicial complex, with a variable for each vertex."""
+    """The ideal of the nonfaces of a simplicial complex, with a variable for each vertex.
+
+    >>> from sage_svdcomplex import betti_table
+    >>> betti_table(stanley_reisner(["ab", "bc", "cd", "da"])).totals
+    [1, 2, 1]
+    """
     listed = [list(facet) for facet in facets]
     index = {vertex: k for k, vertex in enumerate(dict.fromkeys(itertools.chain(*listed)))}
     _check_size(len(index))
@@ -146,13 +183,66 @@ def stanley_reisner(facets: Iterable[Iterable[Any]], *, characteristic: int = 0)
     return cokernel([[(0, e, 1)] for e in monomials], [1] * n, characteristic=characteristic)
 
 
+def as_cokernel(source: Source) -> Source:
+    """A K3 surface or a Veronese variety with its quadrics written out; any other as it is."""
+    if not is_made_of_quadrics(source):
+        return source
+    p, *arguments = source._arguments
+    make = _k3_quadrics if source._handler == "k3" else _veronese_quadrics
+    n, quadrics = make(*arguments)
+
+    def term(c: int | Fraction, j: int, k: int) -> Term:
+        exponents = [0] * n
+        exponents[j] += 1
+        exponents[k] += 1
+        return 0, tuple(exponents), element(c, p, ())
+
+    columns = [list(itertools.starmap(term, quadric)) for quadric in quadrics]
+    return replace(source, _handler="presentation", _arguments=(p, [], [1] * n, [0], columns))
+
+
+def is_made_of_quadrics(source: Source) -> bool:
+    """Whether a source is from ``k3_surface`` or ``veronese``."""
+    return source._handler in ("k3", "veronese")
+
+
+def _k3_quadrics(
+    a: int, b: int, e1: int | Fraction, e2: int | Fraction
+) -> tuple[int, list[Quadric]]:
+    """The number of variables; and the quadrics of two rational normal curves, then the others."""
+    x = range(a + 1)
+    y = range(a + 1, a + b + 2)
+    quadrics: list[Quadric] = [
+        [(1, v[i], v[j + 1]), (-1, v[i + 1], v[j])]
+        for v in (x, y)
+        for j in range(len(v) - 1)
+        for i in range(j)
+    ]
+    for i, j in itertools.product(range(a - 1), range(b - 1)):
+        quadrics.append([(1, x[i + 2], y[j]), (-e1, x[i + 1], y[j + 1]), (e2, x[i], y[j + 2])])
+    return a + b + 2, quadrics
+
+
+def _veronese_quadrics(n: int, d: int) -> tuple[int, list[Quadric]]:
+    """The number of variables; and the differences of products that have the same image."""
+    monomials = list(itertools.combinations_with_replacement(range(n + 1), d))
+    by_image: dict[tuple[int, ...], list[tuple[int, int]]] = {}
+    for j, monomial in enumerate(monomials):
+        for k in range(j + 1):
+            by_image.setdefault(tuple(sorted(monomial + monomials[k])), []).append((j, k))
+    quadrics: list[Quadric] = [
+        [(1, *other), (-1, *first)] for first, *others in by_image.values() for other in others
+    ]
+    return len(monomials), quadrics
+
+
 def points_behind(source: Source) -> list[list[int]] | None:
-    """The distinct points of a ``points_ideal`` over QQ, in coprime integers; else None."""
+    """The points of a ``points_ideal``, which over QQ are distinct and primitive; else None."""
     return source._arguments[1] if source._handler == "points" else None
 
 
 def form_behind(source: Source) -> dict[tuple[int, ...], int] | None:
-    """The form of an ``apolar_ideal`` over QQ, scaled to coprime integers; else None."""
+    """The form of an ``apolar_ideal``, scaled to coprime integers; else None."""
     if source._handler != "apolar":
         return None
     form = dict(source._arguments[2])

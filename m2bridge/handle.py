@@ -8,10 +8,11 @@ import itertools
 import re
 import secrets
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from .errors import InputError, Macaulay2Error
+from .families import as_cokernel
 from .literals import gmp, parse_rational
 from .process import Process
 from .programs import with_last_call_postponed
@@ -43,6 +44,15 @@ class Handle:
         self._is_shared, self._number = session is None, 0
         self._process: Process | None = None
         self._facts: dict[str, Any] = {}
+        self._stand_in: Callable[[], Source] | None = None
+
+    @property
+    def has_built_its_source(self) -> bool:
+        return bool(self._facts) and self._stand_in is None
+
+    def stand_in(self, presentation: Callable[[], Source]) -> None:
+        """If Macaulay2 is ever asked, give it this presentation of the module, found without it."""
+        self._stand_in = presentation
 
     def facts(self) -> dict[str, Any]:
         """The ring and the degrees of the generators: see ``factsOfRecord`` in ``m2/``."""
@@ -89,7 +99,7 @@ class Handle:
         self._facts = self._send()
 
     def _send(self) -> Any:
-        source = self.source
+        source = self._stand_in() if self._stand_in else as_cokernel(self.source)
         arguments = source._arguments
         if source._handler == "program":
             text, directory, name = arguments

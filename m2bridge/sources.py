@@ -78,47 +78,6 @@ def graded_by(source: Source, degrees: Any) -> Source:
     return source if degrees is None else replace(source, _degrees=multidegrees_from(degrees))
 
 
-class WrittenOut(NamedTuple):
-    """A matrix over a polynomial ring, with the multidegrees of its variables and of its rows.
-
-    Those of the rows are None if they are left open, and so is the ``heft`` vector.
-    """
-
-    characteristic: int
-    modulus: Sequence[int]
-    variables: Sequence[Sequence[int]]
-    rows: Sequence[Sequence[int] | None]
-    columns: Sequence[Sequence[Term]]
-    heft: Sequence[int] | None = None
-
-
-def written_out(source: Source) -> WrittenOut | None:
-    """The presentation, if the source holds it as it is; None if Macaulay2 has to make it."""
-    variables: Any
-    rows: Any
-    if source._handler == "presentation":
-        p, modulus, weights, shifts, columns = source._arguments
-        variables = [[w] for w in weights]
-        rows = [[d] for d in shifts]
-    elif source._handler == "presentation over a ring":
-        p, modulus, parameters, _, variables, skew, relations, rows, columns, span = (
-            source._arguments
-        )
-        if parameters or skew or relations or span is not None:
-            return None
-    elif source._handler == "subquotient":
-        p, variables, heft, rows, columns, span = source._arguments
-        return WrittenOut(p, (), variables, rows, columns, heft) if span is None else None
-    else:
-        return None
-    if source._degrees is not None:
-        if len(source._degrees) != len(variables) or any(row and any(row) for row in rows):
-            return None
-        variables = source._degrees
-        rows = [None if row is None else [0] * len(variables[0]) for row in rows]
-    return WrittenOut(p, modulus, variables, rows, columns)
-
-
 @dataclass(frozen=True)
 class Ring:
     """A ring for ``presentation``: polynomials, some of them ``skew``, modulo ``relations``.

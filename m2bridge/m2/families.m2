@@ -28,10 +28,10 @@ polynomialOf = (R, termList) ->
     balancedSum(R, apply(termList, term -> scalarOf(coefficientRing R, last term) * R_(term#-2)))
 
 matrixOf = (R, rows, columns) -> (
-    if #columns == 0 or rows == 0 then map(R^rows, R^0, 0)
-    else map(R^rows, , transpose apply(columns, column -> (
-        inRow := partition(first, column);
-        apply(rows, i -> if inRow#?i then polynomialOf(R, inRow#i) else 0_R)))))
+    if #columns == 0 or rows == 0 then return map(R^rows, R^0, 0);
+    places := flatten apply(#columns, j -> apply(pairs partition(first, columns#j),
+        (i, termList) -> (i, j) => polynomialOf(R, termList)));
+    map(R^rows, , map(R^rows, R^(#columns), if #places == 0 then 0 else places)))
 
 builders#"presentation" = (p, modulus, weights, shifts, columns) ->
     withRowDegrees(matrixOf(polynomialRing(fieldOf(p, modulus), weights), #shifts, columns), shifts)
@@ -50,26 +50,6 @@ builders#"presentation over a ring" = (p, modulus, parameters, minimal, multideg
     moved := listed -> phi matrixOf(U, #shifts, listed);
     (moved if spanning === null then columns else drop(columns, spanning), phi matrixOf(U, 1, relations),
         if not member(null, shifts) then shifts, heft P, if spanning =!= null then moved take(columns, spanning)))
-
-builders#"k3" = (p, a, b, e1, e2) -> (
-    R := standardRing(p, a + b + 2);
-    (x, y) := (take(gens R, a + 1), drop(gens R, a + 1));
-    (s, t) := (scalarOf(coefficientRing R, e1), scalarOf(coefficientRing R, e2));
-    normalCurve := v -> apply(subsets(#v - 1, 2), ij -> v#(ij#0) * v#(ij#1 + 1) - v#(ij#0 + 1) * v#(ij#1));
-    mixed := flatten table(a - 1, b - 1,
-        (i, j) -> x#(i + 2) * y#j - s * x#(i + 1) * y#(j + 1) + t * x#i * y#(j + 2));
-    rowOf(R, normalCurve x | normalCurve y | mixed))
-
-builders#"veronese" = (p, n, d) -> (
-    monomialList := reverse sort compositions(n + 1, d);
-    R := standardRing(p, #monomialList);
-    -- Quadratic monomials with the same image are equal, and that generates the ideal.
-    quadrics := flatten apply(numgens R, i -> apply(i + 1, j -> (i, j)));
-    classes := values partition((i, j) -> monomialList#i + monomialList#j, quadrics);
-    differences := flatten apply(sort classes, equal -> (
-        products := apply(equal, (i, j) -> R_i * R_j);
-        apply(drop(products, 1), q -> q - products#0)));
-    rowOf(R, differences))
 
 -- Those of one degree in a standard graded ring. Macaulay2 has no `basis` over a long prime field.
 monomialsOf = (R, d) -> (

@@ -26,28 +26,6 @@ builders#"subquotient" = (p, multidegrees, heftVector, rowDegrees, columns, span
     (matrixOf(P, #rowDegrees, columns), map(P^1, P^0, 0), rowDegrees, heftVector,
         if spanning =!= null then matrixOf(P, #rowDegrees, spanning)))
 
--- A common denominator of the coefficients that write the homogeneous parts of the given relations by those
--- relations, and the parts of the given generators by the generators and the relations.
-handlers#"denominator of the parts" = number -> (
-    (f, spanning, found) := records#number#"as given";
-    T := QQ(monoid [Variables => numgens ring f, Degrees => found#"variables", Heft => found#"heft"]);
-    moved := g -> withRowDegrees((map(T, ring g, vars T)) map((ring g)^(numrows g), (ring g)^(numcols g), g), found#"rows");
-    denominators := (g, span) -> if isHomogeneous g then {} else (
-        parts := homogeneousParts g;
-        quotients := parts // span;
-        assert(entries(span * quotients) == entries parts);
-        flatten apply(flatten entries quotients, q -> apply(listForm q, term -> denominator last term)));
-    ofGenerators := if spanning === null then {} else denominators(moved spanning, moved spanning | moved f);
-    toString lcm({1} | denominators(moved f, moved f) | ofGenerators))
-
--- The presentation after some substitutions, and with each generator i replaced by the sum of the c e_k,
--- for each {i, {{k, c}, ...}} in `sums`.
-handlers#"moved" = (number, cuts, sums) -> (
-    f := applyCuts(records#number#"presentation", cuts);
-    F := target f;
-    places := flatten apply(sums, one -> apply(one#1, term -> (term#0, one#0) => term#1 * 1_(ring f)));
-    polynomialsOf(map(F, F, places) * f))
-
 -- For the monic Groebner basis G through a degree: a matrix Q such that each column of G * Q is a column of
 -- the presentation, or zero. It has all of the presentation, and the S-pairs up to the last degree of G.
 handlers#"quotients" = (number, limit) -> (

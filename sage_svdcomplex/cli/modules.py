@@ -17,7 +17,8 @@ from m2bridge.errors import InputError
 from m2bridge.graded import GradedModule
 from m2bridge.handle import Handle
 from m2bridge.session import Session
-from m2bridge.sources import Source, graded_by, program, written_out
+from m2bridge.sources import Source, graded_by, program
+from m2bridge.written import is_program
 
 from ..runtime.memory import keep_freed_memory
 from .reading import reading_options
@@ -35,10 +36,10 @@ def reading_the_module(
         importing.start()
         try:
             module: Any = source and graded_by(source, arguments.degrees)
-            if module and not written_out(module) and takes_integers:
+            if module and is_program(module) and takes_integers:
                 module = Handle(module, session, takes_integers)
                 module.facts()
-            elif module and not written_out(module):
+            elif module and is_program(module):
                 module = GradedModule(module, session)
         finally:
             importing.join()

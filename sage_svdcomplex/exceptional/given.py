@@ -27,13 +27,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from m2bridge import families, sources
-from m2bridge.literals import parse_rational
 from m2bridge.session import Session
 from m2bridge.sources import Source, Subquotient, Term
 
 from ..algebra.module import Module
+from ..algebra.polynomials import Polynomials
+from ..algebra.spans import FreeModule
+from ..arithmetic.fields import Field
 from ..arithmetic.flint_library import flint
 from ..arithmetic.sparse import SparseMatrix
+from ..macaulay2.arrays import graded_source, groebner_basis
 from ..macaulay2.modules import Macaulay2Backend, module_of
 from ..runtime import memory
 from .integral import Presented
@@ -126,10 +129,7 @@ def _from_columns(backend: Macaulay2Backend, session: Session | None) -> Given:
         relations=_homogeneous_parts(written.relations, written),
         generators=written.generators and _homogeneous_parts(written.generators, written),
     )
-    denominator = 1
-    if parts != written:
-        over_qq = Macaulay2Backend.of(written.in_characteristic(0), session)
-        denominator = int(parse_rational(over_qq.ask("denominator of the parts")))
+    denominator = 1 if parts == written else _denominator_of_parts(written, backend)
 
     def cokernel(columns: Columns) -> Presented:
         matrix = parts._replace(relations=columns, generators=None)
@@ -154,17 +154,25 @@ def _as_written(backend: Macaulay2Backend) -> tuple[Subquotient, set[int]]:
     keeps its content, and so it does in ``cokernel``, which reads it in any characteristic.
     """
     source = backend.source
-    relations, generators, variables, heft, rows = backend.ask("as given")
+    if own := graded_source(backend):
+        relations = own.relations
+        generators = own.generators
+        grading = own.variables.tolist(), own.heft.tolist(), own.rows.tolist()
+    else:
+        first, second, variables, heft, rows = backend.ask("as given")
+        relations = backend.parse_matrix(first, len(rows))
+        generators = None if second is None else backend.parse_matrix(second, len(rows))
+        grading = variables, heft, rows
     keeps_contents = (
-        backend.facts().get("is_over_integers")
+        (not own and backend.facts().get("is_over_integers"))
         or sources.is_over_integers(source)
         or sources.is_bare_cokernel(source)
     )
     contents = set()
 
-    def in_integers(reply: object) -> Columns:
+    def in_integers(matrix: Polynomials) -> Columns:
         columns = []
-        for column in filter(None, backend.parse_matrix(reply, len(rows)).to_columns()):
+        for column in filter(None, matrix.to_columns()):
             content = 1 if keeps_contents else math.gcd(*(c.numerator for _, _, c in column))
             common = math.lcm(*(c.denominator for _, _, c in column))
             columns.append([(i, e, int(c * common) // content) for i, e, c in column])
@@ -173,8 +181,25 @@ def _as_written(backend: Macaulay2Backend) -> tuple[Subquotient, set[int]]:
 
     spanning = None if generators is None else in_integers(generators)
     are_imposed = sources.is_regraded(source)
-    written = Subquotient(variables, heft, rows, in_integers(relations), spanning, are_imposed)
+    written = Subquotient(*grading, in_integers(relations), spanning, are_imposed)
     return written, contents - {1}
+
+
+def _denominator_of_parts(written: Subquotient, backend: Macaulay2Backend) -> int:
+    """A number outside whose primes the columns span their own homogeneous parts."""
+    weights, degrees = (
+        tuple(sum(map(operator.mul, d, written.heft)) for d in multidegrees)
+        for multidegrees in (written.variables, written.rows)
+    )
+    free = FreeModule(
+        Field(0), weights, degrees, functools.partial(groebner_basis, backend.session)
+    )
+    denominator = 1
+    for own, others in (written.relations, []), (written.generators or [], written.relations):
+        if len(_homogeneous_parts(own, written)) > len(own):
+            matrix = Polynomials.from_columns([*own, *others], len(degrees), len(weights))
+            denominator = math.lcm(denominator, free.dividing_denominator(matrix))
+    return denominator
 
 
 def _homogeneous_parts(columns: Columns, grading: Subquotient) -> Columns:

@@ -15,6 +15,7 @@ from ..algebra.backend import Form
 from ..algebra.cuts import Cut
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
+from ..arithmetic.flint_library import flint
 from ..macaulay2.modules import Macaulay2Backend
 from ..ranks.methods.padic import primitive_parts
 from ..runtime.effort import OverBudget, Unable
@@ -27,7 +28,7 @@ _MULTIPLIERS = -3, -2, -1, 1, 2, 3
 
 @dataclass(frozen=True)
 class Presented:
-    """A module with integer coefficients, and the same presentation inside Macaulay2."""
+    """A module with integer coefficients, and the backend that has the same presentation."""
 
     module: Module
     backend: Macaulay2Backend
@@ -73,7 +74,7 @@ class Presented:
             if m * Cut(n, forms).expansion(matrix) > _TERM_LIMIT:
                 return OverBudget("a change of coordinates makes too many terms")
             sums = _triangular(rows, module.degrees, generator)
-            matrix = self.backend.parse_matrix(self.backend.ask("moved", forms, sums))
+            matrix = _substituted(matrix, forms, sums)
         shuffled = replace(
             matrix, rows=np.argsort(rows)[matrix.rows], exponents=matrix.exponents[:, variables]
         )
@@ -84,6 +85,25 @@ class Presented:
             multigrading=None,
         )
         return self._with(like, shuffled.to_columns(), self.session)
+
+
+def _substituted(matrix: Polynomials, forms: Sequence[Form], sums: Sequence[Form]) -> Polynomials:
+    """An integer matrix with a form put for every variable, and a sum for every generator.
+
+    A column is taken as one polynomial, in which each generator is a further variable.
+    """
+    n = len(forms)
+    m = len(sums)
+    ring = flint().fmpz_mpoly_ctx.get(("x", n + m), "lex")
+    variables = ring.gens()
+    images = [sum(c * variables[k] for k, c in terms) for _, terms in sorted(forms)]
+    images += [sum(c * variables[n + k] for k, c in terms) for _, terms in sorted(sums)]
+    columns = []
+    for column in matrix.to_columns():
+        terms = {(*e, *(int(i == row) for i in range(m))): int(c) for row, e, c in column}
+        image = ring.from_dict(terms).compose(*images)
+        columns.append([(e[n:].index(1), tuple(map(int, e[:n])), int(c)) for e, c in image.terms()])
+    return Polynomials.from_columns(columns, m, n)
 
 
 def _triangular(

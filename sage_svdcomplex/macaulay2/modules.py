@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from m2bridge.graded import require_polynomial_ring
 from m2bridge.handle import Handle
 from m2bridge.session import Session
-from m2bridge.sources import Source, home_of, written_out
+from m2bridge.sources import Source, home_of
 
 from ..algebra.bases import Bases
-from ..algebra.degrees import fitting_degrees
 from ..algebra.module import Module, Multigrading
 from ..algebra.polynomials import Polynomials
 from ..algebra.window import Window
 from ..arithmetic.fields import Field
 from ..runtime.errors import InputError
 from ..runtime.progress import Progress
+from .arrays import module_from_arrays
 from .backend import Macaulay2Algebra
 from .schreyer import Macaulay2Resolution
-
-_DEGREE_BOUND = 1 << 31
 
 
 @dataclass(frozen=True)
@@ -53,8 +48,8 @@ def over_a_polynomial_ring(backend: Macaulay2Algebra, what: str) -> Module:
 
 
 def module_of(backend: Macaulay2Algebra) -> Module | None:
-    """None over RR and CC. Macaulay2 is not started if the source has the terms as they stand."""
-    return _as_written(backend.source) or module_in_macaulay2(backend)
+    """None over RR and CC. Only a program or another ring needs Macaulay2."""
+    return module_from_arrays(backend) or module_in_macaulay2(backend)
 
 
 def module_in_macaulay2(backend: Macaulay2Algebra) -> Module | None:
@@ -80,42 +75,3 @@ def module_in_macaulay2(backend: Macaulay2Algebra) -> Module | None:
         Window(facts.get("LengthLimit"), row_limit=facts.get("DegreeLimit")),
         None if numbers is None else tuple(numbers),
     )
-
-
-def _as_written(source: Source) -> Module | None:
-    """None if Macaulay2 has something to do: add like terms, find a grading, or refuse."""
-    data = written_out(source)
-    if data is None:
-        return None
-    heft = _evident_heft(data.variables) if data.heft is None else list(data.heft)
-    if heft is None:
-        return None
-    columns = [[term for term in column if term[2]] for column in data.columns]
-    if any(len({term[:2] for term in column}) < len(column) for column in columns):
-        return None
-    variables, given = np.array(data.variables), [row for row in data.rows if row is not None]
-    matrix = Polynomials.from_columns([*filter(None, columns)], len(data.rows), len(variables))
-    try:
-        rows, sources = fitting_degrees(
-            [matrix], len(data.rows), data.variables, heft, given or None
-        )
-    except InputError:
-        return None
-    if (sources @ heft >= _DEGREE_BOUND).any():
-        return None
-    return Module(
-        Field(data.characteristic, tuple(data.modulus))._at(home_of(source)),
-        tuple((variables @ heft).tolist()),
-        tuple((rows @ heft).tolist()),
-        matrix,
-        None if heft == [1] else Multigrading(heft, variables.tolist(), rows.tolist()),
-    )
-
-
-def _evident_heft(variables: Sequence[Sequence[int]]) -> list[int] | None:
-    """The heft vector that Macaulay2 would take, in the two cases where it does not search."""
-    degrees = np.array(variables)
-    if (degrees[:, 0] > 0).all():
-        return [1] + [0] * (degrees.shape[1] - 1)
-    are_units = (degrees >= 0).all() and (degrees.sum(axis=1) == 1).all()
-    return [1] * degrees.shape[1] if are_units and degrees.any(axis=0).all() else None

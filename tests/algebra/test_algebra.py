@@ -52,7 +52,7 @@ def test_a_module_as_written_is_the_one_that_macaulay2_builds(seed):
         units = [(1, 0), (0, 1)]
         source = graded_by(source, [*units, *generator.choices(units, k=len(built.weights) - 2)])
     ours, theirs = (
-        modules._as_written(source),
+        modules.module_from_arrays(Macaulay2Backend.of(source)),
         modules.module_in_macaulay2(Macaulay2Backend.of(source)),
     )
     for name in "field", "weights", "degrees", "multigrading", "column_degrees":

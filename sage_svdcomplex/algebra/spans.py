@@ -1,0 +1,116 @@
+"""What columns span: whether two spans are equal, and the relations among generators.
+
+Each question is put to the Groebner basis of a homogeneous matrix. The order is reverse
+lexicographic, so a new last variable can both homogenize and eliminate.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..arithmetic.fields import Field
+from .columns import chosen, collected, without_zero_columns
+from .module import Module
+from .polynomials import Polynomials
+
+BasisOf = Callable[[Module], tuple[Polynomials, Polynomials]]
+"""The reduced Groebner basis of the relations of a module, and its lead terms in the same order."""
+
+Monomial = tuple[int, ...]
+"""A row, and then the exponents."""
+
+
+@dataclass(frozen=True)
+class FreeModule:
+    """A free module with generators of these ``degrees``, in variables of these ``weights``."""
+
+    field: Field
+    weights: tuple[int, ...]
+    degrees: tuple[int, ...]
+    basis_of: BasisOf
+
+    def leads(self, matrix: Polynomials) -> set[Monomial]:
+        """The minimal lead terms of what homogeneous columns span."""
+        leads = self._basis(matrix)[1]
+        return set(map(tuple, leads.places[:, 1:].tolist()))
+
+    def spans_all_of(self, matrix: Polynomials, larger: Polynomials) -> bool:
+        """Whether any columns span all that some homogeneous ones do, whose span holds them.
+
+        The spans are equal if their lead terms are. With the homogenizing variable set to 1, the
+        basis of the homogenized columns is a basis of the columns themselves.
+        """
+        extended, homogeneous = self._homogenized(matrix)
+        own = extended._basis(homogeneous)[1]
+        return all(
+            (own.exponents[own.rows == row, :-1] <= exponents).all(axis=1).any()
+            for row, *exponents in self.leads(larger)
+        )
+
+    def relations_among(self, generators: Polynomials, relations: Polynomials) -> Polynomials:
+        """A presentation of what some nonzero homogeneous columns span, modulo some others."""
+        elements, leads = self._tracking_basis(generators, relations)
+        rank = len(self.degrees)
+        syzygies = chosen(elements, leads.columns[leads.rows >= rank])
+        syzygies = replace(
+            syzygies,
+            shape=(generators.shape[1], syzygies.shape[1]),
+            rows=syzygies.rows - rank,
+            exponents=syzygies.exponents[:, :-1],
+        )
+        return collected(syzygies, self.weights, self.field.characteristic)
+
+    def dividing_denominator(self, matrix: Polynomials) -> int:
+        """A number d such that any columns over ZZ span, over ZZ[1/d], all that they do over QQ.
+
+        It clears the denominators of a monic Groebner basis, and of the combinations of the columns
+        that give its elements. Dividing by that basis brings in no others.
+        """
+        extended, homogeneous = self._homogenized(without_zero_columns(matrix))
+        elements, leads = extended._tracking_basis(homogeneous, chosen(homogeneous, []))
+        leads = leads.where(leads.rows < len(self.degrees))
+        lead_of = dict(zip(leads.columns.tolist(), leads.coefficients.tolist(), strict=True))
+        terms = zip(elements.columns.tolist(), elements.coefficients.tolist(), strict=True)
+        return math.lcm(*{Fraction(c, lead_of[j]).denominator for j, c in terms if j in lead_of})
+
+    def _basis(self, matrix: Polynomials) -> tuple[Polynomials, Polynomials]:
+        matrix = without_zero_columns(matrix)
+        if not len(matrix):
+            return matrix, matrix
+        return self.basis_of(Module(self.field, self.weights, self.degrees, matrix))
+
+    def _homogenized(self, matrix: Polynomials) -> tuple[FreeModule, Polynomials]:
+        """This module and these columns, with a last variable that makes them homogeneous."""
+        degrees = matrix.degrees(self.weights, self.degrees)
+        tops = np.full(matrix.shape[1], degrees.min(initial=0))
+        np.maximum.at(tops, matrix.columns, degrees)
+        exponents = np.column_stack([matrix.exponents, tops[matrix.columns] - degrees])
+        return replace(self, weights=(*self.weights, 1)), replace(matrix, exponents=exponents)
+
+    def _tracking_basis(
+        self, generators: Polynomials, relations: Polynomials
+    ) -> tuple[Polynomials, Polynomials]:
+        """The basis of both matrices, whose further rows say how much of each generator is in it.
+
+        Generator j gets the entry t in a new row j, for a new last variable t. Terms with t come
+        last, so an element that leads in a new row is zero in all the old ones.
+        """
+        rank, count = generators.shape
+        both = generators.beside(relations)
+        markers = np.zeros((count, 2 + len(self.weights) + 1), dtype=np.int64)
+        markers[:, 0] = np.arange(count)
+        markers[:, 1] = rank + np.arange(count)
+        markers[:, -1] = 1
+        matrix = Polynomials.at(
+            (rank + count, both.shape[1]),
+            np.vstack([np.pad(both.places, [(0, 0), (0, 1)]), markers]),
+            np.concatenate([both.coefficients, np.ones(count, dtype=both.coefficients.dtype)]),
+        )
+        shifts = generators.first_terms().degrees(self.weights, self.degrees) - 1
+        degrees = (*self.degrees, *shifts.tolist())
+        return replace(self, weights=(*self.weights, 1), degrees=degrees)._basis(matrix)
