@@ -1,11 +1,17 @@
 """Calls of SVDBetti from a Macaulay2 session, beside Macaulay2's own functions in that session.
 
 The rows are medians of 1, 21, 7, 3 and 1 calls. The first call starts Python. On a dense map, most
-of our time goes into passing its numbers between the two processes.
+of our time goes into passing its numbers between the two processes. The second table has a
+sparse presentation with 600 generators: the first call of a session, beside the whole command.
 """
 
 from __future__ import annotations
 
+import statistics
+import tempfile
+from pathlib import Path
+
+import measuring
 from measuring import heading, macaulay2, row
 
 from sage_svdcomplex import random_stanley_reisner, to_macaulay2
@@ -44,6 +50,22 @@ CASES = [
     ("A simplicial complex on 13 vertices, over RR", "`SVDHomology`", f"1, overReals, {HOMOLOGY}"),
 ]
 
+MANY_GENERATORS = """
+S = QQ[a..f]
+M = cokernel koszul(3, vars S) ** cokernel koszul(4, vars S) ** S^2
+"""
+
+
+def many_generators() -> None:
+    call = f"{package_loader()}{MANY_GENERATORS}print first elapsedTiming svdBetti M"
+    in_session = statistics.median(float(macaulay2(call).output) for _ in range(3))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "many_generators.m2")
+        path.write_text(MANY_GENERATORS)
+        from_file = measuring.ours(str(path)).seconds
+    heading("Passing a module", "Input", "`svdBetti`, s", "From a file, s", "Session / file")
+    row("A 600 x 1250 presentation", in_session, from_file, in_session / from_file)
+
 
 def main() -> None:
     _, simplicial = to_macaulay2(random_stanley_reisner(13, 35)).split("\n", 1)
@@ -53,6 +75,7 @@ def main() -> None:
     for (name, peer, _), times in zip(CASES, output.splitlines(), strict=True):
         ours, theirs = map(float, times.split())
         row(name, peer, ours, theirs, ours / theirs)
+    many_generators()
 
 
 if __name__ == "__main__":

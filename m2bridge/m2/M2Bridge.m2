@@ -58,6 +58,7 @@ m2bridgeFinish = n -> (
 load "./packages.m2"
 load "./evaluate.m2"
 load "./resolved.m2"
+load "./entries.m2"
 load "./modules.m2"
 load "./endings.m2"
 load "./rings.m2"

@@ -28,13 +28,6 @@ isPrintable = kk -> not (instance(kk, GaloisField) or isLongPrimeField kk or int
 
 printingRing = memoize(kk -> kk(monoid [Variables => 1, DegreeRank => 0]))
 
--- The sum of the rows, with row i times factor i. A sum grows one term at a time, which is quadratic, so
--- rows are first summed in groups.
-summedRows = (f, factor) -> (
-    (P, side) := (ring f, ceiling sqrt numrows f);
-    groups := map(P^side, P^(numrows f), apply(numrows f, i -> (i // side, i) => factor i));
-    matrix {toList(side : 1_P)} * (groups * f))
-
 -- A matrix of scalars as one polynomial a column, with the entry of row i at the power i + 2 so
 -- that every term shows its exponent. The engine prints these fifty times faster than `entries`
 -- lists them.
@@ -42,16 +35,14 @@ sparseText = m -> (
     kk := ring m;
     if m == 0 then return "";
     if not isPrintable kk
-    then return demark(" ", apply(entries transpose m, column -> (
-        rows := occupied column;
-        if #rows == 0 then "0"
-        else demark("+", apply(rows, i -> scalarText column#i | "p_0^" | toString(i + 2))))));
+    then return demark(" ", apply(nonzeroEntries m, column -> if #column == 0 then "0"
+        else demark("+", apply(column, (i, c) -> scalarText c | "p_0^" | toString(i + 2)))));
     P := printingRing kk;
     Verbatim {toString (internal "raw") summedRows(promote(m, P), i -> P_0^(i + 2))})
 
 -- A matrix of polynomials as columns of terms {row, exponents, coefficient}.
-termsOf = f -> apply(entries transpose f, column -> flatten apply(occupied column,
-    i -> apply(listForm column#i, (e, c) -> {i, e, scalarText c})))
+termsOf = f -> apply(nonzeroEntries f,
+    column -> flatten apply(column, (i, g) -> apply(listForm g, (e, c) -> {i, e, scalarText c})))
 
 -- Each column as one polynomial, with a last variable whose exponent is the row. Then no zero is printed.
 folded = f -> (
@@ -60,7 +51,7 @@ folded = f -> (
     g := map(T^(numrows f), T^(numcols f), (map(T, R, take(gens T, numgens R))) f);
     summedRows(g, i -> T_(numgens R)^i))
 
-isWorthFolding = f -> numrows f > 50 and numrows f * numcols f > 20000 and isCommutative ring f
+isWorthFolding = f -> numrows f > 50 and numrows f * numcols f > 20000
 
 termCount = f -> sum(flatten entries if isWorthFolding f then folded f else f, size)
 
@@ -90,5 +81,7 @@ handlers#"matrices" = (text, directory, name) -> (
         if not (kk === ZZ or isCoefficientField kk) or not isFreeModule target f or not isFreeModule source f
         then refuse concatenate("expected matrices of numbers, but the map from degree ", toString i,
             " is over ", toString kk);
+        columns := if isSparse f then nonzeroEntries f;
         hashTable(factsOf kk | {"degree" => i, "shape" => {numrows f, numcols f},
-            "entries" => apply(flatten entries f, scalarText)}))))
+            "rows" => if columns =!= null then applyTable(columns, first),
+            "entries" => apply(if columns === null then flatten entries f else last \ flatten columns, scalarText)}))))

@@ -17,15 +17,15 @@ withRowDegrees = (f, rowDegrees) -> (
 -- connect. Each block keeps the given degree of its first row; with no degrees given, its lowest has degree 0.
 fittingRowDegrees = (f, given) -> (
     R := ring f;
-    columns := apply(entries transpose f, column -> apply(occupied column, i -> (i, degree leadMonomial column#i)));
+    columns := applyTable(nonzeroEntries f, (i, g) -> (i, degree leadMonomial g));
+    meeting := partition(first, flatten apply(columns, column -> apply(column, (i, d) -> (i, d, column))));
     found := new MutableHashTable;
     blocks := for start to numrows f - 1 list if found#?start then continue else (
         found#start = if given === null then degree 1_R else given#start;
         connected := {start};
-        for k when k < #connected do for column in columns do (
-            own := position(column, entry -> entry#0 == connected#k);
-            if own =!= null then for entry in column do if not found#?(entry#0) then (
-                found#(entry#0) = found#(connected#k) + column#own#1 - entry#1;
+        for k when k < #connected do if meeting#?(connected#k) then scan(meeting#(connected#k), (i, own, column) ->
+            for entry in column do if not found#?(entry#0) then (
+                found#(entry#0) = found#i + own - entry#1;
                 connected = append(connected, entry#0)));
         lowest := last min apply(connected, i -> (sum(heft R, found#i, times), found#i));
         if given === null then for i in connected do found#i = found#i - lowest;
@@ -56,7 +56,7 @@ partsInSpan = (f, others, rowDegrees) -> (
 -- their parts are known to lie. With each comes the number of the column that it equals, or null if it is only a
 -- part of one. Such parts are left out where the whole columns give them.
 numberedGenerators = (spanning, others, rowDegrees) -> (
-    nonzero := positions(entries transpose spanning, column -> #occupied column > 0);
+    nonzero := positions(nonzeroEntries spanning, column -> #column > 0);
     h := withRowDegrees(spanning, rowDegrees);
     if isHomogeneous h then return (h, nonzero);
     outside := (parts, span) -> (
@@ -77,7 +77,7 @@ spannedBy = (spanning, numbers, f, relations) -> (
     P := ring f;
     R := if relations == 0 then P else P / ideal relations;
     inQuotient := spanning ** R;
-    nonzero := positions(entries transpose inQuotient, column -> #occupied column > 0);
+    nonzero := positions(nonzeroEntries inQuotient, column -> #column > 0);
     kept := inQuotient_nonzero;
     (withRowDegrees(lift(modulo(kept, f ** R), P), degrees source kept), numbers_nonzero))
 

@@ -81,7 +81,7 @@ leadTermsOf = record -> (groebnerOf(record, ))#1
 groebnerBasisOf = record -> remember(record, "monic basis", () -> (
     (G, leads) := groebnerOf(record, );
     if numcols G == 0 then return G;
-    inverses := apply(entries transpose leads, column -> 1 / leadCoefficient sum column);
+    inverses := apply(nonzeroEntries leads, column -> 1 / leadCoefficient last first column);
     map(target G, source G, G * diagonalMatrix(ring G, inverses))))
 
 seriesOf = leads -> poincare cokernel leads

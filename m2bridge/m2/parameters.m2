@@ -90,7 +90,7 @@ totalDegree = g -> (
 -- What the height is for a prime, this is for a parameter: the scale of the degrees of the polynomials whose
 -- roots are unlucky. The variables count too, since modulo x - a*y the power x^d is a^d*y^d.
 handlers#"degree in the parameters" = number -> (
-    found := flatten apply(definingMatrices records#number, g -> totalDegree \ flatten entries g);
+    found := flatten apply(definingMatrices records#number, g -> apply(flatten nonzeroEntries g, (i, entry) -> totalDegree entry));
     sum found * max prepend(0, found))
 
 -- A field or a ring under it, with its generators and their equations: QQ(c, d), or QQ[a]/(a^2-2).

@@ -58,7 +58,7 @@ engineFrame = (computation, G) -> (
     apply(pairs (internal "rawBetti")(computation, 0), (key, count) -> {key#0, key#2, count}))
 
 -- The row and the lead term of each column.
-leadsOf = f -> apply(entries transpose leadTerm f, column -> (i := first occupied column; (i, column#i)))
+leadsOf = f -> first \ nonzeroEntries leadTerm f
 
 -- Schreyer's theorem: the reduced S-pairs of a Groebner basis f are a Groebner basis of its
 -- syzygies, in the order that f induces. Column j needs one for each minimal generator of the

@@ -35,10 +35,10 @@ from .source import ATTACH, expression, matrices_expression
 _HOME = "home"
 _ATTACHMENT = "\x03"
 """Long texts can follow the source, and then bypass the interpreter. The source is that of a
-function of their list. This mark stands before the list of their lengths, and before the texts."""
+function of their list. This mark stands before their lengths in bytes, and before the texts."""
 
 
-def reply(name: str, arguments: dict[str, Any], reads_integers: bool = False) -> str:
+def reply(name: str, arguments: dict[str, Any], reads_digits: bool = False) -> str:
     """The reply to a request, as ``server`` describes it."""
     attached: list[str] = []
 
@@ -46,13 +46,14 @@ def reply(name: str, arguments: dict[str, Any], reads_integers: bool = False) ->
         attached.append(text)
         return f"attached#{len(attached) - 1}"
 
-    ATTACH.set(attach if reads_integers else None)
+    ATTACH.set(attach if reads_digits else None)
     try:
         code = _CALLS[name](**arguments, **({"attach": attach} if name == "resolution" else {}))
         if not attached:
             return f'("answer", ({_HOME}, map) -> {code})'
         source = f'("answer", ({_HOME}, map) -> attached -> {code})'
-        return _ATTACHMENT.join([source, literal(list(map(len, attached))), "".join(attached)])
+        lengths = [len(text.encode()) for text in attached]
+        return _ATTACHMENT.join([source, literal(lengths), "".join(attached)])
     except (SVDComplexError, Macaulay2Error, OSError, MemoryError) as error:
         message = DIALECT.translate(str(error)) or "out of memory"
     except Exception:

@@ -33,14 +33,15 @@ from m2bridge.session import shared_session
 
 from .console import Console, prepare_progress_bars
 
-PROTOCOL = 2
+PROTOCOL = 3
 """Changes whenever a copy of the package that was installed earlier would be misunderstood."""
 
 _END = b"\x04"
 _PULSE_SECONDS = 0.25
 
 # Macaulay2 may miss pulses for this long, or for this share of the call so far.
-_PATIENCE_SECONDS, _PATIENCE_SHARE = 2, 0.1
+_PATIENCE_SECONDS = 2
+_PATIENCE_SHARE = 0.1
 
 _PR_SET_PDEATHSIG = 1
 
@@ -133,7 +134,7 @@ def _serve(request: dict[str, Any], channel: Channel) -> str:
                 threading.Thread(target=_start_macaulay2, daemon=True).start()
             calls = importlib.import_module(".calls", __package__)
             return str(
-                calls.reply(request["call"], request["arguments"], request.get("reads integers"))
+                calls.reply(request["call"], request["arguments"], request.get("reads digits"))
             )
     finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -41,9 +41,22 @@ from .resolutions import resolution_program
 PACKAGE = Path(__file__).with_name("SVDBetti.m2")
 
 ATTACH: ContextVar[Callable[[str], str] | None] = ContextVar("attach", default=None)
-"""For a package whose engine reads integers: from a long text to its name there."""
+"""For a package that reads matrices as digits: from a long text to its name there."""
 
-_MANY_NUMBERS, _LONGEST_BITS = 2500, 200
+_MANY_NUMBERS = 2500
+"""A smaller matrix is written in decimals."""
+
+_DIGIT_BITS = 8
+_CODE_OF_ZERO = 170
+"""A digit lies between -128 and 128, and goes as the character whose code is this much greater."""
+
+_DIGITS_OF_A_DOUBLE = 8
+_MOST_DIGITS = 50
+_WIDEST_EXPONENT = 500
+"""With these two limits, Macaulay2 can hold the digits and their scale as doubles."""
+
+_SPARSE_SHARE = 1 / 200
+"""Macaulay2 reads an entry with its place in the time that it takes for 200 digits."""
 
 
 def package_loader() -> str:
@@ -140,7 +153,8 @@ def _primes(found: ExceptionalPrimes) -> str:
 
 
 def _decomposition(r: Decomposition) -> str:
-    sign, bits = -r.complex.step, r.precision
+    sign = -r.complex.step
+    bits = r.precision
     parts = _facts(r) | {
         '"singular values"': _table(
             {sign * i: _list(s, bits) for i, s in r.singular_values.items()}
@@ -230,34 +244,53 @@ def _matrix(A: Matrix, bits: int) -> str:
         entries = "0"
     elif isinstance(A, ExactMatrix):
         entries = _sparse_list((i, j, _element(x, A.field)) for i, j, x in A.triples())
-    elif is_sparse(A):
-        rows, columns = pattern(A)
-        values = (_number(x, bits) for x in np.asarray(A[rows, columns]).ravel().tolist())
-        entries = _sparse_list(zip(rows.tolist(), columns.tolist(), values, strict=True))
-    elif (attach := ATTACH.get()) and bits <= DOUBLE and (scaled := _as_integers(dense(A))):
-        entries = f"({attach(scaled[0])}, {scaled[1]})"
+    elif is_sparse(A) or count_nonzero(A) < _DIGITS_OF_A_DOUBLE * _SPARSE_SHARE * A.size:
+        entries = _nonzero_entries(A, bits)
+    elif (attach := ATTACH.get()) and bits <= DOUBLE and _suits_digits(dense(A)):
+        entries = f"({_digits(dense(A).real, attach)}, {_digits(dense(A).imag, attach)})"
     else:
         entries = "{" + ",\n".join(_list(row, bits) for row in dense(A)) + "}"
     return f"map(kk^{A.shape[0]}, kk^{A.shape[1]}, {entries})"
 
 
-def _as_integers(A: np.ndarray) -> tuple[str, int] | None:
-    """A large real matrix as integers, and the power of 2 that they are multiplied by.
+def _nonzero_entries(A: Matrix, bits: int) -> str:
+    """A matrix of floats as a sparse list."""
+    rows, columns = pattern(A)
+    values = (_number(x, bits) for x in np.asarray(A[rows, columns]).ravel().tolist())
+    return _sparse_list(zip(rows.tolist(), columns.tolist(), values, strict=True))
 
-    Each column is a polynomial, as ``SVDBetti/engine.m2`` reads it. None if they would be long.
+
+def _suits_digits(A: np.ndarray) -> bool:
+    """Whether a matrix is large, and has doubles whose largest is of no extreme size."""
+    if A.dtype not in (float, complex) or A.size < _MANY_NUMBERS:
+        return False
+    return all(abs(_exponent(part)) <= _WIDEST_EXPONENT for part in (A.real, A.imag))
+
+
+def _exponent(A: np.ndarray) -> int:
+    """The least e for which all entries of a real matrix are below 2^e in size; 0 for zero."""
+    return int(np.frexp(np.abs(A).max())[1])
+
+
+def _digits(A: np.ndarray, attach: Callable[[str], str]) -> str:
+    """A real matrix with all its bits, as ``fromDigits`` in ``SVDBetti/engine.m2`` reads it.
+
+    Digits are taken off all entries at once, until so few have a remainder that those are listed.
     """
-    if A.dtype != float or A.size < _MANY_NUMBERS:
-        return None
-    exponents = np.frexp(A[A != 0])[1]
-    power = int(exponents.min()) - DOUBLE
-    if exponents.max() - power > _LONGEST_BITS or abs(power) > 900:
-        return None
-    first, *terms = (f"*x0^{len(A) + 1 - i}" for i in range(len(A) + 1))
-    columns = (
-        f"+1{first}" + "".join(f"{int(x):+d}{t}" for x, t in zip(column, terms, strict=True) if x)
-        for column in np.ldexp(A.T, -power).tolist()
-    )
-    return ",\n".join(columns), power
+    if not A.any():
+        return "null"
+    power = _exponent(A) + 1
+    rest = A.T.copy()
+    texts = []
+    for _ in range(_MOST_DIGITS):
+        power -= _DIGIT_BITS
+        digits = np.rint(rest * 2.0**-power)
+        rest -= digits * 2.0**power
+        codes = (digits + _CODE_OF_ZERO).astype("<u2")
+        texts.append(attach(codes.tobytes().decode("utf-16-le")))
+        if np.count_nonzero(rest) < _SPARSE_SHARE * rest.size:
+            break
+    return f"({{{', '.join(texts)}}}, {power}, {_nonzero_entries(rest.T, DOUBLE)})"
 
 
 def _complex(C: MatrixComplex) -> str:
@@ -269,6 +302,10 @@ def _complex(C: MatrixComplex) -> str:
 
 
 def from_macaulay2(code: str | os.PathLike[str], name: str | None = None) -> MatrixComplex:
-    """The matrix, list of matrices or complex that Macaulay2 code ends in, or calls ``name``."""
+    """The matrix, list of matrices or complex that Macaulay2 code ends in, or calls ``name``.
+
+    >>> from_macaulay2("{matrix {{1, 1}}, matrix {{1}, {-1}}}")
+    Complex over QQ: 1 <- 2 <- 1 in degrees 0 to 2
+    """
     with our_errors():
         return complex_from(matrices_of(program(code, name)))

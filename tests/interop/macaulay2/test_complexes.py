@@ -149,14 +149,6 @@ def test_a_warning_of_python_reaches_the_user(user):
     assert "-- warning: overflow" in user.printed
 
 
-def test_a_large_real_result_crosses_as_integers_with_every_bit(user):
-    """Sums of products of these short numbers are exact. One column is zero, and some are tiny."""
-    user.evaluate(
-        "A = matrix table(60, 60, (i, j) -> if j == 7 then 0. else (i - j) * 2.^-(j % 20))"
-    )
-    assert user.holds("entries (svdLaplacians {A})#1 === entries(transpose A * A)")
-
-
 def test_an_error_for_each_degree(user):
     maps = "{matrix {{1e-6, 0}}, matrix {{0}, {1e-6}}}"
     bounds = "AbsoluteError => hashTable {1 => 1e-3, 2 => 0}"

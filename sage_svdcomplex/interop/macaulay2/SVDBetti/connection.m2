@@ -1,6 +1,6 @@
 -- The Python process, and one call to it. ../server.py is the other end, and describes the protocol.
 
-protocol = 2
+protocol = 3
 endOfMessage = ascii {4}
 
 -- Starting and ending ---------------------------------------------------------------------------
@@ -53,7 +53,8 @@ replyTo = (pipe, message) -> (
         piece := try read pipe else "";
         if piece == "" then return null;
         if last piece == endOfMessage then break;
-        send(pipe, "\n");
+        -- Only a pulse wants an answer. A long reply comes in thousands of pieces.
+        if first piece == "\n" then send(pipe, "\n");
         piece);
     concatenate(pieces, substring(piece, 0, #piece - 1)))
 
@@ -94,10 +95,11 @@ withAttachments = reply -> (
         apply(value substring(found#1, reply), n -> first(substring(reply, start, n), start = start + n))))
 
 -- Has Python do one of the calls in ../calls.py. A result over a finite field comes back over kk.
-callPython = (name, kk, arguments) -> (
+-- If Python refuses, the value is that of the function `refused` at the reason.
+askPython = (name, kk, arguments, refused) -> (
     forgetLastAnswer();
     request := concatenate toJSON hashTable {
-        "protocol" => protocol, "call" => name, "reads integers" => engineReadsIntegers(), "arguments" => hashTable arguments};
+        "protocol" => protocol, "call" => name, "reads digits" => hasShortcut RR_53, "arguments" => hashTable arguments};
     while true do (
         connection := connect();
         connection#"busy" = true;
@@ -110,4 +112,6 @@ callPython = (name, kk, arguments) -> (
         (outcome, content) := value code;
         if outcome == "answer"
         then return if attached === null then content(kk, quickMap) else (content(kk, quickMap)) attached;
-        if outcome == "error" then error("svdcomplex: " | content)))
+        if outcome == "error" then return refused content))
+
+callPython = (name, kk, arguments) -> askPython(name, kk, arguments, reason -> error("svdcomplex: " | reason))

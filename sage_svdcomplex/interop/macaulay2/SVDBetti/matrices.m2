@@ -54,22 +54,6 @@ numberWriter = kk -> (
     else if char kk > 0 then c -> toString lift(c, ZZ)
     else toString)
 
--- Judged by some columns. Macaulay2 lists a nonzero entry of a sparse matrix in the time of four of
--- a dense one.
-isSparse = f -> numrows f * numcols f > 10000 and (
-    sample := f_(apply(10, k -> k * numcols f // 10));
-    4 * numcols compress flatten sample < numrows sample * numcols sample)
-
-oneVariable = memoize(kk -> kk(monoid [getSymbol "t", DegreeRank => 0]))
-
--- The pairs (row, entry) of each column. The engine makes a column into one polynomial, so that the
--- interpreter never meets a zero.
-nonzeroEntries = f -> (
-    P := oneVariable ring f;
-    n := numrows f;
-    polynomials := matrix {apply(n, i -> P_0^(n - i))} * promote(f, P);
-    apply(first entries polynomials, g -> apply(listForm g, (e, c) -> (n - e#0, c))))
-
 describeMatrix = (degree, f) -> (
     kk := ring f;
     columns := if isSparse f then nonzeroEntries f;

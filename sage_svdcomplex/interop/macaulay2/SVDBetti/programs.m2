@@ -4,6 +4,8 @@
 -- A ring is written down as a *copy*. That has the "lines" that define it, the "name" that they give it,
 -- and a function "element" from the ring's elements to their text.
 
+load "./entries.m2"
+
 -- The lines `below` define the rings that this one is made from. `element` takes the new name first.
 newCopy = (below, definition, element) -> (
     name := "R" | toString(#below);
@@ -84,6 +86,21 @@ copyOf PolynomialRing := R -> (
         name -> g -> if g == 0 then ("0_", name)
             else sumText apply(listForm g, (e, c) -> (coefficient c, "*", name, "_", toString e))))
 
+-- The entries of a nonzero matrix, as `map` takes them. A sparse matrix has each distinct entry once, and then for
+-- each place its row, its column and the number of its entry.
+entriesText = (f, element) -> (
+    if not isSparse f then return listText apply(entries f, row -> listText apply(row, element));
+    columns := nonzeroEntries f;
+    listed := last \ flatten columns;
+    distinct := unique listed;
+    numberOf := hashTable apply(#distinct, k -> (distinct#k, k));
+    integers := numbers -> ("{", between(",", toString \ numbers), "}");
+    ("((E, I, J, K) -> apply(#K, k -> (I#k, J#k) => E#(K#k)))(", between(", ", {
+        listText apply(distinct, element),
+        integers(first \ flatten columns),
+        integers flatten apply(#columns, j -> toList(#columns#j : j)),
+        integers apply(listed, g -> numberOf#g)}), ")"))
+
 programOf = X -> (
     R := ring X;
     if isField R or R === ZZ
@@ -91,7 +108,7 @@ programOf = X -> (
     copy := copyOf R;
     free := F -> if numgens F == 0 then (copy#"name", "^0") else (copy#"name", "^", toString(-degrees F));
     mapText := f -> ("map(", free target f, ", ", free source f, ", ",
-        if f == 0 then "0" else listText apply(entries f, row -> listText apply(row, copy#"element")), ")");
+        if f == 0 then "0" else entriesText(f, copy#"element"), ")");
     -- A submodule stays in its free module, whose degrees decide those of its generators.
     concatenate(copy#"lines", if instance(X, Ideal) then ("ideal ", mapText gens X)
         else if X.?generators then ("subquotient(", mapText gens X, ", ", mapText relations X, ")")
