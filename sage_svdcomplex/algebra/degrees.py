@@ -69,7 +69,8 @@ def offsets_along_entries(
     the first of those that are connected. Exponents, of either sign, add up along a tree.
     """
     starts = np.cumsum([0, rows, *(A.shape[1] for A in maps)])
-    size, none = int(starts[-1]), np.zeros(0, dtype=np.int64)
+    size = int(starts[-1])
+    none = np.zeros(0, dtype=np.int64)
     targets = np.concatenate([none, *(A.rows + starts[k] for k, A in enumerate(maps))])
     sources = np.concatenate([none, *(A.columns + starts[k + 1] for k, A in enumerate(maps))])
     exponents = np.vstack([none.reshape(0, variables), *(A.exponents for A in maps)])

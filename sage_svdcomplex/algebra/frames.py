@@ -11,9 +11,9 @@ import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .. import kernels
 from ..runtime import interrupts, memory
@@ -25,8 +25,11 @@ from .window import Cell, Window
 
 FRAME_LIMIT = 50_000_000
 
-_ELEMENT_BYTES, _RESOLVED_BYTES = 200, 700
-"""What an element takes with its blocks, on edge ideals; and with its maps, on the K3 surfaces."""
+_ELEMENT_BYTES = 200
+"""The memory of an element with its blocks, as measured on edge ideals."""
+
+_RESOLVED_BYTES = 700
+"""The memory of an element with its maps, as measured on the K3 surfaces."""
 
 _NO_LIMIT = 1 << 62
 _UNPACKED_AT_ONCE = 1 << 13
@@ -75,12 +78,10 @@ class Packing:
             packed[part] = exponents[part].astype(np.uint64) @ factors
         return packed
 
-    def unpack(self, packed: np.ndarray, kind: Any = np.int64) -> np.ndarray:
+    def unpack(self, packed: np.ndarray, kind: DTypeLike = np.int64) -> np.ndarray:
         """The exponents of ``variables`` alone."""
-        exponents, mask = (
-            np.empty((len(packed), len(self.variables)), kind),
-            np.uint64((1 << self.bits) - 1),
-        )
+        exponents = np.empty((len(packed), len(self.variables)), kind)
+        mask = np.uint64((1 << self.bits) - 1)
         word, field = np.divmod(np.arange(len(self.variables)), self.fields)
         for start in range(0, len(packed), _UNPACKED_AT_ONCE):
             part = slice(start, start + _UNPACKED_AT_ONCE)
@@ -122,8 +123,9 @@ class Frame:
         return sizes
 
     def multidegrees(self, grading: Grading) -> list[np.ndarray]:
-        """For each level, a row for each element."""
-        found, variables = [grading.generators], grading.variables[list(self.packing.variables)]
+        """The multidegrees of each level, with a row for each element."""
+        found = [grading.generators]
+        variables = grading.variables[list(self.packing.variables)]
         for level in self.levels[1:]:
             found.append(
                 found[-1][level.parents] + self.packing.unpack(level.monomials) @ variables
@@ -176,7 +178,8 @@ def frame_of(
     own = leads.degrees(weights, degrees)
     order = np.lexsort([*leads.exponents.T, own, leads.rows])
     order = order[own[order] <= top(1)]
-    rows, exponents = leads.rows[order], leads.exponents[order]
+    rows = leads.rows[order]
+    exponents = leads.exponents[order]
     level: Level | Unable = Level(
         packing.pack(exponents),
         rows.astype(np.int32),
@@ -231,7 +234,9 @@ def _compiled_step(
 def _plain_step(
     packing: Packing, weights: np.ndarray, keys: np.ndarray, level: Level, top: int, room: int
 ) -> Level | Unable:
-    exponents, children, parents = packing.unpack(level.monomials), [], []
+    exponents = packing.unpack(level.monomials)
+    children = []
+    parents = []
     first = np.searchsorted(level.parents, level.parents)
     for j in np.flatnonzero((first < np.arange(len(level))) & (level.degrees < top)).tolist():
         interrupts.check()

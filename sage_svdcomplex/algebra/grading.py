@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -34,13 +33,16 @@ class Grading:
 
     def is_kept_by(self, permutation: Sequence[int]) -> bool:
         """Whether permuting the variables takes monomials of one multidegree to such again."""
-        own, moved = self.variables.T.tolist(), self.variables[list(permutation)].T.tolist()
+        own = self.variables.T.tolist()
+        moved = self.variables[list(permutation)].T.tolist()
         return len(_echelon(own + moved)) == len(_echelon(own))
 
 
 def own_grading(module: Module) -> Grading:
     """The ring's own grading. It has no columns if it has no more to tell than the degree."""
-    n, m, own = len(module.weights), len(module.degrees), module.multigrading
+    n = len(module.weights)
+    m = len(module.degrees)
+    own = module.multigrading
     rank, multidegrees = (len(own.heft), own.variables + own.generators) if own else (0, [])
     rows = np.array(multidegrees, dtype=np.int64).reshape(n + m, rank)
     return Grading(rows[:n], rows[n:])
@@ -50,14 +52,15 @@ def grading_of(
     module: Module, matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()
 ) -> Grading:
     """The finest grading of some relations of a module, followed by ``own_grading``."""
-    finest, own = finest_grading(matrix, alike), own_grading(module)
+    finest = finest_grading(matrix, alike)
+    own = own_grading(module)
     return Grading(
         np.hstack([finest.variables, own.variables]), np.hstack([finest.generators, own.generators])
     )
 
 
 def own_part(multidegrees: np.ndarray, module: Module) -> np.ndarray:
-    """From multidegrees in ``grading_of``, those in ``own_grading``."""
+    """The columns of some multidegrees in ``grading_of`` that belong to ``own_grading``."""
     rank = len(module.multigrading.heft) if module.multigrading else 0
     return multidegrees[:, multidegrees.shape[1] - rank :]
 
@@ -69,7 +72,8 @@ def finest_grading(matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()) -
     >>> finest_grading(parse_polynomials("p_0p_2-p_1^2", (1, 1), 3)).variables[:, :2].tolist()
     [[2, -1], [1, 0], [0, 1]]
     """
-    n, m = matrix.exponents.shape[1], matrix.shape[0]
+    n = matrix.exponents.shape[1]
+    m = matrix.shape[0]
     first = np.searchsorted(matrix.columns, matrix.columns)
     roots, offsets = (part[:m] for part in offsets_along_entries([matrix], m, n))
     # Two terms of a column differ by a linear relation among the weights of the variables.
@@ -79,7 +83,8 @@ def finest_grading(matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()) -
 
     # A summand can be shifted alone, so each weighting may vanish on its last generator.
     _, lasts, summands = np.unique(roots[::-1], return_index=True, return_inverse=True)
-    lasts, summands = m - 1 - lasts, summands[::-1]
+    lasts = m - 1 - lasts
+    summands = summands[::-1]
     offsets = (offsets - offsets[lasts[summands]]).astype(object)
     weightings = _kernel(_gram(relations))
     basis = _from_the_right([[*w, *(offsets @ np.array(w, dtype=object))] for w in weightings])
@@ -87,7 +92,9 @@ def finest_grading(matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()) -
     met = {summands[pivot - n] for pivot in basis if pivot >= n}
     shifts = [[0] * n + (summands == k).astype(int).tolist() for k in met]
     basis = _from_the_right([*basis.values(), *shifts])
-    rows: dict[int, Any] = {j: r for j, r in basis.items() if max(map(abs, r)) < _LARGEST_WEIGHT}
+    rows: dict[int, Sequence[int] | np.ndarray] = {
+        j: r for j, r in basis.items() if max(map(abs, r)) < _LARGEST_WEIGHT
+    }
     if len(lasts) <= MANY_SUMMANDS.get():
         for k in set(range(len(lasts))) - met:
             rows[n + lasts[k]] = np.r_[[0] * n, summands == k]

@@ -44,7 +44,7 @@ class Polynomials:
     def at(
         cls, shape: tuple[int, int], places: np.ndarray, coefficients: np.ndarray
     ) -> Polynomials:
-        """From the ``places`` of the terms, in any order."""
+        """The matrix whose terms have these ``places``, in any order."""
         order = np.argsort(places[:, 0], kind="stable")
         places = places[order]
         return cls(shape, places[:, 1], places[:, 0], places[:, 2:], coefficients[order])
@@ -71,7 +71,7 @@ class Polynomials:
         return Polynomials(self.shape, *(part[terms] for part in parts))
 
     def beside(self, other: Polynomials) -> Polynomials:
-        """With the columns of another matrix after these."""
+        """The matrix with the columns of another after its own."""
         return Polynomials(
             (self.shape[0], self.shape[1] + other.shape[1]),
             np.r_[self.rows, other.rows],
@@ -91,7 +91,7 @@ class Polynomials:
         return self.where(np.unique(self.columns, return_index=True)[1])
 
     def keeping(self, variables: Sequence[int]) -> Polynomials:
-        """With all other variables set to zero."""
+        """The matrix with all other variables set to zero."""
         others = np.setdiff1d(np.arange(self.exponents.shape[1]), np.array(variables, dtype=int))
         return (
             self.where(np.flatnonzero(~self.exponents[:, others].any(axis=1)))
@@ -105,7 +105,7 @@ class Polynomials:
         return self.exponents @ np.array(weights, dtype=np.int64) + shifts[self.rows]
 
     def modulo(self, p: int) -> Polynomials:
-        """With coefficients from 1 below p < 2^63; ``ValueError`` if p divides a denominator."""
+        """The matrix modulo p < 2^63, in positive residues. A zero denominator is a ValueError."""
         if self.coefficients.dtype != object:
             residues = self.coefficients % p
         else:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from ..runtime.errors import InputError
 from ..runtime.options import integer
@@ -27,9 +26,13 @@ class Window:
 
     @classmethod
     def of(
-        cls, length_limit: Any = None, degree_limit: Any = None, row: Any = None, entry: Any = None
+        cls,
+        length_limit: object = None,
+        degree_limit: object = None,
+        row: object = None,
+        entry: object = None,
     ) -> Window:
-        """From the user's options."""
+        """The window that the user's options describe, after checking them."""
         if entry is not None and (not isinstance(entry, (tuple, list)) or len(entry) != 2):
             raise InputError(f"expected a pair (i, degree) for entry, not {entry!r}")
         return cls(

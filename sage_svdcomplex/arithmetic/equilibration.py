@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -27,7 +26,7 @@ class _Split:
     mantissas: np.ndarray
     exponents: np.ndarray
 
-    def doubles(self, exponents: np.ndarray) -> Any:
+    def doubles(self, exponents: np.ndarray) -> sparse.csr_matrix:
         values = self.mantissas * np.exp2(exponents.astype(float))
         return sparse.csr_matrix((values, (self.rows, self.columns)), shape=self.shape)
 
@@ -36,9 +35,13 @@ def _split(A: Matrix) -> _Split:
     if not isinstance(A, ExactMatrix):
         coo = sparse.coo_matrix(A)
         keep = coo.data != 0
-        rows, columns, values = coo.row[keep], coo.col[keep], coo.data[keep]
+        rows = coo.row[keep]
+        columns = coo.col[keep]
+        values = coo.data[keep]
     elif A.values.dtype != object:
-        rows, columns, values = A.rows, A.columns, A.values.astype(float)
+        rows = A.rows
+        columns = A.columns
+        values = A.values.astype(float)
     else:
         fractions = [(x.numerator, x.denominator) for x in A.values.tolist()]
         exponents = [n.bit_length() - d.bit_length() for n, d in fractions]
@@ -64,7 +67,8 @@ def _least_squares(chain: Sequence[_Split]) -> list[np.ndarray]:
 
     for _ in range(_SWEEPS):
         for k, size in enumerate(sizes):
-            total, count = np.zeros(size), np.zeros(size)
+            total = np.zeros(size)
+            count = np.zeros(size)
             if k < len(chain):
                 total += np.bincount(chain[k].rows, scaled(k, scales), size)
                 count += np.bincount(chain[k].rows, minlength=size)
@@ -86,7 +90,7 @@ def equilibrate_chain(maps: Sequence[Matrix]) -> list[Matrix]:
     return [A if is_sparse(A) else dense(A) for A in results]
 
 
-def equilibrate(A: Matrix) -> Any:
+def equilibrate(A: Matrix) -> sparse.csr_matrix:
     """One matrix as sparse doubles, with rows and columns of about equal length."""
     split = _split(A)
     (exponents,) = _least_squares([split])

@@ -33,12 +33,13 @@ class Field:
 
     _home: ClassVar[Any] = None  # the user's own object for this field, to which results go back
 
-    def _at(self, home: Any) -> Field:
+    def _at(self, home: object) -> Field:
+        """The same field, which remembers the user's own object for it."""
         other = copy.copy(self)
         object.__setattr__(other, "_home", home)
         return other
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         # A worker, or whoever opens the pickle, may have no Sage.
         return {"characteristic": self.characteristic, "modulus": self.modulus}
 
@@ -60,7 +61,7 @@ class Field:
         object.__setattr__(self, "modulus", modulus)
 
     @classmethod
-    def of_order(cls, order: Any) -> Field:
+    def of_order(cls, order: object) -> Field:
         """GF(order), by the Conway polynomial where one is known."""
         q = integer(order, "the order of a field", 2)
         for k in range(1, min(q.bit_length(), 64) + 1):
@@ -95,7 +96,8 @@ class Field:
 
     def multiplication_matrices(self, elements: np.ndarray) -> np.ndarray:
         """For each element, the matrix over GF(p) of multiplication by it."""
-        p, k = self.characteristic, self.degree
+        p = self.characteristic
+        k = self.degree
         column = np.stack(self.digits(elements.astype(object)), axis=1)
         columns = [column]
         for _ in range(k - 1):

@@ -28,11 +28,14 @@ _SLACK = 1 << 10
 _WITNESS = 1 << 20
 """The product of the primes that must confirm a lift, having had no part in it."""
 
-_POWERS, _CANDIDATES = 5, 1000
+_POWERS = 5
+_CANDIDATES = 1000
 """Common denominators are sought among so many products of such powers."""
 
 _LIFTED_AT_ONCE = 1 << 15
-_PIECE_BITS, _LIMB_BITS, _CHUNK = 21, 16, 1 << 19
+_PIECE_BITS = 21
+_LIMB_BITS = 16
+_CHUNK = 1 << 19
 
 
 class Fractions(NamedTuple):
@@ -83,7 +86,9 @@ class Lift:
         scaled: bool = False,
         needed: Callable[[Fractions], int] | None = None,
     ) -> None:
-        self._scaled, self._needed, self._least_product = scaled, needed, 0
+        self._scaled = scaled
+        self._needed = needed
+        self._least_product = 0
         self.places = np.zeros((0, 0), dtype=np.int64)
         self.values: np.ndarray | None = None
         """The number at each place, once it is confirmed."""
@@ -102,9 +107,11 @@ class Lift:
             (residues.astype(np.int64, copy=False) % prime).astype(np.min_scalar_type(-prime))
         )
 
-        used, witness = len(self._primes), 1
+        used = len(self._primes)
+        witness = 1
         while used and witness < _WITNESS and not self._needed:
-            used, witness = used - 1, witness * self._primes[used - 1]
+            used -= 1
+            witness *= self._primes[used]
         bits = sum(p.bit_length() for p in self._primes[:used])
         # A try takes quadratic time, so with many primes they are spaced out.
         if bits > 1.03 * self._bits_tried and math.prod(self._primes) > self._least_product:
@@ -114,7 +121,8 @@ class Lift:
     def _aligned(self, places: np.ndarray, residues: np.ndarray) -> np.ndarray:
         """Take the union of the old places and the new, and give the residues on it."""
         if not len(self.places):
-            self.places, new = places, np.arange(len(places))
+            self.places = places
+            new = np.arange(len(places))
             self._residues = [np.zeros(len(places), r.dtype) for r in self._residues]
             self._sample = np.unique(np.linspace(0, len(places) - 1, _SAMPLE).astype(int))[
                 : len(places)
@@ -135,9 +143,10 @@ class Lift:
         common = _common_denominator(_combinations(sample, units), modulus, self._candidates)
         weights = [unit * common % modulus for unit in units] if common else units
 
-        def lifted(entries: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        def lifted(entries: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             residues = np.array([r[entries] for r in self._residues], dtype=np.int64)
-            sums, half = _combinations(residues[:used], weights), modulus // 2
+            sums = _combinations(residues[:used], weights)
+            half = modulus // 2
             if common:
                 numerators = (sums + half) % modulus - half
                 denominators = np.full(len(sums), common, dtype=object)
@@ -194,7 +203,8 @@ def lift_all(
 
     ``modulo(p, names)`` gives the places and the residues for the lifts with these names.
     """
-    unused, count = iter(primes), 0
+    unused = iter(primes)
+    count = 0
     while names := [name for name, lift in lifts.items() if lift.values is None]:
         batch = list(itertools.islice(unused, cores() if in_parallel else 1))
         if not batch:
@@ -212,7 +222,7 @@ def lift_all(
 
 
 @functools.lru_cache(maxsize=1)
-def _chinese_units(primes: tuple[int, ...]) -> tuple[Any, list[Any]]:
+def _chinese_units(primes: tuple[int, ...]) -> tuple[gmpy2.mpz, list[gmpy2.mpz]]:
     """The product of the primes, and for each what is 1 modulo it and 0 modulo the rest."""
     modulus = math.prod(primes, start=gmpy2.mpz(1))
     return modulus, [modulus // p * gmpy2.invert(modulus // p, p) for p in primes]
@@ -224,7 +234,7 @@ def _spread(values: np.ndarray, indices: np.ndarray, size: int) -> np.ndarray:
     return spread
 
 
-def _combinations(residues: np.ndarray, weights: Sequence[Any]) -> np.ndarray:
+def _combinations(residues: np.ndarray, weights: Sequence[gmpy2.mpz]) -> np.ndarray:
     """For each column, the sum of its entries times the weights."""
     if residues.shape[1] < 4 * len(residues) + 50:
         return np.asarray(np.array([*weights, None])[:-1] @ residues.astype(object))
@@ -233,7 +243,8 @@ def _combinations(residues: np.ndarray, weights: Sequence[Any]) -> np.ndarray:
     size = (max(weights).bit_length() + 96) // _LIMB_BITS + 1
     scaled = b"".join(int(w << s).to_bytes(2 * size, "little") for s in shifts for w in weights)
     limbs = np.frombuffer(scaled, "<u2").reshape(-1, size).T.astype(float)
-    sums, width = [], max(_CHUNK // size, 1)
+    sums = []
+    width = max(_CHUNK // size, 1)
     for start in range(0, residues.shape[1], width):
         part = residues[:, start : start + width]
         pieces = np.concatenate([part >> s & (1 << _PIECE_BITS) - 1 for s in shifts])
@@ -246,8 +257,8 @@ def _combinations(residues: np.ndarray, weights: Sequence[Any]) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=1)
-def _products(factors: tuple[int, ...]) -> list[Any]:
-    """The least few products of their powers. Their small primes count as one more factor."""
+def _products(factors: tuple[int, ...]) -> list[gmpy2.mpz]:
+    """The least products of powers of the factors. Their small primes count as one more factor."""
     smooth = [gmpy2.gcd(f, gmpy2.primorial(100) ** 16) for f in factors]
     bases = {*(f // s for f, s in zip(factors, smooth, strict=True)), gmpy2.lcm(1, *smooth)} - {1}
     products = [gmpy2.mpz(1)]
@@ -256,7 +267,9 @@ def _products(factors: tuple[int, ...]) -> list[Any]:
     return products
 
 
-def _common_denominator(sample: np.ndarray, modulus: Any, candidates: Sequence[Any]) -> Any:
+def _common_denominator(
+    sample: np.ndarray, modulus: gmpy2.mpz, candidates: Sequence[gmpy2.mpz]
+) -> gmpy2.mpz | None:
     """The first candidate that makes all of a sample small integers; or None."""
     bound = modulus // (_SLACK * len(candidates))
     for residue in sample:
@@ -264,7 +277,7 @@ def _common_denominator(sample: np.ndarray, modulus: Any, candidates: Sequence[A
     return candidates[0] if candidates else None
 
 
-def fractions_of(residues: np.ndarray, modulus: Any) -> tuple[np.ndarray, np.ndarray]:
+def fractions_of(residues: np.ndarray, modulus: gmpy2.mpz) -> tuple[np.ndarray, np.ndarray]:
     """Small numerators and denominators for the residues. A denominator 0 marks a failure."""
     root = gmpy2.isqrt(modulus // (2 * _SLACK))
     numerators, denominators = np.zeros((2, len(residues)), dtype=object)
@@ -282,9 +295,14 @@ def fractions_of(residues: np.ndarray, modulus: Any) -> tuple[np.ndarray, np.nda
     return numerators, denominators
 
 
-def _reconstruct(residue: Any, modulus: Any, bound: Any) -> tuple[Any, Any]:
+def _reconstruct(
+    residue: gmpy2.mpz, modulus: gmpy2.mpz, bound: gmpy2.mpz
+) -> tuple[gmpy2.mpz, gmpy2.mpz]:
     """The fraction with both parts within the bound, by the half-way Euclidean algorithm."""
-    r0, r1, s0, s1 = modulus, residue, 0, 1
+    r0 = modulus
+    r1 = residue
+    s0 = 0
+    s1 = 1
     while r1 > bound:
         quotient = r0 // r1
         r0, r1, s0, s1 = r1, r0 - quotient * r1, s1, s0 - quotient * s1
@@ -293,15 +311,16 @@ def _reconstruct(residue: Any, modulus: Any, bound: Any) -> tuple[Any, Any]:
     return (r1, s1) if s1 > 0 else (-r1, -s1)
 
 
-def _in_lowest_terms(numerator: Any, denominator: Any) -> int | Fraction:
+def _in_lowest_terms(numerator: gmpy2.mpz, denominator: gmpy2.mpz) -> int | Fraction:
     return int(numerator) if denominator == 1 else plain_rational(gmpy2.mpq(numerator, denominator))
 
 
-def plain_rational(reduced: Any) -> int | Fraction:
+def plain_rational(reduced: gmpy2.mpq) -> int | Fraction:
     """One of gmpy2's rational numbers as one of Python's."""
     if reduced.denominator == 1:
         return int(reduced)
     # Fraction's constructor would look for a common divisor again, several times more slowly.
     fraction: Any = Fraction.__new__(Fraction)
-    fraction._numerator, fraction._denominator = int(reduced.numerator), int(reduced.denominator)
+    fraction._numerator = int(reduced.numerator)
+    fraction._denominator = int(reduced.denominator)
     return fraction

@@ -6,8 +6,6 @@ Residues lie between -p/2 and p/2, and sums of their products are exact below 2^
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
@@ -47,7 +45,8 @@ def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
         # Swap the pivot columns to the front; those that are there already stay.
         outside = np.flatnonzero(places >= count)
         vacant = np.setdiff1d(np.arange(count), places)
-        pair, swapped = np.r_[places[outside], vacant], np.r_[vacant, places[outside]]
+        pair = np.r_[places[outside], vacant]
+        swapped = np.r_[vacant, places[outside]]
         below = A[start + _PANEL :, rank:]
         for array in below, R, columns[None, rank:]:
             array[:, pair] = array[:, swapped]
@@ -61,20 +60,20 @@ def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
         for top in range(0, len(below), height):
             slab = below[top : top + height]
             slab[:, count:] -= _product(_reduce(slab[:, :count].copy(), p), R, p)
-        rank, pending = rank + count, pending + count
+        rank = rank + count
+        pending = pending + count
     return np.concatenate(pivot_rows), columns[:rank]
 
 
-def reduced_echelon(A: Any, p: int, most: int) -> tuple[np.ndarray, np.ndarray]:
+def reduced_echelon(A: sparse.csr_matrix, p: int, most: int) -> tuple[np.ndarray, np.ndarray]:
     """The pivot columns and the rows of the reduced echelon form, found until there are ``most``.
-
-    ``A`` is a SciPy CSR matrix.
 
     >>> columns, R = reduced_echelon(sparse.csr_matrix([[2, 4, 1], [1, 2, 1]]), 7, 2)
     >>> columns.tolist(), R.astype(int).tolist()
     ([0, 2], [[1, 2, 0], [0, 0, 1]])
     """
-    columns, R = np.zeros(0, dtype=int), np.zeros((0, A.shape[1]))
+    columns = np.zeros(0, dtype=int)
+    R = np.zeros((0, A.shape[1]))
     for start in range(0, A.shape[0], _PANEL):
         interrupts.check()
         if len(R) >= most:
@@ -88,7 +87,9 @@ def reduced_echelon(A: Any, p: int, most: int) -> tuple[np.ndarray, np.ndarray]:
     return columns, R
 
 
-def kernel_basis(A: Any, p: int, least: int, what: str) -> tuple[np.ndarray, Any]:
+def kernel_basis(
+    A: sparse.csr_matrix, p: int, least: int, what: str
+) -> tuple[np.ndarray, sparse.csr_matrix]:
     """The columns of a CSR matrix that have no pivot, and the kernel's basis that is 1 at those.
 
     >>> free, K = kernel_basis(sparse.csr_matrix([[1, 2, 0], [0, 0, 3]]), 7, 0, "an example")
@@ -107,11 +108,14 @@ def kernel_basis(A: Any, p: int, least: int, what: str) -> tuple[np.ndarray, Any
         A.data *= is_free[A.indices]
         A.eliminate_zeros()
 
-    triples, missing = [], int(is_free.sum()) - least
+    triples = []
+    missing = int(is_free.sum()) - least
     for _, columns, part in components(A):
         memory.require(24 * min(part.shape) * len(columns), what)
         pivots, R = reduced_echelon(part, p, min(missing, len(columns)))
-        R[:, pivots], is_free[columns[pivots]], missing = 0, False, missing - len(pivots)
+        R[:, pivots] = 0
+        is_free[columns[pivots]] = False
+        missing = missing - len(pivots)
         i, j = np.nonzero(R)
         triples.append(np.array([columns[pivots[i]], columns[j], -R[i, j].astype(np.int64) % p]))
     free = np.flatnonzero(is_free)
@@ -120,7 +124,7 @@ def kernel_basis(A: Any, p: int, least: int, what: str) -> tuple[np.ndarray, Any
     return free, sparse.csr_matrix((values, (rows, np.searchsorted(free, columns))), shape=shape)
 
 
-def sparse_product(A: Any, B: Any, p: int) -> Any:
+def sparse_product(A: sparse.csr_matrix, B: sparse.csr_matrix, p: int) -> sparse.csr_matrix:
     """The product of two SciPy CSR matrices of int64 residues from 0 below p."""
     if A.nnz * B.nnz > _DENSE_PAYS * A.shape[0] * B.shape[0] ** 2 * B.shape[1] and A.nnz > 500:
         X, Y = (_reduce(factor.toarray().astype(float), p) for factor in (A, B))
@@ -129,7 +133,8 @@ def sparse_product(A: Any, B: Any, p: int) -> Any:
         product = A @ B
     else:
         # Each 11 bits of A, times a residue, leave room for two million terms in a sum.
-        product, digits = sparse.csr_matrix((A.shape[0], B.shape[1]), dtype=np.int64), A.copy()
+        product = sparse.csr_matrix((A.shape[0], B.shape[1]), dtype=np.int64)
+        digits = A.copy()
         for shift in 22, 11, 0:
             digits.data = A.data >> shift & 2047
             product = 2048 * product + digits @ B
@@ -149,10 +154,12 @@ def exact_product(A: ExactMatrix, B: ExactMatrix) -> ExactMatrix:
 
 
 def inverses(residues: np.ndarray, p: int) -> np.ndarray:
-    """By Fermat's little theorem."""
-    result, power = np.ones_like(residues), residues % p
+    """The inverses modulo p, by Fermat's little theorem."""
+    result = np.ones_like(residues)
+    power = residues % p
     for bit in bin(p - 2)[:1:-1]:
-        result, power = result * power % p if bit == "1" else result, power * power % p
+        result = result * power % p if bit == "1" else result
+        power = power * power % p
     return result
 
 
@@ -167,7 +174,8 @@ def _product(A: np.ndarray, B: np.ndarray, p: int) -> np.ndarray:
         return A @ B
     total = np.zeros((len(A), B.shape[1]))
     for start in range(0, len(B), _PANEL // 2):
-        X, Y = A[:, start : start + _PANEL // 2], B[start : start + _PANEL // 2]
+        X = A[:, start : start + _PANEL // 2]
+        Y = B[start : start + _PANEL // 2]
         if p >= _NARROW:
             high = np.rint(X / 65536)
             total += 65536 * _reduce(high @ Y, p)
@@ -206,7 +214,8 @@ def _reduced_echelon(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray, np.
 
 
 def _row_by_row(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    rows, columns = [], []
+    rows = []
+    columns = []
     for i in range(len(A)):
         row = _reduce(A[i], p)
         j = (row != 0).argmax()

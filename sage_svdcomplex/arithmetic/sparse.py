@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class SparseMatrix:
     columns: np.ndarray
     values: np.ndarray
 
-    def tolist(self) -> list[list[Any]]:
+    def tolist(self) -> list[list[int | Fraction]]:
         """The rows, zeros included."""
         dense = np.zeros(self.shape, dtype=object)
         dense[self.rows, self.columns] = self.values.tolist()

@@ -60,7 +60,7 @@ def _small_primes() -> int:
 
 
 def small_factors(number: int) -> tuple[list[int], int]:
-    """Its primes below 2^15, and what is left without them."""
+    """The prime factors below 2^15, and what is left without them."""
     smooth = gmpy2.gcd(number, _small_primes())
     return sorted(int(p) for p, _ in flint().fmpz(int(smooth)).factor()), without(number, smooth)
 
@@ -122,8 +122,9 @@ class Factors:
                 self._add(part, tried + 1)
 
     def _next_search(self, number: int) -> tuple[float, bool, int]:
-        """Its effort, and whether it is the sieve, which finds all factors. Else it is a level."""
-        bits, tried = max(number.bit_length(), 128), self.unfactored[number]
+        """The effort of the next search, whether it is the all-finding sieve, and the number."""
+        bits = max(number.bit_length(), 128)
+        tried = self.unfactored[number]
         curves = estimates.CURVES * _LEVEL_GROWTH**tried * (bits / 512) ** 1.6
         sieve = estimates.SIEVE * 2 ** min((bits - 160) / _SIEVE_BITS, 100)
         is_sieved = sieve < _LEVEL_GROWTH * curves or tried >= len(_LEVELS)

@@ -15,7 +15,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
@@ -67,7 +67,9 @@ def losses(
     The primes that divide ``known`` are left out of account.
     """
     job.progress.stage("pivots over ZZ")
-    ranks, places, blocks = Counter[tuple[int, int]](), [], []
+    ranks = Counter[tuple[int, int]]()
+    places = []
+    blocks = []
     for i, (A, degrees) in enumerate(maps):
         pivots, rest = _after_unit_pivots(ExactMatrix(A.shape, A.rows, A.columns, A.values))
         ranks.update((i, d) for d in degrees[pivots].tolist())
@@ -84,7 +86,7 @@ def losses(
 
 
 def _after_unit_pivots(A: ExactMatrix) -> tuple[np.ndarray, ExactMatrix]:
-    """The columns of those pivots, and their Schur complement in its old rows and columns."""
+    """The columns of the unit pivots, and their Schur complement in A's own rows and columns."""
     if not A.nnz or A.values.dtype == object:
         return A.columns[:0], A
     done = sparse_pivots(A.to_scipy(), *_one_block(A), 0, math.inf)
@@ -108,7 +110,8 @@ def _blocks(A: ExactMatrix, known: int) -> Iterator[tuple[int, ExactMatrix]]:
 
 def _shortened(values: np.ndarray, lines: np.ndarray, known: int) -> np.ndarray:
     """Each row, or each column, divided by the primes of ``known`` that all its entries have."""
-    pairs, common = list(zip(lines.tolist(), values.tolist(), strict=True)), dict[int, Any]()
+    pairs = list(zip(lines.tolist(), values.tolist(), strict=True))
+    common = dict[int, gmpy2.mpz]()
     for k, x in pairs:
         common[k] = gmpy2.gcd(common.get(k, 0), x)
     common = {k: c // without(c, known) for k, c in common.items()}
@@ -116,8 +119,9 @@ def _shortened(values: np.ndarray, lines: np.ndarray, known: int) -> np.ndarray:
 
 
 def _effort(A: ExactMatrix) -> float:
-    """Two determinants, each from as many word-sized primes as Hadamard's bound asks for."""
-    (m, n), words = A.shape, (height_of(A.values[:: A.nnz // 100 + 1]) / min(A.nnz, 100) + 8) / 60
+    """The effort of two minors, each from as many word-sized primes as Hadamard's bound asks."""
+    m, n = A.shape
+    words = (height_of(A.values[:: A.nnz // 100 + 1]) / min(A.nnz, 100) + 8) / 60
     determinants = 2 * (1 + m * words) * m * m * (m + 10 * words)
     return estimates.BLAS_BLOCK + estimates.RATIONAL_ENTRY * m * n + estimates.MINOR * determinants
 
@@ -172,7 +176,7 @@ class _Task:
 
 
 def loss_of(A: ExactMatrix, known: int = 1) -> Loss:
-    """For a matrix of integers. A small prime is among the numbers only if the rank does drop.
+    """The loss of a matrix of integers. A small prime is listed only if the rank does drop.
 
     >>> loss_of(ExactMatrix.from_dense([[1, 1, 3], [1, 7, 15]]))
     Loss(rank=2, numbers=[2, 3])
@@ -181,7 +185,9 @@ def loss_of(A: ExactMatrix, known: int = 1) -> Loss:
     memory.require(100 * A.shape[0] * A.shape[1], f"the minors of a {A.shape} matrix")
     dense = A.toarray()
     rows, columns = _pivots(A)
-    rank, divisor, drops = len(rows), 0, dict[int, bool]()
+    rank = len(rows)
+    divisor = 0
+    drops = dict[int, bool]()
     whole = library.fmpz_mat(dense.tolist())
     for minor in _minors(dense, rows, columns):
         interrupts.check()
@@ -189,14 +195,15 @@ def loss_of(A: ExactMatrix, known: int = 1) -> Loss:
             continue
         primes, rest = small_factors(without(gmpy2.gcd(divisor, minor), known))
         drops |= {p: library.nmod_mat(whole, p).rank() < rank for p in primes if p not in drops}
-        before, divisor = divisor, rest
+        before = divisor
+        divisor = rest
         if divisor in (1, before):
             break
     return Loss(rank, [p for p in drops if drops[p]] + [divisor] * (divisor > 1))
 
 
 def _pivots(A: ExactMatrix) -> tuple[np.ndarray, np.ndarray]:
-    """Those of a largest submatrix that is invertible modulo either of two random primes."""
+    """The rows and columns of a largest minor that is nonzero modulo one of two random primes."""
     found = []
     for p in random_prime(30), random_prime(30):
         reduced = A.over(Field(p)).to_scipy()
@@ -214,7 +221,8 @@ def _one_block(A: ExactMatrix) -> tuple[np.ndarray, np.ndarray]:
 
 def _minors(A: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Iterator[int]:
     """The minor at the pivots, and then with random multiples of the other lines added to those."""
-    matrix, generator = flint().fmpz_mat, np.random.default_rng(0)
+    matrix = flint().fmpz_mat
+    generator = np.random.default_rng(0)
 
     def mixed(B: np.ndarray, kept: np.ndarray) -> np.ndarray:
         others = np.delete(B, kept, axis=0)

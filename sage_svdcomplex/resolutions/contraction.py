@@ -26,7 +26,7 @@ from .packed import uses_kernels, wide_type
 
 
 class Pivots(NamedTuple):
-    """Whether each row and each column has one."""
+    """Whether each row and each column has a pivot."""
 
     rows: np.ndarray
     columns: np.ndarray
@@ -48,7 +48,7 @@ class Elimination:
 
 
 def eliminate(A: SparseMatrix, p: int, allowed: Pivots) -> Elimination:
-    """With pivots only in the ``allowed`` rows and columns."""
+    """The elimination of A modulo p, with pivots only in the ``allowed`` rows and columns."""
     m, n = A.shape
     values: np.ndarray = A.values.astype(wide_type(p)) % p
     A = SparseMatrix(A.shape, A.rows[values != 0], A.columns[values != 0], values[values != 0])
@@ -62,15 +62,18 @@ def eliminate(A: SparseMatrix, p: int, allowed: Pivots) -> Elimination:
     row_of[columns[pairs[:, 1]]] = rows[pairs[:, 0]]
     pivots = Pivots(np.isin(np.arange(m), row_of), row_of >= 0)
     # Below A stood the identity, whose row k is numbered -1 - k.
-    is_below, i, j = i < 0, np.r_[rows, columns[::-1]][i], columns[j]
+    is_below = i < 0
+    i = np.r_[rows, columns[::-1]][i]
+    j = columns[j]
     has_pivot = pivots.columns[j]
-    h, k = is_below & has_pivot, is_below & ~has_pivot & (i != j)
-    c = ~is_below & has_pivot & (i != row_of[j])
+    of_homotopy = is_below & has_pivot
+    of_kernel = is_below & ~has_pivot & (i != j)
+    of_cokernel = ~is_below & has_pivot & (i != row_of[j])
     return Elimination(
         pivots,
-        SparseMatrix((n, m), i[h], row_of[j[h]], values[h]),
-        SparseMatrix((n, n), i[k], j[k], values[k]),
-        SparseMatrix((m, m), i[c], row_of[j[c]], -values[c]),
+        SparseMatrix((n, m), i[of_homotopy], row_of[j[of_homotopy]], values[of_homotopy]),
+        SparseMatrix((n, n), i[of_kernel], j[of_kernel], values[of_kernel]),
+        SparseMatrix((m, m), i[of_cokernel], row_of[j[of_cokernel]], -values[of_cokernel]),
         is_whole=bool((is_below | has_pivot).all()),
     )
 
@@ -85,9 +88,13 @@ def _in_blocks(A: SparseMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray, Spa
     counts = np.bincount(np.r_[A.rows, m + A.columns], minlength=m + n)
     used = np.flatnonzero(counts)[::-1]
     used = used[np.lexsort([counts[used], blocks[used]])]
-    rows, columns, numbers = used[used < m], used[used >= m], np.zeros(m + n, dtype=np.int64)
-    numbers[rows], numbers[columns] = np.arange(len(rows)), np.arange(len(columns))
-    order, names = np.argsort(blocks[A.rows], kind="stable"), np.r_[np.unique(blocks[rows]), m + n]
+    rows = used[used < m]
+    columns = used[used >= m]
+    numbers = np.zeros(m + n, dtype=np.int64)
+    numbers[rows] = np.arange(len(rows))
+    numbers[columns] = np.arange(len(columns))
+    order = np.argsort(blocks[A.rows], kind="stable")
+    names = np.r_[np.unique(blocks[rows]), m + n]
     starts = [np.searchsorted(blocks[part], names) for part in (rows, columns, A.rows[order])]
     entries = numbers[A.rows[order]], numbers[m + A.columns[order]], A.values[order]
     return (
@@ -101,6 +108,7 @@ def _in_blocks(A: SparseMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray, Spa
 def _compiled(
     A: SparseMatrix, p: int, starts: np.ndarray, rows: np.ndarray, columns: np.ndarray
 ) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The row and column of each pivot, and the entries of the blocks after the elimination."""
     pairs, entries = kernels.run(
         "contract",
         "the elimination in the constant strands",
@@ -114,9 +122,13 @@ def _compiled(
 def _plain(
     A: SparseMatrix, p: int, starts: np.ndarray, rows: np.ndarray, columns: np.ndarray
 ) -> tuple[np.ndarray, list[np.ndarray]]:
-    pairs, entries = [], [[np.zeros(0, dtype=np.int64)] * 3]
+    """The elimination of ``_compiled``, without the kernels and for a prime of any size."""
+    pairs = []
+    entries = [[np.zeros(0, dtype=np.int64)] * 3]
     for (top, left, first), (bottom, right, last) in itertools.pairwise(starts.tolist()):
-        height, width, here = bottom - top, right - left, slice(first, last)
+        height = bottom - top
+        width = right - left
+        here = slice(first, last)
         block: np.ndarray = np.eye(height + width, width, -height, dtype=np.int64).astype(
             wide_type(p)
         )
@@ -130,7 +142,8 @@ def _plain(
                 pivot = block[:, j] * pow(int(column[found[0]]), -1, p) % p
                 others = np.ix_(np.flatnonzero(pivot), np.flatnonzero(block[found[0]]))
                 block[others] = (block[others] - pivot[others[0]] * block[found[0], others[1]]) % p
-                block[:, j], waiting[j] = pivot, False
+                block[:, j] = pivot
+                waiting[j] = False
                 pairs.append((top + found[0], left + j))
         down, across = np.nonzero(block)
         numbers = np.where(down < height, top + down, height - 1 - left - down)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.blocks import unique_rows
-from ..arithmetic.exact import ExactMatrix
+from ..arithmetic.exact import ExactMatrix, whole
 from ..arithmetic.fields import Field
 from ..runtime import memory
 from ..runtime.errors import InputError
@@ -20,7 +20,7 @@ from ..runtime.errors import InputError
 def value_at(
     A: Polynomials, field: Field | None, point: Iterable[object]
 ) -> ExactMatrix | np.ndarray:
-    """An exact matrix if the coefficients lie in a ``field`` and the point does; else doubles."""
+    """A at a point: exact if the coefficients and the point lie in ``field``, else in doubles."""
     count = A.exponents.shape[1]
     try:
         coordinates = list(point)
@@ -37,9 +37,8 @@ def value_at(
 
 
 def _fraction(x: Any) -> Fraction:
-    """A rational number of Python, NumPy, gmpy2 or Sage. In Sage its two parts are methods."""
-    parts = x.numerator, x.denominator
-    return Fraction(*(int(part() if callable(part) else part) for part in parts))
+    """A rational number of Python, NumPy, gmpy2 or Sage, as Python's."""
+    return Fraction(whole(x.numerator), whole(x.denominator))
 
 
 def _residue(x: Any, field: Field) -> int:

@@ -14,7 +14,7 @@ from .packed import residues
 
 
 def term_count(relations: Polynomials, length: int) -> int:
-    """That of the first maps. A relation stands once in the column of each subset with it."""
+    """The number of terms in the first maps. A relation stands once for each subset with it."""
     return len(relations) * sum(math.comb(relations.shape[1] - 1, i) for i in range(length))
 
 
@@ -28,7 +28,8 @@ def koszul_maps(
     for i in range(1, length + 1):
         subsets = list(itertools.combinations(range(count), i))
         faces = [before[subset[:k] + subset[k + 1 :]] for subset in subsets for k in range(i)]
-        dropped, entries = np.ravel(subsets), np.arange(len(faces))
+        dropped = np.ravel(subsets)
+        entries = np.arange(len(faces))
         lengths = np.diff(starts)[dropped]
         terms = relations.where(ranges(starts[dropped], lengths))
         values = terms.coefficients * np.repeat(1 - 2 * (entries % i % 2), lengths)

@@ -26,7 +26,7 @@ class ContractedMap(Protocol[Matrix]):
     """
 
     def degrees(self) -> Iterable[int]:
-        """Those of the generators of F and of G."""
+        """The degrees of the generators of F and of G."""
 
     def include(self, degree: int) -> list[Matrix]:
         """i, with rows in F."""

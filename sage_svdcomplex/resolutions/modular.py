@@ -19,8 +19,11 @@ from .contraction import Elimination, Pivots, eliminate
 from .lemma import minimal_map
 from .packed import GROUP_WIDTH, Operator, Packed
 
-_TERMS_FOR_A_THREAD, _TERMS_FOR_A_SHARE = 20_000, 1_000_000
-"""The columns of a map are computed in shares: for all cores, and to bound what is held at once."""
+_TERMS_FOR_A_THREAD = 20_000
+"""The columns of a map are computed in shares. With fewer terms, a share is not worth a thread."""
+
+_TERMS_FOR_A_SHARE = 1_000_000
+"""A share has at most about so many terms, which bounds what is held at once."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +46,16 @@ class Contraction:
         length_limit: int | None,
         like: Contraction | None = None,
     ) -> Contraction:
-        """The pivots are free, or else may lie only where those of ``like`` do."""
-        terms, eliminations = resolution.terms(), list[Elimination]()
+        """Eliminate map by map. If ``like`` is given, pivots may lie only where its pivots do."""
+        terms = resolution.terms()
+        eliminations = list[Elimination]()
         constants = required(
             resolution.constants(p * resolution.bases.is_over_qq, resolution.tops())
         )
         is_kept = np.ones(len(terms[0].keys), dtype=bool)
         for i in range(1, len(terms)):
-            shape, none = (len(is_kept), len(terms[i].keys)), np.zeros(0, dtype=np.int64)
+            shape = len(is_kept), len(terms[i].keys)
+            none = np.zeros(0, dtype=np.int64)
             A = constants.get(i) or SparseMatrix(shape, none, none, none)
             kept = is_kept[A.rows]
             A = SparseMatrix(shape, A.rows[kept], A.columns[kept], A.values[kept])
@@ -62,7 +67,7 @@ class Contraction:
 
     @property
     def rank(self) -> int:
-        """That of all the constants together."""
+        """The sum of the ranks of the constants of all maps."""
         return sum(int(found.pivots.rows.sum()) for found in self.eliminations)
 
     @functools.cached_property
@@ -82,13 +87,15 @@ class Contraction:
         return staying
 
     def minimal_maps(self) -> Iterator[Packed]:
-        """One after the other, each sorted by column, row and monomial."""
-        terms, p = self.resolution.terms(), self.p
+        """The minimal maps in turn, each sorted by column, row and monomial."""
+        terms = self.resolution.terms()
+        p = self.p
         tops = {i: int(terms[i].degrees[H[-1]]) for i, H in enumerate(self.homology) if i}
         whole = self.resolution.whole_maps(p * self.resolution.bases.is_over_qq, tops)
         for i, (columns, rows, monomials, values) in zip(tops, whole, strict=False):
             d = Packed.of(rows, columns, monomials, values, p)
-            operators, source = _Operators.of(self, i, d), terms[i]
+            operators = _Operators.of(self, i, d)
+            source = terms[i]
             count = max(
                 min(d.size // _TERMS_FOR_A_THREAD, 4 * cores()), d.size // _TERMS_FOR_A_SHARE
             )
@@ -116,27 +123,32 @@ class _Operators:
 
     @classmethod
     def of(cls, contraction: Contraction, i: int, d: Packed) -> _Operators:
-        p, words, found = contraction.p, d.monomials.shape[1], contraction.eliminations[i - 1]
+        p = contraction.p
+        words = d.monomials.shape[1]
+        found = contraction.eliminations[i - 1]
         target, source = contraction.resolution.terms()[i - 1 : i + 1]
-        (m, n), (rows, columns) = found.homotopy.shape[::-1], contraction.homology[i - 1 : i + 1]
+        n, m = found.homotopy.shape
+        rows, columns = contraction.homology[i - 1 : i + 1]
         numbers = np.full(m, -1)
         numbers[rows] = np.arange(len(rows))
         is_needed = found.pivots.columns.copy()
         is_needed[columns] = True
-        counts = (found.pivots.rows | (numbers >= 0))[d.rows] & is_needed[d.columns]
-        d_plus = d.where(counts & d.monomials.any(axis=1))
+        matters = (found.pivots.rows | (numbers >= 0))[d.rows] & is_needed[d.columns]
+        d_plus = d.where(matters & d.monomials.any(axis=1))
 
         def constant(rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> Packed:
             return Packed.of(rows, columns, np.zeros((len(rows), words), np.uint64), values, p)
 
-        h, k, c = found.homotopy, found.kernel, found.cokernel
+        homotopy = found.homotopy
+        kernel = found.kernel
+        cokernel = found.cokernel
         include = [
             constant(columns, columns, np.ones_like(columns)),
-            constant(k.rows, k.columns, k.values),
+            constant(kernel.rows, kernel.columns, kernel.values),
         ]
         project = [
             constant(numbers[rows], rows, np.ones_like(rows)),
-            constant(numbers[c.rows], c.columns, c.values),
+            constant(numbers[cokernel.rows], cokernel.columns, cokernel.values),
         ]
         return cls(
             p,
@@ -144,7 +156,7 @@ class _Operators:
             source,
             target,
             Operator(Packed.joined(include), n, p),
-            Operator(constant(h.rows, h.columns, -h.values), m, p),
+            Operator(constant(homotopy.rows, homotopy.columns, -homotopy.values), m, p),
             Operator(d_plus, n, p),
             Operator(Packed.joined(project), m, p),
         )
@@ -178,7 +190,8 @@ class _Share:
 
     def include(self, degree: int) -> list[Packed]:
         own = np.arange(*np.searchsorted(self._own_degrees, [degree, degree + 1]))
-        ones, monomials = np.ones_like(own), np.zeros((len(own), self.operators.words), np.uint64)
+        ones = np.ones_like(own)
+        monomials = np.zeros((len(own), self.operators.words), np.uint64)
         units = Packed.of(self.homology[self.columns[own]], own, monomials, ones, self.operators.p)
         return [self.operators.include.times(units, self.group_ends)] if len(own) else []
 
@@ -206,11 +219,9 @@ def _shares(
     The groups are dealt out in turn, so that the shares take about the same work.
     """
     order = np.lexsort([term.keys[homology], term.degrees[homology]])
-    keys, degrees, places = (
-        term.keys[homology[order]],
-        term.degrees[homology[order]],
-        np.arange(len(order)),
-    )
+    keys = term.keys[homology[order]]
+    degrees = term.degrees[homology[order]]
+    places = np.arange(len(order))
     is_new = np.r_[True, (keys[1:] != keys[:-1]) | (degrees[1:] != degrees[:-1])]
     groups = np.cumsum((places - np.maximum.accumulate(places * is_new)) % GROUP_WIDTH == 0) - 1
     count = min(max(count, 1), int(groups[-1]) + 1)

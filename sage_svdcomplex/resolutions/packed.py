@@ -40,15 +40,16 @@ class Packed(NamedTuple):
         values: np.ndarray,
         p: int,
     ) -> Packed:
-        """From arrays of any type."""
+        """The matrix with these terms modulo p, from arrays of any integer type."""
         wide: np.ndarray = (values.astype(wide_type(p)) + p // 2) % p - p // 2
         own: np.ndarray = wide.astype(_value_type(p))
-        indices = (part.astype(np.int32, copy=False) for part in (rows, columns))
-        return cls(next(indices), next(indices), monomials, own)
+        rows = rows.astype(np.int32, copy=False)
+        columns = columns.astype(np.int32, copy=False)
+        return cls(rows, columns, monomials, own)
 
     @classmethod
     def joined(cls, summands: Sequence[Packed]) -> Packed:
-        """Their sum, in which like terms stay apart."""
+        """The sum of some matrices, in which like terms stay apart."""
         return (
             summands[0]
             if len(summands) == 1
@@ -71,7 +72,8 @@ class Operator:
     """A matrix with ``width`` columns, made ready to multiply others."""
 
     def __init__(self, matrix: Packed, width: int, p: int) -> None:
-        self._matrix, self._p = matrix.by_column(), p
+        self._matrix = matrix.by_column()
+        self._p = p
         self._lengths = np.bincount(matrix.columns, minlength=width)
         self._starts = np.r_[0, np.cumsum(self._lengths)]
 
@@ -81,7 +83,9 @@ class Operator:
         Column j of X may be taken side by side with the next ones, up to ``group_ends[j]``. That is
         quicker if they have one multidegree.
         """
-        A, X, words = self._matrix, X.by_column(), X.monomials.shape[1]
+        A = self._matrix
+        X = X.by_column()
+        words = X.monomials.shape[1]
         pairs = int(self._lengths[X.rows].sum())
         if not pairs:
             return X.where(slice(0))
@@ -98,15 +102,15 @@ class Operator:
         return Packed(rows, columns, monomials.reshape(-1, words), values)
 
     def _plain_times(self, X: Packed, pairs: int) -> Packed:
-        A, p, sums = self._matrix, self._p, X.where(slice(0))
+        A = self._matrix
+        p = self._p
+        sums = X.where(slice(0))
         for terms in np.array_split(np.arange(X.size), 1 + pairs // _PAIRS_AT_ONCE):
             interrupts.check()
             memory.require(200 * sums.size, "a map of the minimal resolution")
             lengths = self._lengths[X.rows[terms]]
-            a, x = (
-                A.where(ranges(self._starts[X.rows[terms]], lengths)),
-                X.where(np.repeat(terms, lengths)),
-            )
+            a = A.where(ranges(self._starts[X.rows[terms]], lengths))
+            x = X.where(np.repeat(terms, lengths))
             values = a.values.astype(wide_type(p)) * x.values % p
             new = Packed(a.rows, x.columns, a.monomials + x.monomials, values)
             sums = _collected(Packed.joined([sums, new]), p)
@@ -118,7 +122,7 @@ def uses_kernels(p: int) -> bool:
 
 
 def wide_type(p: int) -> type:
-    """One that holds the product of two residues."""
+    """The type that holds the product of two residues."""
     return np.int64 if p < kernels.PRIME_LIMIT else object
 
 
@@ -132,11 +136,13 @@ def places_of(A: Packed) -> np.ndarray:
 
 
 def at_places(places: np.ndarray, values: np.ndarray) -> Packed:
+    """The matrix with these values at these places, which are as ``places_of`` gives them."""
     monomials = np.ascontiguousarray(places[:, :1:-1]).view(np.uint64)
     return Packed(places[:, 1].astype(np.int32), places[:, 0].astype(np.int32), monomials, values)
 
 
 def _collected(A: Packed, p: int) -> Packed:
+    """The matrix with like terms added up, and no zero term."""
     places, which = unique_rows(places_of(A))
     sums: np.ndarray = np.zeros(len(places), dtype=wide_type(p))
     np.add.at(sums, which, A.values)
@@ -145,5 +151,5 @@ def _collected(A: Packed, p: int) -> Packed:
 
 
 def residues(values: np.ndarray, p: int) -> np.ndarray:
-    """Between 0 and p, as the user gets them. For p = 0 they stay as they are."""
+    """The values between 0 and p, as the user gets them. For p = 0 they stay as they are."""
     return (values.astype(np.int64 if p < INT64_BOUND else object) % p) if p else values

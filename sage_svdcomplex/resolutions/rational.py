@@ -18,7 +18,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import Any
 
 import gmpy2
 import numpy as np
@@ -38,7 +37,8 @@ _LIFTED_BYTES = 150
 _SLACK = 1 << 10
 """Integers are preferred to fractions that are shorter by no more than this factor."""
 
-_RATIONAL, _PLAIN = np.frompyfunc(gmpy2.mpq, 1, 1), np.frompyfunc(plain_rational, 1, 1)
+_RATIONAL = np.frompyfunc(gmpy2.mpq, 1, 1)
+_PLAIN = np.frompyfunc(plain_rational, 1, 1)
 
 
 def lifted_maps(
@@ -51,8 +51,12 @@ def lifted_maps(
 
     ``maps_of`` gives the minimal maps of a contraction.
     """
-    resolution, used, unlucky = first.resolution, list[int](), list[Unable]()
-    bases, basis, latest = resolution.bases, resolution.basis(), [first]
+    resolution = first.resolution
+    used = list[int]()
+    unlucky = list[Unable]()
+    bases = resolution.bases
+    basis = resolution.basis()
+    latest = [first]
     if len(first.homology) == 1:
         return [], 1
     # Only the elements through the last degree of F_1 can be columns of D_1.
@@ -95,7 +99,8 @@ def lifted_maps(
 
         The Groebner basis stands for the rows before D_1.
         """
-        bits, rows_before = 0, given.bit_length()
+        bits = 0
+        rows_before = given.bit_length()
         for part in parts():
             columns, rows = lift.places[part, 1:3].T
             summands = int(np.bincount(columns).max())
@@ -115,7 +120,7 @@ def lifted_maps(
 
 
 def _require_room(terms: int, bits: int) -> None:
-    """Each term is held as residues, and then also as a fraction."""
+    """Refuse a lift that cannot fit. A term is held as residues, and then also as a fraction."""
     what = f"the minimal resolution over QQ, with {terms:.2g} terms of {bits} bits or more,"
     memory.require(terms * (_LIFTED_BYTES + bits / 3), what)
 
@@ -124,7 +129,8 @@ def with_short_columns(maps: Iterable[Packed]) -> Iterator[Packed]:
     """Scale each generator to give its column coprime integers, unless those would be longer."""
     scales = None
     for D in maps:
-        values, starts = _RATIONAL(D.values), np.flatnonzero(np.diff(D.columns, prepend=-1))
+        values = _RATIONAL(D.values)
+        starts = np.flatnonzero(np.diff(D.columns, prepend=-1))
         if scales is not None and (scales != 1).any():
             values = values / scales[D.rows]
         scales = np.array(
@@ -135,7 +141,8 @@ def with_short_columns(maps: Iterable[Packed]) -> Iterator[Packed]:
         yield D._replace(values=numbers.astype(np.int64) if are_short else numbers)
 
 
-def _scale(column: Collection[Any]) -> Any:
+def _scale(column: Collection[gmpy2.mpq]) -> gmpy2.mpq | int:
+    """The factor that makes some fractions coprime integers; 1 if those are much longer."""
     denominator = gmpy2.lcm(1, *(x.denominator for x in column))
     scale = gmpy2.mpq(denominator, gmpy2.gcd(0, *(x.numerator for x in column)))
     longest = max(abs(x.numerator) * x.denominator for x in column)

@@ -88,12 +88,15 @@ def _generator_numbers(module: Module) -> Sequence[int]:
 
 
 def _by_koszul(module: Module, job: Job) -> _Found:
-    relations, grading, limit = module.presentation, module.grading, job.window.length_limit
+    relations = module.presentation
+    grading = module.grading
+    limit = job.window.length_limit
     length = relations.shape[1] if limit is None else min(limit, relations.shape[1])
     _require_room(term_count(relations, length), module)
     steps = relations.first_terms().exponents @ np.array(grading.variables)
     compact = replace(relations, exponents=_compact(relations.exponents, relations.exponents.max()))
-    multidegrees, maps = [np.array(grading.generators)], []
+    multidegrees = [np.array(grading.generators)]
+    maps = []
     for subsets, A in koszul_maps(compact, length, module.characteristic):
         multidegrees.append(multidegrees[0] + steps[subsets].sum(axis=1))
         maps.append(A)
@@ -105,11 +108,13 @@ def _by_koszul(module: Module, job: Job) -> _Found:
 
 
 def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
-    module, progress = resolution.bases.module, job.progress
+    module = resolution.bases.module
+    progress = job.progress
     if not job.window.is_partial:
         # The Hilbert series shows the generators that nothing can cancel.
         _require_room(sum(map(abs, resolution.bases.numerator().values())), module, "at least")
-    primes, maps_of = _primes(resolution), functools.partial(_maps, progress=progress)
+    primes = _primes(resolution)
+    maps_of = functools.partial(_maps, progress=progress)
     proved_table = functools.cache(
         lambda: exact_table(module, resolution.bases.backend, replace(job, ranks="exact"))
     )
@@ -117,17 +122,16 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
         progress.stage(f"eliminating modulo {p}")
         contraction = Contraction.of(resolution, p, job.window.length_limit)
         if module.characteristic:
-            maps, facts = (
-                maps_of(contraction),
-                [Fact(True, "Every step was exact arithmetic in the module's field.")],
-            )
+            maps = maps_of(contraction)
+            facts = [Fact(True, "Every step was exact arithmetic in the module's field.")]
             break
         if not _ends_minimally(contraction, proved_table):
             continue
         lifted = lifted_maps(contraction, primes, maps_of, progress)
         if not isinstance(lifted, Unlucky):
             maps, count = required(lifted)
-            maps, facts = list(with_short_columns(maps)), _facts_over_qq(p, count)
+            maps = list(with_short_columns(maps))
+            facts = _facts_over_qq(p, count)
             facts += [_MINIMAL_AT_THE_CUT] * (job.window.length_limit is not None)
             break
     else:
@@ -167,7 +171,7 @@ def _ends_minimally(contraction: Contraction, proved_table: Callable[[], BettiTa
 
 
 def _primes(resolution: Resolution) -> Iterator[int]:
-    """Chance has no part in the proof, so where we can choose, every run takes the same primes."""
+    """The primes to work modulo. The proof needs no chance, so they are fixed where possible."""
     bases = resolution.bases
     if not bases.is_over_qq:
         return iter([bases.module.characteristic])
@@ -190,8 +194,9 @@ def _facts_over_qq(first: int, count: int) -> list[Fact]:
 
 
 def _maps(contraction: Contraction, progress: Progress) -> list[Packed]:
-    """After each map, the columns so far show how large the whole will be."""
-    ranks, maps = [len(H) for H in contraction.homology[1:]], list[Packed]()
+    """The minimal maps. They are refused as soon as the first show that all cannot fit."""
+    ranks = [len(H) for H in contraction.homology[1:]]
+    maps = list[Packed]()
     progress.stage(f"minimal maps modulo {contraction.p}", sum(ranks))
     for D, rank, done in zip(
         contraction.minimal_maps(), ranks, itertools.accumulate(ranks), strict=True
