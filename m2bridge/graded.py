@@ -26,7 +26,8 @@ class GradedModule:
     ) -> None:
         self.source = source if isinstance(source, Source) else program(source)
         self._handle = Handle(self.source, session)
-        self.session, facts = self._handle.session, self._handle.facts()
+        self.session = self._handle.session
+        facts = self._handle.facts()
         self.weights: tuple[int, ...] = tuple(facts["weights"])
         """The degrees of the variables."""
         self.degrees: tuple[int, ...] = tuple(facts["degrees"])

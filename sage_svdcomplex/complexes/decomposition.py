@@ -29,7 +29,7 @@ from .projection import Factors, largest_leak, separately, successive_projection
 from .results import Decomposition, Homology
 from .summands import by_summands, summands_of
 from .thin import LEAST_THINNED, CompletedBases, extended, restricted, subspaces, thinned_sizes
-from .unbounded import Found, in_long_doubles, without_bound
+from .unbounded import NumericalRanks, in_long_doubles, without_bound
 
 Value = TypeVar("Value")
 
@@ -108,7 +108,7 @@ class _Options:
             return C.with_maps(C.maps, bits)
         return C.rounded(bits)
 
-    def numerical(self, given: MatrixComplex) -> Found:
+    def numerical(self, given: MatrixComplex) -> NumericalRanks:
         """The result of floating point alone."""
         bits = self.bits(given)
         has_no_rule = not self.has_bound and self.threshold is None
@@ -122,16 +122,16 @@ class _Options:
             zones, words = self._zones(C, given)
             return replace(self.within(C, zones, self.gives_bases), assumed_error=words)
 
-    def within(self, C: MatrixComplex, zones: Sequence[Tolerance], bases: bool) -> Found:
+    def within(self, C: MatrixComplex, zones: Sequence[Tolerance], bases: bool) -> NumericalRanks:
         """The result for a complex in the working precision, with these grey zones."""
         bits = self.bits(C)
         is_plain = (self.method, self.threshold, bits) == ("projection", None, DOUBLE)
         if is_plain and not bases and is_mostly_sparse(C):
             C = C.with_maps(map(compressed, C.maps), C.precision)
             ranks, sparse_margins, _ = ranks_by_blocks(C, "svd", zones, self.progress)
-            return Found(ranks, sparse_margins)
+            return NumericalRanks(ranks, sparse_margins)
         factors, margins = _decompose(C, self, zones, bits, None, bases)
-        return Found(factors.ranks, margins, factors)
+        return NumericalRanks(factors.ranks, margins, factors)
 
     def ranks_with(self, C: MatrixComplex, bound: Bound) -> list[int]:
         """The ranks that the user would get by adding these options."""
@@ -210,8 +210,8 @@ def svd_homology(
         if options.is_exact(C):
             check_exact(C)
             return _homology(C, *ranks_by_blocks(C, options.ranks, progress=options.progress))
-        found = options.numerical(C)
-    return _homology(C, found.ranks, found.margins, "numerical", found.assumed_error)
+        result = options.numerical(C)
+    return _homology(C, result.ranks, result.margins, "numerical", result.assumed_error)
 
 
 def svd_complex(
@@ -273,30 +273,30 @@ def _svd_complex(C: MatrixComplex, options: _Options, special: bool) -> Decompos
         check_exact(C)
         known, _, status = ranks_by_blocks(C, options.ranks, progress=options.progress)
         factors, margins, bits = _until_visible(C, options, known)
-        found = Found(factors.ranks, margins, factors)
+        result = NumericalRanks(factors.ranks, margins, factors)
     else:
         status = "numerical"
-        found = options.numerical(C)
-    assert found.factors is not None
+        result = options.numerical(C)
+    assert result.factors is not None
     U: Mapping[int, np.ndarray] = dict(
-        list(zip(C.degrees, found.factors.U, strict=True))[:: -C.step]
+        list(zip(C.degrees, result.factors.U, strict=True))[:: -C.step]
     )
     if any(basis.shape[1] < len(basis) for basis in U.values()):
         U = CompletedBases(U)
     if special:
         whole = [U[i] for i in C.degrees]
         with multiprecision.working(bits):
-            orient(whole, found.ranks, C.degrees)
+            orient(whole, result.ranks, C.degrees)
         U = {i: whole[C.degrees.index(i)] for i in U}
     return Decomposition(
         C,
-        _by_map(C, found.ranks),
+        _by_map(C, result.ranks),
         status,
-        _by_map(C, found.margins),
+        _by_map(C, result.margins),
         U,
-        _by_map(C, found.factors.spectra),
+        _by_map(C, result.factors.spectra),
         bits,
-        assumed_error=found.assumed_error,
+        assumed_error=result.assumed_error,
     )
 
 

@@ -108,9 +108,9 @@ def estimated_errors(C: MatrixComplex, given: MatrixComplex, far: float = FAR) -
         for B, norm, rounding in zip(C.maps, finite_norms(C), _roundings(given), strict=True)
     ]
     defects = {
-        k: relative_product(first.matrix, first.norm, second.matrix, second.norm)
-        for k, (first, second) in enumerate(itertools.pairwise(errors))
-        if first.norm and second.norm
+        k: relative_product(left.matrix, left.norm, right.matrix, right.norm)
+        for k, (left, right) in enumerate(itertools.pairwise(errors))
+        if left.norm and right.norm
     }
     conflicts = {}
     for k, defect in defects.items():
@@ -118,8 +118,8 @@ def estimated_errors(C: MatrixComplex, given: MatrixComplex, far: float = FAR) -
             conflicts[k] = defect
         else:
             _learn_from_product(errors[k], errors[k + 1], defect)
-    while k_zero := _next_zero_map(errors, conflicts):
-        k, level = k_zero
+    while zero_map := _next_zero_map(errors, conflicts):
+        k, level = zero_map
         errors[k].zero_level = level
         conflicts.pop(k - 1, None)
         conflicts.pop(k, None)
@@ -131,19 +131,20 @@ def _roundings(C: MatrixComplex) -> list[Rounding | None]:
     if C.field is not None:
         return [None] * len(C.maps)
     entries = [entries_of(A) for A in C.maps]
-    found = [
+    roundings = [
         C._roundings.get(i) or (None if i in C._longer else seen_rounding(values))
         for i, values in zip(C.degrees[1:], entries, strict=True)
     ]
-    if len(found) > 1 and any(rounding and not rounding.is_sure for rounding in found):
+    if len(roundings) > 1 and any(rounding and not rounding.is_sure for rounding in roundings):
         common = seen_rounding(np.concatenate([values.ravel() for values in entries]))
         if common and common.is_sure:
             unsure = replace(common, is_sure=False)
-            found = [common if rounding == unsure else rounding for rounding in found]
-    return found
+            roundings = [common if rounding == unsure else rounding for rounding in roundings]
+    return roundings
 
 
 def _own_error(B: Matrix, norm: Size, bits: int, rounding: Rounding | None) -> MapError:
+    """What the type and the digits of one map show of its error, before any product is seen."""
     stored = stored_error(B, norm, bits)
     if rounding and rounding.bits and rounding.bits >= bits:
         # The type of the entries has said as much.
@@ -159,9 +160,10 @@ def _own_error(B: Matrix, norm: Size, bits: int, rounding: Rounding | None) -> M
 
 
 def _decimal_error(B: Matrix, rounding: Rounding) -> float:
-    """The spectral norm of independent errors is about their longest row plus longest column.
+    """The spectral norm of the error that rounding to decimals leaves in B.
 
-    The zeros of a large sparse matrix are its pattern, and were not rounded.
+    For independent errors that is about their longest row plus their longest column. The zeros of
+    a large sparse matrix are its pattern, and were not rounded.
     """
     if B.dtype != object and is_sparse(B):
         B = compressed(B)
@@ -176,42 +178,43 @@ def _decimal_error(B: Matrix, rounding: Rounding) -> float:
     return largest * min(lengths, math.sqrt(squares.sum()))
 
 
-def _shares(first: MapError, second: MapError, defect: Size) -> tuple[Size, Size]:
+def _shares(left: MapError, right: MapError, defect: Size) -> tuple[Size, Size]:
     """The error of each factor, if it alone is the cause of a product of this relative size.
 
     Independent errors of deviation s in an m x n matrix have spectral norm about
     s (sqrt(m) + sqrt(n)), and put s sqrt(m) |D| into the Frobenius norm of its product with D.
     """
-    rows, middle = first.matrix.shape
-    columns = second.matrix.shape[1]
+    rows, middle = left.matrix.shape
+    columns = right.matrix.shape[1]
     return (
-        defect * first.norm * (1 + math.sqrt(middle / rows)),
-        defect * second.norm * (1 + math.sqrt(middle / columns)),
+        defect * left.norm * (1 + math.sqrt(middle / rows)),
+        defect * right.norm * (1 + math.sqrt(middle / columns)),
     )
 
 
-def _is_far(first: MapError, second: MapError, defect: Size, far: float) -> bool:
+def _is_far(left: MapError, right: MapError, defect: Size, far: float) -> bool:
     """Whether a product of this relative size is more than some noise in true maps explains."""
-    smaller, larger = sorted([first, second], key=lambda error: error.norm)
-    if smaller.norm <= smaller.own or defect <= first.own / first.norm + second.own / second.norm:
+    smaller, larger = sorted([left, right], key=lambda error: error.norm)
+    if smaller.norm <= smaller.own or defect <= left.own / left.norm + right.own / right.norm:
         return False
     if WIDE * smaller.norm <= larger.norm and defect > _FAR_IF_UNLIKE * far / FAR:
         return True
     return all(
         share > far * error.norm / math.sqrt(min(error.matrix.shape))
         and share > far * spectral_norm(error.matrix)
-        for share, error in zip(_shares(first, second, defect), (first, second), strict=True)
+        for share, error in zip(_shares(left, right, defect), (left, right), strict=True)
     )
 
 
-def _learn_from_product(first: MapError, second: MapError, defect: Size) -> None:
-    pair = first, second
+def _learn_from_product(left: MapError, right: MapError, defect: Size) -> None:
+    """Record in both factors what a product of this relative size shows of their errors."""
+    pair = left, right
     if any(error.norm <= error.own for error in pair):
         return
     is_explained = defect <= sum(error.own / error.norm for error in pair)
-    for error, share in zip(pair, _shares(first, second, defect), strict=True):
+    for error, share in zip(pair, _shares(left, right, defect), strict=True):
         error.shown.append(0.0 if is_explained else share)
-    if not defect and not _patterns_meet(first.matrix, second.matrix):
+    if not defect and not _patterns_meet(left.matrix, right.matrix):
         return
     is_exact = defect <= sum(error.stored / error.norm for error in pair)
     for error in pair:

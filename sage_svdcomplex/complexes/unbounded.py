@@ -23,7 +23,7 @@ _BELOW_RESIDUES = 1e-22
 
 
 @dataclass
-class Found:
+class NumericalRanks:
     """The ranks of the maps of a complex. Sparse methods give no ``factors``."""
 
     ranks: list[int]
@@ -38,72 +38,75 @@ class Method(Protocol):
     @property
     def gives_bases(self) -> bool: ...
 
-    def within(self, C: MatrixComplex, zones: Sequence[Tolerance], bases: bool) -> Found:
+    def within(self, C: MatrixComplex, zones: Sequence[Tolerance], bases: bool) -> NumericalRanks:
         """The result for a complex in the working precision, with these grey zones."""
 
     def ranks_with(self, C: MatrixComplex, bound: Bound) -> list[int]:
         """The ranks that the user would get by adding these options."""
 
 
-def without_bound(C: MatrixComplex, given: MatrixComplex, method: Method) -> Found:
+def without_bound(C: MatrixComplex, given: MatrixComplex, method: Method) -> NumericalRanks:
     """The result for C, the ``given`` floats in the working precision, if they leave no doubt."""
     estimate = estimated_errors(C, given)
     estimate.check_complex(C)
     inquiry = Inquiry(C, estimate, frozenset(given._longer))
-    found, doubt = _examined(inquiry, method, method.gives_bases)
-    if found and given._known_ranks == dict(zip(C.degrees[1:], found.ranks, strict=True)):
-        return found
+    result, doubt = _examined(inquiry, method, method.gives_bases)
+    if result and given._known_ranks == dict(zip(C.degrees[1:], result.ranks, strict=True)):
+        return result
 
+    # Scaling the basis vectors changes no true rank, so it may settle a doubt or raise a new one.
     other_way = ""
     if rescaled := _in_even_units(C, estimate, doubt is not None, method):
-        if found and found.ranks == rescaled.ranks:
+        if result and result.ranks == rescaled.ranks:
             doubt = None
         elif doubt and not method.gives_bases:
             return rescaled
-        elif doubt or (found and sum(rescaled.ranks) > sum(found.ranks)):
+        elif doubt or (result and sum(rescaled.ranks) > sum(result.ranks)):
             other_way = f"for the complex's .equilibrated() {described(C, rescaled.ranks)}"
             reason = "its small entries may be rounding, or may be in small units"
-            doubt = doubt or _doubt_of_dropped(inquiry, found, rescaled.ranks, reason)
-    if found and not doubt and given._longer:
-        ranks = _with_all_digits(given, found.ranks, method)
-        if ranks != found.ranks:
+            doubt = doubt or _doubt_of_dropped(inquiry, result, rescaled.ranks, reason)
+    if result and not doubt and given._longer:
+        ranks = _with_all_digits(given, result.ranks, method)
+        if ranks != result.ranks:
             other_way = _way_to_all_digits(given, ranks)
             reason = f"the digits beyond the {C.precision} bits of the complex may raise it"
-            doubt = _doubt_of_dropped(inquiry, found, ranks, reason)
+            doubt = _doubt_of_dropped(inquiry, result, ranks, reason)
     if doubt:
         other_way = _way_by_long_doubles(given, method) or other_way
         raise inquiry.undecided(doubt, lambda bound: method.ranks_with(given, bound), other_way)
-    assert found is not None
-    return found
+    assert result is not None
+    return result
 
 
-def _examined(inquiry: Inquiry, method: Method, bases: bool) -> tuple[Found | None, Doubt | None]:
+def _examined(
+    inquiry: Inquiry, method: Method, bases: bool
+) -> tuple[NumericalRanks | None, Doubt | None]:
     """The result within the estimated error, or a reason to doubt it, or both."""
     if doubt := inquiry.doubt_beforehand():
         return None, doubt
     try:
-        found = method.within(inquiry.C, inquiry.estimate.zones, bases)
+        result = method.within(inquiry.C, inquiry.estimate.zones, bases)
     except UndecidedRankError as error:
         if doubt := inquiry.grey(error):
             return None, doubt
         raise
-    found.assumed_error = inquiry.estimate.words
-    spectra = found.factors.spectra if found.factors else None
-    return found, inquiry.doubt(found.ranks, found.margins, spectra)
+    result.assumed_error = inquiry.estimate.words
+    spectra = result.factors.spectra if result.factors else None
+    return result, inquiry.doubt(result.ranks, result.margins, spectra)
 
 
 def _doubt_of_dropped(
-    inquiry: Inquiry, found: Found | None, higher: Sequence[int | None], reason: str
+    inquiry: Inquiry, result: NumericalRanks | None, higher: Sequence[int | None], reason: str
 ) -> Doubt:
     """The doubt about the first map whose rank is not the one in ``higher``."""
-    assert found is not None
-    k = next(k for k, rank in enumerate(found.ranks) if rank != higher[k])
+    assert result is not None
+    k = next(k for k, rank in enumerate(result.ranks) if rank != higher[k])
     return Doubt(k, reason, 0.0, inquiry.errors[k].stored)
 
 
 def _in_even_units(
     C: MatrixComplex, estimate: Estimate, is_doubted: bool, method: Method
-) -> Found | None:
+) -> NumericalRanks | None:
     """The ranks after rescaling the basis vectors, if the complex is clean but badly scaled.
 
     Rescaling magnifies small rows and columns, and their noise with them. It is trusted only if
@@ -124,10 +127,10 @@ def _in_even_units(
     if in_even_units.conflicts or not _is_clean(in_even_units):
         return None
     with contextlib.suppress(UndecidedRankError):
-        found, doubt = _examined(Inquiry(even, in_even_units, frozenset()), method, bases=False)
-        if found and not doubt:
-            found.assumed_error = f"rounding of each entry to {DOUBLE} bits"
-            return found
+        result, doubt = _examined(Inquiry(even, in_even_units, frozenset()), method, bases=False)
+        if result and not doubt:
+            result.assumed_error = f"rounding of each entry to {DOUBLE} bits"
+            return result
     return None
 
 
@@ -166,6 +169,7 @@ def _with_all_digits(C: MatrixComplex, ranks: list[int], method: Method) -> list
 
 
 def _way_to_all_digits(C: MatrixComplex, ranks: Sequence[int | None]) -> str:
+    """The advice, for an error message, on the ranks that the lost digits would give."""
     known = [rank for rank in ranks if rank is not None]
     if len(known) < len(ranks):
         return "with all the digits given it is not decided either"

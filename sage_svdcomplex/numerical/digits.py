@@ -5,8 +5,6 @@ The latter have dtype ``object``. Sizes, errors and singular values are always d
 
 from __future__ import annotations
 
-from typing import Any
-
 import gmpy2
 import numpy as np
 
@@ -52,8 +50,8 @@ def times_two_to(values: np.ndarray, powers: np.ndarray) -> np.ndarray:
     return np.ldexp(values, powers)
 
 
-def square_roots(values: Any) -> np.ndarray:
-    """Of nonnegative numbers, in high precision."""
+def square_roots(values: np.ndarray) -> np.ndarray:
+    """The square roots of nonnegative numbers, in high precision."""
     return np.asarray(np.frompyfunc(gmpy2.sqrt, 1, 1)(values))
 
 

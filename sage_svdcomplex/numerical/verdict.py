@@ -111,10 +111,10 @@ class _Case(Generic[T]):
 
         # Noise leaves further gaps after its first, from its squares and from what it has blurred.
         gap = next(filter(is_telling, gaps), max(gaps, key=lambda gap: gap.fall))
-        first = _power_for(gap, accuracy)
+        least_power = _power_for(gap, accuracy)
         if_noise = ""
-        other: Reading[T] | None = None
-        for power in range(first, min(first + _TRIES, _LARGEST_POWER + 1)):
+        disagreeing: Reading[T] | None = None
+        for power in range(least_power, min(least_power + _TRIES, _LARGEST_POWER + 1)):
             doubts = Doubts()
             try:
                 coarse = read_as_given(self.question, self._at(power), doubts)
@@ -126,7 +126,7 @@ class _Case(Generic[T]):
                     continue
                 if later:
                     self._ask_about(later, coarse.accuracy, fine)
-                if other is None:
+                if disagreeing is None:
                     return
                 break
             if fine and _is_part_of(coarse, fine):
@@ -136,16 +136,16 @@ class _Case(Generic[T]):
             except SVDComplexError:
                 if_noise = if_noise or _after_a_change_of_units(coarse, fine)
                 continue
-            if other is None or coarse.reach > other.reach:
-                other = coarse
+            if disagreeing is None or coarse.reach > disagreeing.reach:
+                disagreeing = coarse
             # Too small an error may have cut a search on samples short, and left a partial table.
             if coarse.reach == math.inf:
                 break
-        if other:
-            raise self._noisy(gap, fine, _offer(other, fine), other)
+        if disagreeing:
+            raise self._noisy(gap, fine, _offer(disagreeing, fine), disagreeing)
         # No error both explains the gap and leaves an answer, so the gap must speak for itself.
         if is_telling(gap) and (fine or if_noise):
-            too_large = f"the error is about {_text(_ten_to(first))}, and too large to decide"
+            too_large = f"the error is about {_text(_ten_to(least_power))}, and too large to decide"
             raise self._noisy(gap, fine, if_noise or too_large)
 
     def _at(self, power: int) -> Accuracy:
@@ -154,6 +154,7 @@ class _Case(Generic[T]):
     def _noisy(
         self, gap: Gap, fine: Reading[T] | None, if_noise: str, coarse: Reading[T] | None = None
     ) -> UndecidedRankError:
+        """The error for a gap that may be noise, with the answer and its option either way."""
         small = gap.spectrum[gap.large]
         message = (
             f"cannot decide without rtol: in {gap.place}, the values fall from "
@@ -172,8 +173,8 @@ class _Case(Generic[T]):
             return _offer(reading, other)
         power = math.ceil(math.log10(accuracy.relative))
         for rtol in _ten_to(power), _ten_to(power - 1), _ten_to(power + 1), 0:
-            if (found := self.attempt(rtol)) and found.agrees_with(reading):
-                return _offer(found, other)
+            if (attempted := self.attempt(rtol)) and attempted.agrees_with(reading):
+                return _offer(attempted, other)
         return f"{accuracy.description} gives {reading.in_words(other)}"
 
     def require_the_same_if_typed(self, rounded: Reading[T]) -> None:
@@ -244,6 +245,7 @@ def _after_a_change_of_units(coarse: Reading[T], fine: Reading[T] | None) -> str
 
 
 def _offer(reading: Reading[T], other: Reading[T] | None = None) -> str:
+    """An ``rtol`` and its answer, in words that tell it from the ``other`` reading's."""
     return f"rtol={_text(reading.accuracy.rtol)} gives {reading.in_words(other)}"
 
 

@@ -39,6 +39,11 @@ class MinimalResolution:
     all of them, unless a relation expresses one by the others. From floating-point data,
     ``residuals[i]`` is the relative size of the product of maps i and i + 1, and
     ``error_bounds[i]`` is how far the error in the data can move map i.
+
+    >>> from sage_svdcomplex import minimal_resolution
+    >>> F = minimal_resolution("S = QQ[x,y]; ideal(x^2, y^3)")
+    >>> F.length, F.betti.entries
+    (2, {(0, 0): 1, (1, 2): 1, (1, 3): 1, (2, 5): 1})
     """
 
     betti: BettiTable

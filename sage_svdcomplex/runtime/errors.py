@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 class SVDComplexError(Exception):
@@ -79,8 +82,8 @@ class UndecidedRankError(SVDComplexError, ArithmeticError):
         message: str,
         place: str = "",
         degree: int | None = None,
-        singular_values: Sequence[Any] | Any = (),
-        grey_zone: tuple[Any, Any] = (0.0, 0.0),
+        singular_values: Sequence[float] | np.ndarray = (),
+        grey_zone: tuple[float, float] = (0.0, 0.0),
     ) -> None:
         super().__init__(message)
         self.place = place

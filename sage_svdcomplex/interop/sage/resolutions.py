@@ -26,6 +26,7 @@ from ...entry.tables import backend_for, resolution_of, running
 from ...macaulay2.errors import our_errors
 from ...macaulay2.modules import Macaulay2Backend, over_a_polynomial_ring
 from ...resolutions.result import MinimalResolution
+from ...runtime.aliases import SageComplex, SageMatrix, SageObject, SageRing
 from ...runtime.effort import required
 from ...runtime.errors import InputError
 from ...runtime.optional import require
@@ -49,7 +50,7 @@ def nonminimal_resolution(
     progress: bool = False,
     session: Session | None = None,
     engine: str = "auto",
-) -> Any:
+) -> SageComplex:
     """The Schreyer resolution as a Sage chain complex over the polynomial ring.
 
     That is the ring of ``M`` if it comes from Sage, and otherwise one with its variables. Each
@@ -73,7 +74,7 @@ def nonminimal_resolution(
     part = Window() if has_ended else job.window
     _require_a_map(len(ranks) - 1, part)
 
-    def differential(i: int) -> Any:
+    def differential(i: int) -> SageMatrix:
         with running(job):
             counter = counting_primes(job.progress, f"map {i}")
             A = required(way.lifted_differential(i, counter))
@@ -85,7 +86,7 @@ def nonminimal_resolution(
     return LazyResolution(ring, ranks, differential, part)
 
 
-def sage_ideal(M: Any) -> Any:
+def sage_ideal(M: Any) -> SageObject:
     """The ideal of an exact source; for a module that is no S/I, its matrix of relations."""
     with our_errors():
         backend = backend_for(M, None)
@@ -95,8 +96,11 @@ def sage_ideal(M: Any) -> Any:
     return ring.ideal(A.list()) if module.degrees == (0,) else A
 
 
-def graded_resolution(F: MinimalResolution, ring: Any = None) -> Any:
-    """A Sage from before 9.7 has no class for it, and gets a chain complex over the ring."""
+def graded_resolution(F: MinimalResolution, ring: SageRing | None = None) -> SageObject:
+    """A minimal resolution as Sage's graded free resolution.
+
+    A Sage from before 9.7 has no class for that, and gets a chain complex over the ring.
+    """
     own = F._ring
     _require_a_map(F.length, F._part)
     if ring is None:
@@ -107,7 +111,7 @@ def graded_resolution(F: MinimalResolution, ring: Any = None) -> Any:
         _require_coefficients(own, ring)
         order = _order_of_variables(own.names, ring.variable_names())
 
-    def matrix(i: int) -> Any:
+    def matrix(i: int) -> SageMatrix:
         A = F._complex.maps[i - 1]
         A = replace(A, exponents=A.exponents[:, order])
         result = _matrix(A, own.field, ring, sparse=math.prod(A.shape) > _DENSE_ENTRIES)
@@ -123,14 +127,18 @@ def graded_resolution(F: MinimalResolution, ring: Any = None) -> Any:
     ZZ = require("sage.rings.integer_ring").ZZ
     vector = require("sage.modules.free_module_element").vector
 
-    def degrees(rows: Sequence[Sequence[int]]) -> list[Any]:
+    def degrees(rows: Sequence[Sequence[int]]) -> list[SageObject]:
         return [ZZ(d[0]) if own.heft == (1,) else vector(ZZ, d, immutable=True) for d in rows]
 
     maps = [matrix(i) for i in range(1, F.length + 1)]
     shifts = [degrees(F.multidegrees(i)) for i in range(F.length + 1)]
     no_relations = require("sage.matrix.constructor").matrix(ring, len(shifts[0]), 0)
-    first = maps[0] if maps else no_relations
-    relations = ring.ideal(first.list()) if first.nrows() == 1 and own.field else first.transpose()
+    presentation = maps[0] if maps else no_relations
+    relations = (
+        ring.ideal(presentation.list())
+        if presentation.nrows() == 1 and own.field
+        else presentation.transpose()
+    )
     variables = degrees([own.multidegrees[j] for j in order])
     return GradedResolution(relations, variables, shifts, maps, F._part)
 
@@ -143,7 +151,7 @@ def _require_a_map(length: int, part: Window) -> None:
         )
 
 
-def _require_coefficients(own: Ring, ring: Any) -> None:
+def _require_coefficients(own: Ring, ring: SageRing) -> None:
     """Refuse a ring in which the maps would no longer be a resolution."""
     if not is_a(ring, *POLYNOMIAL_RINGS) or ring.ngens() != len(own.names):
         raise InputError(f"expected a polynomial ring in {len(own.names)} variables, not {ring}")
@@ -176,9 +184,9 @@ def _order_of_variables(ours: Sequence[str], theirs: Sequence[str]) -> list[int]
 
 def _ring_of(
     field: Field | None, weights: Sequence[int], names: Sequence[str], is_complex: bool = False
-) -> Any:
-    """The user's own, or else a new one. Its variables have the names, as far as Sage allows."""
-    home: Any = field and field._home
+) -> SageRing:
+    """The user's own polynomial ring, or a new one with these names as far as Sage allows."""
+    home: SageRing = field and field._home
     if is_a(home, *POLYNOMIAL_RINGS) and not is_a(home.base_ring(), *POLYNOMIAL_RINGS):
         return home
     floats = [np.array([1j if is_complex else 1.0])]
@@ -191,12 +199,12 @@ def _ring_of(
     )
 
 
-def _ring_of_module(module: Module, backend: Macaulay2Backend) -> Any:
+def _ring_of_module(module: Module, backend: Macaulay2Backend) -> SageRing:
     names = names_or_numbers(backend.handle.variable_names(), len(module.weights))
     return _ring_of(module.field, module.weights, names)
 
 
-def _matrix(A: Polynomials, field: Field | None, ring: Any, sparse: bool = True) -> Any:
+def _matrix(A: Polynomials, field: Field | None, ring: SageRing, sparse: bool = True) -> SageMatrix:
     A = A.where(np.lexsort([A.rows, A.columns]))
     coefficients = (
         elements(ring.base_ring(), field, A.coefficients) if field else A.coefficients.tolist()
