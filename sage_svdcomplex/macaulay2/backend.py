@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from m2bridge.errors import Macaulay2Error
-from m2bridge.handle import Handle, monomial_codimension, monomial_numerators
+from m2bridge.handle import Handle
 from m2bridge.session import Session
 from m2bridge.sources import Source, reduced_cokernel
 
 from ..algebra.backend import Basis, Form, Variant
 from ..algebra.module import Module
+from ..algebra.monomial_series import hilbert_numerator, monomial_codimension
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.sparse import SparseMatrix
 from .replies import parse_folded, parse_matrix, parse_polynomials
@@ -95,19 +95,10 @@ class Macaulay2Algebra:
     def hilbert_numerator(
         self, leads: Polynomials, weights: Sequence[int], degrees: Sequence[int]
     ) -> dict[int, int]:
-        rows: list[list[tuple[int, ...]]] = [[] for _ in degrees]
-        for row, exponents in zip(leads.rows.tolist(), leads.exponents.tolist(), strict=True):
-            rows[row].append(tuple(exponents))
-        ideals = list(dict.fromkeys(map(tuple, rows)))
-        numerators = monomial_numerators(self.session, weights, ideals)
-        by_ideal = dict(zip(ideals, numerators, strict=True))
-        total = Counter[int]()
-        for shift, ideal in zip(degrees, rows, strict=True):
-            total.update({shift + d: c for d, c in by_ideal[tuple(ideal)]})
-        return {d: c for d, c in total.items() if c}
+        return hilbert_numerator(leads, weights, degrees)
 
     def codimension(self, leads: Polynomials, weights: Sequence[int]) -> int:
-        return monomial_codimension(self.session, weights, leads.exponents.tolist())
+        return monomial_codimension(leads) or 0
 
     def parse_matrix(self, reply: Any, rows: int | None = None) -> Polynomials:
         """Read the output of ``polynomialsOf`` there; by default it has a row a generator."""
