@@ -225,8 +225,8 @@ def syzygy_step() -> float:
 
 def lifted_term() -> float:
     resolution, counts = _resolving(gorenstein(12, 6))[2].resolution(), []
-    resolution.bases.allowance, add = np.inf, Lift.add
-    resolution.bases.exact(None)
+    add = Lift.add
+    resolution.bases.exact(None, np.inf)
     with mock.patch.object(Lift, "add", lambda *a: counts.append(len(a[1])) or add(*a)):
         return timed(lambda: resolution.proved(resolution.tops(), np.inf), 1) / sum(counts)
 
@@ -278,10 +278,9 @@ def sparse_search() -> float:
 def _counted_basis(name: str, **prices: float) -> float:
     """The seconds of a basis over QQ, over its effort at these prices."""
     bases = bases_of(INPUTS / name)
-    bases.elements(bases.first())
-    bases.allowance = 1e9
+    bases.elements(bases.first_basis())
     with mock.patch.multiple(estimates, **prices):
-        return timed(lambda: bases.exact(None), 1) / bases.effort_over_qq
+        return timed(lambda: bases.exact(None, 1e9), 1) / bases.effort_over_qq
 
 
 def pair() -> float:

@@ -18,6 +18,7 @@ from .numerical.vanishing import VanishingForms
 from .resolutions.result import MinimalResolution, Terms
 from .runtime.optional import MissingExtraError
 from .strands.evidence import Evidence
+from .strands.facts import Fact, Kind
 from .strands.strand import Strand
 
 _class: type
@@ -30,8 +31,10 @@ for _class in (
     Equations,
     ErrorBounds,
     Evidence,
+    Fact,
     Form,
     FreeComplex,
+    Kind,
     MissingExtraError,
     MultiplicationTables,
     Points,

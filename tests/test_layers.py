@@ -35,7 +35,7 @@ LAYERS = [
     ["resolutions"],
     ["numerical"],
     ["macaulay2"],
-    ["migrations.checkpoints"],
+    ["migrations.checkpoints", "migrations.evidence"],
     ["entry"],
     ["exceptional", "interop.names"],
     ["interop.sage", "interop.macaulay2", "interop.plots", "pickled"],

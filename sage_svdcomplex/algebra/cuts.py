@@ -19,7 +19,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime.errors import TooLargeError
 from .backend import Form, Variant
 from .bases import Bases
 from .grading import Grading
@@ -30,8 +29,14 @@ from .series import codimension, hilbert_function
 # The walk over the facets ends after so many tests of a lead term.
 _WALK = 300_000
 
-_SUMS, _POINT_TRIALS, _POINT_EFFORT = 2, 45, 0.02
-"""Cuts through points have at most so many sums; so many are tried, each with this effort."""
+_SUMS = 2
+"""A cut through the coordinate points has at most so many forms that are sums."""
+_POINT_TRIALS = 45
+_POINT_EFFORT = 0.02
+"""So many such cuts are tried, each with this effort."""
+
+Draw = Callable[[], int]
+"""A source of random coefficients."""
 
 
 @dataclass(frozen=True)
@@ -69,12 +74,13 @@ class Cut:
 
 def free_cut(bases: Bases) -> Cut:
     """The variables that occur in no lead term. This sequence is always regular."""
-    n, occurring = len(bases.module.weights), bases.occurring()
-    return Cut(n, tuple((j, ()) for j in range(n) if j not in occurring))
+    n = len(bases.module.weights)
+    in_lead_terms = bases.variables_in_lead_terms()
+    return Cut(n, tuple((j, ()) for j in range(n) if j not in in_lead_terms))
 
 
 def general_cut(
-    degrees: Sequence[object], removed: Sequence[int], zero: Sequence[int], draw: Callable[[], int]
+    degrees: Sequence[object], removed: Sequence[int], zero: Sequence[int], draw: Draw
 ) -> Cut:
     """Each ``removed`` variable is a combination of the kept ones of its degree, or ``zero``."""
     kept = [k for k in range(len(degrees)) if k not in removed]
@@ -86,7 +92,7 @@ def general_cut(
 
 
 def leaves_finite_length(bases: Bases, cut: Cut, effort: float = math.inf) -> bool:
-    """Whether an ideal does so modulo the cut and the first prime; False past some effort."""
+    """Whether a cut leaves a finite length modulo the first prime; False past some effort."""
     module, p, kept = bases.module, bases.prime(0), cut.kept
     if bases.by_kernel:
         # The forms join the generators. They lead with their own variables, if those come first.
@@ -114,8 +120,12 @@ def cuts_through_points(bases: Bases) -> Iterator[Cut]:
     module, numerator, points = bases.module, bases.numerator(), _coordinate_points(bases)
     n, own = len(module.weights), module.grading.variables
     sums = len(points) - n + (codimension(numerator) or 0)
-    may_help = len(module.degrees) == 1 and bases.by_kernel and bases.first().through is None
-    if not (may_help and 0 < sums <= _SUMS and len(points) - sums > n - len(bases.occurring())):
+    may_help = len(module.degrees) == 1 and bases.by_kernel and bases.first_basis().through is None
+    if not (
+        may_help
+        and 0 < sums <= _SUMS
+        and len(points) - sums > n - len(bases.variables_in_lead_terms())
+    ):
         return
     pairs = [(k, j) for k, j in itertools.combinations(points, 2) if own[j] == own[k]]
     for chosen in itertools.islice(itertools.combinations(pairs, sums), _POINT_TRIALS):
@@ -140,44 +150,73 @@ def candidate_cuts(bases: Bases) -> Iterator[Cut]:
 
     Their forms are homogeneous in the ring's own grading.
     """
-    module, numerator = bases.module, bases.numerator()
+    module = bases.module
+    numerator = bases.numerator()
+    n = len(module.weights)
+    dimension = n - (codimension(numerator) or 0) if numerator else 0
+    last = free_cut(bases)
+    if dimension > len(last.forms):
+        yield from _cut_by_points(bases, dimension)
+        yield from _cuts_from_a_facet(bases, dimension, [j for j, _ in last.forms])
+    yield last
+
+
+def _cut_by_points(bases: Bases, dimension: int) -> Iterator[Cut]:
+    """The variables whose coordinate points lie on the variety, if they may be parameters.
+
+    Setting them to zero keeps every grading and every symmetry.
+    """
+    module = bases.module
+    points = _coordinate_points(bases)
+    kept_weights = [w for j, w in enumerate(module.weights) if j not in points]
+    is_ideal = len(module.degrees) == 1
+    if is_ideal and len(points) == dimension and _series_allows(bases, kept_weights):
+        yield Cut(len(module.weights), tuple((j, ()) for j in points))
+
+
+def _cuts_from_a_facet(bases: Bases, dimension: int, free: list[int]) -> Iterator[Cut]:
+    """Cuts that remove the ``free`` variables and more of a largest facet; sparse ones first."""
+    module = bases.module
+    n = len(module.weights)
     own = module.multigrading
     degrees: Sequence[object] = own.variables if own else module.weights
-    weights, last = module.weights, free_cut(bases)
-    n, free = len(weights), [j for j, _ in last.forms]
-    dimension = n - (codimension(numerator) or 0) if numerator else 0
-    nonfaces = _nonfaces(bases.first().leads) if dimension > len(free) else []
-    starts = [(sets, _a_facet(sets, n)) for sets in nonfaces]
-    largest = max((facet for _, facet in starts), key=int.bit_count, default=0)
-    order = sorted(range(n), key=lambda j: (j not in free, not largest >> j & 1, -j))
-
-    generator, p = random.Random(0), module.characteristic
-    bounds = [min(bound, p - 1) if p else bound for bound in (9, 1000)]
-    least = 0 if 0 < p < 10 else 1  # a small field has too few forms without its zero
-    draws = [functools.partial(generator.randint, least, bound) for bound in bounds]
-    draws = draws if least else 2 * draws
-
-    # The coordinate points on the variety. If they suffice, every grading and symmetry survives.
-    points = _coordinate_points(bases)
-    if len(points) == dimension > len(free) and len(module.degrees) == 1:
-        kept = [w for j, w in enumerate(weights) if j not in points]
-        if _series_allows(bases, kept):
-            yield Cut(n, tuple((j, ()) for j in points))
+    starts = [(sets, _a_facet(sets, n)) for sets in _nonfaces(bases.first_basis().leads)]
+    facet = max((facet for _, facet in starts), key=int.bit_count, default=0)
+    order = sorted(range(n), key=lambda j: (j not in free, not facet >> j & 1, -j))
+    sparse_draws, general_draws = _draws(module.characteristic)
 
     for count in range(dimension, len(free), -1):
-        if not _series_allows(bases, [weights[j] for j in order[count:]]):
+        if not _series_allows(bases, [module.weights[j] for j in order[count:]]):
             continue
-        if count == dimension == largest.bit_count():
-            classes = _classes([s for s in starts if s[1].bit_count() == dimension], degrees)
-            # Every minor of Pascal's triangle is positive.
-            yield _cut_in(classes, largest, n, lambda a, b: math.comb(a + b, a))
-            # Other coefficients matter only in a class that the facet splits.
-            if any(0 < sum(largest >> j & 1 for j in some) < len(some) for some in classes):
-                for draw in draws:
-                    yield _cut_in(classes, largest, n, lambda a, b, draw=draw: draw())  # type: ignore[misc]
-        for draw in draws[least:]:
+        if count == dimension == facet.bit_count():
+            largest = [start for start in starts if start[1].bit_count() == dimension]
+            yield from _cuts_in_classes(_classes(largest, degrees), facet, n, sparse_draws)
+        for draw in general_draws:
             yield general_cut(degrees, order[:count], free, draw)
-    yield last
+
+
+def _draws(characteristic: int) -> tuple[list[Draw], list[Draw]]:
+    """Seeded sources of coefficients, one for each try: for sparse cuts, and for general ones."""
+    generator = random.Random(0)
+    bounds = [min(bound, characteristic - 1) if characteristic else bound for bound in (9, 1000)]
+    if 0 < characteristic < 10:
+        # A small field has too few forms without its zero, and needs more tries.
+        tries: list[Draw] = [functools.partial(generator.randint, 0, b) for b in 2 * bounds]
+        return tries, tries
+    small, large = (functools.partial(generator.randint, 1, bound) for bound in bounds)
+    return [small, large], [large]
+
+
+def _cuts_in_classes(
+    classes: list[list[int]], facet: int, n: int, draws: Sequence[Draw]
+) -> Iterator[Cut]:
+    """Systems of parameters in which each form has the variables of only one class."""
+    # Every minor of Pascal's triangle is positive.
+    yield _cut_in(classes, facet, n, lambda a, b: math.comb(a + b, a))
+    # Other coefficients matter only in a class that the facet splits.
+    if any(0 < sum(facet >> j & 1 for j in members) < len(members) for members in classes):
+        for draw in draws:
+            yield _cut_in(classes, facet, n, lambda a, b, draw=draw: draw())  # type: ignore[misc]
 
 
 def _series_allows(bases: Bases, weights: Sequence[int]) -> bool:
@@ -186,11 +225,11 @@ def _series_allows(bases: Bases, weights: Sequence[int]) -> bool:
     It must have no negative coefficient, and be a polynomial if it has no pole at 1. With weights
     it may have other poles still.
     """
-    numerator, through = bases.numerator(), bases.first().through
+    numerator, through = bases.numerator(), bases.first_basis().through
     top = max(numerator) if through is None else through
     try:
         values = hilbert_function(numerator, weights, top)
-    except TooLargeError:
+    except MemoryError:
         return False
     must_end = through is None and codimension(numerator) == len(weights)
     has_ended = max(values, default=-math.inf) <= top - sum(weights)

@@ -23,7 +23,7 @@ class Multigrading(NamedTuple):
     generators: list[list[int]]
 
 
-class Spelling(NamedTuple):
+class VariableChange(NamedTuple):
     """Another way to write a module: its variable k is the user's ``order[k]``; () for the same.
 
     The user's variables in ``zero`` are set to zero. They are a regular sequence if they are in no

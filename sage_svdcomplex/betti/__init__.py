@@ -5,7 +5,7 @@ homology is the Betti table.
 
 exact                  The course of one table: the plan, the ranks, the proofs and the evidence
 job, plan              The options; the route that was chosen, with its cut and its primes
-spelling               A better order of the variables, with some set to zero
+variable_change        A better order of the variables, with some set to zero
 protocol, choice       What a route offers, and which is taken
 schreyer/, koszul/     The two general routes
 monomial/              For relations that are monomials

@@ -21,11 +21,13 @@ from ..runtime import memory
 from ..runtime.effort import Budget, TooLarge, Unable
 from ..runtime.progress import Progress
 from ..strands.assembly import Strands
+from ..strands.facts import Fact, Kind, Supposition
 from .job import Job
 from .plan import Plan
 from .protocol import Estimate
 
-_ENTRY_LIMIT, _ENTRY_BYTES = 2_500_000, 400
+_ENTRY_LIMIT = 2_500_000
+_ENTRY_BYTES = 400
 _LONG = 500
 """The Koszul route would take seconds over a complete intersection of greater length."""
 _GENERAL_CUT = 1500
@@ -38,7 +40,7 @@ def is_long(module: Module) -> bool:
 
 
 def _length(module: Module) -> int:
-    """That of a linear section, if the module is a complete intersection."""
+    """The length of a linear section, if the module is a complete intersection."""
     degrees = [d - min(module.degrees) for d in module.column_degrees[: len(module.weights)]]
     return math.prod(degrees) // min(module.weights) ** len(degrees)
 
@@ -47,6 +49,7 @@ def _length(module: Module) -> int:
 class CompleteIntersectionRoute:
     bases: Bases
     job: Job
+    spent: float = 0
 
     def estimate(self, rival: float) -> Estimate | Unable:
         return (
@@ -56,7 +59,7 @@ class CompleteIntersectionRoute:
         )
 
     def plan(self) -> Plan:
-        return Plan("complete intersection", self.job.window, self.bases.primes())
+        return Plan("complete intersection", self.job.window, self.bases.standing_in())
 
     def strands(self, budget: Budget) -> Strands | Unable:
         module = self.bases.module
@@ -69,7 +72,8 @@ class CompleteIntersectionRoute:
             if len(counts) > _ENTRY_LIMIT:
                 return TooLarge(f"the table has over {_ENTRY_LIMIT} nonzero entries")
             memory.require(_ENTRY_BYTES * len(counts), "the table")
-        return Strands.of_minimal(counts, self.job.cell)
+        fact = Fact(Kind.CODIMENSION_IS_THE_COUNT)
+        return Strands.of_minimal(counts, self.job.cell, [Supposition.REGULAR_GENERATORS], [fact])
 
 
 def is_regular(bases: Bases, progress: Progress) -> bool:
@@ -80,7 +84,7 @@ def is_regular(bases: Bases, progress: Progress) -> bool:
     progress.stage("Groebner basis")
     if is_regular_on_a_section(bases):
         return True
-    basis = bases.first()
+    basis = bases.first_basis()
     return basis.through is None and bases.backend.codimension(basis.leads, module.weights) == count
 
 

@@ -1,115 +1,119 @@
-"""From an exact module over a polynomial ring to its Betti table. Read ``_table`` first."""
+"""From an exact module over a polynomial ring to its Betti table. Read ``table_by`` first."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..algebra.backend import Backend
 from ..algebra.bases import Bases
+from ..algebra.chosen_primes import Primes
 from ..algebra.module import Module
-from ..arithmetic.primes import confirming_bits
-from ..runtime.effort import Unable, Unlucky, required
+from ..runtime.effort import LONGEST_DETOUR, Allowance, Unable, first_lucky, required
 from ..runtime.errors import UndecidedRankError
-from ..strands.evidence import Evidence, Fact
-from ..strands.planner import Planner
+from ..strands.evidence import Evidence
 from .choice import choose, needs_a_basis, routes_for
 from .job import Job
-from .plan import Plan, cannot_resume, store, stored_plan
-from .proofs.flatness import prove_flatness
-from .proofs.ranks import Ranks, confirm_ranks, prove_ranks
+from .plan import cannot_resume, store, stored_plan
+from .proofs.suppositions import prove, suppositions_of
 from .protocol import Route
-from .spelling import best_spelling, prove_the_cut, respelt
 from .table import BettiTable
+from .variable_change import changed, in_best_variables
 
 _DRAWS = 6
 
+Start = tuple[Bases, Sequence[Route]]
+"""The bases at some primes, and the routes to choose from."""
 
-class _Start(NamedTuple):
-    """Some primes, and the routes to choose from. ``is_stored`` if they come from a checkpoint."""
-
-    bases: Bases
-    routes: Sequence[Route]
-    is_stored: bool = False
-
-
-Resumer = Callable[[Module, Any, Job], tuple[Bases, Route] | None]
+Resumer = Callable[[Module, Any, Job], Start | None]
 """From the job's checkpoint, if an earlier release wrote it, the route that its records are of."""
 
 
-def exact_table(
-    module: Module, backend: Backend, job: Job, resumer: Resumer | None = None
-) -> BettiTable:
-    """An unlucky prime shows itself on the way, and then the table is begun again."""
-    for bases, routes, is_stored in _starts(module, backend, job, resumer):
-        table = _table(module, bases, routes, job.for_module(bases.module))
-        if not isinstance(table, Unable) or not (is_stored or isinstance(table, Unlucky)):
-            return required(table)
-        if is_stored:
-            cannot_resume(table.reason)
-    raise UndecidedRankError(f"{_DRAWS} random primes in a row were unlucky")
-
-
-def _table(module: Module, bases: Bases, routes: Sequence[Route], job: Job) -> BettiTable | Unable:
-    choice = choose(routes)
+def table_by(
+    routes: Sequence[Route], bases: Bases, module: Module, job: Job
+) -> BettiTable | Unable:
+    """The whole course of one table, at one choice of primes. It raises ``Unlucky`` if they are."""
+    choice = choose(routes, longest_detour=math.inf if job.executor else LONGEST_DETOUR)
     if isinstance(choice, Unable):
         return choice
-    plan, strands = replace(choice.plan, spelling=bases.spelling), choice.strands
+    strands = choice.strands
+    plan = replace(choice.plan, variable_change=bases.variable_change)
     store(plan, module, job)
 
     planner = job.planner(strands)
     planner.solve()
     if job.ranks == "svd":
         return job.numerical_table(planner, plan.route, plan, "rounding to 53 bits")
-    bases.earn(planner.effort_spent())
 
-    facts, ranks = _prove(bases, job, plan, planner)
-    if job.ranks == "exact" and isinstance(ranks, Unable) and not isinstance(ranks, Unlucky):
-        bases.allowance = math.inf
-        facts, ranks = _prove(bases, job, plan, planner)
-    elif isinstance(ranks, Unable) and not isinstance(ranks, Unlucky):
-        ranks = confirm_ranks(planner, plan, ranks)
-    if isinstance(ranks, Unable):
-        return ranks
-    if job.ranks == "exact":
-        bases.allowance = math.inf
-    if isinstance(cut := prove_the_cut(bases), Unlucky):
-        return cut
-    evidence = Evidence.of(plan, [*cut, *facts, ranks.fact])
-    return job.table(ranks.counts, plan.route, evidence, strands.sizes)
+    allowance = Allowance.after(choice.spent + planner.effort_spent())
+    proof = prove(bases, job, plan, planner, allowance)
+    if isinstance(proof, Unable):
+        return proof
+    evidence = Evidence.of(plan, proof.facts, suppositions=suppositions_of(strands, bases))
+    return job.table(proof.counts, plan.route, evidence, strands.sizes)
 
 
-def _prove(
-    bases: Bases, job: Job, plan: Plan, planner: Planner
-) -> tuple[list[Fact], Ranks | Unable]:
-    """That the prime is flat, if the strands rest on one; and then that its ranks are right."""
-    if not (bases.rests_on_a_prime and plan.route in ("koszul", "schreyer")):
-        return [], prove_ranks(bases, job, plan, planner)
-    cells = Counter({job.cell(place): n for place, n in planner.counts().items()})
-    flatness = prove_flatness(bases, cells, job.window, needs_basis=bool(planner.open()))
-    if isinstance(flatness, Unlucky):
-        return [], flatness
-    if flatness.is_proved:
-        return [flatness], prove_ranks(bases, job, plan, planner)
-    return [flatness], Unable("their ranks over QQ need that basis too")
+def exact_table(
+    module: Module, backend: Backend, job: Job, resumer: Resumer | None = None
+) -> BettiTable:
+    """The table as the job's checkpoint began it; or else at the first lucky primes."""
+    if job.checkpoint is not None and (resumed := _resumed(module, backend, job, resumer)):
+        return resumed
+
+    def attempt(primes: Primes) -> BettiTable:
+        bases = _bases(module, backend, job, primes)
+        if needs_a_basis(bases, job):
+            bases = in_best_variables(bases, job)
+        return required(
+            table_by(routes_for(bases, job), bases, module, job.for_module(bases.module))
+        )
+
+    table = first_lucky(attempt, _draws(module))
+    if isinstance(table, Unable):
+        raise UndecidedRankError(f"{_DRAWS} random primes in a row were unlucky")
+    return table
 
 
-def _starts(
-    module: Module, backend: Backend, job: Job, resumer: Resumer | None
-) -> Iterator[_Start]:
-    """The checkpoint's plan if it has one, and then new primes, as often as they are asked for."""
-    through = job.window.last_degree_needed
-    own_field = job.ranks == "svd" or job.engine == "macaulay2"
-    if resumer and (earlier := resumer(module, backend, job)):
-        yield _Start(earlier[0], [earlier[1]], is_stored=True)
-    if plan := stored_plan(module, job):
-        bases = respelt(Bases(module, backend, through, own_field, plan.primes), plan.spelling)
-        yield _Start(bases, routes_for(bases, job, plan), is_stored=True)
-    bases = Bases(module, backend, through, own_field)
+def _draws(module: Module) -> Iterator[Primes]:
+    primes = Primes.for_module(module)
     for _ in range(_DRAWS):
-        bases = best_spelling(bases, job) if needs_a_basis(bases, job) else bases
-        yield _Start(bases, routes_for(bases, job))
-        bases = Bases(module, backend, through, own_field, first_bits=confirming_bits(bases.height))
+        yield primes
+        primes = primes.drawn_again()
+
+
+def _bases(module: Module, backend: Backend, job: Job, primes: Primes) -> Bases:
+    own_field = job.ranks == "svd" or job.engine == "macaulay2"
+    return Bases(module, backend, job.window.last_degree_needed, own_field, primes)
+
+
+def _resumed(
+    module: Module, backend: Backend, job: Job, resumer: Resumer | None
+) -> BettiTable | None:
+    """The table by the way that the checkpoint records; None if it records none that works."""
+
+    def of_an_earlier_release() -> Start | None:
+        return resumer(module, backend, job) if resumer else None
+
+    def of_the_plan() -> Start | None:
+        plan = stored_plan(module, job)
+        if plan is None:
+            return None
+        bases = _bases(module, backend, job, Primes.for_module(module, plan.primes))
+        bases = changed(bases, plan.variable_change)
+        return bases, routes_for(bases, job, plan)
+
+    def attempt(find_start: Callable[[], Start | None]) -> BettiTable | Unable | None:
+        if (start := find_start()) is None:
+            return None
+        bases, routes = start
+        return table_by(routes, bases, module, job.for_module(bases.module))
+
+    for way in of_an_earlier_release, of_the_plan:
+        outcome = first_lucky(attempt, [way])
+        if isinstance(outcome, BettiTable):
+            return outcome
+        if outcome is not None:
+            cannot_resume(outcome.reason)
+    return None

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..algebra.backend import Form
-from ..algebra.module import Module, Spelling
+from ..algebra.module import Module, VariableChange
 from ..algebra.window import Window
 from ..ranks.checkpoint import read_record, write_record
 from .job import Job
@@ -16,12 +16,14 @@ from .job import Job
 FORMAT = "svdcomplex-plan"
 VERSION = 1
 
-_ROUTES = {
+DESCRIPTIONS = {
     "monomial": "the homology of a simplicial complex for each multidegree of the monomials",
     "complete intersection": "the Koszul complex of the generators, which is minimal",
     "koszul": "the homology of the Koszul complex of the module",
     "schreyer": "the homology of the constant strands of a nonminimal resolution",
 }
+"""Each route in words."""
+
 ENGINES = {
     "kernel": "our compiled kernel",
     "macaulay2": "Macaulay2's nonminimal engine",
@@ -31,7 +33,7 @@ ENGINES = {
 
 @dataclass(frozen=True)
 class Plan:
-    """``route`` is the ``method`` of the table.
+    """The way to one table. Its ``route`` is the ``method`` of the table.
 
     >>> print(Plan("koszul", Window(2), (101, 103), cut=((2, ()),)))
     koszul: the homology of the Koszul complex of the module, cut by 1 linear form, first modulo
@@ -46,16 +48,17 @@ class Plan:
     primes: tuple[int, ...] = ()
     cut: tuple[Form, ...] = ()
     engine: str | None = None
-    spelling: Spelling = Spelling()  # noqa: RUF009
+    variable_change: VariableChange = VariableChange()  # noqa: RUF009
 
     def __str__(self) -> str:
-        clauses = [f"{self.route}: {_ROUTES[self.route]}"]
+        clauses = [f"{self.route}: {DESCRIPTIONS[self.route]}"]
         if self.engine:
             clauses.append(f"from {ENGINES[self.engine]}")
-        if list(self.spelling.order) != sorted(self.spelling.order):
+        change = self.variable_change
+        if list(change.order) != sorted(change.order):
             clauses.append("with the variables in another order")
-        if self.spelling.zero:
-            clauses.append(f"with {len(self.spelling.zero)} of them set to zero")
+        if change.zero:
+            clauses.append(f"with {len(change.zero)} of them set to zero")
         if self.cut:
             clauses.append(f"cut by {len(self.cut)} linear form{'s' * (len(self.cut) > 1)}")
         if self.primes:
@@ -66,7 +69,15 @@ class Plan:
 
 def store(plan: Plan, module: Module, job: Job) -> None:
     if path := _path(module, job):
-        body = {**vars(plan), "window": str(plan.window), "input": path.stem}
+        body = {
+            "route": plan.route,
+            "window": str(plan.window),
+            "primes": plan.primes,
+            "cut": plan.cut,
+            "engine": plan.engine,
+            "spelling": plan.variable_change,
+            "input": path.stem,
+        }
         write_record(path, FORMAT, VERSION, body)
 
 
@@ -77,13 +88,13 @@ def stored_plan(module: Module, job: Job) -> Plan | None:
         return None
     version, body = read_record(path, FORMAT)
     with contextlib.suppress(KeyError, TypeError, ValueError):
-        if version == VERSION and body["input"] == path.stem and body["route"] in _ROUTES:
+        if version == VERSION and body["input"] == path.stem and body["route"] in DESCRIPTIONS:
             cut = tuple((j, tuple(map(tuple, terms))) for j, terms in body["cut"])
             primes = tuple(map(int, body["primes"]))
-            order, zero, top = body.get("spelling", Spelling())
-            spelling = Spelling(tuple(order), tuple(zero), top)
-            if spelling.fits(len(module.weights)):
-                return Plan(body["route"], job.window, primes, cut, body["engine"], spelling)
+            order, zero, top = body.get("spelling", VariableChange())
+            change = VariableChange(tuple(order), tuple(zero), top)
+            if change.fits(len(module.weights)):
+                return Plan(body["route"], job.window, primes, cut, body["engine"], change)
     cannot_resume(f"its plan {path.name} is damaged, or was written by a later release")
     return None
 

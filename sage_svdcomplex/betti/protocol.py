@@ -1,7 +1,8 @@
-"""What a route offers: an estimate of its effort, and its strands."""
+"""What a route offers: an estimate of its effort, its strands and its plan."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from ..runtime.effort import Budget, Unable
@@ -21,13 +22,38 @@ class Estimate(NamedTuple):
 
 
 class Route(Protocol):
-    """It is made from the bases of a module and a job, with no work."""
+    """A way from a module to strands. Making one takes no work.
+
+    A route that cannot go on returns ``Unable``, and one that meets an unlucky prime raises
+    ``Unlucky``. It proves nothing about its primes: its strands say what they suppose.
+    """
+
+    spent: float
+    """The effort that its sizes and its strands have taken, which is worth a longer proof."""
 
     def estimate(self, rival: float) -> Estimate | Unable:
         """Look one step further. The best of the other routes stands at the effort ``rival``."""
 
     def strands(self, budget: Budget) -> Strands | Unable:
-        """After a final estimate. A route whose estimate can be far too low heeds the budget."""
+        """The strands, after a final estimate. If that can be far too low, the budget is heeded."""
 
     def plan(self) -> Plan:
-        """After a final estimate."""
+        """The plan, after a final estimate."""
+
+
+@dataclass(eq=False)
+class ReadyRoute:
+    """A route whose plan and strands are there already."""
+
+    ready_plan: Plan
+    ready_strands: Strands
+    spent: float = 0
+
+    def estimate(self, rival: float) -> Estimate:
+        return Estimate(0)
+
+    def strands(self, budget: Budget) -> Strands:
+        return self.ready_strands
+
+    def plan(self) -> Plan:
+        return self.ready_plan

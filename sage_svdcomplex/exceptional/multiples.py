@@ -36,6 +36,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra.backend import Basis
 from ..algebra.bases import Bases
 from ..algebra.window import Cell
 from ..arithmetic.exact import without_denominators
@@ -45,7 +46,7 @@ from ..betti.schreyer.by_kernel import KernelResolution, kernel_takes
 from ..betti.schreyer.resolution import Resolution, determining
 from ..macaulay2.modules import Macaulay2Backend
 from ..macaulay2.schreyer import Macaulay2Resolution
-from ..runtime.effort import Budget, OverBudget, Unable
+from ..runtime.effort import Budget, OverBudget, Unable, first_lucky
 from ..runtime.errors import UndecidedRankError
 from .integral import Presented
 from .minors import Graded, losses
@@ -76,20 +77,28 @@ def multiples_of(presented: Presented, kept: Kept, job: Job, budget: Budget) -> 
     """The integers of those kinds that show what is to be ``kept``."""
     module, backend, window = presented.module, presented.backend, job.window
     job.progress.stage("Groebner basis over QQ")
-    # A basis modulo a prime shows early whether the one over QQ is within reach.
-    trial = Bases(module, backend, window.last_degree_needed)
-    trial.allowance = budget.left
-    if isinstance(outcome := trial.exact(trial.through, share=1), OverBudget):
+    through = window.last_degree_needed
+
+    def try_the_basis(trial: Bases) -> Basis | Unable:
+        """A basis modulo a prime shows early whether the one over QQ is within reach."""
+        found = trial.exact(through, budget.left)
+        if not isinstance(found, Unable):
+            budget.left -= trial.effort_over_qq
+        return found
+
+    # The prime is unlucky only once the basis over QQ has been found, so one trial is enough.
+    if isinstance(
+        outcome := first_lucky(try_the_basis, [Bases(module, backend, through)]), OverBudget
+    ):
         return outcome
-    budget.left -= trial.effort_over_qq
-    bases = Bases(module, backend, trial.through, own_field=True)
-    denominators = bases.denominators(bases.first())
+    bases = Bases(module, backend, through, own_field=True)
+    denominators = bases.denominators(bases.first_basis())
 
     strands = _constant_maps(bases, job, budget) if Kept.SATURATED_TABLE in kept else ({}, [])
     if isinstance(strands, Unable):
         return strands
     sizes, maps = strands
-    spanned = len(bases.first().leads) if Kept.HILBERT_FUNCTION in kept else 0
+    spanned = len(bases.first_basis().leads) if Kept.HILBERT_FUNCTION in kept else 0
     found = losses(
         [_quotients(bases, backend, spanned), *maps], math.lcm(*denominators), job, budget
     )

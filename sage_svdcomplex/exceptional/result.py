@@ -5,22 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..arithmetic.exact import number_text
 from ..betti.table import BettiTable
 from ..runtime import latex
 from ..strands.evidence import Evidence
+from ..strands.facts import Kind, short_number
 
-SCALED = "Scaling each relation to coprime integers took out"
-NOT_EXAMINED = "Not examined:"
-"""These start the sentences of the evidence that must be known to read the list."""
-
-_SHOWN_DIGITS = 60
+_NEEDED_TO_READ = Kind.NOT_EXAMINED, Kind.CONTENT_TAKEN_OUT
+"""Facts of these kinds are printed with the list."""
 
 
 @dataclass(frozen=True, repr=False)
 class ExceptionalPrimes:
-    """``generic`` is the table over QQ, and ``tables`` has each prime at which it differs.
+    """The primes at which a Betti table changes, with its table at each.
 
+    >>> from sage_svdcomplex import exceptional_primes
+    >>> primes = exceptional_primes("S = ZZ[x,y]; ideal(x^2, 6*x*y)")
+    >>> sorted(primes.tables), primes.unsettled
+    ([2, 3], 1)
+
+    ``generic`` is the table over QQ, and ``tables`` has each prime at which it differs.
     The prime factors of ``unsettled`` were not examined; the list is complete if it is 1.
     ``evidence`` says what was shown, and ``status`` is "proved" if nothing is left in doubt.
     """
@@ -43,11 +46,11 @@ class ExceptionalPrimes:
 
     def _closing(self) -> list[str]:
         """The sentences that say how far the list is complete."""
-        doubt = f", unless it divides {shown(self.unsettled)}" if self.unsettled > 1 else ""
+        doubt = f", unless it divides {short_number(self.unsettled)}" if self.unsettled > 1 else ""
+        facts = self.evidence.facts
         return [
             f"No {'other ' * bool(self.tables)}prime changes the table{doubt}.",
-            *(s for s in self.evidence.unproved if s.startswith(NOT_EXAMINED)),
-            *(s for s in self.evidence.shown if s.startswith(SCALED)),
+            *(str(fact) for kind in _NEEDED_TO_READ for fact in facts if fact.kind is kind),
         ]
 
     def __repr__(self) -> str:
@@ -72,8 +75,3 @@ class ExceptionalPrimes:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
-
-
-def shown(number: int) -> str:
-    text = number_text(number)
-    return text if len(text) <= _SHOWN_DIGITS else f"a number of {len(text)} digits"

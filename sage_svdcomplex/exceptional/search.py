@@ -34,22 +34,26 @@ from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_r
 from ..numerical.data import Data
 from ..runtime.effort import Budget, TooLarge, Unable, unless_too_large
 from ..runtime.errors import InputError, TooLargeError, UndecidedRankError
-from ..strands.evidence import Evidence, Fact
+from ..strands.evidence import Evidence
+from ..strands.facts import Fact, Kind, short_number
 from .factors import Factors
 from .given import given_of
 from .integral import Presented
 from .minors import Graded, losses
 from .multiples import UNLUCKY, Kept, Multiples, multiples_of
-from .result import NOT_EXAMINED, SCALED, ExceptionalPrimes, shown
+from .result import ExceptionalPrimes
 
 T = TypeVar("T")
 
 EFFORT_LIMIT = 3600
 """A module is refused if its basis and minors over QQ, or its resolution, would take more."""
 
-_QUICK_FACTORING, _FACTORING = 0.1, 10
+_QUICK_FACTORING = 0.1
+_FACTORING = 10
 """The effort for factoring before each change of coordinates, and after the last."""
-_MOVES, _MOVING, _MOVING_SHARE = 4, 30, 4
+_MOVES = 4
+_MOVING = 30
+_MOVING_SHARE = 4
 """So many changes of coordinates may take this effort, and this multiple of the first effort."""
 
 NO_COMPLEX_OF_NUMBERS = (
@@ -135,7 +139,7 @@ def primes_of(
     # What is reduced is the input, and not always its presentation over QQ.
     reduced = replace(question, generator_degrees=None, relations=None)
     changed = {
-        p: table._answering(replace(reduced, field=f"GF({shown(p)})", characteristic=p))
+        p: table._answering(replace(reduced, field=f"GF({short_number(p)})", characteristic=p))
         for p, table in tables.items()
         if table != generic
     }
@@ -255,7 +259,7 @@ def _table_of(reduced: Source, job: Job, session: Session | None) -> BettiTable 
     try:
         with our_errors():
             module = over_a_polynomial_ring(backend, "a table modulo a prime")
-    except TooLargeError as error:
+    except MemoryError as error:
         return TooLarge(str(error))
     except InputError:
         return Unable("what was given is not graded there, and so has no table")
@@ -264,8 +268,8 @@ def _table_of(reduced: Source, job: Job, session: Session | None) -> BettiTable 
 
 def _scaling(contents: set[int]) -> list[Fact]:
     """A factor of a whole relation hides its primes, which whoever wrote it may not expect."""
-    listed = ", ".join(map(shown, sorted(contents)))
-    return [Fact(True, f"{SCALED} {listed}; over ZZ it would stay.")] if listed else []
+    numbers = tuple(sorted(map(int, contents)))
+    return [Fact(Kind.CONTENT_TAKEN_OUT, numbers=numbers)] if numbers else []
 
 
 def _facts(
@@ -274,25 +278,26 @@ def _facts(
     moves: int,
     left: dict[int, str],
 ) -> list[Fact]:
-    listed = ", ".join(map(shown, [*tables, *left]))
-    outside = f"every prime that divides none of {listed}" if listed else "every prime"
-    systems = f" That takes {moves + 1} systems of coordinates over ZZ together." * bool(moves)
-    facts = [
-        Fact(
-            True,
-            f"At {outside}, the Hilbert function is that over QQ and the constant strands keep "
-            f"their ranks, as far as this table depends on them.{systems}",
-        )
-    ]
-    for name, table in {
-        "over QQ": generic,
-        **{f"modulo {p}": t for p, t in tables.items()},
-    }.items():
-        facts += [Fact(False, f"The table {name}: {doubt}") for doubt in table.evidence.unproved]
-    if all(fact.is_proved for fact in facts):
-        others = f", and modulo {', '.join(map(str, tables))}" if tables else ""
-        facts.append(Fact(True, f"The table is proved over QQ{others}."))
+    """The facts of a list: its candidates, how sure its tables are, and what was ``left``."""
+    candidates = tuple(map(int, [*tables, *left]))
+    if candidates:
+        facts = [Fact(Kind.ONLY_THESE_CANDIDATES, numbers=candidates)]
+    else:
+        facts = [Fact(Kind.NO_CANDIDATE)]
+    if moves:
+        facts.append(Fact(Kind.SEVERAL_COORDINATES, count=moves + 1))
+
+    doubts = [Fact(Kind.GENERIC_TABLE_IN_DOUBT, doubt=doubt) for doubt in generic.evidence.doubts]
+    for p, table in tables.items():
+        doubts += [Fact(Kind.TABLE_IN_DOUBT, prime=int(p), doubt=d) for d in table.evidence.doubts]
+    if doubts:
+        facts += doubts
+    elif tables:
+        facts.append(Fact(Kind.TABLES_PROVED, primes=tuple(map(int, tables))))
+    else:
+        facts.append(Fact(Kind.GENERIC_TABLE_PROVED))
+
     for reason in dict.fromkeys(left.values()):
-        numbers = ", ".join(shown(n) for n in left if left[n] == reason)
-        facts.append(Fact(False, f"{NOT_EXAMINED} {numbers}, since {reason}."))
+        numbers = tuple(int(n) for n in left if left[n] == reason)
+        facts.append(Fact(Kind.NOT_EXAMINED, numbers=numbers, reason=reason))
     return facts

@@ -19,7 +19,8 @@ from ..betti.exact import exact_table
 from ..betti.job import Job
 from ..betti.table import BettiTable
 from ..runtime.errors import InputError, UndecidedRankError
-from ..strands.evidence import Evidence, Fact
+from ..strands.evidence import Evidence
+from ..strands.facts import Fact, Kind
 from .modules import Macaulay2Backend, module_in_macaulay2
 from .quotients.route import Terms, fine_grading, has_series_of, length_for, minimal_terms
 
@@ -32,12 +33,6 @@ _ROUTES = {
     "macaulay2": "macaulay2: a minimal resolution, step by step, by Macaulay2's Groebner bases",
     "linear algebra": "linear algebra: a minimal resolution, step by step, on graded pieces",
 }
-_MINIMAL = Fact(True, "The resolution was computed over the module's own field, and is minimal.")
-_LIFTS = Fact(
-    True,
-    "The ring and the module have their Hilbert series over QQ too, so the resolution lifts; and "
-    "no two neighbouring terms share a multidegree, so nothing can cancel.",
-)
 
 
 def table_over_other_ring(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:
@@ -58,7 +53,7 @@ def table_over_other_ring(module: Module, backend: Macaulay2Backend, job: Job) -
     if may_specialise and (table := _by_specialisations(module, backend, length, job)):
         return table
     terms = minimal_terms(module, backend, fine_grading(module), length, job.progress)
-    return _table_of(terms, module, job, _MINIMAL)
+    return _table_of(terms, module, job, Fact(Kind.MINIMAL_OVER_OWN_FIELD))
 
 
 def _table_of(terms: Terms, module: Module, job: Job, fact: Fact) -> BettiTable:
@@ -101,16 +96,15 @@ def _by_specialisations(
         else:
             own = grading or fine_grading(special)
             terms = minimal_terms(special, there, own, length, job.progress)
-            table = _table_of(terms, special, job, _LIFTS)
+            table = _table_of(terms, special, job, Fact(Kind.RESOLUTION_LIFTS))
             found = terms.generators if grading else table.multigraded
             # If a prime is flat, its resolution lifts to QQ, where only neighbours can cancel.
             may_lift = grading and not seen and terms.admit_no_cancellation()
             if may_lift and has_series_of(backend, there):
                 return table
         if found in seen:
-            what = "sets of values for the parameters" if module.has_parameters else "primes"
-            doubt = f"Two random {what} give this table, but both could be unlucky."
-            return table._with_evidence(Evidence.of(table.evidence.route, [Fact(False, doubt)]))
+            doubt = Fact(Kind.TWO_VALUES_AGREE if module.has_parameters else Kind.TWO_PRIMES_AGREE)
+            return table._with_evidence(Evidence.of(table.evidence.route, [doubt]))
         seen.append(found)
     if len(seen) < _MOST_TABLES:
         return None

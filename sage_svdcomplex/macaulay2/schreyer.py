@@ -61,10 +61,13 @@ class Macaulay2Resolution(Resolution):
         self.has_small_primes = (
             uses_engine and bases.is_over_qq and self.prime_bound < 1 << FIRST_BITS
         )
+        self.resolves_over_qq = not uses_engine
         self.votes = 3 if self.has_small_primes else 2
         self.resolver = Resolver(backend, module.levels_within(window), uses_engine)
         self._small_primes: list[int] = []
-        self.is_fit_for_ranks = not self.has_small_primes or bases.height <= _SMALL_PRIME_HEIGHT
+        self.is_fit_for_ranks = (
+            not self.has_small_primes or bases.primes.height <= _SMALL_PRIME_HEIGHT
+        )
 
     @remembered
     def basis(self) -> Basis:
@@ -104,7 +107,7 @@ class Macaulay2Resolution(Resolution):
     def modulo(self, number: int, tops: Mapping[int, int], budget: Budget) -> Constants | Unable:
         p = self.prime(number) if self.bases.is_over_qq else 0
         if p and not self.bases.is_good(self.basis(), p):
-            return Unlucky("the prime divides a lead coefficient of the Groebner basis")
+            raise Unlucky("the prime divides a lead coefficient of the Groebner basis")
         self._progress.stage(f"resolving in Macaulay2{f' modulo {p}' * bool(p)}")
         return self.constants(p, tops)
 

@@ -10,10 +10,10 @@ import contextlib
 import hashlib
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from ..betti.koszul.section import Section, Support, tables_in_macaulay2
 from ..betti.koszul.strands import Algebras, Extent
 from ..betti.monomial.route import is_monomial
 from ..betti.plan import Plan
-from ..betti.protocol import Estimate, Route
+from ..betti.protocol import ReadyRoute, Route
 from ..betti.schreyer.by_kernel import KernelResolution, kernel_takes
 from ..betti.schreyer.resolution import Resolution
 from ..betti.schreyer.route import SchreyerRoute
@@ -48,27 +48,17 @@ _BASIS_EFFORT = {1: 60, 2: 3}
 """By format, the effort allowed for a basis over QQ: the records may well be of another input."""
 
 
-@dataclass(eq=False)
-class _Rebuilt:
-    """A route whose strands are there already."""
+class _Rebuilt(NamedTuple):
+    """One way of an earlier release, as far as its strands."""
 
     bases: Bases
-    found_plan: Plan
-    found: Strands
-
-    def estimate(self, rival: float) -> Estimate:
-        return Estimate(0)
-
-    def strands(self, budget: Budget) -> Strands:
-        return self.found
-
-    def plan(self) -> Plan:
-        return self.found_plan
+    plan: Plan
+    strands: Strands
 
 
 def route_of_an_earlier_release(
     module: Module, backend: Macaulay2Backend, job: Job
-) -> tuple[Bases, Route] | None:
+) -> tuple[Bases, list[Route]] | None:
     """None if the checkpoint has no such records for this input. Those of the monomial route
     have today's fingerprints."""
     stored = _fingerprints(job)
@@ -86,15 +76,15 @@ def route_of_an_earlier_release(
 
 def _route_with(
     stored: dict[str, int], module: Module, backend: Macaulay2Backend, job: Job
-) -> tuple[Bases, Route] | None:
+) -> tuple[Bases, list[Route]] | None:
     for version in sorted(set(stored.values())):
         # The blocks of format 1 need not keep the ring's own multidegrees.
         then = replace(module, multigrading=None) if version == 1 else module
         for way in _ways(then, backend, job.for_module(then), version):
             with contextlib.suppress(TooLargeError):
-                for route in way():
-                    if route.found.fingerprint() in stored:
-                        return route.bases, route
+                for bases, plan, strands in way():
+                    if strands.fingerprint() in stored:
+                        return bases, [ReadyRoute(plan, strands)]
     return None
 
 
@@ -119,8 +109,7 @@ def _ways(
 ) -> Iterator[Callable[[], Iterator[_Rebuilt]]]:
     koszul, schreyer = (job.method in ("auto", name) for name in ("koszul", "schreyer"))
     through = job.window.last_degree_needed
-    probe = _FinelyGraded(module, backend, through)
-    probe.allowance = _BASIS_EFFORT[version]
+    probe = _FinelyGraded(module, backend, through, _BASIS_EFFORT[version])
 
     def modulo_primes(bases: Bases) -> Iterator[Callable[[], Iterator[_Rebuilt]]]:
         if version == 2 and job.ranks != "svd" and bases.is_modular:
@@ -130,9 +119,9 @@ def _ways(
 
     yield from modulo_primes(_Plain(module, backend, through))
     # The grading was that of the exact basis if that had been quick, whole or in part.
-    has_basis = job.ranks == "svd" or not isinstance(probe.exact(None), Unable)
+    has_basis = job.ranks == "svd" or not isinstance(probe.exact(None, probe.effort / 2), Unable)
     for degree in dict.fromkeys([None] * has_basis + [through]):
-        yield from modulo_primes(_FinelyGraded(module, backend, degree))
+        yield from modulo_primes(_FinelyGraded(module, backend, degree, 1))
     if has_basis:
         own = Bases(module, backend, None, own_field=True)
         yield from [partial(_koszul_in_own_field, own, job, version)] * koszul
@@ -152,11 +141,19 @@ class _Plain(Bases):
 
 
 class _FinelyGraded(_Plain):
+    """Bases with the grading of the exact basis, if that takes no more than some ``effort``."""
+
+    def __init__(
+        self, module: Module, backend: Macaulay2Backend, through: int | None, effort: float
+    ) -> None:
+        super().__init__(module, backend, through)
+        self.effort = effort
+
     @remembered
-    def first(self) -> Basis:
+    def first_basis(self) -> Basis:
         """With the lead terms in the order of the exact basis; Macaulay2 1.21 has another."""
         found = self.backend.groebner(self.variant(), self.through)
-        exact = self._over_qq.within(self.allowance, self.through)
+        exact = self._over_qq.within(self.effort, self.through)
         if not isinstance(exact, Basis):
             return found
         own, other = (sorted(basis.leads.places[:, 1:].tolist()) for basis in (found, exact))
@@ -164,7 +161,7 @@ class _FinelyGraded(_Plain):
 
     @remembered
     def relations(self) -> Polynomials:
-        module, exact = self.module, self.exact(self.through)
+        module, exact = self.module, self.exact(self.through, self.effort / 2)
         if isinstance(exact, Unable) or len(exact.leads) > 20 * module.presentation.shape[1]:
             return module.presentation
         return module.through(self.elements(exact)[0], max(module.column_degrees, default=0))
@@ -181,7 +178,7 @@ def _koszul_modulo_primes(bases: Bases, job: Job) -> Iterator[_Rebuilt]:
     for cut in candidate_cuts(bases):
         section = Section(bases, cut, job.window, support)
         if algebras := section.algebras():
-            plan = Plan("koszul", job.window, bases.primes(), cut.forms)
+            plan = Plan("koszul", job.window, bases.standing_in(), cut.forms)
             yield _Rebuilt(bases, plan, section.strands(algebras, job.block_memory))
             return
 
@@ -233,7 +230,9 @@ class _SchreyerInOwnField(SchreyerRoute):
         bases, resolution = self.bases, self.resolution()
         labels = [term.labels for term in resolution.terms()]
         if isinstance(resolution, KernelResolution):
-            elements = bases.elements(bases.first())[0].keeping(bases.occurring())
+            elements = bases.elements(bases.first_basis())[0].keeping(
+                bases.variables_in_lead_terms()
+            )
             multidegrees = resolution.frame().multidegrees(grading_of(bases.module, elements))
             labels = [np.hstack([a[:, :1], b]) for a, b in zip(labels, multidegrees, strict=True)]
         within = [rows[:, 0] <= resolution.top(i) for i, rows in enumerate(labels)]

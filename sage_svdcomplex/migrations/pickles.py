@@ -38,6 +38,8 @@ def _pickled(name: str) -> object:
     """The class that a pickle means by a name, whichever module it was in then."""
     if name == "Outline":
         return Outline
+    if name == "Evidence":
+        return _ours("migrations.evidence").PickledEvidence
     if name == "_with_facts":
         return _ours("linalg").restored_basis
     if name.endswith("ChainComplex"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -106,6 +107,12 @@ class Ledger:
         """For each block, the first one that is known to have the same ranks."""
         self.exact_at: set[int] = set()
         """The terms where the homology is known to vanish."""
+
+    def with_source(self, source: Callable[[int | None], Blocks | Solver | Unable]) -> Ledger:
+        """A ledger that shares these bounds, and takes its matrices from another source."""
+        view = copy.copy(self)
+        view.source = source
+        return view
 
     def _side(self, i: int, side: str) -> np.ndarray | int:
         return getattr(self.maps[i], side) if i in self.maps else 0

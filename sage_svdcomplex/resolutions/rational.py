@@ -49,11 +49,11 @@ def lifted_maps(
 ) -> tuple[list[Packed], int] | Unable:
     """The maps, whose values are integers and fractions, and the number of primes they took.
 
-    ``maps_of`` gives the minimal maps of a contraction.
+    ``maps_of`` gives the minimal maps of a contraction. If a later prime gives the constants more
+    rank than the first did, ``Unlucky`` is raised.
     """
     resolution = first.resolution
     used = list[int]()
-    unlucky = list[Unable]()
     bases = resolution.bases
     basis = resolution.basis()
     latest = [first]
@@ -75,10 +75,7 @@ def lifted_maps(
             if found.rank < first.rank:
                 continue
             if not all(elimination.is_whole for elimination in found.eliminations):
-                unlucky.append(
-                    Unlucky("the ranks of the constants were too low at the first prime")
-                )
-                return
+                raise Unlucky("the ranks of the constants were too low at the first prime")
             yield p
 
     def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
@@ -110,11 +107,7 @@ def lifted_maps(
 
     lift: Lift = Lift(bases.denominators(basis), needed=needed)
     if lift_all({0: lift}, modulo, with_the_same_pivots(), in_parallel=False):
-        return (
-            unlucky[0]
-            if unlucky
-            else TooLarge("the coefficients need more primes than this Macaulay2 has")
-        )
+        return TooLarge("the coefficients need more primes than this Macaulay2 has")
     values = np.asarray(lift.values)
     return [at_places(lift.places[part, 1:], values[part]) for part in parts()], len(used)
 

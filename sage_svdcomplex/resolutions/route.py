@@ -26,10 +26,11 @@ from ..betti.schreyer.resolution import Resolution, determining
 from ..betti.schreyer.route import quickest_resolution
 from ..betti.table import BettiTable
 from ..runtime import memory
-from ..runtime.effort import Unlucky, required
+from ..runtime.effort import Unable, Unlucky, first_lucky, required
 from ..runtime.errors import InputError, TooLargeError
 from ..runtime.progress import Progress
-from ..strands.evidence import Evidence, Fact
+from ..strands.evidence import Evidence
+from ..strands.facts import Fact, Kind
 from .koszul import koszul_maps, term_count
 from .modular import Contraction
 from .nonminimal import multidegrees_of, ring_of
@@ -39,11 +40,6 @@ from .result import MinimalResolution
 
 _TERM_BYTES = 80
 """A term while the maps are put together, without its exponents."""
-
-_MINIMAL_AT_THE_CUT = Fact(
-    True,
-    "The last free module is minimal: the constants of the next map have no more rank over QQ.",
-)
 
 
 class _Found(NamedTuple):
@@ -101,9 +97,7 @@ def _by_koszul(module: Module, job: Job) -> _Found:
         multidegrees.append(multidegrees[0] + steps[subsets].sum(axis=1))
         maps.append(A)
     route = "complete intersection: the Koszul complex of the generators, which is minimal."
-    fact = Fact(
-        True, "The generators are a regular sequence, since their codimension is their number."
-    )
+    fact = Fact(Kind.CODIMENSION_IS_THE_COUNT)
     return _Found("complete intersection", Evidence.of(route, [fact]), [0], multidegrees, maps)
 
 
@@ -118,24 +112,28 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
     proved_table = functools.cache(
         lambda: exact_table(module, resolution.bases.backend, replace(job, ranks="exact"))
     )
-    for p in primes:
+
+    def attempt(p: int) -> tuple[Contraction, list[Packed], list[Fact]]:
         progress.stage(f"eliminating modulo {p}")
         contraction = Contraction.of(resolution, p, job.window.length_limit)
         if module.characteristic:
-            maps = maps_of(contraction)
-            facts = [Fact(True, "Every step was exact arithmetic in the module's field.")]
-            break
+            return contraction, maps_of(contraction), [Fact(Kind.MAPS_IN_OWN_FIELD)]
         if not _ends_minimally(contraction, proved_table):
-            continue
-        lifted = lifted_maps(contraction, primes, maps_of, progress)
-        if not isinstance(lifted, Unlucky):
-            maps, count = required(lifted)
-            maps = list(with_short_columns(maps))
-            facts = _facts_over_qq(p, count)
-            facts += [_MINIMAL_AT_THE_CUT] * (job.window.length_limit is not None)
-            break
-    else:
+            raise Unlucky("the prime lowers the rank of the constants after the last map")
+        lifted, count = required(lifted_maps(contraction, primes, maps_of, progress))
+        facts = [
+            Fact(Kind.MAPS_COMPOSE_TO_ZERO, count=count),
+            Fact(Kind.EXACT_MODULO_A_PRIME, prime=p),
+            Fact(Kind.FIRST_MAP_PRESENTS),
+        ]
+        if job.window.length_limit is not None:
+            facts.append(Fact(Kind.LAST_MODULE_IS_MINIMAL))
+        return contraction, list(with_short_columns(lifted)), facts
+
+    found = first_lucky(attempt, primes)
+    if isinstance(found, Unable):
         raise TooLargeError("the coefficients need more primes than this Macaulay2 has")
+    contraction, maps, facts = found
 
     homology = contraction.homology
     multidegrees = [rows[H] for rows, H in zip(multidegrees_of(resolution), homology, strict=False)]
@@ -178,19 +176,6 @@ def _primes(resolution: Resolution) -> Iterator[int]:
     if resolution.has_small_primes:
         return resolution.lifting_primes()
     return (p for p in descending_primes(31) if bases.is_good(resolution.basis(), p))
-
-
-def _facts_over_qq(first: int, count: int) -> list[Fact]:
-    return [
-        Fact(
-            True,
-            f"The maps compose to zero over QQ: they do so modulo {count} "
-            f"prime{'s' * (count > 1)}, "
-            "whose product exceeds any coefficient that the compositions could have.",
-        ),
-        Fact(True, f"The complex is exact over QQ, since it is exact modulo {first}."),
-        Fact(True, "Its first map presents the module, by a Groebner basis over QQ."),
-    ]
 
 
 def _maps(contraction: Contraction, progress: Progress) -> list[Packed]:

@@ -6,14 +6,24 @@ An *effort* is a count of pairs, terms, entries or operations, times the price o
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from . import memory
-from .errors import InputError, TooLargeError
+from .errors import InputError, TooLargeError, UndecidedRankError
 
 T = TypeVar("T")
+C = TypeVar("C")
+
+PROOF_EFFORT = 1.0
+"""Each way to a proof may take this effort, however quickly the table was found."""
+PROOF_SHARE = 0.3
+"""Beside that, it may take this share of the effort that was spent on the table."""
+
+LONGEST_DETOUR = 7 * 86400.0
+"""When one route is too large, no other is begun that would take more than this week."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +41,22 @@ class TooLarge(Unable):
     """The work is past a limit of size or of memory."""
 
 
-class Unlucky(Unable):
-    """Two primes, or a prime and QQ, differ in more than ranks. Other primes will do."""
+class Unlucky(UndecidedRankError):
+    """Two primes, or a prime and QQ, differ in more than ranks. Other primes will do.
+
+    Whoever sees it raises it, and only ``first_lucky`` catches it.
+    """
+
+
+def first_lucky(attempt: Callable[[C], T], choices: Iterable[C]) -> T | Unable:
+    """The result of an attempt, at the first choice of primes at which it is not ``Unlucky``."""
+    failure = Unable("there is no prime to try")
+    for choice in choices:
+        try:
+            return attempt(choice)
+        except Unlucky as error:
+            failure = Unable(str(error))
+    return failure
 
 
 def required(result: T | Unable) -> T:
@@ -48,6 +72,41 @@ def unless_too_large(step: Callable[..., T], *arguments: object) -> T | Unable:
         return step(*arguments)
     except MemoryError as error:
         return TooLarge(str(memory.refusal(error)))
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The ``effort`` that each way to a proof may take. It is passed to each, and never changes.
+
+    >>> Allowance.after(10.0)
+    Allowance(effort=4.0, insists=False)
+
+    One that ``insists`` wants a proof or an error, and not a table that is only checked.
+    """
+
+    effort: float
+    insists: bool = False
+
+    @classmethod
+    def after(cls, work: float) -> Allowance:
+        """The allowance for a table that has taken this effort."""
+        return cls(PROOF_EFFORT).raised_by(work)
+
+    def raised_by(self, work: float) -> Allowance:
+        """The allowance after more work on the table, which makes a longer proof worth while."""
+        return Allowance(self.effort + PROOF_SHARE * work, self.insists)
+
+    @property
+    def for_a_basis(self) -> float:
+        """The part for a Groebner basis over QQ. The rest is for the steps that build on it."""
+        return self.effort / 2
+
+    def attempt(self, step: Callable[..., T], *arguments: object) -> T | Unable:
+        """A step of a proof. If it does not fit in memory, that is an error only if we insist."""
+        return step(*arguments) if self.insists else unless_too_large(step, *arguments)
+
+
+CERTIFY = Allowance(math.inf, insists=True)
 
 
 @dataclass

@@ -6,9 +6,10 @@ blocks of one degree; or, if there are very many degrees, of a *bundle* of neigh
 
 from __future__ import annotations
 
+import enum
 import functools
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,13 +22,21 @@ from ..arithmetic.sparse import SparseMatrix
 from ..ranks.engine import Request
 from ..ranks.ledger import Ledger, Traits
 from ..ranks.tasks import Blocks, Solver
-from ..runtime.effort import Unable
+from ..runtime.effort import Allowance, Unable
+from .facts import Fact, Supposition
 from .strand import Strand
 
 _BUNDLES = 24
 
 Source = Callable[[int, int | None], Blocks | Solver | Unable]
 """From the name of a ledger and the number of a prime to its matrices: see ``Ledger``."""
+
+
+class Origin(enum.Enum):
+    """The complexes from which strands can be had over QQ."""
+
+    RESOLUTION = enum.auto()
+    KOSZUL_COMPLEX = enum.auto()
 
 
 class Term(NamedTuple):
@@ -65,9 +74,12 @@ class Part:
         return self.labels[:, 0]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Strands:
     """Complexes whose homology at the ``valid`` cells gives Betti numbers.
+
+    That holds under the conditions in ``supposes``. The table is proved only if each of them has
+    its fact: one of the ``facts`` that the route has established itself, or one from a proof.
 
     ``sizes`` has the dimensions of their terms. All nonzero Betti numbers lie in ``support``,
     as far as the ledgers reach. ``step`` is the least degree of a variable.
@@ -75,6 +87,8 @@ class Strands:
     of blocks to multidegrees in the ring's own grading, or is None if that is the plain one.
     """
 
+    supposes: frozenset[Supposition]
+    facts: tuple[Fact, ...] = ()
     parts: dict[int, Part]
     source: Source
     field: Field | None
@@ -90,20 +104,41 @@ class Strands:
     check_size: Callable[[Request], None] = lambda request: None
     known: Mapping[MultiCell, int] | None = None
     """The Betti numbers, if they need no rank."""
+    source_over_qq: Callable[[int, Allowance], Blocks | Unable] | None = None
+    """The matrices of a ledger over QQ, if ``source`` has only their reductions at hand."""
+    origin_over_qq: Origin | None = None
+    """The complex that these strands can give over QQ. A proof does not try the same one twice."""
 
     @classmethod
     def of_minimal(
-        cls, known: Mapping[MultiCell, int], cell: Callable[[MultiCell], Cell]
+        cls,
+        known: Mapping[MultiCell, int],
+        cell: Callable[[MultiCell], Cell],
+        supposes: Iterable[Supposition],
+        facts: Iterable[Fact],
     ) -> Strands:
+        """The strands of a minimal resolution, which have no map: its ranks are the table."""
         sizes = Counter[Cell]()
         for place, count in known.items():
             sizes[cell(place)] += count
-        nothing = lambda *_: Unable("a minimal resolution has no constants")  # noqa: E731
-        return cls({}, nothing, None, Traits(), sizes, set(), set(), 1, lambda: "", known=known)
+        return cls(
+            supposes=frozenset(supposes),
+            facts=tuple(facts),
+            parts={},
+            source=lambda *_: Unable("a minimal resolution has no constants"),
+            field=None,
+            traits=Traits(),
+            sizes=sizes,
+            valid=set(),
+            support=set(),
+            step=1,
+            fingerprint=lambda: "",
+            known=known,
+        )
 
     @functools.cached_property
     def ledgers(self) -> dict[int, Ledger]:
-        """By the least degree of each."""
+        """The ledgers, by the least degree of each."""
         return {
             name: Ledger(
                 part.dimensions,

@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
-
-class Fact(NamedTuple):
-    """One step of an argument: a sentence that says how it was shown, or why it was not."""
-
-    is_proved: bool
-    sentence: str
+from .facts import Fact, Kind, Supposition
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """How a result was found, in plain words.
+    """How a result was found: the ``route`` in words, and the ``facts``.
 
-    >>> print(Evidence.of("By guessing.", [Fact(False, "Nothing was shown.")]))
+    >>> print(Evidence.of("By guessing.", [], suppositions=[Supposition.FLAT_PRIME]))
     Route: By guessing.
-    Not proved: Nothing was shown.
+    Not proved: Nothing has shown that the prime keeps the Hilbert function.
     Status: checked
 
     ``shown`` has a sentence for each thing that was established, and ``unproved`` one for each
@@ -28,32 +22,58 @@ class Evidence:
     """
 
     route: str
-    shown: tuple[str, ...] = ()
-    unproved: tuple[str, ...] = ()
+    facts: tuple[Fact, ...] = ()
     is_numerical: bool = False
 
     @classmethod
-    def of(cls, route: object, facts: Iterable[Fact], is_numerical: bool = False) -> Evidence:
-        listed = list(facts)
-        shown = tuple(fact.sentence for fact in listed if fact.is_proved)
-        unproved = tuple(fact.sentence for fact in listed if not fact.is_proved)
-        return cls(str(route), shown, unproved, is_numerical)
+    def of(
+        cls,
+        route: object,
+        facts: Iterable[Fact],
+        is_numerical: bool = False,
+        *,
+        suppositions: Iterable[Supposition] = (),
+    ) -> Evidence:
+        """The evidence of some facts. A supposition about which there is none becomes a doubt."""
+        listed = tuple(facts)
+        covered = {fact.about for fact in listed}
+        missing = sorted(one.value for one in suppositions if one not in covered)
+        doubts = tuple(Fact(Kind.UNSUPPORTED, supposition=words) for words in missing)
+        return cls(str(route), listed + doubts, is_numerical)
 
     @classmethod
     def numerical(cls, route: object, assumed_error: str | None) -> Evidence:
-        decided = "Every rank was decided by a gap between singular values and their error bound."
-        doubt = f"Floating point alone decided the ranks. The error assumed: {assumed_error}."
-        return cls(str(route), (decided,), (doubt,), is_numerical=True)
+        """The evidence of ranks that floating point decided."""
+        doubt = Fact(Kind.FLOATING_POINT, assumed_error=str(assumed_error))
+        return cls(str(route), (Fact(Kind.GAPS_DECIDE), doubt), is_numerical=True)
 
     @classmethod
     def unrecorded(cls, method: str | None, status: str | None) -> Evidence:
-        """For a table that was written down by hand, or stored with no evidence."""
-        fact = Fact(status == "proved", "The table came with no record of its evidence.")
-        return cls.of(f"{method or 'unknown'}.", [fact], status == "numerical")
+        """The evidence of a table that was written down by hand, or stored with none."""
+        fact = Fact.recorded("The table came with no record of its evidence.", status == "proved")
+        return cls(f"{method or 'unknown'}.", (fact,), status == "numerical")
+
+    def with_fact(self, fact: Fact) -> Evidence:
+        return replace(self, facts=(*self.facts, fact))
+
+    @property
+    def doubts(self) -> tuple[Fact, ...]:
+        """The facts that keep the result from ``proved``."""
+        return tuple(fact for fact in self.facts if not fact.is_proved)
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        return tuple(str(fact) for fact in self.facts if fact.is_proved)
+
+    @property
+    def unproved(self) -> tuple[str, ...]:
+        return tuple(map(str, self.doubts))
 
     @property
     def status(self) -> str:
-        return "numerical" if self.is_numerical else "checked" if self.unproved else "proved"
+        if self.is_numerical:
+            return "numerical"
+        return "checked" if self.doubts else "proved"
 
     def __str__(self) -> str:
         return "\n".join(

@@ -10,7 +10,8 @@ from __future__ import annotations
 
 import abc
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ..arithmetic.blocks import unique_rows
 from ..ranks.engine import Engine, Request, check_consistent
 from ..ranks.ledger import Ledger
 from ..ranks.rule import Margin
-from ..runtime.effort import Unable
+from ..runtime.effort import Allowance, Unable
 from .assembly import Strands
 
 NEEDED_SHARE = 0.3
@@ -56,7 +57,20 @@ class Planner(abc.ABC):
     def _wanted_blocks(self) -> Iterator[tuple[Ledger, int, np.ndarray | bool]]:
         """For each term of a ledger that has wanted cells, the blocks that lie in them."""
 
+    def prove(self, requests: Sequence[Request], allowance: Allowance) -> Unable | None:
+        """Give some open blocks exact arithmetic over QQ, if that is cheap or is insisted on."""
+        engine = replace(self.engine, ranks="exact") if allowance.insists else self.engine
+        source = self.strands.source_over_qq
+        if source is None:
+            return engine.prove(requests)
+
+        def over_qq(ledger: Ledger) -> Ledger:
+            return ledger.with_source(lambda _: source(ledger.name, allowance))
+
+        return engine.prove([replace(one, ledger=over_qq(one.ledger)) for one in requests])
+
     def confirm(self) -> Unable | None:
+        """Give the open blocks more primes, until enough of them agree."""
         return self.engine.confirm(self.open, describe)
 
     def counts(self) -> Counter[MultiCell]:

@@ -13,6 +13,7 @@ from m2bridge import GradedModule, gorenstein, k3_surface
 from sage_svdcomplex import BettiTable, InputError, betti_table, equations, load, points, save
 from sage_svdcomplex.betti.choice import choose
 from sage_svdcomplex.betti.protocol import Estimate
+from sage_svdcomplex.macaulay2.backend import Macaulay2Algebra
 from sage_svdcomplex.runtime import cores, effort
 from sage_svdcomplex.strands.assembly import Strands
 
@@ -40,7 +41,7 @@ def test_neither_a_clock_that_jumps_nor_the_cores_change_the_course(monkeypatch,
 
 @pytest.mark.macaulay2
 def test_what_macaulay2_remembers_does_not_change_the_course(monkeypatch):
-    monkeypatch.setattr("sage_svdcomplex.algebra.bases.PROOF_EFFORT", 0)
+    monkeypatch.setattr("sage_svdcomplex.runtime.effort.PROOF_EFFORT", 0)
     module = GradedModule(gorenstein(9, 6))
     before = betti_table(module)
     assert (before.status, betti_table(module, certify=True).status) == ("checked", "proved")
@@ -96,7 +97,7 @@ def test_the_command_line_explains():
 
 
 def test_an_alarm_shows_in_the_evidence(monkeypatch):
-    monkeypatch.setattr("m2bridge.handle.Backend.some_pairs", lambda *_: None)
+    monkeypatch.setattr(Macaulay2Algebra, "some_pairs", lambda *_: None)
     monkeypatch.setattr("sage_svdcomplex.betti.proofs.flatness.DIGITS_LIMIT", -1)
     assert "alarm" in betti_table(k3_surface(3, 3)).evidence.unproved[0]
 
@@ -105,13 +106,15 @@ class Scripted:
     """A route that gives these answers in turn."""
 
     def __init__(self, name, *answers):
-        self.name, self.answers = name, list(answers)
+        self.name = name
+        self.answers = list(answers)
+        self.spent = 0
 
     def estimate(self, rival):
         return self.answers.pop(0)
 
     def strands(self, budget):
-        return self.answers.pop(0) if self.answers else Strands.of_minimal({}, {})
+        return self.answers.pop(0) if self.answers else Strands.of_minimal({}, {}, [], [])
 
     def plan(self):
         return self.name

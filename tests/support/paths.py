@@ -7,7 +7,7 @@ from sage_svdcomplex import kernels
 from sage_svdcomplex.algebra import bases, orders, symmetry
 from sage_svdcomplex.algebra.groebner import CountedBasis
 from sage_svdcomplex.arithmetic import primes
-from sage_svdcomplex.betti import spelling
+from sage_svdcomplex.betti import variable_change
 from sage_svdcomplex.betti.monomial import listed
 from sage_svdcomplex.betti.monomial import route as monomial
 from sage_svdcomplex.betti.proofs import flatness
@@ -106,7 +106,7 @@ def respelt(monkeypatch):
     for name, value in ("_WORTHWHILE_EFFORT", -1), ("_SHARE", 1e5), ("_MOST_EFFORT", 0.02):
         monkeypatch.setattr(orders, name, value)
     monkeypatch.setattr(orders, "_GAIN", 1.01)
-    monkeypatch.setattr(spelling, "_WHOLE_BASIS_EFFORT", 0)
+    monkeypatch.setattr(variable_change, "_WHOLE_BASIS_EFFORT", 0)
     monkeypatch.setattr(listed, "_SMALL_BOX", 0)
     for name, value in ("_SMALL_FRAME", 1), ("_LEAST_ORDER", 1), ("_ORBITS_SHARE", 1e9):
         monkeypatch.setattr(monomial, name, value)

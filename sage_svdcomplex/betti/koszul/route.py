@@ -9,7 +9,7 @@ from ...algebra.backend import Form
 from ...algebra.bases import Bases
 from ...algebra.cuts import candidate_cuts, cuts_through_points
 from ...algebra.symmetry import symmetries
-from ...runtime.effort import Budget, Unable, Unlucky
+from ...runtime.effort import Budget, Unlucky
 from ...strands.assembly import Strands
 from ...strands.planner import NEEDED_SHARE, effort_of
 from ..job import Job
@@ -35,38 +35,51 @@ class KoszulRoute:
     def __init__(
         self, bases: Bases, job: Job, cut: tuple[Form, ...] | None = None, for_proof: bool = False
     ) -> None:
-        self._bases, self._job, self._cut, self._for_proof = bases, job, cut, for_proof
+        self._bases = bases
+        self._job = job
+        self._cut = cut
+        self._for_proof = for_proof
+        self.spent = 0.0
         self._steps = self._estimates()
 
-    def estimate(self, rival: float) -> Estimate | Unable:
+    def estimate(self, rival: float) -> Estimate:
         return next(self._steps)
 
     def strands(self, budget: Budget) -> Strands:
         return self._strands
 
     def plan(self) -> Plan:
-        return Plan("koszul", self._job.window, self._bases.primes(), self._cut or ())
+        return Plan("koszul", self._job.window, self._bases.standing_in(), self._cut or ())
 
-    def _estimates(self) -> Iterator[Estimate | Unable]:
-        bases, job, spent = self._bases, self._job, 0.0
+    def _estimates(self) -> Iterator[Estimate]:
+        """Before each cut is tried, what trying it is worth; after a regular one, the effort."""
+        bases = self._bases
+        job = self._job
+        effort_of_cuts = 0.0
         yield Estimate(_QUICK_EFFORT, is_final=False)
         job.progress.stage("Groebner basis")
         support = Support(bases, job.window)
         cuts = itertools.chain(cuts_through_points(bases), candidate_cuts(bases))
         for cut in (cut for cut in cuts if self._cut in (None, cut.forms)):
             section = Section(bases, cut, job.window, support)
-            spent += section.effort()
-            yield Estimate(max(_CAUTION * spent, section.least_effort_of_ranks()), is_final=False)
+            effort_of_cuts += section.effort()
+            least = max(_CAUTION * effort_of_cuts, section.least_effort_of_ranks())
+            yield Estimate(least, is_final=False)
             job.progress.stage("graded pieces")
             if algebras := section.algebras():
-                bases.earn(spent)
-                self._cut, self._strands = cut.forms, section.strands(algebras, job.block_memory)
+                self.spent = effort_of_cuts
+                self._cut = cut.forms
+                self._strands = section.strands(algebras, job.block_memory)
                 yield Estimate(self._effort(section, algebras.first))
         # The last candidate is regular at any prime that keeps the Hilbert function.
-        yield Unlucky("no cut is regular modulo this prime")
+        raise Unlucky("no cut is regular modulo this prime")
 
     def _effort(self, section: Section, algebra: Algebra) -> float:
-        """That of the ranks. It shows once the cheap ones at the ends are known."""
+        """The effort of the ranks, from the sizes of the blocks that need one.
+
+        Which blocks do depends on the generators and the socle, since a Gorenstein complex is its
+        own dual. The cheap ranks at the two ends show those, and the ledgers keep them.
+        """
         planner = self._job.planner(self._strands)
         self._find_orbits(section, algebra, NEEDED_SHARE * effort_of(planner.remaining()))
         requests = planner.remaining()
@@ -81,7 +94,8 @@ class KoszulRoute:
         The cut itself need not be kept: it is enough that its grading is, since the homology and
         the dimensions determine the ranks. But that argument needs the whole of a strand.
         """
-        ledgers, cut = self._strands.ledgers, section.cut
+        ledgers = self._strands.ledgers
+        cut = section.cut
         is_graded = any(len(ledger.keys) > 1 for ledger in ledgers.values())
         if is_graded and (section.extent.is_whole or not cut.alike):
             kept = filter(section.grading().is_kept_by, symmetries(self._bases, cut, effort))

@@ -20,8 +20,9 @@ from ...algebra.window import Cell, Window
 from ...arithmetic.fields import QQ, Field
 from ...ranks.methods.costs import block_effort, dense_effort, krylov_effort
 from ...runtime import estimates
-from ...runtime.effort import OverBudget, Unable, Unlucky, required
+from ...runtime.effort import Allowance, OverBudget, Unable, Unlucky, required
 from ...strands.assembly import Strands
+from ...strands.facts import Fact, Kind, Supposition
 from ...strands.planner import NEEDED_SHARE
 from .algebra import Algebra
 from .pieces import Pieces
@@ -36,11 +37,12 @@ class Support:
     """Cells that hold all the Betti numbers in a window, if the length is not finite."""
 
     def __init__(self, bases: Bases, window: Window) -> None:
-        self._bases, self._window = bases, window
+        self._bases = bases
+        self._window = window
 
     def cells(self, weights: Sequence[int]) -> set[Cell]:
         """For a section in variables of these weights."""
-        if (through := self._bases.first().through) is not None:
+        if (through := self._bases.first_basis().through) is not None:
             values = hilbert_function(self._bases.numerator(), weights, through)
             return set(term_sizes(weights, values))
         return {(i, d) for i, d in self._cells_of_frame() if i <= len(weights)}
@@ -50,7 +52,7 @@ class Support:
 
         That includes those in columns that the section has too few variables to show.
         """
-        if (through := self._bases.first().through) is not None:
+        if (through := self._bases.first_basis().through) is not None:
             return through
         weights = sorted(self._bases.module.weights)
         cells = (cell for cell in self._cells_of_frame() if cell in self._window)
@@ -58,7 +60,7 @@ class Support:
 
     @remembered
     def _cells_of_frame(self) -> set[Cell]:
-        module, leads = self._bases.module, self._bases.first().leads
+        module, leads = self._bases.module, self._bases.first_basis().leads
         frame = frame_of(leads, module.weights, module.degrees, top_degrees(self._window))
         return set(required(frame).sizes())
 
@@ -71,9 +73,14 @@ class Section:
     """
 
     def __init__(self, bases: Bases, cut: Cut, window: Window, support: Support) -> None:
-        self._bases, self.cut, numerator = bases, cut, bases.numerator()
+        self._bases = bases
+        self.cut = cut
+        numerator = bases.numerator()
         weights = [bases.module.weights[k] for k in cut.kept]
-        is_finite = bases.first().through is None and codimension(numerator) in (None, len(weights))
+        is_finite = bases.first_basis().through is None and codimension(numerator) in (
+            None,
+            len(weights),
+        )
         self.extent = Extent(
             weights, numerator, None if is_finite else support.cells(weights), window
         )
@@ -90,10 +97,10 @@ class Section:
         self.hilbert_function = hilbert_function(numerator, weights, self._through)
 
     def effort(self) -> float:
-        """That of the first tables, if no grading splits their echelon forms."""
+        """The effort of the first tables, if no grading splits their echelon forms."""
         bases, sizes = self._bases, np.array(list(self.hilbert_function.values()), dtype=float)
         if not bases.is_modular:
-            elements = bases.elements(bases.first())[0]
+            elements = bases.elements(bases.first_basis())[0]
             mean_terms = len(elements) / max(elements.shape[1], 1)
             return float(estimates.NORMAL_FORM * sizes.sum() * len(self.cut.kept) * mean_terms**0.5)
         candidates = min(len(self.cut.kept), 3) * sizes
@@ -128,18 +135,29 @@ class Section:
             tables = tables_in_macaulay2(module, bases.backend, self.cut, self.extent.top)
             return Algebras.of(Algebra.of_module(module, tables, self.extent.weights))
         first = self._modulo(0)
-        return Algebras(first, module.field, self._like_the_first) if first else None
+        if first is None:
+            return None
+        return Algebras(first, module.field, self._reduction, self._over_qq)
 
     def strands(self, algebras: Algebras, memory_limit: float | None) -> Strands:
-        strands, first = self.extent.strands(algebras, memory_limit), algebras.first
-        if not self._bases.is_modular:
+        """The strands of a cut that ``algebras`` has found regular."""
+        bases = self._bases
+        strands = self.extent.strands(algebras, memory_limit)
+        if self.cut.forms:
+            # What is regular modulo a flat prime is regular over QQ.
+            fact = Fact(Kind.CUT_KEEPS_THE_SERIES, count=len(self.cut.forms))
+            strands = replace(strands, supposes=frozenset([Supposition.REGULAR_CUT]), facts=(fact,))
+        if bases.rests_on_a_prime:
+            strands = replace(strands, supposes=strands.supposes | {Supposition.FLAT_PRIME})
+        if not bases.is_modular:
             return strands
         # Tables modulo a random prime cannot name the blocks in a checkpoint, but their shape can.
-        facts = "koszul", self.cut, first.variable_keys.tolist(), sorted(first.keys.tolist())
-        return replace(strands, fingerprint=lambda: self._bases.module.fingerprint(*facts))
+        first = algebras.first
+        shape = "koszul", self.cut, first.variable_keys.tolist(), sorted(first.keys.tolist())
+        return replace(strands, fingerprint=lambda: bases.module.fingerprint(*shape))
 
     def exact_effort(self) -> float:
-        """That of Macaulay2's tables over QQ, once those modulo the first prime are there."""
+        """The effort of Macaulay2's tables over QQ, once those modulo the first prime are there."""
         bases, first = self._bases, self._modulo(0)
         assert first is not None
         products = len(first.degrees) * len(first.weights) + len(first.values)
@@ -175,28 +193,36 @@ class Section:
         tables, field = pieces.tables(self.grading(), self.extent.top), self._bases.prime(number)
         return Algebra.of_module(self._bases.module, tables, self.extent.weights, Field(field))
 
-    def _like_the_first(self, number: int | None) -> Algebra | Unable:
-        first = self._modulo(0)
-        assert first is not None
-        if number == 0 or not self._bases.is_over_qq:
-            return first
-        found = self._over_qq(self._bases.allowance) if number is None else self._modulo(number)
-        if isinstance(found, Unable):
-            return found
-        if found is None or not np.array_equal(np.sort(found.keys), np.sort(first.keys)):
-            return Unlucky("the graded pieces of the cut module depend on the prime")
-        return found
+    def _reduction(self, prime_number: int | None) -> Algebra | Unable:
+        """The tables modulo one of the primes, or over a prime field itself."""
+        if not self._bases.is_over_qq:
+            prime_number = 0
+        if prime_number is None:
+            return Unable("the tables over QQ are made only for a proof")
+        return self._like_the_first(self._modulo(prime_number))
 
     @remembered
-    def _over_qq(self, allowance: float) -> Algebra | Unable:
+    def _over_qq(self, allowance: Allowance) -> Algebra | Unable:
         bases = self._bases
-        if self.exact_effort() <= allowance and isinstance(basis := bases.exact(None), Unable):
-            return basis
-        if self.exact_effort() > allowance:  # the basis has shown more of what it will take
+        if self.exact_effort() <= allowance.effort:
+            basis = bases.exact(None, allowance.for_a_basis)
+            if isinstance(basis, Unable):
+                return basis
+        if self.exact_effort() > allowance.effort:  # the basis has shown more of what it will take
             return OverBudget("the multiplication tables over QQ take more effort than was allowed")
         top = self.extent.top
         tables = tables_in_macaulay2(bases.module, bases.backend, self.cut, top, self.grading())
-        return Algebra.of_module(bases.module, tables, self.extent.weights)
+        return self._like_the_first(Algebra.of_module(bases.module, tables, self.extent.weights))
+
+    def _like_the_first(self, found: Algebra | None) -> Algebra:
+        """Further tables, which must have the multidegrees of those modulo the first prime."""
+        first = self._modulo(0)
+        assert first is not None
+        if found is first:
+            return first
+        if found is None or not np.array_equal(np.sort(found.keys), np.sort(first.keys)):
+            raise Unlucky("the graded pieces of the cut module depend on the prime")
+        return found
 
 
 def is_regular(bases: Bases, cut: Cut) -> bool:
@@ -208,7 +234,7 @@ def is_regular(bases: Bases, cut: Cut) -> bool:
         return True
     if cut.expansion(bases.module.presentation) > _EXPANSION_LIMIT:
         return False
-    through = bases.first().through
+    through = bases.first_basis().through
     variant = Variant(bases.prime(1) if bases.is_over_qq else 0, cut.forms)
     own, other = bases.numerator(), bases.numerator_of(bases.backend.groebner(variant, through))
     top = math.inf if through is None else through

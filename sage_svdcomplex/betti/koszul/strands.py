@@ -19,12 +19,12 @@ from ...ranks.ledger import Traits
 from ...ranks.methods import costs, krylov
 from ...runtime import memory
 from ...runtime.cores import cores
-from ...runtime.effort import Unable
+from ...runtime.effort import Allowance, Unable
 from ...runtime.errors import TooLargeError
-from ...strands.assembly import Part, Strands
+from ...strands.assembly import Origin, Part, Strands
 from .algebra import Algebra
 from .blocks import KoszulStrand, effort_as_matrix, effort_as_tiles, tiles_pay
-from .counting import blocks_of_term, check_block_count, exterior_powers, merged
+from .counting import Census, blocks_of_term, check_block_count, exterior_powers, merged
 
 LENGTH_LIMIT = 200_000
 """The largest dimension of the part of a module whose tables are written out."""
@@ -55,7 +55,8 @@ class Extent:
         window: Window,
     ) -> None:
         """``support`` holds all the Betti numbers, and is None if the length is finite."""
-        self.weights, self.is_whole = tuple(weights), support is None
+        self.weights = tuple(weights)
+        self.is_whole = support is None
         self.top = max(numerator, default=0) - sum(weights)
         """The last degree of the module that is needed."""
         sizes = (
@@ -67,7 +68,8 @@ class Extent:
         self.wanted = {cell for cell in self.support if cell in window}
         # For a small part of a large complex, the zeros elsewhere are not worth looking for.
         if not self.is_whole or (window.is_partial and sum(sizes.values()) > 3 * 10**7):
-            self.is_whole, needed = False, top_degree(self.wanted, weights)
+            self.is_whole = False
+            needed = top_degree(self.wanted, weights)
             self.top = min(numerator, default=0) - 1 if needed is None else needed
         self.hilbert_function = hilbert_function(numerator, weights, self.top)
 
@@ -86,11 +88,15 @@ class Extent:
 
 @dataclass(frozen=True)
 class Algebras:
-    """The tables of one module, as a ``Ledger`` asks for them. All have the shape of ``first``."""
+    """The tables of one module, as a ``Ledger`` asks for them. All have the shape of ``first``.
+
+    If only reductions are at hand, ``over_qq`` makes the tables over QQ within an allowance.
+    """
 
     first: Algebra
     field: Field | None
     source: Callable[[int | None], Algebra | Unable]
+    over_qq: Callable[[Allowance], Algebra | Unable] | None = None
 
     @classmethod
     def of(cls, algebra: Algebra) -> Algebras:
@@ -108,27 +114,17 @@ def koszul_strands(
     top: int | None,
     memory_limit: float | None,
 ) -> Strands:
-    """The strands of a module whose tables are whole, or else right through degree ``top``."""
-    algebra = algebras.first
-    weights, n = algebra.weights.tolist(), len(algebra.weights)
-    sizes = term_sizes(weights, Counter(algebra.degrees.tolist()))
-    if top is None:
-        valid = set(sizes)
-    else:
-        near = {cell for cell in sizes if cell[0] <= 1 or cell in wanted}
-        valid = {cell for cell in near | wanted if (top_degree([cell], weights) or 0) <= top}
-    positions: dict[int, set[int]] = {}
-    for i, d in valid:
-        positions.setdefault(d, set()).update(
-            j for j in (i - 1, i, i + 1) if j == i or (j, d) in sizes
-        )
-    terms = [(i, d) for d, some in positions.items() for i in range(min(some), max(some) + 1)]
-    if (largest := max((sizes.get(cell, 0) for cell in terms), default=0)) >= 1 << 50:
-        raise TooLargeError(
-            f"a term of the Koszul complex has dimension {largest:.2g}, over the limit of 1e15"
-        )
+    """The strands of a module whose tables are whole, or else right through degree ``top``.
 
-    length = max((i for i, _ in terms), default=0)
+    They suppose nothing but the tables. Whoever made those adds what they rest on.
+    """
+    algebra = algebras.first
+    weights = algebra.weights.tolist()
+    sizes = term_sizes(weights, Counter(algebra.degrees.tolist()))
+    valid = set(sizes) if top is None else _valid_cells(sizes, wanted, weights, top)
+    spans = _spans(valid, sizes)
+
+    length = max((span[-1] for span in spans.values()), default=0)
     exterior = exterior_powers(algebra, length)
     is_graded = bool(exterior)
     if not is_graded:
@@ -136,40 +132,77 @@ def koszul_strands(
         algebra = algebra.coarsened()
         exterior = exterior_powers(algebra, length)
         check_block_count(0 if exterior else math.inf)
+    parts = _parts(algebra, exterior, spans)
 
-    parts, count = {}, 0
-    for d, some in sorted(positions.items()):
-        blocks = {
-            i: blocks_of_term(algebra, exterior[i], d) for i in range(min(some), max(some) + 1)
-        }
-        keys, _, _, multidegrees = merged(list(blocks.values()))
-        count += len(keys) * len(blocks)
-        check_block_count(count)
-        dimensions = {i: np.zeros(len(keys), dtype=np.int64) for i in blocks}
-        for i, term in blocks.items():
-            dimensions[i][np.searchsorted(keys, term.keys)] = term.counts
-        parts[d] = Part(keys, np.column_stack([np.full(len(keys), d), multidegrees]), dimensions)
+    def strand(tables: Algebra | Unable, degree: int) -> KoszulStrand | Unable:
+        if isinstance(tables, Unable):
+            return tables
+        return KoszulStrand(tables if is_graded else tables.coarsened(), degree, parts[degree].keys)
 
-    def strand(degree: int, number: int | None) -> KoszulStrand | Unable:
-        own = algebras.source(number)
-        if isinstance(own, Unable):
-            return own
-        return KoszulStrand(own if is_graded else own.coarsened(), degree, parts[degree].keys)
+    def strand_over_qq(degree: int, allowance: Allowance) -> KoszulStrand | Unable:
+        over_qq = algebras.over_qq
+        return strand(over_qq(allowance) if over_qq else algebras.source(None), degree)
 
     return Strands(
-        parts,
-        strand,
-        algebras.field,
-        Traits(effort=functools.partial(_effort, algebra)),
-        {cell: sizes[cell] for cell in valid if cell in sizes},
-        valid,
-        support & (set(sizes) | (support - valid)),
-        min(weights, default=1),
-        algebra.fingerprint,
-        (lambda labels: labels[:, 1:]) if algebra.own else None,
-        n if top is None else None,
-        functools.partial(_check_size, algebra, memory_limit),
+        supposes=frozenset(),
+        parts=parts,
+        source=lambda degree, prime_number: strand(algebras.source(prime_number), degree),
+        source_over_qq=strand_over_qq,
+        origin_over_qq=Origin.KOSZUL_COMPLEX,
+        field=algebras.field,
+        traits=Traits(effort=functools.partial(_effort, algebra)),
+        sizes={cell: sizes[cell] for cell in valid if cell in sizes},
+        valid=valid,
+        support=support & (set(sizes) | (support - valid)),
+        step=min(weights, default=1),
+        fingerprint=algebra.fingerprint,
+        multidegrees=(lambda labels: labels[:, 1:]) if algebra.own else None,
+        codimension=len(weights) if top is None else None,
+        check_size=functools.partial(_check_size, algebra, memory_limit),
     )
+
+
+def _valid_cells(
+    sizes: Mapping[Cell, int], wanted: set[Cell], weights: Sequence[int], top: int
+) -> set[Cell]:
+    """The wanted cells and the first two columns, as far as tables through ``top`` decide them."""
+    cells = wanted | {cell for cell in sizes if cell[0] <= 1}
+    return {cell for cell in cells if (top_degree([cell], weights) or 0) <= top}
+
+
+def _spans(valid: set[Cell], sizes: Mapping[Cell, int]) -> dict[int, range]:
+    """For each degree, the terms of its strand: those at valid cells, and their neighbours."""
+    positions: dict[int, set[int]] = {}
+    for i, d in valid:
+        neighbours = (j for j in (i - 1, i + 1) if (j, d) in sizes)
+        positions.setdefault(d, set()).update([i, *neighbours])
+    spans = {d: range(min(some), max(some) + 1) for d, some in sorted(positions.items())}
+    largest = max((sizes.get((i, d), 0) for d, span in spans.items() for i in span), default=0)
+    if largest >= 1 << 50:
+        raise TooLargeError(
+            f"a term of the Koszul complex has dimension {largest:.2g}, over the limit of 1e15"
+        )
+    return spans
+
+
+def _parts(
+    algebra: Algebra, exterior: Sequence[Census], spans: Mapping[int, range]
+) -> dict[int, Part]:
+    """The blocks of each strand, with their dimensions. No basis is listed."""
+    parts = {}
+    block_count = 0
+    for d, span in spans.items():
+        terms = {i: blocks_of_term(algebra, exterior[i], d) for i in span}
+        blocks = merged(list(terms.values()))
+        keys = blocks.keys
+        block_count += len(keys) * len(terms)
+        check_block_count(block_count)
+        dimensions = {i: np.zeros(len(keys), dtype=np.int64) for i in terms}
+        for i, term in terms.items():
+            dimensions[i][np.searchsorted(keys, term.keys)] = term.counts
+        labels = np.column_stack([np.full(len(keys), d), blocks.multidegrees])
+        parts[d] = Part(keys, labels, dimensions)
+    return parts
 
 
 def _effort(

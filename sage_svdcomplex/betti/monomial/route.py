@@ -27,6 +27,7 @@ from ...ranks.ledger import Traits
 from ...runtime import estimates, interrupts
 from ...runtime.effort import Budget, OverBudget, Unable
 from ...strands.assembly import Part, Strands, Term, split
+from ...strands.facts import Fact, Kind, Supposition
 from ..job import Job
 from ..plan import Plan
 from ..protocol import Estimate
@@ -82,6 +83,7 @@ def _are_multiples(monomials: np.ndarray, divisors: np.ndarray) -> np.ndarray:
 class MonomialRoute:
     bases: Bases
     job: Job
+    spent: float = 0
 
     def estimate(self, rival: float) -> Estimate | Unable:
         if self.job.ranks == "svd":
@@ -117,7 +119,7 @@ class MonomialRoute:
             and not (job.executor or job.checkpoint)
             and (box := small_box(leads)) is not None
         ):
-            return Strands.of_minimal(betti_numbers(module, leads, box, [1] * len(box)), job.cell)
+            return self._by_list(leads, box, [1] * len(box))
 
         length, degree, row = job.window.extent()
         if row is not None:
@@ -127,8 +129,16 @@ class MonomialRoute:
         found = self._frame_or_orbits(leads, Window(length, degree))
         if isinstance(found, Orbits):
             job.progress.stage("homology")
-            return Strands.of_minimal(betti_numbers(module, leads, *found.listed()), job.cell)
+            return self._by_list(leads, *found.listed())
         return found if isinstance(found, Unable) else self._by_frame(found, leads, length, degree)
+
+    def _by_list(
+        self, leads: Polynomials, multidegrees: np.ndarray, orbit_sizes: Sequence[int]
+    ) -> Strands:
+        """The table from the homology in listed multidegrees, which is found at once."""
+        counts = betti_numbers(self.bases.module, leads, multidegrees, orbit_sizes)
+        fact = Fact(Kind.EXACT_RANKS)
+        return Strands.of_minimal(counts, self.job.cell, [Supposition.TRUE_RANKS], [fact])
 
     def _frame_or_orbits(self, leads: Polynomials, window: Window) -> Frame | Orbits | Unable:
         """Whichever is listed first, as the effort for both grows."""
@@ -175,16 +185,17 @@ class MonomialRoute:
             return hashlib.sha256(repr((*facts, leads.exponents.tolist())).encode()).hexdigest()
 
         return Strands(
-            parts,
-            lambda name, _: _Simplicial.of(ideals, parts[name]),
-            module.field,
-            Traits(only_exact=True, effort=_effort),
-            sizes,
-            {(i, d) for i, d in sizes if length is None or i <= length},
-            {(i, d) for i, d in sizes if i <= n},
-            min(module.weights),
-            fingerprint,
-            multidegrees if module.multigrading else None,
+            supposes=frozenset(),
+            parts=parts,
+            source=lambda name, _: _Simplicial.of(ideals, parts[name]),
+            field=module.field,
+            traits=Traits(only_exact=True, effort=_effort),
+            sizes=sizes,
+            valid={(i, d) for i, d in sizes if length is None or i <= length},
+            support={(i, d) for i, d in sizes if i <= n},
+            step=min(module.weights),
+            fingerprint=fingerprint,
+            multidegrees=multidegrees if module.multigrading else None,
         )
 
 

@@ -1,5 +1,7 @@
 """What turns a table modulo a prime into one over QQ. Each proof has a counted effort.
 
-flatness  That the prime has not raised the Hilbert function
-ranks     That the prime has lowered no rank
+suppositions  A fact for each thing that the strands suppose. Start here
+flatness      That the prime has not raised the Hilbert function
+zeros         That the variables which were set to zero are a regular sequence
+ranks         That the prime has lowered no rank
 """

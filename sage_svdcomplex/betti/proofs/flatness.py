@@ -19,51 +19,69 @@ from ...algebra.series import hilbert_function, numerator_of_regular_sequence
 from ...algebra.window import Cell, Window
 from ...arithmetic.blocks import ranges, unique_rows
 from ...ranks.methods.padic import DIGITS_LIMIT, ENTRY_EFFORT, primitive_parts, rank_by_lifting
-from ...runtime.effort import Budget, OverBudget, Unable, Unlucky, required
-from ...runtime.errors import TooLargeError
-from ...strands.evidence import Fact
+from ...runtime.effort import (
+    Allowance,
+    Budget,
+    OverBudget,
+    Unable,
+    Unlucky,
+    required,
+    unless_too_large,
+)
+from ...strands.facts import Fact, Kind
 
 _QUICK_SHARE = 0.25
 """A basis over QQ within this share of the allowance comes before dense Macaulay matrices."""
 
 
 def prove_flatness(
-    bases: Bases, table: Mapping[Cell, int], window: Window, needs_basis: bool
-) -> Fact | Unlucky:
-    """For the first prime, which gave these Betti numbers in a window.
+    bases: Bases, table: Mapping[Cell, int], window: Window, allowance: Allowance, needs_basis: bool
+) -> Fact:
+    """The fact about the first prime, which gave these Betti numbers in a window.
 
-    If the proof of the ranks ``needs_basis`` over QQ, nothing dear is tried in its place.
+    If the proof of the ranks ``needs_basis`` over QQ, nothing dear is tried in its place. Where no
+    proof fits the allowance or the memory, a second prime must give the same lead terms.
     """
-    module, p = bases.module, bases.prime(0)
-    degrees = _deciding_degrees(bases, table, window)
-    claim = f"Reducing modulo {p} keeps the Hilbert function"
+    through = bases.first_basis().through
+    degrees = allowance.attempt(_deciding_degrees, bases, table, window)
+    if isinstance(degrees, Unable):
+        outcome: Fact | Unable = degrees
+    else:
+        outcome = allowance.attempt(_proof, bases, degrees, allowance, needs_basis)
+        if degrees and not needs_basis:  # open ranks would soon ask for more of the second basis
+            through = degrees[-1]
+    if isinstance(outcome, Fact):
+        return outcome
+    bases.modulo(1, through)  # this raises unless the lead terms agree
+    return Fact(Kind.SAME_HILBERT_FUNCTION, primes=bases.standing_in(), reason=outcome.reason)
+
+
+def _proof(
+    bases: Bases, degrees: Sequence[int], allowance: Allowance, needs_basis: bool
+) -> Fact | Unable:
+    """The cheapest proof that the Hilbert function has not risen in these degrees."""
+    module = bases.module
+    p = bases.prime(0)
     if not degrees or _meets_lower_bound(module, bases.numerator(), degrees[-1]):
-        return Fact(True, f"{claim}: there it is as low as these degrees allow.")
-    outcome = bases.exact(degrees[-1]) if needs_basis else bases.exact(degrees[-1], _QUICK_SHARE)
-    if isinstance(outcome, OverBudget) and not needs_basis:
-        budget = Budget(bases.allowance)
-        failures = (_rank_is_kept(module, bases.numerator(), d, budget) for d in degrees)
-        if (failure := next(filter(None, failures), None)) is None:
-            listed = ", ".join(map(str, degrees))
-            return Fact(True, f"{claim}: exact ranks of Macaulay matrices in degrees {listed}.")
-        outcome = failure if isinstance(failure, Unlucky) else bases.exact(degrees[-1], 1)
-    if not isinstance(outcome, Unable):
-        return Fact(True, f"{claim}: a Groebner basis over QQ has the same lead terms.")
-    # Open ranks will soon ask for more of the second basis.
-    through = bases.first().through if needs_basis else degrees[-1]
-    second = outcome if isinstance(outcome, Unlucky) else bases.modulo(1, through)
-    if isinstance(second, Unlucky):
-        return second
-    return Fact(
-        False,
-        f"The Hilbert function is the same modulo {p} and {bases.prime(1)}, but could be lower "
-        f"over QQ, where {outcome.reason}.",
-    )
+        return Fact(Kind.FLAT_BY_COUNTING, prime=p)
+
+    effort = allowance.for_a_basis if needs_basis else _QUICK_SHARE * allowance.effort
+    basis = bases.exact(degrees[-1], effort)
+    if isinstance(basis, OverBudget) and not needs_basis:
+        budget = Budget(allowance.effort)
+        failures = (
+            unless_too_large(_rank_is_kept, module, bases.numerator(), d, budget) for d in degrees
+        )
+        if not any(failures):
+            return Fact(Kind.FLAT_BY_MACAULAY_MATRICES, prime=p, degrees=tuple(degrees))
+        basis = bases.exact(degrees[-1], allowance.effort)
+    return basis if isinstance(basis, Unable) else Fact(Kind.FLAT_BY_BASIS, prime=p)
 
 
 def _deciding_degrees(bases: Bases, table: Mapping[Cell, int], window: Window) -> list[int]:
-    """Those of the columns, and those in which they may have a minimal syzygy modulo the prime."""
-    module, first = bases.module, bases.first()
+    """The degrees of the columns, and those of their minimal syzygies modulo the prime."""
+    module = bases.module
+    first = bases.first_basis()
     degrees = {*module.column_degrees, *(d for i, d in table if i == 2)}
     if window.is_partial:
         frame = frame_of(first.leads, module.weights, module.degrees, top_degrees(Window(1)))
@@ -97,7 +115,7 @@ def _values(
     """The Hilbert function; None if it has too many values to list."""
     try:
         return hilbert_function(numerator, weights, top)
-    except TooLargeError:
+    except MemoryError:
         return None
 
 
@@ -120,7 +138,9 @@ def _rank_is_kept(
     rank = rank_by_lifting(_macaulay_pattern(module, degree), integers, budget)
     if isinstance(rank, Unable):
         return rank
-    return None if rank == target - quotient else Unlucky("the prime raises the Hilbert function")
+    if rank != target - quotient:
+        raise Unlucky("the prime raises the Hilbert function")
+    return None
 
 
 def _macaulay_pattern(module: Module, degree: int) -> np.ndarray:
@@ -153,7 +173,7 @@ def _macaulay_pattern(module: Module, degree: int) -> np.ndarray:
 
 
 def _monomials(weights: Sequence[int], degree: int) -> np.ndarray:
-    """Their exponents, as rows.
+    """The exponents of the monomials of one degree, as rows.
 
     >>> _monomials([1, 2], 4).tolist()
     [[4, 0], [2, 1], [0, 2]]

@@ -14,8 +14,9 @@ import numpy as np
 
 from ...algebra.bases import Bases
 from ...algebra.window import Cell, MultiCell, Window
-from ...runtime.effort import OverBudget, Unable, Unlucky, unless_too_large
-from ...strands.evidence import Fact
+from ...runtime.effort import Allowance, OverBudget, Unable, unless_too_large
+from ...strands.assembly import Origin
+from ...strands.facts import Fact, Kind
 from ...strands.planner import Planner
 from ..choice import choose
 from ..job import Job
@@ -24,80 +25,93 @@ from ..plan import Plan
 from ..protocol import Route
 from ..schreyer.route import SchreyerRoute
 
-_LISTED_CELLS = 8
-
 _RANKS_TOO_DEAR = OverBudget("their ranks over QQ take more effort than was allowed")
 
 
 class Ranks(NamedTuple):
-    """The Betti numbers that the ranks give, and how sure those are."""
+    """The Betti numbers that the ranks give, and how sure those are. With no rank, no fact."""
 
     counts: Counter[MultiCell]
-    fact: Fact
+    facts: list[Fact]
 
 
-def prove_ranks(bases: Bases, job: Job, plan: Plan, planner: Planner) -> Ranks | Unable:
-    """Within the allowance of the bases. With none, this does whatever exact work it takes."""
+def prove_ranks(
+    bases: Bases, job: Job, plan: Plan, planner: Planner, allowance: Allowance
+) -> Ranks | Unable:
+    """Close the open blocks within an allowance. One that insists goes to the quickest route."""
     requests = planner.open()
     if not requests:
-        return Ranks(planner.counts(), Fact(True, _why_closed(planner, plan)))
+        return _closed(planner)
     if not planner.strands.is_over_qq:
         return Unable("a Krylov method found their ranks")
-    cells, insists = planner.unproved()[0], bases.allowance == np.inf
-    unable = None if insists else unless_too_large(planner.engine.prove, requests)
-    exactly = f"The ranks at {_listed(cells)} were found in exact arithmetic over QQ"
-    others = "the others have lower and upper bounds that meet."
-    if not planner.open():
-        return Ranks(planner.counts(), Fact(True, f"{exactly}; {others}"))
-    if isinstance(unable, Unlucky) or not (unable or insists):
-        return unable or _RANKS_TOO_DEAR
-    second = unless_too_large(_by_another_route, bases, job, plan, planner)
+    cells = tuple(sorted(planner.unproved()[0]))
+    unable = None
+    if not allowance.insists:
+        unable = unless_too_large(planner.prove, requests, allowance)
+        if not planner.open():
+            return Ranks(planner.counts(), [Fact(Kind.RANKS_OVER_QQ, cells=cells)])
+        if unable is None:  # the matrices were there, and another route's would be no easier
+            return _RANKS_TOO_DEAR
+    second = unless_too_large(_by_another_route, bases, job, plan, planner, allowance)
     if isinstance(second, Unable):
-        return second if isinstance(second, Unlucky) or not unable else unable
-    return Ranks(second[1], Fact(True, f"{exactly}, on the {second[0].route} route; {others}"))
+        return unable or second
+    route, counts = second
+    return Ranks(counts, [Fact(Kind.RANKS_BY_ANOTHER_ROUTE, cells=cells, route=route)])
 
 
-def confirm_ranks(planner: Planner, plan: Plan, unproved: Unable) -> Ranks | Unable:
-    """More primes for the blocks that are open. They may even close them."""
+def confirm_ranks(planner: Planner, unproved: Unable) -> Ranks | Unable:
+    """Give more primes to the blocks that are open. They may even close them."""
     if unable := planner.confirm():
         return unable
     if not planner.open():
-        return Ranks(planner.counts(), Fact(True, _why_closed(planner, plan)))
-    entries = f"The entries at {_listed(planner.unproved()[0])} could be smaller"
+        return _closed(planner)
+    cells = tuple(sorted(planner.unproved()[0]))
     if planner.strands.is_over_qq:
-        primes = f"{planner.strands.traits.votes} random primes agree on the ranks there"
-        return Ranks(planner.counts(), Fact(False, f"{entries}. {primes}, but {unproved.reason}."))
-    test = "which passed a random test that errs with probability below 2^-40"
-    return Ranks(planner.counts(), Fact(False, f"{entries}: {unproved.reason}, {test}."))
+        votes = planner.strands.traits.votes
+        fact = Fact(Kind.PRIMES_AGREE_ON_RANKS, cells=cells, count=votes, reason=unproved.reason)
+    else:
+        fact = Fact(Kind.KRYLOV_RANKS, cells=cells)
+    return Ranks(planner.counts(), [fact])
+
+
+def _closed(planner: Planner) -> Ranks:
+    """The result when no block is open."""
+    strands = planner.strands
+    if strands.known is not None:
+        return Ranks(planner.counts(), [])
+    by_a_prime = strands.is_over_qq and not strands.traits.only_exact
+    return Ranks(planner.counts(), [Fact(Kind.BOUNDS_MEET if by_a_prime else Kind.EXACT_RANKS)])
 
 
 def _by_another_route(
-    bases: Bases, job: Job, plan: Plan, first: Planner
-) -> tuple[Plan, Counter[MultiCell]] | Unable:
-    """All the Betti numbers, with those that are open found again."""
+    bases: Bases, job: Job, plan: Plan, first: Planner, allowance: Allowance
+) -> tuple[str, Counter[MultiCell]] | Unable:
+    """The name of that route, and all the Betti numbers, with the open ones found again."""
     cells, open_maps = first.unproved()
     job = replace(job, window=Window(cells=cells))
-    routes, insists, primes = list[Route](), bases.allowance == np.inf, plan.primes
-    if insists or plan.engine not in ("kernel", "interpreter"):
-        routes.append(SchreyerRoute(bases, job, for_proof=True))
-    if insists or plan.route != "koszul":
-        routes.append(KoszulRoute(bases, job, for_proof=True))
+    candidates: dict[Origin, Route] = {
+        Origin.RESOLUTION: SchreyerRoute(bases, job, for_proof=allowance),
+        Origin.KOSZUL_COMPLEX: KoszulRoute(bases, job, for_proof=True),
+    }
+    tried = None if allowance.insists else first.strands.origin_over_qq
+    routes = [route for origin, route in candidates.items() if origin != tried]
+
     # Neither route has matrices over QQ without a basis there, which soon shows if it is too dear.
-    basis = bases.exact(job.window.last_degree_needed)
-    choice = basis if isinstance(basis, Unable) else choose(routes, bases.allowance)
+    basis = bases.exact(job.window.last_degree_needed, allowance.for_a_basis)
+    choice = basis if isinstance(basis, Unable) else choose(routes, allowance.effort)
     if isinstance(choice, Unable):
         return choice
-    second, counts = job.planner(choice.strands), first.counts()
+    second = job.planner(choice.strands)
     second.solve()
+
+    counts = first.counts()
     kept = Counter({place: n for place, n in counts.items() if job.cell(place) not in cells})
-    if bases.is_modular and choice.plan.primes == primes and kept + second.counts() == counts:
+    if bases.is_modular and choice.plan.primes == plan.primes and kept + second.counts() == counts:
         _close_all_but(second, cells, open_maps)
-    if insists:
-        second.engine.ranks = "exact"
-    unable = second.engine.prove(second.open())
+    unable = second.prove(second.open(), allowance.raised_by(choice.spent))
     if unable or second.open():
         return unable or _RANKS_TOO_DEAR
-    return choice.plan, kept + second.counts()
+    return choice.plan.route, kept + second.counts()
 
 
 def _close_all_but(planner: Planner, cells: frozenset[Cell], open_maps: set[Cell]) -> None:
@@ -111,20 +125,3 @@ def _close_all_but(planner: Planner, cells: frozenset[Cell], open_maps: set[Cell
         for i, bounds in ledger.maps.items():
             here = np.isin(planner.strands.parts[name].degrees, [d for j, d in closed if j == i])
             bounds.upper = np.where(here & bounds.tried, bounds.lower, bounds.upper)
-
-
-def _why_closed(planner: Planner, plan: Plan) -> str:
-    if plan.route == "complete intersection":
-        return "The generators are a regular sequence, since their ideal has that codimension."
-    if planner.strands.is_over_qq and not planner.strands.traits.only_exact:
-        return (
-            "A rank modulo a prime is a lower bound over QQ, and bounds its neighbours from above. "
-            "Every rank that is needed has bounds that meet."
-        )
-    return "Every rank that is needed was found in exact arithmetic."
-
-
-def _listed(cells: frozenset[Cell]) -> str:
-    """As (i, degree)."""
-    more = f" and {len(cells) - _LISTED_CELLS} more" * (len(cells) > _LISTED_CELLS)
-    return "(i, degree) = " + ", ".join(map(str, sorted(cells)[:_LISTED_CELLS])) + more

@@ -23,7 +23,7 @@ from ...arithmetic.lifting import Fractions, Lift, lift_all
 from ...arithmetic.primes import descending_primes, fresh_primes
 from ...arithmetic.sparse import SparseMatrix
 from ...runtime import estimates, memory
-from ...runtime.effort import Budget, OverBudget, TooLarge, Unable, required
+from ...runtime.effort import Allowance, Budget, OverBudget, TooLarge, Unable, required
 from ...runtime.progress import Progress
 from ...strands.assembly import Term
 from . import maps
@@ -79,7 +79,7 @@ class KernelResolution(Resolution):
         if least > most:
             return OverBudget(f"the resolution has rank at least {least}")
         if not self._frame:
-            frame = self._frame_in(self.bases.occurring(), self.grading(), most)
+            frame = self._frame_in(self.bases.variables_in_lead_terms(), self.grading(), most)
             if isinstance(frame, Unable):
                 return frame
             self._frame.append(frame)
@@ -91,7 +91,7 @@ class KernelResolution(Resolution):
     @remembered
     def grading(self) -> Grading:
         # A pattern modulo a prime could show a finer grading than there is over QQ.
-        return finest_grading(self.bases.relations().keeping(self.bases.occurring()))
+        return finest_grading(self.bases.relations().keeping(self.bases.variables_in_lead_terms()))
 
     @remembered
     def sizes(self) -> dict[Cell, int]:
@@ -109,16 +109,15 @@ class KernelResolution(Resolution):
         return self.bases.prime(number)
 
     def basis(self) -> Basis:
-        return self.bases.first()
+        return self.bases.first_basis()
 
     def lifting_primes(self) -> Iterator[int]:
         primes = fresh_primes(1 << _PRIME_BITS - 1, 1 << _PRIME_BITS)
         return (p for p in primes if self.bases.is_good(self.basis(), p))
 
     def modulo(self, number: int, tops: Mapping[int, int], budget: Budget) -> Constants | Unable:
-        basis, p = self.bases.modulo(number, self._through(tops)), self.prime(number)
-        if isinstance(basis, Unable):
-            return basis
+        basis = self.bases.modulo(number, self._through(tops))
+        p = self.prime(number)
         self._progress.stage(f"resolving modulo {p}", len(self.frame()))
         return self._constants(basis, p, tops, budget)
 
@@ -150,7 +149,7 @@ class KernelResolution(Resolution):
 
     def proved(self, tops: Mapping[int, int], effort: float) -> Constants | Unable:
         """In machine integers if they suffice, and otherwise by a lift that proves itself."""
-        basis = self.bases.exact(self._through(tops))
+        basis = self.bases.exact(self._through(tops), Allowance(effort).for_a_basis)
         if isinstance(basis, Unable):
             return basis
         self._progress.stage("resolving over QQ", len(self.frame()))
@@ -216,7 +215,7 @@ class KernelResolution(Resolution):
 
     def _through(self, tops: Mapping[int, int]) -> int:
         """These constants depend on the basis only through this degree."""
-        top, known = max(tops.values(), default=0), self.bases.first().through
+        top, known = max(tops.values(), default=0), self.bases.first_basis().through
         return top if known is None else min(top, known)
 
     def _constants(
@@ -242,13 +241,13 @@ class KernelResolution(Resolution):
 
     @remembered
     def _frame_in_all_variables(self) -> Frame:
-        if len(self.bases.occurring()) == len(self.bases.module.weights):
+        if len(self.bases.variables_in_lead_terms()) == len(self.bases.module.weights):
             return self.frame()
         grading = finest_grading(self.bases.relations())
         return required(self._frame_in(range(len(grading.variables)), grading, math.inf))
 
     def _frame_in(self, variables: Sequence[int], grading: Grading, most: float) -> Frame | Unable:
-        module, leads = self.bases.module, self.bases.first().leads
+        module, leads = self.bases.module, self.bases.first_basis().leads
         keys = hashed(grading.variables), hashed(grading.generators)
         packing = packing_for_resolving(module, leads, variables)
         return frame_of(leads, module.weights, module.degrees, self.top, keys, most, packing)

@@ -46,11 +46,14 @@ class Resolution(abc.ABC):
     """Whether it lifts to QQ from primes of 15 bits, of which there are few."""
     is_fit_for_ranks = True
     """Whether its primes are large enough, for these coefficients, to confirm a rank."""
+    resolves_over_qq = True
+    """Whether ``proved`` can give its constants over QQ at all."""
     votes = 2
     """So many of its primes must agree on a rank."""
 
     def __init__(self, bases: Bases, window: Window) -> None:
-        self.bases, self.window = bases, window
+        self.bases = bases
+        self.window = window
         self.top = top_degrees(window, spare_columns=0)
 
     @abc.abstractmethod

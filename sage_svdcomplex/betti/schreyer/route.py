@@ -21,9 +21,18 @@ from ...ranks.ledger import Traits
 from ...ranks.methods.costs import block_effort
 from ...ranks.tasks import StoredBlocks
 from ...runtime import estimates, interrupts
-from ...runtime.effort import Budget, OverBudget, Unable, Unlucky, required
+from ...runtime.effort import (
+    LONGEST_DETOUR,
+    Allowance,
+    Budget,
+    OverBudget,
+    Unable,
+    Unlucky,
+    required,
+)
 from ...runtime.progress import Progress
-from ...strands.assembly import Part, Strands, Term, maps_by_part, split
+from ...strands.assembly import Origin, Part, Strands, Term, maps_by_part, split
+from ...strands.facts import Supposition
 from ...strands.orbits import one_of_each_orbit
 from ..job import Job
 from ..plan import Plan
@@ -34,7 +43,8 @@ from .resolution import Constants, Resolution, determining, resolution_by_backen
 _MANY_DEGREES = 40
 """With more degrees than this, a search for zeros costs more than it saves."""
 
-_LARGE_FRAME, _LARGE_FRAME_GAIN = 5e6, 20
+_LARGE_FRAME = 5e6
+_LARGE_FRAME_GAIN = 20
 """A resolution is held whole, where Koszul blocks are built one at a time. So one with more
 elements, which takes gigabytes, is considered only if it could be so many times quicker."""
 
@@ -51,7 +61,7 @@ Stored = dict[int, StoredBlocks]
 
 
 def quickest_resolution(bases: Bases, window: Window, job: Job) -> Resolution:
-    """The one that the job's ``engine`` allows."""
+    """The quickest resolution that the job's ``engine`` allows."""
     if job.engine == "auto" and kernel_takes(bases.module):
         return KernelResolution(bases, window, job.progress)
     return _in_macaulay2(bases, window, job.progress, for_ranks=False)
@@ -73,24 +83,30 @@ def counting_primes(progress: Progress, what: str = "resolving") -> Callable[[in
 
 
 class SchreyerRoute:
-    """It takes the quickest resolution that the job allows, or that of the given ``engine``.
+    """The route by the quickest resolution that the job allows, or by that of a given ``engine``.
 
-    If its strands are ``for_proof``, it takes one that can give them over QQ.
+    Strands ``for_proof``, within that allowance, come from one that can give them over QQ.
     """
 
     many_degrees: float = _MANY_DEGREES
 
     def __init__(
-        self, bases: Bases, job: Job, engine: str | None = None, for_proof: bool = False
+        self, bases: Bases, job: Job, engine: str | None = None, for_proof: Allowance | None = None
     ) -> None:
-        self.bases, self.job, self._engine, self._for_proof = bases, job, engine, for_proof
+        self.bases = bases
+        self.job = job
+        self.spent = 0.0
+        self._engine = engine
+        self._for_proof = for_proof
         self.window = determining(job.window)
         self._is_lifted = job.ranks == "svd"
-        self._resolved: dict[tuple[int | None, float], Stored | Unable] = {}
+        self._first: Stored | None = None
 
     @remembered
     def resolution(self) -> Resolution:
-        bases, window, progress = self.bases, self.window, self.job.progress
+        bases = self.bases
+        window = self.window
+        progress = self.job.progress
         is_free = self._engine in (None, "kernel") and self.job.engine == "auto"
         if is_free and kernel_takes(bases.module) and (bases.is_modular or self._is_lifted):
             return self._own()
@@ -99,7 +115,8 @@ class SchreyerRoute:
         return _in_macaulay2(bases, window, progress, for_ranks=not self._is_lifted)
 
     def plan(self) -> Plan:
-        resolution, has_primes = self.resolution(), self.bases.is_over_qq and not self._is_lifted
+        resolution = self.resolution()
+        has_primes = self.bases.is_over_qq and not self._is_lifted
         primes = (resolution.prime(0), resolution.prime(1)) if has_primes else ()
         return Plan("schreyer", self.job.window, primes, engine=resolution.engine)
 
@@ -112,9 +129,11 @@ class SchreyerRoute:
             return Estimate(0)
         beyond = Estimate(1.5 * rival + estimates.SYZYGY_ELEMENT, is_final=False)
         # Macaulay2 resolves from the whole basis over the module's own field.
-        basis = None if kernel_takes(self.bases.module) else self.bases.exact(None)
-        if isinstance(basis, Unable):
-            return basis if isinstance(basis, Unlucky) else beyond
+        if not kernel_takes(self.bases.module):
+            is_last_resort = rival >= LONGEST_DETOUR
+            allowance = self._for_proof or Allowance.after(rival if is_last_resort else 0)
+            if isinstance(self.bases.exact(None, allowance.for_a_basis), Unable):
+                return beyond
         engine = self.resolution().engine
         most = {
             "kernel": beyond.effort / estimates.SYZYGY_ELEMENT,
@@ -124,35 +143,40 @@ class SchreyerRoute:
         frame = self._own().frame_within(min(most, max(_LARGE_FRAME, most / _LARGE_FRAME_GAIN)))
         if isinstance(frame, Unable):
             return beyond if isinstance(frame, OverBudget) else frame
-        is_lifted = engine != "interpreter" and (self._is_lifted or self._for_proof)
+        is_lifted = engine != "interpreter" and (self._is_lifted or bool(self._for_proof))
         return Estimate(self._effort(engine) * (_LIFTING_PRIMES if is_lifted else 1))
 
     def strands(self, budget: Budget) -> Strands | Unable:
         """With no limit on the budget, nothing is resolved until a block is asked for."""
-        bases, resolution, module = self.bases, self.resolution(), self.bases.module
+        bases = self.bases
+        module = bases.module
+        resolution = self.resolution()
         if self.plan().primes and not bases.is_good(resolution.basis(), resolution.prime(0)):
-            return Unlucky("the prime divides a lead coefficient of the Groebner basis")
+            raise Unlucky("the prime divides a lead coefficient of the Groebner basis")
         length, _, row = self.job.window.extent()
         sizes = resolution.sizes()
+        own_degrees = functools.partial(own_part, module=module) if module.multigrading else None
         self._strands = Strands(
-            self._parts_up_to_symmetry(),
-            self._source,
-            module.field,
-            Traits(votes=resolution.votes),
-            sizes,
-            {cell for cell in sizes if cell in Window(length, row_limit=row)},
-            {(i, d) for i, d in sizes if i <= len(module.weights)},
-            min(module.weights),
-            self.fingerprint,
-            functools.partial(own_part, module=module) if module.multigrading else None,
+            supposes=frozenset([Supposition.FLAT_PRIME] if bases.rests_on_a_prime else []),
+            parts=self._parts_up_to_symmetry(),
+            source=self._source,
+            source_over_qq=self._source_over_qq,
+            origin_over_qq=Origin.RESOLUTION if resolution.resolves_over_qq else None,
+            field=module.field,
+            traits=Traits(votes=resolution.votes),
+            sizes=sizes,
+            valid={cell for cell in sizes if cell in Window(length, row_limit=row)},
+            support={(i, d) for i, d in sizes if i <= len(module.weights)},
+            step=min(module.weights),
+            fingerprint=self.fingerprint,
+            multidegrees=own_degrees,
         )
         if budget.left < math.inf and not self._is_lifted:
-            first = self._resolve(0, budget)
+            first = self._first_constants(budget)
             if isinstance(first, Unable):
                 return first
-            self._resolved[0, 0] = first
         if resolution.engine == "kernel":
-            bases.earn(self._effort("kernel"))
+            self.spent = self._effort("kernel")
         return self._strands
 
     def terms(self) -> list[Term]:
@@ -165,33 +189,35 @@ class SchreyerRoute:
     @remembered
     def _parts_up_to_symmetry(self) -> dict[int, Part]:
         """A symmetry of the module need not keep its resolution, but it keeps the Betti numbers."""
-        parts, resolution, whole = self.parts(), self.resolution(), self.bases.uncut or self.bases
+        parts = self.parts()
+        resolution = self.resolution()
         if not isinstance(resolution, KernelResolution) or self._for_proof:
             return parts
         saving = self._effort_of_ranks() - _ORBIT_EFFORT * len(resolution.frame())
-        grading, moves = moves_of_multidegrees(whole, saving)
+        grading, moves = moves_of_multidegrees(self.bases.uncut or self.bases, saving)
         if not moves:
             return parts
         multidegrees = resolution.frame().multidegrees(grading)
         return {d: one_of_each_orbit(part, multidegrees, moves) for d, part in parts.items()}
 
     def fingerprint(self) -> str:
-        resolution, facts = self.resolution(), ("schreyer", str(self.job.window))
+        resolution = self.resolution()
+        facts = "schreyer", str(self.job.window)
         if isinstance(resolution, KernelResolution) and not self._is_lifted:
             keys = [level.keys.tolist() for level in resolution.frame().levels[:2]]
-            leads = self.bases.first().leads.exponents.tolist()
+            leads = self.bases.first_basis().leads.exponents.tolist()
             return self.bases.module.fingerprint(*facts, leads, keys)
         keys = [term.keys.tolist() for term in self.terms()[:2]]
         return self.bases.module.fingerprint(*facts, resolution.engine, keys)
 
     @remembered
     def _own(self) -> KernelResolution:
-        """Its frame needs no compiled kernel, and has the shape of every resolution here."""
+        """Our own resolution. Its frame needs no compiled kernel, and every other has its shape."""
         return KernelResolution(self.bases, self.window, self.job.progress)
 
     @remembered
     def _effort(self, engine: str) -> float:
-        """That of one resolution and its ranks."""
+        """The effort of one resolution and its ranks."""
         size = len(self._own().frame())
         if engine == "interpreter":
             return estimates.INTERPRETED_PAIR * size**2
@@ -218,37 +244,75 @@ class SchreyerRoute:
     def _density(self) -> float:
         return min(self.bases.mean_tail() / DENSE_TAIL, 1)
 
-    def _source(self, name: int, number: int | None) -> StoredBlocks | Unable:
-        if self._is_lifted or not self.bases.is_over_qq:
-            number = 0
-        key = number, self.bases.allowance if number is None else 0
-        if key not in self._resolved:
-            self._resolved[key] = self._resolve(number, unlimited())
-        found = self._resolved[key]
+    def _source(self, name: int, prime_number: int | None) -> StoredBlocks | Unable:
+        """The matrices of a ledger: modulo one of the primes, or else over the module's field."""
+        if self._is_lifted:
+            return self._lifted_constants()[name]
+        if prime_number == 0 or not self.bases.is_over_qq:
+            found = self._first_constants(unlimited())
+        elif prime_number is None:
+            found = Unable("the resolution over QQ is made only for a proof")
+        else:
+            found = self._confirming_constants(prime_number)
         return found if isinstance(found, Unable) else found[name]
 
-    def _resolve(self, number: int | None, budget: Budget) -> Stored | Unable:
-        """The first resolution has every map. A later one has those that are still open."""
-        resolution, field = self.resolution(), self.bases.module.field
-        if self._is_lifted:
-            counter = counting_primes(self.job.progress)
-            return self._stored(required(resolution.lifted_constants(counter, scaled=True)), field)
+    def _source_over_qq(self, name: int, allowance: Allowance) -> StoredBlocks | Unable:
+        found = self._proved_constants(allowance)
+        return found if isinstance(found, Unable) else found[name]
+
+    def _first_constants(self, budget: Budget) -> Stored | Unable:
+        """The constants of every map: modulo the first prime, or over a finite field itself."""
+        if self._first is None:
+            found = self._modulo(0, self._tops(only_open=False), budget)
+            if isinstance(found, Unable):
+                return found
+            self._first = found
+        return self._first
+
+    @remembered
+    def _confirming_constants(self, prime_number: int) -> Stored | Unable:
+        """The constants of the maps that are still open, modulo a later prime."""
+        return self._modulo(prime_number, self._tops(only_open=True), unlimited())
+
+    @remembered
+    def _proved_constants(self, allowance: Allowance) -> Stored | Unable:
+        """The constants over QQ of the maps that are still open, and of their neighbours.
+
+        The rank engine may take up a neighbour too, and would trust a matrix that was left zero.
+        """
+        tops = self._tops(only_open=True, with_neighbours=True)
+        found = self.resolution().proved(tops, allowance.effort)
+        return found if isinstance(found, Unable) else self._stored(found, self.bases.module.field)
+
+    @remembered
+    def _lifted_constants(self) -> Stored:
+        """The constants of every map over QQ, for floating point. The lift is only confirmed."""
+        counter = counting_primes(self.job.progress)
+        found = required(self.resolution().lifted_constants(counter, scaled=True))
+        return self._stored(found, self.bases.module.field)
+
+    def _modulo(self, prime_number: int, tops: dict[int, int], budget: Budget) -> Stored | Unable:
+        resolution = self.resolution()
+        found = resolution.modulo(prime_number, tops, budget)
+        if isinstance(found, Unable):
+            return found
+        if self.bases.is_over_qq:
+            return self._stored(found, Field(resolution.prime(prime_number)))
+        return self._stored(found, self.bases.module.field)
+
+    def _tops(self, only_open: bool, with_neighbours: bool = False) -> dict[int, int]:
+        """For each map, the last degree in which it has a nonzero block that is wanted."""
         tops: dict[int, int] = {}
         for name, ledger in self._strands.ledgers.items():
-            degrees, sizes = self.parts()[name].degrees, ledger.dimensions
+            degrees = self.parts()[name].degrees
+            sizes = ledger.dimensions
             is_nonzero = {i: np.minimum(sizes[i - 1], sizes[i]) > 0 for i in ledger.maps}
             for i, bounds in ledger.maps.items():
-                wanted = is_nonzero[i] if number == 0 else bounds.open & bounds.tried
-                # The engine may take up the neighbours of a map too, and trusts an exact rank.
-                for j in {i - 1, i, i + 1} & ledger.maps.keys() if number is None else [i]:
+                wanted = bounds.open & bounds.tried if only_open else is_nonzero[i]
+                for j in {i - 1, i, i + 1} & ledger.maps.keys() if with_neighbours else [i]:
                     if len(own := degrees[wanted & is_nonzero[j]]):
                         tops[j] = int(own.max(initial=tops.get(j, own[0])))
-        if number is None:
-            constants = resolution.proved(tops, self.bases.allowance)
-        else:
-            constants = resolution.modulo(number, tops, budget)
-            field = Field(resolution.prime(number)) if self.bases.is_over_qq else field
-        return constants if isinstance(constants, Unable) else self._stored(constants, field)
+        return tops
 
     def _stored(self, constants: Constants, field: Field) -> Stored:
         parts = self.parts()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from ...resolutions.result import MinimalResolution
 from ...runtime import memory
 from ...runtime.errors import InputError, TooLargeError, UndecidedRankError
 from ...runtime.progress import Progress
+from ...strands.facts import Fact, Kind
 from .. import digits
 from ..accuracy import Accuracy
 from ..coordinates.forms import computed_error
@@ -46,11 +47,6 @@ _MOST_CANCELLATION = 1e13
 """With more, fewer than about three digits of a map's values are right near the points."""
 
 _POINTS_NEARBY = 9
-
-_NOTE = (
-    f"The maps have {DOUBLE} bits. Their error bounds are to first order in the error of the data, "
-    "and are estimated from disturbed copies of them."
-)
 
 
 @dataclass
@@ -80,7 +76,7 @@ def inexact_resolution(data: Data, rtol: float | None, job: Job) -> MinimalResol
             f"right; give more accurate data{shorter}"
         )
 
-    evidence = replace(table.evidence, unproved=(*table.evidence.unproved, _NOTE))
+    evidence = table.evidence.with_fact(Fact(Kind.MAPS_IN_FLOATING_POINT, bits=DOUBLE))
     return MinimalResolution(
         table._with_evidence(evidence),
         (0,) * len(maps.degrees[0]),

@@ -95,7 +95,10 @@ def test_minimal_generators_are_macaulay2s_lead_terms(seed, monkeypatch):
     module = GradedModule(cokernel(columns, [1, 2, 1], [0, -1, 2]))
     ours, theirs = (
         sorted(column[0][:2] for column in matrix.to_columns())
-        for matrix in (route.minimal_generators(plain(module)), bases_of(module).first().leads)
+        for matrix in (
+            route.minimal_generators(plain(module)),
+            bases_of(module).first_basis().leads,
+        )
     )
     assert ours == theirs
 

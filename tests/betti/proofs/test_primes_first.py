@@ -11,11 +11,11 @@ from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, no_mac
 import m2bridge
 from m2bridge import GradedModule
 from sage_svdcomplex import betti_table
-from sage_svdcomplex.algebra.backend import Backend
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.arithmetic.lifting import Lift
 from sage_svdcomplex.betti.proofs import flatness
 from sage_svdcomplex.betti.schreyer import maps
+from sage_svdcomplex.macaulay2.backend import Macaulay2Algebra
 from sage_svdcomplex.runtime import estimates
 
 pytestmark = pytest.mark.macaulay2
@@ -38,14 +38,14 @@ def draw(monkeypatch, *chosen):
 @pytest.fixture
 def asked(monkeypatch):
     """The requests for a Groebner basis: prime, cut, degree, and pairs if they are limited."""
-    seen, ask = [], Backend.ask
+    seen, ask = [], Macaulay2Algebra.ask
 
     def spy(module, handler, *arguments):
         if handler in ("groebner", "some pairs"):
             seen.append((*arguments, None)[:4])
         return ask(module, handler, *arguments)
 
-    monkeypatch.setattr(Backend, "ask", spy)
+    monkeypatch.setattr(Macaulay2Algebra, "ask", spy)
     return seen
 
 

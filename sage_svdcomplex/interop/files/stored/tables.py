@@ -18,10 +18,8 @@ from ....exceptional.result import ExceptionalPrimes
 from ....ranks.rule import Margin
 from ....runtime.errors import InputError
 from ....runtime.options import integer
-from ....strands.evidence import Evidence
+from .evidence import decode_evidence, encode_evidence
 from .polynomials import decode_matrix, encode_matrix, integers
-
-_EVIDENCE = "route", "shown", "unproved"
 
 
 def encode_margin(margin: Margin) -> dict[str, float | None]:
@@ -53,7 +51,7 @@ def encode_table(table: BettiTable) -> dict[str, Any]:
         if getattr(table, name) is not None:
             body[name] = getattr(table, name)
     if table._evidence:
-        body["evidence"] = {name: getattr(table.evidence, name) for name in _EVIDENCE}
+        body["evidence"] = encode_evidence(table.evidence)
     if refinement:
         body["heft"] = list(refinement.heft)
         body["multigraded"] = [[i, list(d), n] for (i, d), n in table.multigraded.items()]
@@ -107,16 +105,9 @@ def decode_table(body: dict[str, Any]) -> BettiTable:
     )
     if "question" in body:
         table = table._answering(_decode_question(body["question"]))
-    return table._with_evidence(_decode_evidence(body)) if "evidence" in body else table
-
-
-def _decode_evidence(body: dict[str, Any]) -> Evidence:
-    route, shown, unproved = (body["evidence"][name] for name in _EVIDENCE)
-    sentences = (tuple(map(str, some)) for some in (shown, unproved))
-    evidence = Evidence(str(route), next(sentences), next(sentences), body["status"] == "numerical")
-    if evidence.status != body["status"]:
-        raise InputError(f"the evidence does not give the status {body['status']!r:.20}")
-    return evidence
+    if "evidence" in body:
+        table = table._with_evidence(decode_evidence(body["evidence"], body["status"]))
+    return table
 
 
 def encode_primes(found: ExceptionalPrimes) -> dict[str, Any]:
@@ -125,16 +116,15 @@ def encode_primes(found: ExceptionalPrimes) -> dict[str, Any]:
         "tables": [[number_text(p), encode_table(table)] for p, table in found.tables.items()],
         "unsettled": number_text(found.unsettled),
         "status": found.status,
-        "evidence": {name: getattr(found.evidence, name) for name in _EVIDENCE},
+        "evidence": encode_evidence(found.evidence),
     }
 
 
 def decode_primes(body: dict[str, Any]) -> ExceptionalPrimes:
     tables = {integer(parse_rational(p), "a prime", 2): decode_table(t) for p, t in body["tables"]}
     unsettled = integer(parse_rational(body["unsettled"]), "unsettled", 1)
-    return ExceptionalPrimes(
-        decode_table(body["generic"]), tables, unsettled, _decode_evidence(body)
-    )
+    evidence = decode_evidence(body["evidence"], body["status"])
+    return ExceptionalPrimes(decode_table(body["generic"]), tables, unsettled, evidence)
 
 
 def _encode_question(question: Question) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from sage_svdcomplex.algebra import orders
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.algebra.cuts import cuts_through_points
 from sage_svdcomplex.arithmetic import primes
-from sage_svdcomplex.betti import spelling
+from sage_svdcomplex.betti import variable_change
 from sage_svdcomplex.betti.complete_intersection import is_regular_on_a_section
 from sage_svdcomplex.ranks.tasks import Task
 
@@ -26,8 +26,10 @@ COMMUTING = """S = QQ[m_0..m_17, Degrees => splice {9:{1,0}, 9:{0,1}}];
 @pytest.fixture
 def cutting_early(monkeypatch):
     """The given order stays, and the cut is taken from the lowest degree of the basis."""
-    monkeypatch.setattr(spelling, "better_order", lambda b: tuple(range(len(b.module.weights))))
-    monkeypatch.setattr(spelling, "_WHOLE_BASIS_EFFORT", 0)
+    monkeypatch.setattr(
+        variable_change, "better_order", lambda b: tuple(range(len(b.module.weights)))
+    )
+    monkeypatch.setattr(variable_change, "_WHOLE_BASIS_EFFORT", 0)
     monkeypatch.setattr(Bases, "is_cheap", lambda _: False)
 
 
@@ -54,7 +56,7 @@ def test_an_ideal_in_general_coordinates_keeps_its_order():
 
 
 def test_weights_and_multidegrees_move_with_their_variables(oracle, monkeypatch):
-    monkeypatch.setattr(spelling, "better_order", lambda _: (3, 0, 4, 2, 1))
+    monkeypatch.setattr(variable_change, "better_order", lambda _: (3, 0, 4, 2, 1))
     code = """S = QQ[a..e, Degrees => {{1,0},{2,1},{3,2},{1,1},{2,0}}];
         ideal(a*c - b^2, a*d - b, e - a^2, c*e - a*b^2, b*d - c)"""
     table = betti_table(code)
@@ -94,16 +96,16 @@ def test_a_cut_with_no_basis_over_qq_is_not_proved(cutting_early, monkeypatch):
     assert betti_table(COMMUTING, certify=True).status == "proved"
 
 
-def test_a_checkpoint_keeps_the_spelling(cutting_early, monkeypatch, tmp_path):
+def test_a_checkpoint_keeps_the_change(cutting_early, monkeypatch, tmp_path):
     first = betti_table(COMMUTING, checkpoint=tmp_path)
-    monkeypatch.setattr(spelling, "better_order", None)
+    monkeypatch.setattr(variable_change, "better_order", None)
     monkeypatch.setattr(Task, "run", None)
     second = betti_table(COMMUTING, checkpoint=tmp_path)
     assert (second, second.evidence) == (first, first.evidence)
     assert "set to zero" in second.evidence.route
 
 
-def test_a_stored_spelling_still_resumes(oracle, monkeypatch, tmp_path):
+def test_a_stored_change_still_resumes(oracle, monkeypatch, tmp_path):
     shutil.copytree(DATA / "formats" / "checkpoint-3-respelt", tmp_path, dirs_exist_ok=True)
     monkeypatch.setattr(Task, "run", None)
     table = betti_table(COMMUTING, checkpoint=tmp_path)

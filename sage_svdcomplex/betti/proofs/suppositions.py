@@ -1,0 +1,72 @@
+"""A fact for each supposition of some strands: a proof, or else the agreement of random primes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+from ...algebra.bases import Bases
+from ...algebra.window import MultiCell
+from ...runtime.effort import CERTIFY, Allowance, Unable
+from ...strands.assembly import Strands
+from ...strands.facts import Fact, Supposition
+from ...strands.planner import Planner
+from ..job import Job
+from ..plan import Plan
+from .flatness import prove_flatness
+from .ranks import Ranks, confirm_ranks, prove_ranks
+from .zeros import prove_zeros_regular
+
+
+class Proof(NamedTuple):
+    """The Betti numbers, which exact ranks or a second prime may have lowered; and the facts."""
+
+    counts: Counter[MultiCell]
+    facts: list[Fact]
+
+
+def suppositions_of(strands: Strands, bases: Bases) -> set[Supposition]:
+    """What the table rests on: all that the route declares, its ranks, and any zero variables."""
+    suppositions = set(strands.supposes)
+    if strands.known is None:
+        suppositions.add(Supposition.TRUE_RANKS)
+    if bases.uncut is not None:
+        suppositions.add(Supposition.REGULAR_ZEROS)
+    return suppositions
+
+
+def prove(
+    bases: Bases, job: Job, plan: Plan, planner: Planner, allowance: Allowance
+) -> Proof | Unable:
+    """The facts for strands whose ranks are known modulo the first prime.
+
+    Every job first tries what the allowance pays for, since those are the cheap proofs. Then a job
+    that certifies does whatever is left, and any other asks a second prime.
+    """
+    certifies = job.ranks == "exact"
+    flatness, ranks = _flatness_and_ranks(bases, job, plan, planner, allowance)
+    if isinstance(ranks, Unable) and certifies:
+        flatness, ranks = _flatness_and_ranks(bases, job, plan, planner, CERTIFY)
+    elif isinstance(ranks, Unable):
+        ranks = confirm_ranks(planner, ranks)
+    if isinstance(ranks, Unable):
+        return ranks
+    zeros = []
+    if bases.uncut is not None:
+        last_allowance = CERTIFY if certifies else allowance
+        zeros = [prove_zeros_regular(bases.uncut, bases.variable_change, last_allowance)]
+    return Proof(ranks.counts, [*zeros, *flatness, *planner.strands.facts, *ranks.facts])
+
+
+def _flatness_and_ranks(
+    bases: Bases, job: Job, plan: Plan, planner: Planner, allowance: Allowance
+) -> tuple[list[Fact], Ranks | Unable]:
+    """That the prime is flat, if the strands suppose it; and then that its ranks are right."""
+    flatness = []
+    if Supposition.FLAT_PRIME in planner.strands.supposes:
+        cells = Counter({job.cell(place): n for place, n in planner.counts().items()})
+        needs_basis = bool(planner.open())
+        flatness = [prove_flatness(bases, cells, job.window, allowance, needs_basis)]
+    if not all(fact.is_proved for fact in flatness):
+        return flatness, Unable("their ranks over QQ need that basis too")
+    return flatness, prove_ranks(bases, job, plan, planner, allowance)
