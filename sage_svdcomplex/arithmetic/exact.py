@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 from collections.abc import Iterator
@@ -10,12 +11,16 @@ from typing import Any
 
 import gmpy2
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 from scipy import sparse
 
-from ..runtime import memory
+from ..runtime import interrupts, memory
 from ..runtime.errors import InputError
 from .fields import INT64_BOUND, QQ, Field
 from .flint_library import flint
+
+_PAIRS_AT_ONCE = 1 << 16
+"""About so many products of long numbers are held at a time."""
 
 
 class ExactMatrix:
@@ -34,7 +39,12 @@ class ExactMatrix:
     ndim = 2
 
     def __init__(
-        self, shape: tuple[int, int], rows: Any, columns: Any, values: Any, field: Field = QQ
+        self,
+        shape: tuple[int, int],
+        rows: ArrayLike,
+        columns: ArrayLike,
+        values: ArrayLike,
+        field: Field = QQ,
     ) -> None:
         values = _canonical(values, field)
         nonzero = slice(None) if np.count_nonzero(values) == len(values) else values != 0
@@ -47,7 +57,7 @@ class ExactMatrix:
             array.flags.writeable = False
 
     @classmethod
-    def from_dense(cls, entries: Any, field: Field = QQ) -> ExactMatrix:
+    def from_dense(cls, entries: object, field: Field = QQ) -> ExactMatrix:
         array = entries if isinstance(entries, np.ndarray) else np.array(entries, dtype=object)
         rows, columns = np.nonzero(array)
         return cls((array.shape[0], array.shape[1]), rows, columns, array[rows, columns], field)
@@ -55,9 +65,12 @@ class ExactMatrix:
     @classmethod
     def from_flint(cls, matrix: Any, field: Field) -> ExactMatrix:
         """The inverse of ``to_flint``."""
-        p, k = field.characteristic, field.degree
+        p = field.characteristic
+        k = field.degree
         values = [int(x) if p else Fraction(int(x.p), int(x.q)) for x in matrix.entries()]
         array = np.array(values, dtype=object).reshape(matrix.nrows(), matrix.ncols())
+        if k == 1:
+            return cls.from_dense(array, field)
         # The first column of a multiplication matrix holds the element's own digits.
         return cls.from_dense(sum(array[j::k, ::k] * p**j for j in range(k)), field)
 
@@ -76,13 +89,13 @@ class ExactMatrix:
         dense[self.rows, self.columns] = self.values
         return dense
 
-    def tolist(self) -> list[list[Any]]:
+    def tolist(self) -> list[list[int | Fraction]]:
         return list(self.toarray().tolist())
 
-    def astype(self, dtype: Any) -> np.ndarray:
+    def astype(self, dtype: DTypeLike) -> np.ndarray:
         return self.toarray().astype(dtype)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return self.toarray() if dtype is None else self.astype(dtype)
 
     def __getitem__(self, index: Any) -> Any:
@@ -94,7 +107,7 @@ class ExactMatrix:
     def __len__(self) -> int:
         return self.shape[0]
 
-    def __iter__(self) -> Iterator[list[Any]]:
+    def __iter__(self) -> Iterator[list[int | Fraction]]:
         return iter(self.tolist())
 
     def triples(self) -> list[tuple[int, int, Any]]:
@@ -120,21 +133,43 @@ class ExactMatrix:
             return self.astype(float) @ other
         if self.shape[1] != other.shape[0] or self.field != other.field:
             raise InputError(f"cannot multiply a {self.shape} by a {other.shape} matrix")
-        shape, field = (self.shape[0], other.shape[1]), self.field
+        shape = self.shape[0], other.shape[1]
+        field = self.field
         if not field.modulus and self._bound() * other._bound() * self.shape[1] < INT64_BOUND:
             product = (self.to_scipy() @ other.to_scipy()).tocoo()
             return ExactMatrix(shape, product.row, product.col, product.data, field)
         if field.modulus or self.nnz * other.nnz > self.shape[1] * shape[0] * shape[1]:
             return ExactMatrix.from_flint(self.to_flint() * other.to_flint(), field)
-        by_row: dict[int, list[tuple[int, Any]]] = {}
-        for k, j, y in other.triples():
-            by_row.setdefault(k, []).append((j, y))
-        sums: dict[tuple[int, int], Any] = {}
-        for i, k, x in self.triples():
-            for j, y in by_row.get(k, ()):
-                sums[i, j] = sums.get((i, j), 0) + x * y
-        places = np.array(list(sums), dtype=np.int64).reshape(-1, 2)
-        return ExactMatrix(shape, places[:, 0], places[:, 1], list(sums.values()), field)
+        return self._long_product(other)
+
+    def _long_product(self, other: ExactMatrix) -> ExactMatrix:
+        """The sparse product for numbers that int64 does not hold, some rows at a time."""
+        shape = self.shape[0], other.shape[1]
+        left = _quick_numbers(self.values)
+        right = _quick_numbers(other.values)
+        # SciPy holds no long numbers, so the patterns carry their indices, counted from 1.
+        own, others = (
+            sparse.csr_matrix((np.arange(1, A.nnz + 1), (A.rows, A.columns)), shape=A.shape)
+            for A in (self, other)
+        )
+        pairs = np.cumsum(np.r_[0, np.diff(others.indptr)[own.indices]])[own.indptr[:-1]]
+        tops = np.flatnonzero(np.diff(pairs // _PAIRS_AT_ONCE, prepend=-1))
+        parts = [(self.rows[:0], self.columns[:0], left[:0])]
+        for top, bottom in itertools.pairwise([*tops.tolist(), shape[0]]):
+            interrupts.check()
+            some = own[top:bottom].tocoo()
+            met = others[some.col].tocoo()  # for each entry, the row that it multiplies
+            rows = top + some.row[met.row].astype(np.int64)
+            order = np.lexsort([met.col, rows])
+            rows = rows[order]
+            columns = met.col[order]
+            products = left[some.data[met.row[order]] - 1] * right[met.data[order] - 1]
+            firsts = np.flatnonzero(np.diff(rows, prepend=-1) | np.diff(columns, prepend=-1))
+            sums = np.add.reduceat(products, firsts)
+            is_nonzero = sums != 0
+            parts.append((rows[firsts[is_nonzero]], columns[firsts[is_nonzero]], sums[is_nonzero]))
+        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+        return ExactMatrix(shape, rows, columns, values, self.field)
 
     def _annihilates(self, other: ExactMatrix) -> bool:
         """Whether the product is zero. Long fractions are first scaled to integers."""
@@ -156,9 +191,12 @@ class ExactMatrix:
 
     def submatrix(self, rows: np.ndarray, columns: np.ndarray) -> ExactMatrix:
         """The given rows and columns, in the given order."""
-        new_row, new_column = np.full(self.shape[0], -1), np.full(self.shape[1], -1)
-        new_row[rows], new_column[columns] = np.arange(len(rows)), np.arange(len(columns))
-        i, j = new_row[self.rows], new_column[self.columns]
+        new_row = np.full(self.shape[0], -1)
+        new_column = np.full(self.shape[1], -1)
+        new_row[rows] = np.arange(len(rows))
+        new_column[columns] = np.arange(len(columns))
+        i = new_row[self.rows]
+        j = new_column[self.columns]
         kept = (i >= 0) & (j >= 0)
         return ExactMatrix(
             (len(rows), len(columns)), i[kept], j[kept], self.values[kept], self.field
@@ -176,17 +214,21 @@ class ExactMatrix:
         elements, which = np.unique(self.values, return_inverse=True)
         blocks = self.field.multiplication_matrices(elements)[which]
         i, j = np.indices((k, k))
-        rows, columns = k * self.rows[:, None, None] + i, k * self.columns[:, None, None] + j
-        shape, field = (k * self.shape[0], k * self.shape[1]), Field(self.field.characteristic)
+        rows = k * self.rows[:, None, None] + i
+        columns = k * self.columns[:, None, None] + j
+        shape = (k * self.shape[0], k * self.shape[1])
+        field = Field(self.field.characteristic)
         return ExactMatrix(shape, rows.ravel(), columns.ravel(), blocks.ravel(), field)
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> sparse.csr_matrix:
         """A SciPy sparse matrix, if the entries are int64."""
         return sparse.csr_matrix((self.values, (self.rows, self.columns)), shape=self.shape)
 
     def to_flint(self) -> Any:
         """A dense FLINT matrix over QQ or the prime field."""
-        matrix, p, library = self.over_prime_field(), self.field.characteristic, flint()
+        matrix = self.over_prime_field()
+        p = self.field.characteristic
+        library = flint()
         m, n = matrix.shape
         with memory.reserved(32 * m * n, f"exact arithmetic on a {m} x {n} matrix"):
             if p == 0:
@@ -198,6 +240,12 @@ class ExactMatrix:
             for i, j, x in matrix.triples():
                 result[i, j] = x if p else library.fmpq(x.numerator, x.denominator)
         return result
+
+
+def _quick_numbers(values: np.ndarray) -> np.ndarray:
+    """The values as objects. Fractions become gmpy2's, which multiply ten times faster."""
+    items = [gmpy2.mpq(x) if type(x) is Fraction else x for x in values.tolist()]
+    return np.array(items, dtype=object)
 
 
 def without_denominators(values: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, list[int]]:
@@ -220,10 +268,11 @@ def number_text(x: Any) -> str:
     return str(gmpy2.mpq(int(x.numerator), int(x.denominator)))
 
 
-def _canonical(values: Any, field: Field) -> np.ndarray:
+def _canonical(values: ArrayLike, field: Field) -> np.ndarray:
     """Values as int64 where possible; in a finite field, from 0 up to its order."""
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
-    p, order = field.characteristic, field.characteristic**field.degree
+    p = field.characteristic
+    order = field.characteristic**field.degree
     if array.size == 0:
         return np.zeros(0, dtype=np.int64)
     if array.dtype.kind in "biu" and max(-int(array.min()), int(array.max()), p) < INT64_BOUND:
@@ -246,7 +295,7 @@ def _canonical(values: Any, field: Field) -> np.ndarray:
     return array
 
 
-def _plain(x: Any, p: int) -> int | Fraction:
+def _plain(x: object, p: int) -> int | Fraction:
     """A Python number, which cannot wrap around. In characteristic p a fraction is reduced."""
     if type(x) is int:
         return x

@@ -50,7 +50,7 @@ def as_matrix(entries: Any, name: str) -> tuple[Matrix, int | None]:
     return (ExactMatrix.from_dense(array) if precision is None else array), precision
 
 
-def _summed_integers(coo: Any) -> ExactMatrix:
+def _summed_integers(coo: sparse.coo_matrix) -> ExactMatrix:
     """SciPy adds up the entries that share a place, and the sum may outgrow their type."""
     if max(-int(coo.data.min(initial=0)), int(coo.data.max(initial=0))) * coo.nnz < 1 << 63:
         coo = sparse.csr_matrix((coo.data.astype(np.int64), (coo.row, coo.col)), coo.shape).tocoo()

@@ -95,7 +95,7 @@ def _evaluations(points: Sequence[Sequence[int]]) -> Iterator[tuple[SparseMatrix
 
 
 def _catalecticants(form: dict[tuple[int, ...], int]) -> Iterator[tuple[SparseMatrix, int]]:
-    """Those up to the middle degree. The others are their transposes."""
+    """The catalecticants up to the middle degree. The others are their transposes."""
     first = next(iter(form))
     # Differentiating by x^e takes c x^e to c e!.
     moments = {e: c * math.prod(map(math.factorial, e)) for e, c in form.items()}

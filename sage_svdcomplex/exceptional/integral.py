@@ -36,14 +36,14 @@ class Presented:
 
     @classmethod
     def of(cls, module: Module, session: Session | None) -> Presented:
-        """From a module over QQ, with each relation scaled to coprime integers."""
+        """The presentation of a module over QQ, with each relation scaled to coprime integers."""
         matrix = module.presentation
         integers = primitive_parts(matrix.coefficients, matrix.columns)
         return cls._with(module, replace(matrix, coefficients=integers).to_columns(), session)
 
     @classmethod
     def as_it_stands(cls, module: Module, session: Session | None) -> Presented:
-        """From a module over QQ whose coefficients are integers."""
+        """The presentation of a module over QQ whose coefficients are integers."""
         return cls._with(module, module.presentation.to_columns(), session)
 
     @classmethod
@@ -63,8 +63,10 @@ class Presented:
         sparse. Any other shuffles both, and adds to each some multiples of the earlier ones of its
         degree. That is a triangular matrix of determinant 1.
         """
-        module, generator = self.module, random.Random(seed)
-        matrix, (n, m) = module.presentation, map(len, (module.weights, module.degrees))
+        module = self.module
+        generator = random.Random(seed)
+        matrix = module.presentation
+        n, m = map(len, (module.weights, module.degrees))
         variables, rows = (
             generator.sample(range(size), size) if seed else [*reversed(range(size))]
             for size in (n, m)

@@ -12,6 +12,7 @@ from typing import Any
 
 import gmpy2
 import numpy as np
+from numpy.typing import ArrayLike
 
 NUMBERS = type(gmpy2.mpfr()), type(gmpy2.mpc())
 
@@ -20,14 +21,15 @@ NUMBERS = type(gmpy2.mpfr()), type(gmpy2.mpc())
 def working(bits: int) -> Iterator[None]:
     """A context in which this thread computes with so many bits."""
     context = gmpy2.get_context()
-    saved, context.precision = context.precision, bits
+    saved = context.precision
+    context.precision = bits
     try:
         yield
     finally:
         context.precision = saved
 
 
-def _real(x: Any) -> Any:
+def _real(x: Any) -> gmpy2.mpfr:
     # gmpy2's own numbers have an _mpf_ too, in which NaN and infinity look like zero.
     if hasattr(x, "_mpf_") and not isinstance(x, NUMBERS):
         sign, mantissa, exponent, _ = x._mpf_
@@ -37,7 +39,7 @@ def _real(x: Any) -> Any:
     return gmpy2.mpfr(x)
 
 
-def precise(values: Any) -> np.ndarray:
+def precise(values: ArrayLike) -> np.ndarray:
     """An array of any numbers, as gmpy2's."""
     array = np.asarray(values)
     items = [
@@ -47,7 +49,7 @@ def precise(values: Any) -> np.ndarray:
     return np.array(items, dtype=object).reshape(array.shape)
 
 
-def as_mpmath(x: Any) -> Any:
+def as_mpmath(x: gmpy2.mpfr | gmpy2.mpc) -> Any:
     """One of gmpy2's finite numbers as mpmath's, with all its digits."""
     import mpmath
 
