@@ -7,7 +7,7 @@ import scipy.linalg
 from sage_svdcomplex.arithmetic.factorizations import completed
 from sage_svdcomplex.arithmetic.precise import mpfr, multiprecision
 from sage_svdcomplex.arithmetic.precise.qr import qr
-from sage_svdcomplex.complexes.hodge.gram_schmidt import PreciseBases
+from sage_svdcomplex.complexes.hodge.precise_bases import PreciseBases
 
 BITS = 200
 TINY = 2.0 ** (12 - BITS)

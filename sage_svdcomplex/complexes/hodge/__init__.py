@@ -4,5 +4,5 @@ harmonic        ``harmonic_basis`` and ``hodge_decomposition``. Start here
 inner_products  The user's inner products, and the SVD of a complex with respect to them
 projections     Taking the boundaries and coboundaries off a vector, with sparse matrices
 iteration       The same by conjugate gradients, where sparse factors would fill in
-gram_schmidt    The same in high precision
+precise_bases   The same in high precision
 """

@@ -23,8 +23,8 @@ from ..decomposition import is_mostly_sparse, svd_complex, svd_homology
 from ..matrix_complex import ComplexLike, MatrixComplex, MatrixLike, as_complex
 from ..results import Decomposition, Homology
 from ..thin import first_columns
-from .gram_schmidt import PreciseBases
 from .inner_products import InnerProducts, check_definite, checked_products
+from .precise_bases import PreciseBases
 from .projections import FINE, ROUGH, Projections
 
 _DENSE_LIMIT = 3_000
