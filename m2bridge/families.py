@@ -6,10 +6,9 @@ import itertools
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from .errors import InputError, TooLargeError
 from .literals import integer
@@ -32,7 +31,9 @@ Quadric = list[tuple[int | Fraction, int, int]]
 """A term (c, j, k) is c x_j x_k."""
 
 
-def k3_surface(a: int, b: int, e: Sequence[Any] = (2, -1), *, characteristic: int = 0) -> Source:
+def k3_surface(
+    a: int, b: int, e: Sequence[int | Fraction] = (2, -1), *, characteristic: int = 0
+) -> Source:
     """The surface X_e(a,b) in P^(a+b+1), of sectional genus a + b + 1.
 
     A natural Betti table for it proves Green's conjecture for the general curve of that genus.
@@ -69,7 +70,9 @@ def veronese(n: int, d: int, *, characteristic: int = 0) -> Source:
     return Source(f"the Veronese of degree {d} of P^{n}", "veronese", (p, n, d))
 
 
-def apolar_ideal(form: Mapping[Any, Any], *, characteristic: int = 0) -> Source:
+def apolar_ideal(
+    form: Mapping[tuple[int, ...], int | Fraction], *, characteristic: int = 0
+) -> Source:
     """The differential operators that annihilate a form, given as {exponents: coefficient}.
 
     >>> from sage_svdcomplex import betti_table
@@ -132,7 +135,10 @@ def gorenstein(
 
 
 def points_ideal(
-    points: Iterable[Sequence[Any]], *, characteristic: int = 0, modulus: Sequence[int] = ()
+    points: Iterable[Sequence[int | Fraction]],
+    *,
+    characteristic: int = 0,
+    modulus: Sequence[int] = (),
 ) -> Source:
     """The ideal of points in projective space. Repeated points count once.
 
@@ -161,7 +167,7 @@ def points_ideal(
     return Source(f"{len(distinct)} points", "points", (p, list(distinct.values()), polynomial))
 
 
-def stanley_reisner(facets: Iterable[Iterable[Any]], *, characteristic: int = 0) -> Source:
+def stanley_reisner(facets: Iterable[Iterable[Hashable]], *, characteristic: int = 0) -> Source:
     """The ideal of the nonfaces of a simplicial complex, with a variable for each vertex.
 
     >>> from sage_svdcomplex import betti_table

@@ -39,9 +39,11 @@ class Handle:
     def __init__(
         self, source: Source, session: Session | None = None, takes_integers: bool = False
     ) -> None:
-        self.source, self.session = source, session or shared_session()
+        self.source = source
+        self.session = session or shared_session()
         self._takes_integers = takes_integers
-        self._is_shared, self._number = session is None, 0
+        self._is_shared = session is None
+        self._number = 0
         self._process: Process | None = None
         self._facts: dict[str, Any] = {}
         self._stand_in: Callable[[], Source] | None = None
@@ -62,12 +64,12 @@ class Handle:
         return self._facts
 
     def variable_names(self) -> tuple[str, ...]:
-        """Those that the user gave to the variables, if any."""
+        """The names that the user gave to the variables, if any."""
         if self.source._handler == "program":
             return tuple(self.facts().get("names", ()))
         return tuple(getattr(self.source._home, "variable_names", tuple)())
 
-    def ask(self, handler: str, *arguments: Any) -> Any:
+    def ask(self, handler: str, *arguments: object) -> Any:
         """Call one of the handlers in ``m2/`` on this module."""
         if self.facts()["precision"] is not None and handler != "terms":
             raise InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
@@ -117,7 +119,8 @@ class Specialisation(Handle):
 
     def __init__(self, general: Handle, prime: int, degree: int = 1) -> None:
         super().__init__(general.source, general.session)
-        self._general, self._choice = general, (prime, degree, secrets.randbits(62))
+        self._general = general
+        self._choice = (prime, degree, secrets.randbits(62))
 
     def _send(self) -> Any:
         return self._general.ask("specialise", self._number, *self._choice) or {}
@@ -129,7 +132,7 @@ def matrices_of(source: Source, session: Session | None = None) -> list[dict[str
         return list((session or shared_session())._call("matrices", *source._arguments))
 
 
-def heft_vector(degrees: Any) -> list[int]:
+def heft_vector(degrees: Sequence[Sequence[int]]) -> list[int]:
     """The weights by which Macaulay2 makes one positive degree of each of these multidegrees."""
     return list(shared_session()._call("heft", degrees))
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numbers
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,8 +51,8 @@ FROM_ABOVE: dict[str, Callable[..., Any]] = {}
 """What only ``sage_svdcomplex`` can do. The package's ``__init__`` fills it in."""
 
 
-def at_home(source: Source, home: Any) -> Source:
-    """With the user's own ring or field, to which results go back."""
+def at_home(source: Source, home: object) -> Source:
+    """The same source with the user's own ring or field, to which results go back."""
     return replace(source, _home=home)
 
 
@@ -74,7 +75,7 @@ def is_bare_cokernel(source: Source) -> bool:
 
 
 def graded_by(source: Source, degrees: Any) -> Source:
-    """With these multidegrees for the variables, unless they are None."""
+    """The same source with these multidegrees for its variables, unless they are None."""
     return source if degrees is None else replace(source, _degrees=multidegrees_from(degrees))
 
 
@@ -235,7 +236,7 @@ def is_regraded(source: Source) -> bool:
     return source._degrees is not None
 
 
-def checked_characteristic(value: Any) -> int:
+def checked_characteristic(value: object) -> int:
     characteristic = integer(value, "the characteristic", 0)
     if characteristic and not gmp().is_prime(characteristic):
         raise InputError(f"expected the characteristic to be 0 or a prime, not {characteristic}")
@@ -251,7 +252,7 @@ def checked_modulus(modulus: Sequence[int], p: int) -> list[int]:
     return [c % p for c in polynomial] if polynomial[2:] else []
 
 
-def element(value: Any, p: int, modulus: Sequence[int]) -> Any:
+def element(value: object, p: int, modulus: Sequence[int]) -> int | Fraction:
     """A rational number, a residue, or the code of an element of GF(p^k)."""
     number = scalar(value, p)
     if not p:
@@ -264,14 +265,14 @@ def element(value: Any, p: int, modulus: Sequence[int]) -> Any:
     return number
 
 
-def scalar(value: Any, characteristic: int) -> Any:
+def scalar(value: object, characteristic: int) -> int | Fraction:
     number = rational(value)
     if characteristic and number.denominator % characteristic == 0:
         raise InputError(f"{number} has no value in characteristic {characteristic}")
     return number
 
 
-def exponent_vector(exponents: Any, length: int) -> tuple[int, ...]:
+def exponent_vector(exponents: Iterable[object], length: int) -> tuple[int, ...]:
     vector = tuple(integer(e, "an exponent", 0) for e in exponents)
     if len(vector) != length:
         raise InputError(f"expected {length} exponents, not {vector}")
@@ -280,7 +281,7 @@ def exponent_vector(exponents: Any, length: int) -> tuple[int, ...]:
     return vector
 
 
-def _row(row: Any, count: int) -> int:
+def _row(row: int, count: int) -> int:
     if integer(row, "a row", 0) >= count:
         raise InputError(f"a term lies in row {row}, but only {count} degrees are given")
     return int(row)

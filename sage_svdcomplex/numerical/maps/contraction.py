@@ -21,37 +21,40 @@ from ...runtime.errors import UndecidedRankError
 from ...runtime.progress import Progress
 from ..decisions import contradiction
 from ..digits import adjoints
-from .koszul import KoszulResolution, Term, contracted, multiplied
+from .koszul import KoszulResolution, Summand, contracted, multiplied
 
 
-def rows_of(betti: Mapping[Term, int], i: int) -> list[int]:
+def rows_of(betti: Mapping[Summand, int], i: int) -> list[int]:
     """The rows in which column i of the table is not zero."""
     return sorted(q for j, q in betti if j == i)
 
 
-def needed_strands(betti: Mapping[Term, int]) -> dict[int, range]:
-    """For each degree, the i of the terms with homology, or in which the lemma's h lands."""
-    terms = set(betti)
+def needed_strands(betti: Mapping[Summand, int]) -> dict[int, range]:
+    """For each degree, the i of the summands with homology, or in which the lemma's h lands."""
+    summands = set(betti)
     for i, top in betti:
-        terms |= {(i, q) for q in range(min(rows_of(betti, i - 1), default=top), top)}
-    columns = {i + q: [j for j, r in terms if j + r == i + q] for i, q in terms}
+        summands |= {(i, q) for q in range(min(rows_of(betti, i - 1), default=top), top)}
+    columns = {i + q: [j for j, r in summands if j + r == i + q] for i, q in summands}
     return {degree: range(min(some), max(some) + 1) for degree, some in sorted(columns.items())}
 
 
 @dataclass(frozen=True, eq=False)
 class Contraction:
-    """``harmonic`` has i for each term, and ``homotopy`` the part of h that lands in it."""
+    """``harmonic`` has i for each summand, and ``homotopy`` the part of h that lands in it."""
 
     resolution: KoszulResolution
-    betti: Mapping[Term, int]
-    harmonic: dict[Term, np.ndarray] = field(default_factory=dict)
-    homotopy: dict[Term, np.ndarray] = field(default_factory=dict)
+    betti: Mapping[Summand, int]
+    harmonic: dict[Summand, np.ndarray] = field(default_factory=dict)
+    homotopy: dict[Summand, np.ndarray] = field(default_factory=dict)
 
 
 def contraction_of(
-    K: KoszulResolution, betti: Mapping[Term, int], bits: int, progress: Progress
+    K: KoszulResolution, betti: Mapping[Summand, int], bits: int, progress: Progress
 ) -> Contraction:
-    """``betti`` has the homology at each term, as it was decided with so many ``bits``."""
+    """The contraction of those strands of K that the minimal maps need.
+
+    ``betti`` has the homology at each summand, as it was decided with so many ``bits``.
+    """
     result = Contraction(K, betti)
     strands = needed_strands(betti)
     work = {d: sum(K.size((i, d - i)) ** 3 for i in some) for d, some in strands.items()}
@@ -104,54 +107,54 @@ def _disagreement(place: str, bits: int) -> UndecidedRankError:
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Columns of a minimal map, as the lemma takes them: those that come from a ``term``.
+    """Columns of a minimal map, as the lemma takes them: those that come from a ``summand``.
 
     They are the combinations of its harmonic basis that the columns of ``weights`` give.
     """
 
     contraction: Contraction
     resolution: KoszulResolution
-    term: Term
+    summand: Summand
     weights: np.ndarray
 
     @property
     def _lowest(self) -> int:
         """The first row of the table in which the target has a generator."""
-        return rows_of(self.contraction.betti, self.term[0] - 1)[0]
+        return rows_of(self.contraction.betti, self.summand[0] - 1)[0]
 
     def degrees(self) -> range:
-        return range(self.term[0] - 1 + self._lowest, sum(self.term) + 1)
+        return range(self.summand[0] - 1 + self._lowest, sum(self.summand) + 1)
 
     def include(self, degree: int) -> list[np.ndarray]:
-        if degree < sum(self.term):
+        if degree < sum(self.summand):
             return []
-        basis = self.contraction.harmonic[self.term] @ self.weights
-        return [basis.reshape(*self.resolution.shape(self.term), -1, 1)]
+        basis = self.contraction.harmonic[self.summand] @ self.weights
+        return [basis.reshape(*self.resolution.shape(self.summand), -1, 1)]
 
     def minus_homotopy(self, degree: int, y: Sequence[np.ndarray]) -> list[np.ndarray]:
-        term = self.term[0], degree - self.term[0]
-        is_needed = term[1] >= self._lowest and self.resolution.size(term)
-        return [-self._h(term, sum(y[1:], y[0]))] if is_needed else []
+        summand = self.summand[0], degree - self.summand[0]
+        is_needed = summand[1] >= self._lowest and self.resolution.size(summand)
+        return [-self._h(summand, sum(y[1:], y[0]))] if is_needed else []
 
     def perturbation(
         self, degree: int, x: Sequence[np.ndarray]
     ) -> Iterator[tuple[int, np.ndarray]]:
-        i = self.term[0]
-        entries = sum(self.term) - degree
+        i = self.summand[0]
+        entries = sum(self.summand) - degree
         for q, y in self.resolution.perturbation((i, degree - i), x[0], entries, self._lowest):
             yield i - 1 + q, y
 
     def project(self, degree: int, y: Sequence[np.ndarray]) -> np.ndarray:
         """Its axes are the rows, the columns, and Bombieri's basis."""
-        term = self.term[0] - 1, degree - self.term[0] + 1
-        if term not in self.contraction.betti:
+        summand = self.summand[0] - 1, degree - self.summand[0] + 1
+        if summand not in self.contraction.betti:
             return np.zeros((0, *y[0].shape[2:]))
-        return _times(adjoints(self.contraction.harmonic[term]), sum(y[1:], y[0]))
+        return _times(adjoints(self.contraction.harmonic[summand]), sum(y[1:], y[0]))
 
-    def _h(self, term: Term, y: np.ndarray) -> np.ndarray:
-        """h y, which lands in this term."""
-        x = _times(self.contraction.homotopy[term], y)
-        return x.reshape(*self.resolution.shape(term), *y.shape[2:])
+    def _h(self, summand: Summand, y: np.ndarray) -> np.ndarray:
+        """h y, which lands in this summand."""
+        x = _times(self.contraction.homotopy[summand], y)
+        return x.reshape(*self.resolution.shape(summand), *y.shape[2:])
 
 
 class TwinColumns(Columns):
@@ -163,8 +166,8 @@ class TwinColumns(Columns):
 
     def include(self, degree: int) -> list[np.ndarray]:
         included = super().include(degree)
-        if included and self.contraction.homotopy[self.term].size:
-            return [included[0] - self._h(self.term, self._e(self.term, included[0]))]
+        if included and self.contraction.homotopy[self.summand].size:
+            return [included[0] - self._h(self.summand, self._e(self.summand, included[0]))]
         return included
 
     def minus_homotopy(self, degree: int, y: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -175,14 +178,14 @@ class TwinColumns(Columns):
 
     def _corrected(self, degree: int, y: Sequence[np.ndarray]) -> Sequence[np.ndarray]:
         """(1 - e h) y."""
-        term = self.term[0], degree - self.term[0]
-        if term in self.contraction.homotopy and self.contraction.homotopy[term].size:
-            return [*y, -self._e(term, self._h(term, sum(y[1:], y[0])))]
+        summand = self.summand[0], degree - self.summand[0]
+        if summand in self.contraction.homotopy and self.contraction.homotopy[summand].size:
+            return [*y, -self._e(summand, self._h(summand, sum(y[1:], y[0])))]
         return y
 
-    def _e(self, term: Term, x: np.ndarray) -> np.ndarray:
-        """e x, where e is the change in the constant part that leaves this term."""
-        i, q = term
+    def _e(self, summand: Summand, x: np.ndarray) -> np.ndarray:
+        """e x, where e is the change in the constant part that leaves this summand."""
+        i, q = summand
         tables = self.resolution.table(q) - self.contraction.resolution.table(q)
         return multiplied(tables, contracted(x, len(tables), i))
 

@@ -7,10 +7,10 @@ matrix A_k(z). So M is resolved by the free modules S (x) Wedge^i V (x) N, with 
     d = sum over k of  i_k (x) (A_k(z) - y_k),
 
 where i_k contracts with y_k. Its constant part is the Koszul complex of N. The generators in
-Wedge^i V (x) N_q are the *term* (i, q); they have degree i + q, and so lie in row q of a table.
+Wedge^i V (x) N_q are the *summand* (i, q); they have degree i + q, and lie in row q of a table.
 
-A matrix of forms whose rows are a term is an array with four axes: the basis of Wedge^i V, that of
-N_q, the columns, and Bombieri's basis of the forms. Those are forms in the user's variables.
+A matrix of forms whose rows are a summand is an array with four axes: the basis of Wedge^i V, that
+of N_q, the columns, and Bombieri's basis of the forms. Those are forms in the user's variables.
 """
 
 from __future__ import annotations
@@ -30,7 +30,8 @@ from ..digits import adjoints, doubles, lengths
 from ..monomials import monomials
 from ..pieces import Cut
 
-Term = tuple[int, int]
+Summand = tuple[int, int]
+"""The pair (i, q), which names the generators in Wedge^i V (x) N_q."""
 
 ROUNDING = 2.0**-51
 """The relative error that a step in doubles is taken to leave."""
@@ -78,14 +79,14 @@ class KoszulResolution:
         remainders = list(map(adjoints, bases))
         return cls(cut.others @ variables, cut.forms @ variables, products, remainders, quotients)
 
-    def shape(self, term: Term) -> tuple[int, int]:
+    def shape(self, summand: Summand) -> tuple[int, int]:
         """The dimensions of Wedge^i V and of N_q."""
-        i, q = term
+        i, q = summand
         size = len(self.remainders[q]) if 0 <= q < len(self.remainders) else 0
         return math.comb(len(self.y), i) if i >= 0 else 0, size
 
-    def size(self, term: Term) -> int:
-        return math.prod(self.shape(term))
+    def size(self, summand: Summand) -> int:
+        return math.prod(self.shape(summand))
 
     def growth(self) -> float:
         """The most by which dividing by z again and again lengthens a vector, and its rounding."""
@@ -101,24 +102,24 @@ class KoszulResolution:
         """The matrices A_k(0), from N_q to N_(q+1)."""
         return self.remainders[q + 1] @ self.products[q]
 
-    def constant_part(self, term: Term) -> np.ndarray:
-        """The matrix of d0, from the term (i, q) to (i - 1, q + 1)."""
-        i, q = term
-        shape = self.size((i - 1, q + 1)), self.size(term)
+    def constant_part(self, summand: Summand) -> np.ndarray:
+        """The matrix of d0, from the summand (i, q) to (i - 1, q + 1)."""
+        i, q = summand
+        shape = self.size((i - 1, q + 1)), self.size(summand)
         if 0 in shape:
             return np.zeros(shape)
         signs = contractions(len(self.y), i).tocoo()
         T = self.table(q)
         faces, variables = np.divmod(signs.row, len(self.y))
-        matrix = np.zeros((*self.shape((i - 1, q + 1)), *self.shape(term)), dtype=T.dtype)
+        matrix = np.zeros((*self.shape((i - 1, q + 1)), *self.shape(summand)), dtype=T.dtype)
         matrix[faces, :, signs.col] = signs.data[:, None, None] * T[variables]
         return matrix.reshape(shape)
 
     def perturbation(
-        self, term: Term, x: np.ndarray, degree: int, lowest: int
+        self, summand: Summand, x: np.ndarray, degree: int, lowest: int
     ) -> Iterator[tuple[int, np.ndarray]]:
         """d+ x, by its rows from q down to the ``lowest``. The entries of x have this degree."""
-        i, q = term
+        i, q = summand
         parts = contracted(x, len(self.y), i)
         yield q, linear_combination(-self.y, parts, degree + 1)
         if len(self.z):

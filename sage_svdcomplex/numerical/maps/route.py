@@ -34,7 +34,7 @@ from ..monomials import monomials
 from ..pieces import Cut
 from ..route import inexact_finding
 from .contraction import Contraction, contraction_of, needed_strands, rows_of
-from .koszul import KoszulResolution, Term
+from .koszul import KoszulResolution, Summand
 from .maps import Map, minimal_maps, residual
 
 _RANGE = 900
@@ -51,7 +51,7 @@ _POINTS_NEARBY = 9
 
 @dataclass
 class _Maps:
-    """With the ``degrees`` of the generators of each free module."""
+    """The maps of a resolution so far, with the ``degrees`` of the generators of each module."""
 
     degrees: list[np.ndarray]
     terms: list[Polynomials] = field(default_factory=list)
@@ -60,15 +60,16 @@ class _Maps:
 
 
 def inexact_resolution(data: Data, rtol: float | None, job: Job) -> MinimalResolution:
-    found, accuracy = inexact_finding(data, rtol, job)
-    table, ring = found.table, _ring_of(data)
+    finding, accuracy = inexact_finding(data, rtol, job)
+    table = finding.table
+    ring = _ring_of(data)
     if len(table.totals) < 2:
         maps = _Maps([np.zeros(sum(table.totals), dtype=np.int64)])
-    elif isinstance(found.source, Quotient):
+    elif isinstance(finding.source, Quotient):
         is_of_points = isinstance(data, (Points, Samples))
-        maps = _of_quotient(found.source, table, ring, accuracy, job.progress, is_of_points)
+        maps = _of_quotient(finding.source, table, ring, accuracy, job.progress, is_of_points)
     else:
-        maps = _of_sequence(found.source, table, ring, accuracy)
+        maps = _of_sequence(finding.source, table, ring, accuracy)
     if loose := [i for i, bound in maps.bounds.items() if bound >= 1]:
         shorter = f", or take the maps before it with length_limit={loose[0] - 1}" * (loose[0] > 1)
         raise UndecidedRankError(
@@ -88,9 +89,11 @@ def inexact_resolution(data: Data, rtol: float | None, job: Job) -> MinimalResol
 
 def _ring_of(data: Data) -> Ring:
     if isinstance(data, Equations):
-        n, arrays = data.variables, [form.coefficients for form in data.forms]
+        n = data.variables
+        arrays = [form.coefficients for form in data.forms]
     elif isinstance(data, Apolar):
-        n, arrays = data.form.exponents.shape[1], [data.form.coefficients]
+        n = data.form.exponents.shape[1]
+        arrays = [data.form.coefficients]
     else:
         arrays = [(data.points if isinstance(data, Samples) else data).coordinates]
         n = arrays[0].shape[1]
@@ -107,7 +110,8 @@ def _of_sequence(forms: list[Form], table: BettiTable, ring: Ring, accuracy: Acc
     columns = np.repeat(np.arange(len(forms)), [len(form.exponents) for form in forms])
     exponents = np.vstack([form.exponents for form in forms]).astype(np.int16)
     relations = Polynomials((1, len(forms)), 0 * columns, columns, exponents, values)
-    length, degrees = len(table.totals) - 1, np.array([form.degree for form in forms])
+    length = len(table.totals) - 1
+    degrees = np.array([form.degree for form in forms])
     count = term_count(relations, length)
     _require_memory(count, 4 * count, ring)
 
@@ -130,6 +134,7 @@ def _of_quotient(
     progress: Progress,
     is_of_points: bool,
 ) -> _Maps:
+    """The minimal maps of a quotient ring, by the perturbation lemma, with their error bounds."""
     betti = {(i, d - i): count for (i, d), count in table.entries.items()}
     occurs = (quotient.variables.matrix != 0).any(axis=0)
     variables = _linear_forms(quotient.variables, occurs, 1 + max(q for _, q in betti))
@@ -140,17 +145,19 @@ def _of_quotient(
         return contraction_of(K, betti, quotient.decisions.bits, progress), twins
 
     # The table's cut has the smallest strands, but the whole pieces need no division.
-    cut, found = quotient.pieces.as_one_cut(), None
+    cut = quotient.pieces.as_one_cut()
+    uncut = None
     if KoszulResolution.of(cut, variables).growth() > _MOST_GROWTH:
         with contextlib.suppress(TooLargeError, UndecidedRankError):
-            found = contracted(cut.whole.as_one_cut())
-    contraction, twins = found or contracted(cut)
+            uncut = contracted(cut.whole.as_one_cut())
+    contraction, twins = uncut or contracted(cut)
 
     # The worst error in N numbers moves a map at most root N times as far as a typical random one.
     # The twins' errors are GAP times too large, which allows for their being less than typical.
     worst = max(quotient.decisions.disturbed, 1) ** 0.5
     # A coordinate that is taken as zero has an error too, though the twins leave it out.
-    before, bound = None, GAP * accuracy.rtol
+    before = None
+    bound = GAP * accuracy.rtol
     maps = _Maps([np.zeros(1, dtype=np.int64)])
     progress.stage("the maps", sum(table.totals[1:]))
     for i, d in enumerate(minimal_maps(contraction, twins), 1):
@@ -196,15 +203,18 @@ def _linear_forms(variables: Variables, occurs: np.ndarray, degree: int) -> np.n
     return matrix / np.linalg.norm(matrix, 2)
 
 
-def _check_size(K: KoszulResolution, betti: Mapping[Term, int], ring: Ring) -> None:
+def _check_size(K: KoszulResolution, betti: Mapping[Summand, int], ring: Ring) -> None:
     """Refuse unless the result fits beside what is kept, and the arrays of the largest step."""
-    n, terms, step = K.y.shape[1], 0, 0
+    n = K.y.shape[1]
+    terms = 0
+    step = 0
     for (i, q), count in betti.items():
         for row in range(min(rows_of(betti, i - 1), default=q + 1), q + 1):
             before, after = (count * len(monomials(n, q - row + k)) for k in (0, 1))
             block = betti.get((i - 1, row), 0) * after
             height = math.comb(len(K.y), i - 1) * K.remainders[row].shape[1]
-            terms, step = terms + block, max(step, 4 * height * (n * before + after) + 10 * block)
+            terms = terms + block
+            step = max(step, 4 * height * (n * before + after) + 10 * block)
     kept = 4 * (TWINS + 1) * sum(A.size for A in [*K.products, *K.quotients.values()])
     for d, some in needed_strands(betti).items():
         sizes = np.array([K.size((i, d - i)) for i in range(some[0] - 1, some[-1] + 2)], float)
@@ -214,7 +224,7 @@ def _check_size(K: KoszulResolution, betti: Mapping[Term, int], ring: Ring) -> N
 
 
 def _require_memory(terms: int, numbers: float, ring: Ring) -> None:
-    """For a result of so many terms, and so many other numbers."""
+    """Refuse unless a result of so many terms fits, beside so many other numbers."""
     number = 16 if ring.is_complex else 8
     size = terms * (2 * len(ring.names) + 16 + number) + numbers * number
     memory.require(size, f"this resolution, with {terms:.3g} terms,")
