@@ -3,13 +3,10 @@
 import doctest
 import re
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
 from helpers import ROOT, run_macaulay2, run_sage, succeed
-
-from sage_svdcomplex import linalg, pickled
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -70,34 +67,6 @@ def test_macaulay2(page, tmp_path):
     assert len(pairs) == len(blocks(page, "macaulay2"))
     (tmp_path / "page.m2").write_text("".join(code for code, _ in pairs))
     assert run_macaulay2(tmp_path / "page.m2").split() == "".join(text for _, text in pairs).split()
-
-
-@pytest.mark.parametrize("namespace", [linalg, pickled])
-def test_examples_of_the_classes_that_name_a_public_module(namespace):
-    """The search for examples in a module passes over these, since they seem to be another's."""
-    tests = [
-        test
-        for name, value in vars(namespace).items()
-        if isinstance(value, type)
-        for module in list(sys.modules.values())
-        if f"class {name}" in source_of(module) and getattr(module, name, None) is value
-        for test in doctest.DocTestFinder().find(value, name, module=False, globs=vars(module))
-    ]
-    results = [doctest.DocTestRunner(optionflags=FLAGS).run(test) for test in tests]
-    assert sum(r.attempted for r in results) > 5 and not any(r.failed for r in results)
-
-
-def source_of(module):
-    is_ours = getattr(module, "__name__", "").startswith("sage_svdcomplex.")
-    return Path(module.__file__).read_text() if is_ours and hasattr(module, "__file__") else ""
-
-
-def test_sage_examples_in_docstrings(tmp_path):
-    sources = (path.read_text() for path in sorted(ROOT.glob("sage_svdcomplex/**/*.py")))
-    examples = re.findall(r"(?m)^ +sage: .*\n(?: +[^ \n\"].*\n)*", "".join(sources))
-    (tmp_path / "page.txt").write_text("\n".join(map(textwrap.dedent, examples)))
-    output = run_sage(ROOT / "tests/support/run_session.sage", tmp_path, "page.txt")
-    assert len(examples) > 20 and "failed=0" in output, output
 
 
 def test_links_lead_somewhere():

@@ -26,6 +26,8 @@ _PAIRS_AT_ONCE = 1 << 16
 class ExactMatrix:
     """An immutable sparse matrix of integers, fractions or elements of a finite field.
 
+    >>> from fractions import Fraction
+    >>> import numpy as np
     >>> A = ExactMatrix.from_dense([[1, Fraction(1, 2)], [0, 3]])
     >>> A[0, 1], (A @ A).tolist()
     (Fraction(1, 2), [[1, 2], [0, 9]])
