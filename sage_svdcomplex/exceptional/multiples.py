@@ -38,7 +38,8 @@ import numpy as np
 
 from ..algebra.backend import Basis
 from ..algebra.bases import Bases
-from ..algebra.window import Cell
+from ..algebra.division import constant_quotients
+from ..algebra.window import Cell, Window
 from ..arithmetic.exact import without_denominators
 from ..arithmetic.sparse import SparseMatrix
 from ..betti.job import Job
@@ -99,9 +100,10 @@ def multiples_of(presented: Presented, kept: Kept, job: Job, budget: Budget) -> 
         return strands
     sizes, maps = strands
     spanned = len(bases.first_basis().leads) if Kept.HILBERT_FUNCTION in kept else 0
-    found = losses(
-        [_quotients(bases, backend, spanned), *maps], math.lcm(*denominators), job, budget
-    )
+    quotients = _quotients(bases, backend, spanned, job, budget)
+    if isinstance(quotients, Unable):
+        return quotients
+    found = losses([quotients, *maps], math.lcm(*denominators), job, budget)
     if isinstance(found, Unable):
         return found
     numbers, ranks = found
@@ -136,17 +138,47 @@ def _resolution(bases: Bases, job: Job) -> Resolution:
     return Macaulay2Resolution(bases, determining(job.window), False, job.progress)
 
 
-def _quotients(bases: Bases, backend: Macaulay2Backend, count: int) -> Graded:
+def _quotients(
+    bases: Bases, backend: Macaulay2Backend, count: int, job: Job, budget: Budget
+) -> Graded | Unable:
     """The constant part of Q, which stands before the maps of the resolution as map 0.
 
     It has a row for each of the ``count`` elements of the basis. With 0 it is left out.
     """
     if not count:
         return _in_degrees(None, np.zeros(0, dtype=int), [])
-    Q = backend.parse_matrix(backend.ask("quotients", bases.through), count)
-    Q = replace(Q, coefficients=_cleared(Q.coefficients, Q.columns)).keeping([])
-    return Graded(
-        SparseMatrix(Q.shape, Q.rows, Q.columns, Q.coefficients), np.zeros(Q.shape[1], int)
+    if kernel_takes(bases.module):
+        Q = _constants_of_quotients(bases, job, budget)
+        if isinstance(Q, Unable):
+            return Q
+        Q = replace(Q, values=_cleared(Q.values, Q.columns))
+    else:
+        whole = backend.parse_matrix(backend.ask("quotients", bases.through), count)
+        whole = replace(whole, coefficients=_cleared(whole.coefficients, whole.columns)).keeping([])
+        Q = SparseMatrix(whole.shape, whole.rows, whole.columns, whole.coefficients)
+    return Graded(Q, np.zeros(Q.shape[1], int))
+
+
+def _constants_of_quotients(bases: Bases, job: Job, budget: Budget) -> SparseMatrix | Unable:
+    """Q over QQ: the relations divided by the basis, and the second map of the resolution."""
+    elements = bases.elements(bases.first_basis())[0]
+    divided = constant_quotients(bases.module, elements)
+    top = int(bases.module.degrees_of(elements).max())
+    resolution = KernelResolution(bases, Window(2, top), job.progress)
+    sizes = resolution.sizes()
+    shared = [d for i, d in sizes if i == 2 and (1, d) in sizes]
+    constants = resolution.proved({2: max(shared)}, budget.left) if shared else {}
+    if isinstance(constants, Unable):
+        return constants
+    if not shared:
+        return divided
+    syzygies = constants[2]
+    rows, columns = divided.shape
+    return SparseMatrix(
+        (rows, columns + syzygies.shape[1]),
+        np.r_[divided.rows, resolution.frame().columns[syzygies.rows]],
+        np.r_[divided.columns, columns + syzygies.columns],
+        np.concatenate([divided.values, syzygies.values]),
     )
 
 
