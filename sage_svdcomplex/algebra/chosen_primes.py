@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from ..arithmetic.primes import FIRST_BITS, confirming_bits, height_of, prime_avoiding
 from .module import Module
 
+_LONGEST_BITS = 30
+"""Our kernels take no longer primes."""
+
 
 @dataclass(frozen=True, eq=False)
 class Primes:
@@ -15,7 +18,7 @@ class Primes:
     The sequence begins with the ``given`` ones. Each of the others is drawn when it is first read,
     and never changes: an attempt that meets an unlucky prime is given up with all its primes.
     The first has ``first_bits``, and the later ones are long enough to confirm a rank for
-    coefficients of this ``height``.
+    coefficients of this ``height``, if any that our kernels take is.
 
     >>> primes = Primes(height=10, denominators=frozenset(), given=(101,))
     >>> primes[0], primes[1].bit_length(), primes[1] == primes[1]
@@ -44,7 +47,12 @@ class Primes:
     @property
     def confirming_bits(self) -> int:
         """The size of each prime after the first."""
-        return confirming_bits(self.height)
+        return min(confirming_bits(self.height), _LONGEST_BITS)
+
+    @property
+    def can_confirm(self) -> bool:
+        """False if the coefficients are so long that too many of these primes could be unlucky."""
+        return confirming_bits(self.height) <= _LONGEST_BITS
 
     def __getitem__(self, number: int) -> int:
         while len(known := [*self.given, *self._drawn]) <= number:

@@ -48,6 +48,8 @@ def table_by(
         return job.numerical_table(planner, plan.route, plan, "rounding to 53 bits")
 
     allowance = Allowance.after(choice.spent + planner.effort_spent())
+    if not bases.primes.can_confirm:
+        job = replace(job, ranks="exact")
     proof = prove(bases, job, plan, planner, allowance)
     if isinstance(proof, Unable):
         return proof
