@@ -9,7 +9,12 @@ groebner       A basis by Macaulay2, within a counted effort
 orders         An order of the variables that makes the basis small
 series         Hilbert series
 degrees        The degrees of generators that make a matrix homogeneous
-grading        Its finest grading
+presenting     From matrices as they were written to a module; with ``heft`` and ``inhomogeneous``
+columns        Like terms, and homogeneous parts
+spans          Whether two spans are equal, and the relations among generators
+annihilators   The ideal of some points, and the apolar ideal of a form
+division       The constant quotients of a division by a basis
+grading        The finest grading of a matrix
 symmetry       The permutations of the variables that preserve an ideal
 cuts           Linear forms that may be a regular sequence
 frames         The shape of a Schreyer resolution, which the lead terms determine

@@ -2,5 +2,6 @@
 
 tables       ``betti_table``, ``nonminimal_betti_table`` and ``constant_strands``
 resolutions  ``minimal_resolution``
+many_points  The table of many points over QQ, from the points modulo a prime
 recording    The question that each kind of input asks, which its result keeps
 """

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from m2bridge.families import apolar_ideal, points_ideal
+from m2bridge.families import apolar_ideal, points_behind, points_ideal
 from m2bridge.graded import GradedModule, handle_of, require_polynomial_ring
 from m2bridge.handle import Handle
 from m2bridge.session import Session
@@ -28,6 +28,7 @@ from ..betti.schreyer.route import counting_primes, quickest_resolution
 from ..betti.table import BettiTable
 from ..complexes.matrix_complex import MatrixComplex
 from ..macaulay2.account import one_account
+from ..macaulay2.arrays import module_from_arrays
 from ..macaulay2.errors import our_errors
 from ..macaulay2.given import FreeComplex
 from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
@@ -41,6 +42,7 @@ from ..runtime.errors import InputError
 from ..runtime.options import choice, nonnegative
 from ..runtime.progress import Progress
 from ..strands.evidence import Evidence, Fact
+from .many_points import question_of_points, table_of_many_points
 from .recording import question_of_complex, question_of_data, question_of_module
 
 _ENGINE_OPTIONS = ["auto", "macaulay2"]
@@ -134,10 +136,27 @@ def table_of(
                 )
             F = M.graded_by(degrees)
             return F.betti_table(job, session)._answering(question_of_complex(F))
+        if not rtol and (table := _by_reducing_points(M, job, degrees, session)) is not None:
+            return table
         read, question = read_module(M, job, rtol, degrees, session)
         if isinstance(read, Data):
             return inexact_table(read, rtol, job)._answering(question)
         return _table_of_module(*read, job)._answering(question)
+
+
+def _by_reducing_points(
+    M: object, job: Job, degrees: object, session: Session | None
+) -> BettiTable | None:
+    """The table of many exact points; None for any input whose presentation is to be read."""
+    is_exact = isinstance(M, Points) and M.bits is None
+    if not (is_exact or (isinstance(M, Source) and points_behind(M))):
+        return None
+    backend = backend_for(M, session, degrees)
+    table = table_of_many_points(backend, job)
+    if table is None:
+        return None
+    names = M.variable_names() if isinstance(M, Data) else ()
+    return table._answering(question_of_points(backend, names))
 
 
 def _table_of_module(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:
@@ -177,17 +196,28 @@ def read_module(
         backend = backend_for(M, session, degrees)
         if not rtol and (module := module_of(backend)):
             return (module, backend), question_of_module(module, backend, names)
-        require_polynomial_ring(backend.handle, "a module with errors")
-        facts = backend.facts()
-        if int(facts["characteristic"]):
-            raise InputError("entries of a finite field have no error; expected no rtol")
-        M = equations_of(backend.handle.columns(), facts["weights"], facts["degrees"])
+        M = _with_errors(backend)
         names = backend.handle.variable_names()
     elif degrees is not None:
         raise InputError("inexact data have variables of degree 1; expected no degrees")
     if job.method not in ("auto", "koszul") or job.ranks == "exact" or job.engine != "auto":
         raise InputError('inexact data take method="koszul", and no exact ranks or engine')
     return M, question_of_data(M, names)
+
+
+def _with_errors(backend: Macaulay2Backend) -> Equations:
+    """The presentation of a module as floating-point data."""
+    if module := module_from_arrays(backend):
+        p = module.characteristic
+        presentation = module.presentation.to_columns(), module.weights, module.degrees
+    else:
+        require_polynomial_ring(backend.handle, "a module with errors")
+        facts = backend.facts()
+        p = int(facts["characteristic"])
+        presentation = backend.handle.columns(), facts["weights"], facts["degrees"]
+    if p:
+        raise InputError("entries of a finite field have no error; expected no rtol")
+    return equations_of(*presentation)
 
 
 def nonminimal_betti_table(

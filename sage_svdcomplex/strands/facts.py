@@ -61,6 +61,11 @@ class Kind(enum.Enum):
         "Reducing modulo {prime} keeps the Hilbert function: a Groebner basis over QQ has the same "
         "lead terms.",
     )
+    POINTS_KEEP_THEIR_RANKS = _shows(
+        Supposition.FLAT_PRIME,
+        "Reducing the points modulo {prime} keeps their Hilbert function: in each degree the "
+        "values of the monomials have the greatest rank possible, or the rank found over QQ.",
+    )
     SAME_HILBERT_FUNCTION = _doubts(
         Supposition.FLAT_PRIME,
         "The Hilbert function is the same modulo {primes[0]} and {primes[1]}, but could be lower "
@@ -106,6 +111,10 @@ class Kind(enum.Enum):
         Supposition.TRUE_RANKS,
         "The ranks at {cells:cells} were found in exact arithmetic over QQ, on the {route} route; "
         "the others have lower and upper bounds that meet.",
+    )
+    NOTHING_CAN_CANCEL = _shows(
+        Supposition.TRUE_RANKS,
+        "No two neighbouring terms share a degree modulo the prime, so nothing can cancel over QQ.",
     )
     PRIMES_AGREE_ON_RANKS = _doubts(
         Supposition.TRUE_RANKS,
