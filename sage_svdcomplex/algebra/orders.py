@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime import estimates, interrupts
-from ..runtime.effort import required
+from ..runtime.effort import LONGEST_DETOUR, required
 from .bases import Bases
 from .frames import frame_of, top_degrees
 from .modular_basis import ModularBasis
@@ -46,10 +46,13 @@ def better_order(bases: Bases) -> Order:
     stride = _FIRST_STRIDE
     while not search.has_ended:
         is_complete = whole.advance(bases.through, stride, _OVERRUN * stride)
-        if is_complete and len(whole) <= bases.module.presentation.shape[1]:
+        has_grown = len(whole) > bases.module.presentation.shape[1]
+        if is_complete and not has_grown:
             break
         foreseen = _resolving_effort(whole, bases) + (0 if is_complete else whole.spent)
-        if foreseen > _WORTHWHILE_EFFORT and search.spent < _SHARE * foreseen:
+        # If the generators may be the basis, no order can rescue a hopeless job: finish and see.
+        is_futile = foreseen > LONGEST_DETOUR and not has_grown and stride < _MOST_EFFORT
+        if foreseen > _WORTHWHILE_EFFORT and search.spent < _SHARE * foreseen and not is_futile:
             before = search.order
             search.go_on(min(_SHARE * foreseen, 2 * search.spent + stride))
             whole = whole if search.order == before else search.basis(search.order)

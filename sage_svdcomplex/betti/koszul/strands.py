@@ -18,7 +18,6 @@ from ...ranks.engine import Request
 from ...ranks.ledger import Traits
 from ...ranks.methods import costs, krylov
 from ...runtime import memory
-from ...runtime.cores import cores
 from ...runtime.effort import Allowance, Unable
 from ...runtime.errors import TooLargeError
 from ...strands.assembly import Origin, Part, Strands
@@ -213,7 +212,9 @@ def _effort(
 
 
 def _check_size(algebra: Algebra, limit: float | None, request: Request) -> None:
-    i, degree = request.i, request.ledger.name
+    """Refuse a map whose largest block cannot fit even when it runs alone."""
+    i = request.i
+    degree = request.ledger.name
     rows, columns = (request.ledger.dimensions[j][request.mask].astype(float) for j in (i - 1, i))
     per_column = np.minimum(i * algebra.mean_terms(degree - i), rows)
     sizes = 200 * columns * per_column
@@ -224,4 +225,4 @@ def _check_size(algebra: Algebra, limit: float | None, request: Request) -> None
         sizes += 10 * np.minimum(2 * costs.share_left(per_column), 1) ** 2 * rows * columns
     k = np.argmax(rows * columns)
     what = f"the strand of degree {degree}, with a block of {rows[k]:.0f} x {columns[k]:.0f},"
-    memory.require(np.sort(sizes)[-cores() :].sum(), what, limit)
+    memory.require(sizes.max(), what, limit)
