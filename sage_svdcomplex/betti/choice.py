@@ -43,7 +43,7 @@ def routes_for(bases: Bases, job: Job, plan: Plan | None = None) -> list[Route]:
     """The routes that the job's options allow; or the one route of a stored plan."""
     method = "schreyer" if job.engine == "macaulay2" else job.method
     if plan:
-        names = [plan.route]
+        names = [plan.route] if plan.route in ROUTES else []
     elif job.ranks == "svd":
         names = ["schreyer", "koszul"] if method == "auto" else [method]
     elif method == "koszul" and is_long(bases.module):
@@ -114,7 +114,7 @@ def choose(
 def _too_long(effort: float) -> TooLarge:
     return TooLarge(
         f"it would take {effort / 86400:.2g} days or more on one core; ask for a part of the "
-        "table, or name that route with the option method"
+        "table, or insist on a route with the option method"
     )
 
 

@@ -21,6 +21,8 @@ DESCRIPTIONS = {
     "complete intersection": "the Koszul complex of the generators, which is minimal",
     "koszul": "the homology of the Koszul complex of the module",
     "schreyer": "the homology of the constant strands of a nonminimal resolution",
+    "macaulay2": "a minimal resolution, step by step, by Macaulay2's Groebner bases",
+    "linear algebra": "a minimal resolution, step by step, on graded pieces",
 }
 """Each route in words."""
 
@@ -49,6 +51,8 @@ class Plan:
     cut: tuple[Form, ...] = ()
     engine: str | None = None
     variable_change: VariableChange = VariableChange()  # noqa: RUF009
+    field: str | None = None
+    """The field of the computation, if that may be a specialisation of the module's own."""
 
     def __str__(self) -> str:
         clauses = [f"{self.route}: {DESCRIPTIONS[self.route]}"]
@@ -61,6 +65,8 @@ class Plan:
             clauses.append(f"with {len(change.zero)} of them set to zero")
         if self.cut:
             clauses.append(f"cut by {len(self.cut)} linear form{'s' * (len(self.cut) > 1)}")
+        if self.field:
+            clauses.append(f"over {self.field}")
         if self.primes:
             clauses.append(f"first modulo {self.primes[0]}")
         part = f"; the part with {self.window}" if self.window.is_partial else ""
@@ -82,7 +88,7 @@ def store(plan: Plan, module: Module, job: Job) -> None:
 
 
 def stored_plan(module: Module, job: Job) -> Plan | None:
-    """The plan that the job's checkpoint holds for this module and these options."""
+    """The plan that the job's checkpoint holds for this module and these options, if any."""
     path = _path(module, job)
     if path is None or not path.exists():
         return None

@@ -6,21 +6,28 @@ number field the value is a root of its polynomial. Nearly all have the module's
 
 from __future__ import annotations
 
+import functools
 import itertools
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from m2bridge.handle import Specialisation
 
+from ..algebra.grading import Grading
 from ..algebra.module import Module
 from ..arithmetic import primes
+from ..betti.choice import choose
 from ..betti.exact import exact_table
 from ..betti.job import Job
+from ..betti.plan import Plan
+from ..betti.protocol import Estimate
 from ..betti.table import BettiTable
+from ..runtime.effort import Budget, required
 from ..runtime.errors import InputError, UndecidedRankError
+from ..strands.assembly import Strands
 from ..strands.evidence import Evidence
-from ..strands.facts import Fact, Kind
+from ..strands.facts import Fact, Kind, Supposition
 from .modules import Macaulay2Backend, module_in_macaulay2
 from .quotients.route import Terms, fine_grading, has_series_of, length_for, minimal_terms
 
@@ -29,10 +36,42 @@ _DRAWS = 400
 
 _MOST_TABLES = 8
 
-_ROUTES = {
-    "macaulay2": "macaulay2: a minimal resolution, step by step, by Macaulay2's Groebner bases",
-    "linear algebra": "linear algebra: a minimal resolution, step by step, on graded pieces",
-}
+
+@dataclass(eq=False)
+class StepwiseRoute:
+    """A minimal resolution through term ``length``, built one step at a time.
+
+    If the module ``is_specialisation`` of the user's, the strands suppose that it is a general one.
+    """
+
+    module: Module
+    backend: Macaulay2Backend
+    job: Job
+    grading: Grading
+    length: int
+    is_specialisation: bool = False
+    spent: float = 0
+
+    @functools.cached_property
+    def terms(self) -> Terms:
+        return minimal_terms(
+            self.module, self.backend, self.grading, self.length, self.job.progress
+        )
+
+    def estimate(self, rival: float) -> Estimate:
+        """The route has no rival, and nothing shows the size of a step before it is taken."""
+        return Estimate(0)
+
+    def strands(self, budget: Budget) -> Strands:
+        counts = self.terms.counts(self.module)
+        if self.is_specialisation:
+            return Strands.of_minimal(
+                counts, self.job.cell, [Supposition.GENERAL_SPECIALISATION], []
+            )
+        return Strands.of_minimal(counts, self.job.cell, [], [Fact(Kind.MINIMAL_OVER_OWN_FIELD)])
+
+    def plan(self) -> Plan:
+        return Plan(self.terms.method, self.job.window, field=str(self.module.field))
 
 
 def table_over_other_ring(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:
@@ -48,23 +87,25 @@ def table_over_other_ring(module: Module, backend: Macaulay2Backend, job: Job) -
         if module.is_over_quotient:
             cause = "a resolution over this ring has no blocks"
         warnings.warn(f"nothing is kept in the checkpoint: {cause}", RuntimeWarning, stacklevel=2)
-    job, length = replace(job, checkpoint=None), length_for(module, job.window)
+    job = replace(job, checkpoint=None)
+    length = length_for(module, job.window)
     may_specialise = job.ranks != "exact" and (module.has_parameters or not module.characteristic)
     if may_specialise and (table := _by_specialisations(module, backend, length, job)):
         return table
-    terms = minimal_terms(module, backend, fine_grading(module), length, job.progress)
-    return _table_of(terms, module, job, Fact(Kind.MINIMAL_OVER_OWN_FIELD))
+    return _table_by(StepwiseRoute(module, backend, job, fine_grading(module), length))
 
 
-def _table_of(terms: Terms, module: Module, job: Job, fact: Fact) -> BettiTable:
-    evidence = Evidence.of(f"{_ROUTES[terms.method]}, over {module.field}.", [fact])
-    return job.table(terms.counts(module), terms.method, evidence)
+def _table_by(route: StepwiseRoute, *proofs: Fact) -> BettiTable:
+    """The table of the route. It is proved if these facts show all that its strands suppose."""
+    plan, strands, _ = required(choose([route]))
+    evidence = Evidence.of(plan, [*strands.facts, *proofs], suppositions=strands.supposes)
+    return route.job.table(strands.known or {}, plan.route, evidence)
 
 
 def _specialisations(
     module: Module, backend: Macaulay2Backend
 ) -> Iterator[tuple[Module, Macaulay2Backend]]:
-    """Independent ones. They end early if the field seems to have none.
+    """Independent specialisations. They end early if the field seems to have none.
 
     The unlucky values of a parameter are the roots of a polynomial, such as a^p - a. So its field
     has 2^21 elements for each unit of degree, or in characteristic 0 a prime that suits the degree.
@@ -95,13 +136,14 @@ def _by_specialisations(
             found: object = table.multigraded
         else:
             own = grading or fine_grading(special)
-            terms = minimal_terms(special, there, own, length, job.progress)
-            table = _table_of(terms, special, job, Fact(Kind.RESOLUTION_LIFTS))
+            route = StepwiseRoute(special, there, job, own, length, is_specialisation=True)
+            table = _table_by(route)
+            terms = route.terms
             found = terms.generators if grading else table.multigraded
             # If a prime is flat, its resolution lifts to QQ, where only neighbours can cancel.
             may_lift = grading and not seen and terms.admit_no_cancellation()
             if may_lift and has_series_of(backend, there):
-                return table
+                return _table_by(route, Fact(Kind.RESOLUTION_LIFTS))
         if found in seen:
             doubt = Fact(Kind.TWO_VALUES_AGREE if module.has_parameters else Kind.TWO_PRIMES_AGREE)
             return table._with_evidence(Evidence.of(table.evidence.route, [doubt]))
