@@ -1,16 +1,20 @@
 """Seeded random modules on every route and path, whole and in part, against Macaulay2's `res`."""
 
 import json
+import math
 import random
 
 import pytest
 from helpers import betti_by_res, plain
-from paths import PATHS, no_basis_over_qq, usual
+from paths import PATHS, no_basis_over_qq, unlucky_primes, usual
 from random_modules import LARGE_FIELDS, random_module
 from random_rings import EDGE_KINDS, MINIMAL_TABLE
+from windows import part_asked_for
 
 from m2bridge import GradedModule, Macaulay2TimeoutError
 from sage_svdcomplex import UndecidedRankError, betti_table
+from sage_svdcomplex.algebra.chosen_primes import Primes
+from sage_svdcomplex.betti import exact
 from sage_svdcomplex.betti.monomial.route import is_monomial
 
 pytestmark = pytest.mark.macaulay2
@@ -28,6 +32,11 @@ def random_window(generator, table):
 
 
 def compare_with_res(oracle, seeds, large_field=None):
+    """Floating point may leave a rank undecided, but only on one module in four.
+
+    That is the share of the kinds with huge and with nearly degenerate coefficients.
+    """
+    undecided = set()
     for seed in seeds:
         code, generator = random_module(seed, large_field), random.Random(seed)
         # The table does not depend on the order, and in Lex `res` can take minutes over QQ.
@@ -53,25 +62,87 @@ def compare_with_res(oracle, seeds, large_field=None):
                 except UndecidedRankError:
                     if ranks != "svd":
                         raise
+                    undecided.add(seed)
                     continue
-                expected = {cell: n for cell, n in whole.items() if cell in table.window}
+                expected = part_asked_for(whole, options)
                 assert table.entries == expected, (seed, method, ranks, engine, options, code)
                 assert table.status in STATUSES[ranks]
-                assert (table.status == "proved") == (not table.evidence.unproved)
+    assert len(undecided) <= math.ceil(len(seeds) / 4), undecided
+
+
+@pytest.mark.parametrize("method", ["koszul", "schreyer"])
+def test_floating_point_decides_ordinary_modules(oracle, method):
+    codes = (random_module(seed) for seed in range(400, 500) if seed % 8 in (1, 2, 3, 4, 7))
+    over_qq = [code.replace(", MonomialOrder => Lex", "") for code in codes if "QQ" in code]
+    assert len(over_qq) >= 8
+    for code in over_qq[:8]:
+        assert betti_table(code, method, "svd").entries == betti_by_res(oracle, code), code
+
+
+UNLUCKY_AT_2_3_AND_5 = {
+    "the Hilbert function": "QQ[x,y,z,w]; ideal(x*y, x*z, x*y + 30*x*w + 60*y*z)",
+    "a rank": "QQ[x,y,z]; ideal(x^2 - z^2, x*y - z^2, y^2 - 31*z^2, x*z, y*z)",
+    "a regular sequence": "QQ[x,y,z]; ideal(x^2 + 30*y^2, x*y + 30*z^2)",
+}
+
+
+@pytest.mark.parametrize("spoilt", UNLUCKY_AT_2_3_AND_5)
+@pytest.mark.parametrize("certify", [False, True])
+@pytest.mark.parametrize(
+    "options", [{}, {"method": "koszul"}, {"method": "schreyer"}, {"engine": "macaulay2"}], ids=str
+)
+def test_an_unlucky_prime_on_every_route(oracle, monkeypatch, spoilt, certify, options):
+    """The prime must show itself: by a first table that is wrong, or by being drawn again."""
+    code = UNLUCKY_AT_2_3_AND_5[spoilt]
+    expected = betti_by_res(oracle, code)
+    forced = unlucky_primes(monkeypatch)
+    mishaps = []
+    prove = exact.prove
+    drawn_again = Primes.drawn_again
+
+    def noting_a_wrong_table(bases, job, plan, planner, allowance):
+        if {job.cell(place): n for place, n in planner.counts().items()} != expected:
+            mishaps.append("a wrong table")
+        return prove(bases, job, plan, planner, allowance)
+
+    monkeypatch.setattr(exact, "prove", noting_a_wrong_table)
+    monkeypatch.setattr(Primes, "drawn_again", lambda p: mishaps.append("again") or drawn_again(p))
+    table = betti_table(code, certify=certify, **options)
+    assert (table.entries, table.status) == (expected, "proved")
+    assert mishaps and all(forced.values())
+
+
+NOT_BY_CHANCE = [
+    "QQ[x,y,z]; ideal(x^2 - z^2, x*y - z^2, y^2 - 31*z^2, x*z, y*z)",
+    "S = QQ[a..f]; minors(2, matrix {{a,b,c}, {d,e,f}})",
+    "QQ[a..d]; ideal(a*b, b*c, c*d, d*a)",
+]
+"""An open block, a symmetry and monomials: a few random modules may have none of these."""
+
+
+def check_that_it_ran(oracle, forced):
+    """Each forced step must have run, and given the right table."""
+    for code in NOT_BY_CHANCE:
+        for method in "auto", "koszul", "schreyer":
+            if not all(forced.values()):
+                assert betti_table(code, method).entries == betti_by_res(oracle, code)
+    assert [step for step, calls in forced.items() if not calls] == []
 
 
 @pytest.mark.parametrize(("start", "path"), list(enumerate([usual, *PATHS])))
 @pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 13), marks=pytest.mark.slow)])
 def test_random_modules(oracle, monkeypatch, start, path, seeds):
-    path(monkeypatch)
+    forced = path(monkeypatch)
     compare_with_res(oracle, [8 * start + seed for seed in seeds])
+    check_that_it_ran(oracle, forced)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("batch", range(200))
 def test_many_random_modules(oracle, monkeypatch, batch):
-    PATHS[batch % len(PATHS)](monkeypatch)
+    forced = PATHS[batch % len(PATHS)](monkeypatch)
     compare_with_res(oracle, range(10_000 + 50 * batch, 10_050 + 50 * batch))
+    check_that_it_ran(oracle, forced)
 
 
 @pytest.mark.parametrize(("start", "field"), list(enumerate(["QQ", "QQ", *LARGE_FIELDS])))

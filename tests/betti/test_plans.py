@@ -64,7 +64,7 @@ def test_what_macaulay2_remembers_does_not_change_the_course(monkeypatch):
 def test_the_method_is_the_route_that_ran(M, options, method):
     table = betti_table(M, **options)
     assert table.method == method and table.evidence.route.startswith(f"{method}: ")
-    assert bool(table.evidence.unproved) == (table.status != "proved")
+    assert table.status == ("proved" if isinstance(M, str) else "numerical")
 
 
 def test_the_evidence_says_what_is_missing(monkeypatch, tmp_path):

@@ -29,7 +29,7 @@ def test_ranks_agree_with_flint(seed):
     assert rank_of(A) == flint.fmpz_mat(A.tolist()).rank()
 
 
-@pytest.mark.parametrize("power", [1, 2, 7, 60])
+@pytest.mark.parametrize("power", [1, 2, 7, 40])
 def test_an_unlucky_prime_proves_nothing(monkeypatch, power):
     """The larger rank shows only in a late digit, long after the probes seem to have ended."""
     p, generator = 1048573, random.Random(power)
@@ -37,9 +37,14 @@ def test_an_unlucky_prime_proves_nothing(monkeypatch, power):
     A = random_matrix(generator, 9, 4, 3) @ random_matrix(generator, 4, 8, 3)
     assert rank_of(A) == 4
     A[8, 7] += p**power
-    assert isinstance(rank_of(A), Unable)
+    assert rank_of(A) == Unable("the matrix loses rank modulo every prime that was tried")
     monkeypatch.setattr(padic, "descending_primes", lambda _: [p, 1048571])
-    assert rank_of(A) in (5, padic._TOO_DEAR)
+    assert rank_of(A) == 5
+
+
+def test_entries_that_are_too_long_are_refused():
+    A = np.array([[2**1200, 2], [2**1199, 1]], dtype=object)
+    assert isinstance(rank_of(A), OverBudget)
 
 
 def test_the_zero_matrix():

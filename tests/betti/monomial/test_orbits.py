@@ -7,7 +7,8 @@ from math import comb
 import numpy as np
 import pytest
 from helpers import HARD, INPUTS, betti_by_res, multigraded_by_res
-from paths import respelt
+from paths import changed_variables
+from windows import part_asked_for
 
 from m2bridge import cokernel
 from sage_svdcomplex import betti_table
@@ -30,7 +31,7 @@ def invariant_ideal(seed):
 
 @pytest.fixture
 def by_orbits(monkeypatch):
-    respelt(monkeypatch)
+    changed_variables(monkeypatch)
     by_frame = route.MonomialRoute._by_frame
 
     def only_if_trivial(self, frame, *arguments):
@@ -48,7 +49,7 @@ def test_random_invariant_ideals(oracle, by_orbits, monkeypatch, limit):
         whole = betti_by_res(oracle, code)
         for options in {}, {"length_limit": 2}, {"degree_limit": 7}, {"row": 4}:
             table = betti_table(code, **options)
-            assert table.entries == {c: n for c, n in whole.items() if c in table.window}, code
+            assert table.entries == part_asked_for(whole, options), code
 
 
 def test_the_rings_own_grading_is_kept(oracle, by_orbits):
