@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable
+from fractions import Fraction
 from unittest import mock
 
 import gmpy2
@@ -15,6 +16,7 @@ from scipy import sparse
 from m2bridge import GradedModule, NonminimalResolution, Reduction, gorenstein, k3_surface
 from m2bridge.graded import handle_of
 from sage_svdcomplex import kernels
+from sage_svdcomplex.algebra import symmetry
 from sage_svdcomplex.algebra.backend import Variant
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.algebra.cuts import candidate_cuts
@@ -30,11 +32,12 @@ from sage_svdcomplex.betti.monomial.route import MonomialRoute
 from sage_svdcomplex.betti.schreyer.route import SchreyerRoute
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.macaulay2.modules import Macaulay2Backend, module_of
-from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, pivots
+from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, padic, pivots
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
 from sage_svdcomplex.runtime.effort import Budget
 from sage_svdcomplex.runtime.progress import Progress
+from sage_svdcomplex.strands.orbits import one_of_each_orbit
 
 JOB = Job(Window(), "auto", Progress())
 P = 2097143
@@ -346,6 +349,60 @@ def curves() -> float:
 
 def sieve() -> float:
     return timed(_two_primes(80).factor)
+
+
+def _lifted_rank(A: np.ndarray, budget: Budget) -> float:
+    """The seconds of a rank by p-adic lifting."""
+    pattern = np.arange(A.size).reshape(A.shape)
+    return timed(lambda: padic.rank_by_lifting(pattern, A.ravel(), budget), 1)
+
+
+def lifting_entry() -> float:
+    A = np.random.default_rng(0).integers(-99, 100, (400, 400)).astype(object)
+    return _lifted_rank(A, Budget(np.inf)) / A.size
+
+
+def lifting_digit() -> float:
+    factor = np.random.default_rng(0).integers(1 << 62, size=(6, 5)).astype(object)
+    budget = Budget(1e6)
+    with mock.patch.multiple(estimates, LIFTING_DIGIT=1, BLAS_PRODUCT=0):
+        return _lifted_rank(factor @ factor.T, budget) / (1e6 - budget.left)
+
+
+def scaled_entry() -> float:
+    values = np.array([Fraction(k, 1 + k % 30) for k in range(1, 50_000)], dtype=object)
+    rows = np.arange(len(values)) // 100
+    return timed(lambda: padic.primitive_parts(values, rows)) / len(values)
+
+
+def planned_cell() -> float:
+    section = deepest_section(bases_of(k3_surface(5, 5)))
+    planner = JOB.planner(section.strands(section.algebras(), None))
+    return timed(planner.open) / len(planner.possible)
+
+
+def symmetry_trial() -> float:
+    backend = bases_of(INPUTS / "field" / "minors2_4x5.m2").backend
+    return timed(lambda: backend.is_symmetry((), tuple(range(20)), [1] * 20))
+
+
+def group_element() -> float:
+    generators = [(1, 0, 2, 3, 4, 5, 6), (1, 2, 3, 4, 5, 6, 0)]
+    return timed(lambda: list(symmetry._elements(generators, Budget(np.inf)))) / 5040
+
+
+def orbit_element() -> float:
+    route = SchreyerRoute(bases_of(INPUTS / "field" / "minors2_4x5.m2"), JOB)
+    frame = route.resolution().frame()
+    parts = route.parts().values()
+    grading, moves = symmetry.moves_of_multidegrees(route.bases, 300)
+
+    def find_orbits() -> None:
+        multidegrees = frame.multidegrees(grading)
+        for part in parts:
+            one_of_each_orbit(part, multidegrees, moves)
+
+    return timed(find_orbits, 1) / len(frame)
 
 
 def main() -> None:

@@ -39,6 +39,12 @@ RATIONAL_ENTRY = 4.4e-7
 """Handing one entry to FLINT."""
 RATIONAL_PRODUCT = 2.2e-9
 """A deficient rank over QQ, for each unit of the side cubed and each bit of an entry."""
+LIFTING_ENTRY = 1e-7
+"""A rank by p-adic lifting, for each entry, up to the pivots modulo a prime; on a side of 400."""
+LIFTING_DIGIT = 2e-4
+"""One digit of the probes of that lifting, beside its products; on a side of 6."""
+SCALED_ENTRY = 3e-6
+"""Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
 MINOR = 7e-11
 """A determinant over ZZ, for each unit of the side cubed and each word of its bound; side 200."""
 CURVES = 5.2e-3
@@ -49,6 +55,16 @@ SIEVE = 0.3
 # A block of which only the shape is known, as the Koszul and Schreyer routes make them.
 BLOCK_SIDE = 8e-7
 """Building a sparse block and taking its pivots, for each row and column; on genus 13."""
+PLANNED_CELL = 5e-5
+"""Choosing the next ranks and drawing their conclusions, for each cell that may be nonzero."""
+
+# Symmetries.
+SYMMETRY_TRIAL = 5e-3
+"""Testing whether one permutation preserves an ideal; on the minors of a 4 x 5 matrix."""
+GROUP_ELEMENT = 2e-5
+"""Listing one element of a group of permutations; on those of seven variables."""
+ORBIT_ELEMENT = 3e-6
+"""Finding the orbits of the multidegrees, for each element of a resolution; on the same minors."""
 
 # The routes.
 SYZYGY_ELEMENT = 1.1e-6

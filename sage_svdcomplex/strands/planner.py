@@ -20,6 +20,7 @@ from ..arithmetic.blocks import unique_rows
 from ..ranks.engine import Engine, Request, check_consistent
 from ..ranks.ledger import Ledger
 from ..ranks.rule import Margin
+from ..runtime import estimates
 from ..runtime.effort import Allowance, Unable
 from .assembly import Strands
 
@@ -27,8 +28,6 @@ NEEDED_SHARE = 0.3
 """Zeros found on the way spare all but about this share of the work that is first listed."""
 
 _NEGLIGIBLE_EFFORT = 0.02
-_CELL_EFFORT = 5e-5
-"""What choosing a wave and drawing its conclusions takes, for each cell that may be nonzero."""
 
 
 def describe(ledger: Ledger, i: int) -> str:
@@ -173,7 +172,7 @@ class ZeroPlanner(Planner):
         likely_zeros.sort(key=lambda cell: (cell[1] - cell[0], cell[0]))
         corners = likely_zeros[:1] + likely_zeros[-1:] * (self.strands.codimension is not None)
         wave = self._untried([max(corners, key=self._leverage)]) if corners else todo
-        small = max(min(effort_of(wave) / 100, 1), _CELL_EFFORT * len(self.possible))
+        small = max(min(effort_of(wave) / 100, 1), estimates.PLANNED_CELL * len(self.possible))
         return [request for request in todo if request.cost < small] or wave
 
     def _leverage(self, cell: Cell) -> float:

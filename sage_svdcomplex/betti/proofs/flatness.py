@@ -18,7 +18,8 @@ from ...algebra.module import Module
 from ...algebra.series import hilbert_function, numerator_of_regular_sequence
 from ...algebra.window import Cell, Window
 from ...arithmetic.blocks import ranges, unique_rows
-from ...ranks.methods.padic import DIGITS_LIMIT, ENTRY_EFFORT, primitive_parts, rank_by_lifting
+from ...ranks.methods.padic import DIGITS_LIMIT, primitive_parts, rank_by_lifting
+from ...runtime import estimates
 from ...runtime.effort import (
     Allowance,
     Budget,
@@ -130,7 +131,9 @@ def _rank_is_kept(
     source, target, quotient = ((values or {}).get(degree, 0) for values in functions)
     if target - quotient == min(source, target):
         return None
-    if source * target > DIGITS_LIMIT or not budget.spend(ENTRY_EFFORT * source * target):
+    if source * target > DIGITS_LIMIT or not budget.spend(
+        estimates.LIFTING_ENTRY * source * target
+    ):
         return OverBudget("a Macaulay matrix is too large")
     integers = np.r_[
         0, primitive_parts(module.presentation.coefficients, module.presentation.columns)

@@ -51,9 +51,6 @@ elements, which takes gigabytes, is considered only if it could be so many times
 _LIFTING_PRIMES = 5
 """A lift to QQ takes about so many resolutions, unless machine integers suffice."""
 
-_ORBIT_EFFORT = 3e-6
-"""Ranks that take less for each element of the frame do not repay the search for orbits."""
-
 _SHARED_ENTRIES = 500_000
 """So many constants are worth storing on all cores."""
 
@@ -193,7 +190,7 @@ class SchreyerRoute:
         resolution = self.resolution()
         if not isinstance(resolution, KernelResolution) or self._for_proof:
             return parts
-        saving = self._effort_of_ranks() - _ORBIT_EFFORT * len(resolution.frame())
+        saving = self._effort_of_ranks() - estimates.ORBIT_ELEMENT * len(resolution.frame())
         grading, moves = moves_of_multidegrees(self.bases.uncut or self.bases, saving)
         if not moves:
             return parts
