@@ -1,7 +1,8 @@
 """The compiled kernels. Python loads them as a plain C library, so one build serves every Python.
 
 With no working C compiler, the build fetches that of the package ziglang. If compiling fails, or
-SVDCOMPLEX_KERNELS is "none", the package installs without the kernels.
+SVDCOMPLEX_KERNELS is "none", the package installs without the kernels. With SVDCOMPLEX_STRICT,
+any warning or failure of the compiler ends the build.
 """
 
 import os
@@ -33,6 +34,8 @@ def compiler_works() -> bool:
 
 # `make wheel` names an old C library, such as x86_64-linux-gnu.2.17, which only Zig can build for.
 TARGET = os.environ.get("SVDCOMPLEX_TARGET")
+# For CI alone: a user's compiler may know more warnings than ours, and must not stop at one.
+IS_STRICT = bool(os.environ.get("SVDCOMPLEX_STRICT"))
 IS_WANTED = os.environ.get("SVDCOMPLEX_KERNELS") != "none"
 HAS_ZIG_WHEEL = platform.machine() in ("x86_64", "aarch64", "arm64")
 # A compiler that the user names in CC has no substitute.
@@ -68,11 +71,12 @@ LIBRARY = Extension(
         "-ffp-contract=fast",
         "-fwrapv",
         "-pthread",
+        # Vectors are passed only to inlined functions, so no calling convention applies to them.
         "-Wno-psabi",
-        "-Wno-unused-value",
+        *(["-Wall", "-Wextra", "-Werror"] if IS_STRICT else []),
     ],
     extra_link_args=["-pthread"],
-    optional=not TARGET,
+    optional=not (TARGET or IS_STRICT),
 )
 
 setup(

@@ -45,7 +45,7 @@ int contract(Call *call, int64_t p, int64_t blocks, const int64_t *starts, const
              const int64_t *columns, const int64_t *values, const uint8_t *row_is_allowed,
              const uint8_t *column_is_allowed) {
     BEGIN(call);
-    for (const int64_t *start = starts; blocks--; start += 3) {
+    for (const int64_t *start = starts; start < starts + 3 * blocks; start += 3) {
         const int64_t top = start[0], left = start[1], own_rows = start[3] - top, width = start[4] - left;
         const int64_t height = own_rows + width;
         uint32_t *block = ZEROS(call, BLOCK, uint32_t, height * width);

@@ -69,7 +69,8 @@ static void tidy(Part *A, int64_t listed) {
     Call *call = A->call;
     Buffer old = call->buffers[POOL];
     call->buffers[POOL] = call->buffers[OLD_POOL], call->buffers[OLD_POOL] = old;
-    CLEAR(call, POOL), RESIZE(call, LINKS, Link, 1);
+    CLEAR(call, POOL);
+    RESIZE(call, LINKS, Link, 1);
     A->height = A->width = A->entries = 0;
     for (int64_t k = 0; k < listed; k++) {
         Span *row = &A->rows[A->live[k]];
