@@ -61,7 +61,11 @@ Describe = Callable[[Ledger, int], str]
 
 @dataclass(frozen=True)
 class _Stage:
-    """Modulo the prime of number ``prime``, else in floating point, else in the complex's field."""
+    """One kind of computation of ranks. Checkpoints store its results under its ``name``.
+
+    It works modulo the prime of number ``prime``; with none, in floating point or in the complex's
+    own field. The efforts are those of a ``Task``.
+    """
 
     name: str
     prime: int | None = None
@@ -82,7 +86,10 @@ def _modular(number: int) -> _Stage:
 
 @dataclass
 class Engine:
-    """``ranks`` is "auto", "svd" for floating point alone, or "exact" for a proof of everything."""
+    """Computes the ranks that are requested, and enters them in their ledgers.
+
+    ``ranks`` is "auto", "svd" for floating point alone, or "exact" for a proof of everything.
+    """
 
     ranks: str = "auto"
     executor: Executor | None = None
@@ -153,7 +160,7 @@ class Engine:
         raise UndecidedRankError(f"{PRIMES} primes do not agree on the rank of {place}", place)
 
     def _run(self, requests: Sequence[Request], stage: _Stage) -> Unable | None:
-        """A source is asked for its matrices only if the checkpoint has left something to do."""
+        """Give these blocks one stage. No matrix is built for what the checkpoint has."""
         plans: list[tuple[Task, Ledger, float]] = []
         for run in _runs([self._recalled(r, stage) for r in requests if r.mask.any()]):
             source = run[0].ledger.source(stage.prime)

@@ -47,7 +47,7 @@ class Blocks(Protocol):
         """The grey zone of an inexact map."""
 
     def twins(self) -> Sequence[Blocks]:
-        """The same complex as computed from disturbed data, if there are such."""
+        """Copies of the complex that were computed from disturbed data, if there are any."""
 
 
 @runtime_checkable
@@ -68,7 +68,10 @@ class StoredBlocks:
         count: int,
         tolerances: Mapping[int, Tolerance] | None = None,
     ) -> None:
-        self.maps, self.labels, self.count, self._tolerances = maps, labels, count, tolerances or {}
+        self.maps = maps
+        self.labels = labels
+        self.count = count
+        self._tolerances = tolerances or {}
         self.dimensions = {i: np.bincount(term, minlength=count) for i, term in labels.items()}
         self._orders = {i: np.argsort(term, kind="stable") for i, term in labels.items()}
 
@@ -105,8 +108,9 @@ class StoredBlocks:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """``upper[i]`` bounds the ranks of map i, and ``dimensions[i]`` gives term i, block by block.
+    """The computation of the ranks of consecutive maps, on some ``blocks`` of a ``source``.
 
+    ``upper[i]`` bounds the ranks of map i, and ``dimensions[i]`` gives term i, block by block.
     With ``floating``, exact matrices are rounded. ``effort`` limits exact work over QQ, and
     ``proof_effort`` is what a proved rank may cost more than one that is only tested.
     """
@@ -120,6 +124,7 @@ class Task:
     proof_effort: float = 0
 
     def run(self) -> dict[int, BlockRanks]:
+        """The ranks of each map, block by block."""
         if isinstance(self.source, Solver):
             found = self.source.ranks(self.blocks, list(self.upper))
             return {i: BlockRanks(ranks, np.ones(len(ranks), bool)) for i, ranks in found.items()}

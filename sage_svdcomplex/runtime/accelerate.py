@@ -10,11 +10,12 @@ import os
 
 import threadpoolctl
 
-_MANY_THREADS, _ONE_THREAD = 0, 1
+_MANY_THREADS = 0
+_ONE_THREAD = 1
 
 
 class Accelerate(threadpoolctl.LibController):
-    """It runs on one thread or on all cores, so any limit above one gives it all."""
+    """Accelerate runs on one thread or on all cores, so any limit above one gives it all."""
 
     user_api = "blas"
     internal_api = "accelerate"

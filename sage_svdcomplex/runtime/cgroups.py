@@ -1,6 +1,7 @@
 """The limits that containers, SLURM and systemd put on a job, through Linux's control groups.
 
-Groups are nested, and a process is bound by its own group and by each one above it.
+Groups are nested, and a process is bound by its own group and by each one above it. psutil
+knows no groups, and the manual promises that all of them are kept, so they are read here.
 """
 
 from __future__ import annotations

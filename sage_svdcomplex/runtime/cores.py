@@ -11,21 +11,27 @@ import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from . import cgroups
+
+if TYPE_CHECKING:
+    from threadpoolctl import ThreadpoolController
 
 _thread = threading.local()
 
 
 def cores() -> int:
-    """The cores that the process is bound to, or fewer if its job has a quota of CPU time."""
+    """The cores that the process is bound to, or fewer if its job has a quota of CPU time.
+
+    Neither ``os`` nor psutil knows of quotas, which ``cgroups`` reads.
+    """
     return _cores_at(int(time.monotonic()))
 
 
 @functools.lru_cache(maxsize=1)
 def _cores_at(second: int) -> int:
-    """Reading the quotas takes longer than a small task, so it is done once a second."""
+    """The cores, found once a second: reading the quotas takes longer than a small task."""
     bound = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([bound or 1, *map(math.ceil, cgroups.cpu_limits(Path("/")))])
 
@@ -37,7 +43,7 @@ def cores_for_one_task() -> int:
 
 @contextlib.contextmanager
 def as_worker() -> Iterator[None]:
-    """The scheduler decides how many workers share a machine, so each keeps to one core."""
+    """Keep this thread to one core. The scheduler decides how many workers share a machine."""
     limit_blas(1)
     _thread.is_worker = True
     try:
@@ -46,7 +52,7 @@ def as_worker() -> Iterator[None]:
         _thread.is_worker = False
 
 
-def limit_blas(threads: int) -> Any:
+def limit_blas(threads: int) -> contextlib.AbstractContextManager[object]:
     """Hold BLAS to this many threads, until the result is left as a context, if it ever is.
 
     A BLAS built on OpenMP keeps the limit for each thread, so every worker must ask for its own.
@@ -57,8 +63,8 @@ def limit_blas(threads: int) -> Any:
 
 
 @functools.cache
-def _blas(with_scipy: bool) -> Any:
-    """The search takes milliseconds. It is repeated once SciPy has brought its own BLAS."""
+def _blas(with_scipy: bool) -> ThreadpoolController:
+    """The loaded BLAS libraries. The search is slow, and repeated only once SciPy adds its own."""
     from threadpoolctl import ThreadpoolController
 
     from . import accelerate  # noqa: F401  (it registers its controller)

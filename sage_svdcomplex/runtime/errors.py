@@ -54,7 +54,7 @@ class NoPseudoinverseError(InputError):
 
 
 class TooLargeError(SVDComplexError, MemoryError):
-    """The job is past a size limit, and was refused before its memory was allocated.
+    """The job is past a size limit, or needs more memory than it may take.
 
     >>> from sage_svdcomplex import random_stanley_reisner
     >>> random_stanley_reisner(100, 5)

@@ -6,10 +6,13 @@ import contextlib
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .cores import cores
 from .optional import import_module
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 _LONG_SECONDS = 86400
 
@@ -18,6 +21,7 @@ _thread = threading.local()
 
 @contextlib.contextmanager
 def reporting_to(listener: Callable[[float], None] | None) -> Iterator[None]:
+    """Meanwhile, pass what this thread says to ``report`` on to a listener."""
     _thread.listener = listener
     try:
         yield
@@ -36,7 +40,7 @@ class Progress:
 
     def __init__(self, shown: bool = False) -> None:
         self._shown = shown
-        self._bar: Any = None
+        self._bar: tqdm | None = None
         self.afterwards = 0.0
         """The most effort that is known to follow the next stage."""
 
@@ -51,17 +55,18 @@ class Progress:
             )
 
     def stage(self, name: str, work: float | None = None) -> None:
+        """Begin a stage. If its ``work`` is known, the line shows the time left."""
         self.close()
         if self._shown:
-            tqdm = import_module("tqdm").tqdm
-
+            bar = import_module("tqdm").tqdm
             layout = "{desc} {percentage:3.0f}%|{bar}| {remaining} left" if work else "{desc}"
             if work and (later := self.afterwards / cores()) >= 1:
-                layout += f", then up to {tqdm.format_interval(later)}"
-            self._bar = tqdm(desc=name, total=work, bar_format=layout, leave=False, smoothing=0)
+                layout += f", then up to {bar.format_interval(later)}"
+            self._bar = bar(desc=name, total=work, bar_format=layout, leave=False, smoothing=0)
         self.afterwards = 0.0
 
     def advance(self, work: float) -> None:
+        """Count so much of the stage's work as done."""
         if (bar := self._bar) is not None and bar.total:  # workers call this too
             bar.update(min(work, bar.total - bar.n))
 

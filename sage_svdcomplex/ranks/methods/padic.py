@@ -138,7 +138,7 @@ class _Kernel:
 
     @property
     def probing_effort(self) -> float:
-        """That of the next digits. A product with a few vectors costs what one with many does."""
+        """The effort of the next digits. A product costs the same with few vectors or many."""
         products = self._pattern.size * (self._length + 1) * 4 * _PROBES
         return (_DIGIT_EFFORT + estimates.BLAS_PRODUCT * products) * (2 + self.steps // 8)
 
