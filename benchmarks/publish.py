@@ -25,6 +25,7 @@ COMMANDS = [
     "repeatable.py",
     "release.py",
     "growth.py",
+    "memory.py",
     "rings.py",
     "frontier.py",
     "primes.py",

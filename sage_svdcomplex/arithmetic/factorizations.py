@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from typing import Any, TypeVar
 
 import numpy as np
 import scipy
 
+from ..runtime import memory
 from ..runtime.errors import UndecidedRankError
 from ..runtime.optional import import_module
 from .matrices import Matrix, adjoint, dense
@@ -18,6 +20,7 @@ Numbers = TypeVar("Numbers")
 
 _QR = {"f": ("dgeqrf", "dorgqr"), "c": ("zgeqrf", "zungqr")}
 _GUARD_BITS = 32
+_UNRESERVED_ENTRIES = 100_000
 _SMALL = 64
 _SMALL_WORKSPACE = 6 * _SMALL**2
 
@@ -45,6 +48,13 @@ def identity(size: int, like: np.ndarray) -> np.ndarray:
     return np.eye(size, dtype=like.dtype)
 
 
+def _workspace(A: np.ndarray, entries: int) -> contextlib.AbstractContextManager[None]:
+    """Reserve the copies and the workspace that ``numpy.linalg`` allocates outside any array."""
+    if entries < _UNRESERVED_ENTRIES:
+        return contextlib.nullcontext()
+    return memory.reserved(A.itemsize * entries, f"the factorisation of a {A.shape} matrix")
+
+
 def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """U, s and V* with A = U diag(s) V*."""
     m, n = finite(A).shape
@@ -61,7 +71,9 @@ def svd(A: np.ndarray, full: bool = True) -> tuple[np.ndarray, np.ndarray, np.nd
         if not failed:
             return Uh.T, s, V.T
     try:
-        U, s, Vh = np.linalg.svd(A, full_matrices=full)
+        factors = m * m + n * n if full else (m + n) * min(m, n)
+        with _workspace(A, m * n + factors + 4 * min(m, n) ** 2):
+            U, s, Vh = np.linalg.svd(A, full_matrices=full)
     except np.linalg.LinAlgError:
         # Divide and conquer now and then fails to converge where QR iteration does not.
         U, s, Vh = scipy.linalg.svd(A, full_matrices=full, lapack_driver="gesvd")
@@ -73,7 +85,8 @@ def singular_values(A: np.ndarray) -> np.ndarray:
         return multiprecision.singular_values(finite(A))
     if A.size:
         try:
-            return np.linalg.svd(finite(A), compute_uv=False)
+            with _workspace(A, A.size):
+                return np.linalg.svd(finite(A), compute_uv=False)
         except np.linalg.LinAlgError:
             pass
     return svd(A, full=False)[1]
@@ -86,7 +99,8 @@ def eigh(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if A.dtype == object:
         values, vectors = multiprecision.factor("eigh", (A + adjoint(A)) / 2)
         return values.ravel(), vectors
-    values, vectors = np.linalg.eigh(A)
+    with _workspace(A, 3 * A.size):
+        values, vectors = np.linalg.eigh(A)
     return values, vectors
 
 

@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments = parser().parse_args(argv)
             translate = translator(arguments)
             command = importlib.import_module(f".{arguments.command}", __name__)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _within(getattr(arguments, "memory_limit", None)):
             warnings.showwarning = lambda message, *_, **__: _say(
                 f"warning: {translate(str(message))}"
             )
@@ -50,6 +50,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say(translate(str(error)) or "out of memory")
         return code
     return DONE if succeeded else FAILED
+
+
+def _within(gigabytes: float | None) -> contextlib.AbstractContextManager[object]:
+    """One account of memory for reading, computing and saving. The job refuses a bad limit."""
+    from ..macaulay2.account import one_account
+
+    return one_account(1e9 * gigabytes) if gigabytes and gigabytes > 0 else contextlib.nullcontext()
 
 
 @contextlib.contextmanager

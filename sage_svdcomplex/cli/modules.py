@@ -20,7 +20,7 @@ from m2bridge.session import Session
 from m2bridge.sources import Source, graded_by, program
 from m2bridge.written import is_program
 
-from ..runtime.memory import keep_freed_memory
+from ..runtime import memory
 from .reading import reading_options
 
 
@@ -43,6 +43,8 @@ def reading_the_module(
                 module = GradedModule(module, session)
         finally:
             importing.join()
+        if account := memory.current():
+            account.start_here()  # the libraries are no part of the job
         yield lambda: module or _points(arguments), session
 
 
@@ -57,7 +59,7 @@ def _import_the_rest() -> None:
         gc.disable()
         try:
             importlib.import_module(name)
-            keep_freed_memory()
+            memory.keep_freed_memory()
             gc.freeze()
         finally:
             gc.enable()

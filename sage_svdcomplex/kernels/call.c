@@ -36,7 +36,7 @@ Call *new_call(const int32_t *stop) {
 }
 
 static void release(Buffer *buffer) {
-    meter_add(-buffer->capacity);
+    meter_release(buffer->data, buffer->capacity);
     free(buffer->data);
     *buffer = (Buffer){0};
 }

@@ -38,6 +38,7 @@ typedef struct {
 /* The account of memory, in meter.c. */
 int64_t meter_add(int64_t size);
 HIDDEN int meter_admit(int64_t size);
+HIDDEN void meter_release(void *data, int64_t size);
 
 HIDDEN _Noreturn void give_up(Call *call, int status);
 HIDDEN void enlarge(Call *call, Buffer *buffer, int64_t size);

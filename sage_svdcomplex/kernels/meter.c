@@ -7,22 +7,27 @@
 
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 typedef struct {
     int64_t ceiling;
-    int64_t slack; /* the freed bytes that the C library may keep beyond the ceiling */
+    int64_t slack;   /* the freed bytes that the C library may keep beyond the ceiling */
+    int64_t thrifty; /* once the count has passed this, freed pages go back to the system at once */
 } Allowance;
 
 /* A smaller array is counted but never refused, so that tidying up after a refusal cannot fail. */
 enum { LARGE_ARRAY = 1 << 17 };
 
+#define ALWAYS INT64_MIN
+
 static int64_t held, freed;
-static _Thread_local const volatile Allowance *allowance;
+static _Thread_local volatile Allowance *allowance;
 
 /* Puts this thread under an allowance, or under none. Returns the one that it was under. */
-const volatile Allowance *meter_enter(const Allowance *next) {
-    const volatile Allowance *before = allowance;
+volatile Allowance *meter_enter(Allowance *next) {
+    volatile Allowance *before = allowance;
     allowance = next;
     return before;
 }
@@ -41,6 +46,21 @@ void meter_trim(void) {
 #endif
 }
 
+/* Takes a block that is about to be freed out of the count. The end of each thread's heap is out of
+ * reach of `malloc_trim`, so under a tight limit the block's pages are given up here. */
+void meter_release(void *data, int64_t size) {
+    meter_add(-size);
+#ifdef __GLIBC__
+    if (size < LARGE_ARRAY || !allowance || allowance->thrifty != ALWAYS) return;
+    uintptr_t page = sysconf(_SC_PAGESIZE);
+    uintptr_t start = ((uintptr_t)data + page - 1) / page * page;
+    uintptr_t end = ((uintptr_t)data + size) / page * page;
+    if (start < end) madvise((void *)start, end - start, MADV_DONTNEED);
+#else
+    (void)data;
+#endif
+}
+
 /* Counts so many more bytes if they fit under the ceiling, and says whether they did. */
 int meter_admit(int64_t size) {
     int64_t count = meter_add(size);
@@ -49,6 +69,7 @@ int meter_admit(int64_t size) {
         __atomic_sub_fetch(&held, size, __ATOMIC_RELAXED);
         return 0;
     }
+    if (count > allowance->thrifty) allowance->thrifty = ALWAYS;
     if (count + __atomic_load_n(&freed, __ATOMIC_RELAXED) - allowance->slack > allowance->ceiling) meter_trim();
     return 1;
 }
@@ -118,7 +139,7 @@ static void release(void *context, void *data, size_t size) {
     (void)context, (void)size;
     if (!data) return;
     Header *block = (Header *)data - 1;
-    meter_add(-(int64_t)block->size);
+    meter_release(data, block->size);
     numpy->release(numpy->context, block, sizeof(Header) + block->size);
 }
 

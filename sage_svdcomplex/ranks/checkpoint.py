@@ -35,7 +35,7 @@ def write_record(path: Path, name: str, version: int, body: Any) -> None:
     content = json.dumps(record).encode()
     try:
         try:
-            write_atomically(path, content)
+            write_atomically(path, [content])
         except FileNotFoundError:
             warnings.warn(
                 f"the checkpoint {path.parent} was removed during the run, and is begun again",
@@ -43,14 +43,14 @@ def write_record(path: Path, name: str, version: int, body: Any) -> None:
                 stacklevel=2,
             )
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, content)
+            write_atomically(path, [content])
     except OSError as error:
         message = f"cannot keep a checkpoint in {path.parent}: {error.strerror}"
         raise OSError(error.errno, message) from None
 
 
 def read_record(path: Path, name: str) -> tuple[Any, Any]:
-    """Its version and its body; None twice if it is torn, altered or of another format."""
+    """A record's version and body; None twice if it is torn, altered or of another format."""
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
         record = json.loads(path.read_bytes())
         if (record["format"], record["sha256"]) == (name, _digest(record["body"])):

@@ -8,7 +8,7 @@ import os
 import secrets
 import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -20,13 +20,13 @@ _TRIAL_BYTES = 1 << 13
 _DRAFTS = "." + 16 * "[0-9a-f]" + ".draft"
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
     """Write a draft, and rename it once it is whole. A file that is replaced passes on its mode."""
     path = Path(os.path.realpath(path))
     with _draft_in(path.parent) as file:
         with contextlib.suppress(FileNotFoundError):
             os.fchmod(file.fileno(), stat.S_IMODE(path.stat().st_mode))
-        file.write(content)
+        file.writelines(pieces)
         file.flush()
         os.fsync(file.fileno())
         os.replace(file.name, path)

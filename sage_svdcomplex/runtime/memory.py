@@ -16,6 +16,7 @@ import ctypes
 import functools
 import os
 import resource
+import sys
 import time
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -23,6 +24,7 @@ from pathlib import Path
 from typing import Protocol
 
 from . import cgroups
+from .cores import cores
 from .errors import TooLargeError
 from .optional import import_module
 
@@ -38,14 +40,18 @@ _UNSEEN_SHARE = 1 / 25
 """Processes are measured so often that, at the rate above, this share of the limit goes unseen.
 As much again may be memory that is freed, but not yet handed back to the system."""
 
+_KEPT_BY_A_THREAD = 1 << 26
+"""The freed memory that glibc may keep for each thread. Where that could come to a tenth of the
+limit, a job that has reached a quarter of it hands back each large block as it is freed."""
+
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
 
 
 class Allowance(ctypes.Structure):
-    """The ``ceiling`` on a meter's count, and the ``slack`` for memory that is freed but kept."""
+    """What a job allows a meter: the structure of this name in ``kernels/meter.c``."""
 
-    _fields_ = (("ceiling", ctypes.c_int64), ("slack", ctypes.c_int64))
+    _fields_ = tuple((name, ctypes.c_int64) for name in ("ceiling", "slack", "thrifty"))
 
 
 class Meter(Protocol):
@@ -99,7 +105,8 @@ class Account:
         machine = _recent_capacity()
         self.limit = limit
         self.size = machine if limit is None else int(min(limit, machine))
-        self.allowance = Allowance(self.size, int(_UNSEEN_SHARE * max(self.size, _LEAST_MEASURED)))
+        slack = int(_UNSEEN_SHARE * max(self.size, _LEAST_MEASURED))
+        self.allowance = Allowance(ceiling=self.size, slack=slack, thrifty=sys.maxsize)
         self._interval = self.allowance.slack / _GROWTH_PER_SECOND
         self._starts: dict[int, int] = {}
         self._counted_at_start = 0
@@ -113,6 +120,8 @@ class Account:
         self._follow(os.getpid())
         if self.limit is not None:
             self._counted_at_start = _meter.add(0)
+            if self.size < 10 * _KEPT_BY_A_THREAD * cores():
+                self.allowance.thrifty = self._counted_at_start + self.size // 4
         self._set_uncounted(0)
 
     @property

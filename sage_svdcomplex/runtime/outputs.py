@@ -10,16 +10,19 @@ import gzip
 import hashlib
 import os
 import re
+import shutil
 import stat
 import sys
+import tempfile
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from .atomic import remove_abandoned_drafts, require_writable, write_atomically
 from .errors import InputError
 
 PICTURE_MARK = "Drawn by sage-svdcomplex"
-"""It stands in the metadata of a picture."""
+"""The words that mark a picture as ours, in its metadata."""
 
 SIGNATURE = re.compile(r"(?:--|%) Written by sage-svdcomplex; the rest has the digest (\w+)\n")
 """The first line of a file of Macaulay2 or LaTeX. If the rest is edited, it is no longer ours."""
@@ -28,6 +31,7 @@ _JSON_START = b'{"format": "svdcomplex'
 _PICTURE_STARTS = b"\x89PNG", b"%PDF", b"%!PS", b"<?xml", b"\xff\xd8"
 _LONGEST_PICTURE = 1 << 26
 _MOST_LINKS = 40
+_SPOOLED_BYTES = 1 << 24
 
 
 def signed(text: str, comment_mark: str) -> str:
@@ -62,20 +66,27 @@ def check_output(path: Path, overwrite: bool) -> None:
     )
 
 
-def write_output(path: Path, content: bytes, overwrite: bool) -> None:
-    """Write a file, pipe or device that ``check_output`` allows."""
+def write_output(path: Path, content: bytes | Iterable[bytes], overwrite: bool) -> None:
+    """Write a file, pipe or device that ``check_output`` allows. The content may be in pieces."""
     check_output(path, overwrite)
+    pieces = [content] if isinstance(content, bytes) else content
     try:
         if (descriptor := descriptor_of(path)) is not None:
             # Opening it again by name would empty a log that the shell appends to.
             sys.stdout.flush()
             with open(descriptor, "wb", closefd=False) as file:
-                file.write(content)
+                file.writelines(pieces)
         elif path.exists() and not _can_be_renamed_over(path):
-            path.write_bytes(content)
+            # The old content stays until the last piece is made.
+            with tempfile.SpooledTemporaryFile(_SPOOLED_BYTES) as spool:
+                for piece in pieces:
+                    spool.write(piece)
+                spool.seek(0)
+                with path.open("wb") as file:
+                    shutil.copyfileobj(spool, file)
         else:
             remove_abandoned_drafts(path.resolve().parent)
-            write_atomically(path, content)
+            write_atomically(path, pieces)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
 

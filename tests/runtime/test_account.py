@@ -1,5 +1,7 @@
 """The logic of the account of memory. benchmarks/memory.py has the peaks of real jobs."""
 
+import gzip
+import json
 import os
 import pickle
 import threading
@@ -9,7 +11,9 @@ import numpy as np
 import pytest
 
 from m2bridge import Session, k3_surface
-from sage_svdcomplex import TooLargeError, betti_table, minimal_resolution
+from sage_svdcomplex import TooLargeError, betti_table, load, minimal_resolution, save
+from sage_svdcomplex.interop.files import storage
+from sage_svdcomplex.interop.files.stored import polynomials
 from sage_svdcomplex.macaulay2.account import one_account
 from sage_svdcomplex.ranks import scheduling
 from sage_svdcomplex.runtime import interrupts, memory
@@ -176,6 +180,29 @@ def test_kernels_give_back_all_that_they_take():
 def test_an_endless_resolution_is_refused_by_the_limit(code):
     with pytest.raises(TooLargeError, match=r"resolution.*limit (of|is) 0\.01 GB"):
         betti_table(code, length_limit=60, memory_limit=10 * MB)
+
+
+@pytest.mark.parametrize("e", [(2, -1), (3**50, 5)])
+def test_a_resolution_is_saved_in_pieces(e, tmp_path, monkeypatch):
+    monkeypatch.setattr(polynomials, "_ITEMS_AT_ONCE", 7)
+    F = minimal_resolution(k3_surface(3, 3, e))
+    save(F, tmp_path / "F.json.gz")
+    written = json.loads(gzip.decompress((tmp_path / "F.json.gz").read_bytes()))
+    assert written == json.loads(json.dumps(storage.encode(F)))
+    assert load(tmp_path / "F.json.gz").betti == F.betti
+
+
+@pytest.mark.parametrize("name", ["F.json", "F.m2"])
+@pytest.mark.parametrize("is_linked", [False, True])
+def test_a_refusal_while_saving_leaves_the_old_file(name, is_linked, tmp_path):
+    F = minimal_resolution(k3_surface(5, 5, characteristic=101))
+    path = tmp_path / name
+    path.write_text("old")
+    if is_linked:
+        os.link(path, tmp_path / "link")
+    with pytest.raises(TooLargeError, match=r"0\.0001 GB"), memory.limited_to(1e5):
+        save(F, path, overwrite=True)
+    assert path.read_text() == "old" and len(list(tmp_path.iterdir())) == 1 + is_linked
 
 
 @pytest.mark.macaulay2

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import gzip
+import itertools
 import json
 import os
 import re
-from collections.abc import Callable, Mapping
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ...complexes.results import Decomposition, Homology
 from ...exceptional.result import ExceptionalPrimes
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
+from ...runtime import memory
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import choice, integer
 from ...runtime.outputs import SIGNATURE, signed, write_output
@@ -40,6 +42,7 @@ Stored = (
 _COMMENT_MARKS = {".m2": "--", ".tex": "%"}
 _RECORD_LINE = re.compile(r"^(?:--|%) \|(.*)\|$", re.MULTILINE)
 _RECORD_WIDTH = 100
+_GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
 
 def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -68,9 +71,25 @@ def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -
     name = path.name.lower()
     suffix = Path(name.removesuffix(".gz")).suffix
     value = with_strands_converted(value)
-    text = _as_source(value, suffix) if suffix in _COMMENT_MARKS else _as_json(value) + "\n"
-    content = text.encode()
-    write_output(path, gzip.compress(content, 1) if name.endswith(".gz") else content, overwrite)
+    with memory.limited_to(None), memory.for_step(f"saving {path}"):
+        pieces = (text.encode() for text in _texts(value, suffix))
+        write_output(path, _compressed(pieces) if name.endswith(".gz") else pieces, overwrite)
+
+
+def _texts(value: Stored, suffix: str) -> Iterable[str]:
+    """The content of a file with this suffix. The maps of a resolution are encoded as they go."""
+    if suffix in _COMMENT_MARKS:
+        return [_as_source(value, suffix)]
+    if isinstance(value, MinimalResolution):
+        pieces = resolutions.resolution_in_pieces(value, {"release": __version__})
+        return itertools.chain(pieces, ["\n"])
+    return [_as_json(value), "\n"]
+
+
+def _compressed(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    compressor = zlib.compressobj(1, wbits=_GZIP_FORMAT)
+    yield from map(compressor.compress, pieces)
+    yield compressor.flush()
 
 
 def load(path: str | os.PathLike[str]) -> Stored:
@@ -119,7 +138,9 @@ def _as_source(value: Stored, suffix: str) -> str:
     lines = [source, f"{mark} The same with its input, for sage_svdcomplex.load:"]
     for start in range(0, len(record), _RECORD_WIDTH):
         lines.append(f"{mark} |{record[start : start + _RECORD_WIDTH]}|")
-    return signed("\n".join(lines) + "\n", mark)
+    # The text is copied as it is joined, signed and encoded.
+    with memory.reserved(2 * sum(map(len, lines)), f"the text of a {suffix} file"):
+        return signed("\n".join([*lines, ""]), mark)
 
 
 def encode(value: Any) -> dict[str, Any]:

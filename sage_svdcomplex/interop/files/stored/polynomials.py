@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,18 +15,36 @@ from ....arithmetic.fields import INT64_BOUND
 from ....runtime.errors import InputError
 from ..decimals import exact_number
 
+_ITEMS_AT_ONCE = 1 << 12
+
 
 def encode_matrix(A: Polynomials) -> dict[str, Any]:
     """The terms of a matrix, without its shape."""
+    return {name: _listed(array) for name, array in _arrays(A).items()}
+
+
+def matrix_in_pieces(A: Polynomials) -> Iterator[str]:
+    """The JSON text of ``encode_matrix``, which as lists would take many times the room of A."""
+    for k, (name, array) in enumerate(_arrays(A).items()):
+        yield f'{", " if k else "{"}"{name}": ['
+        for start in range(0, len(array), _ITEMS_AT_ONCE):
+            text = json.dumps(_listed(array[start : start + _ITEMS_AT_ONCE]), allow_nan=False)
+            yield (", " if start else "") + text[1:-1]
+        yield "]"
+    yield "}"
+
+
+def _arrays(A: Polynomials) -> dict[str, np.ndarray]:
     monomials, which = unique_rows(A.exponents) if len(A) else (A.exponents, A.rows)
-    body = {"monomials": monomials, "rows": A.rows, "columns": A.columns, "which": which}
+    arrays = {"monomials": monomials, "rows": A.rows, "columns": A.columns, "which": which}
     if A.coefficients.dtype == complex:
-        body |= {"coefficients": A.coefficients.real, "imaginary": A.coefficients.imag}
-    elif A.coefficients.dtype == object:
-        body["coefficients"] = np.array(list(map(number_text, A.coefficients)), dtype=object)
-    else:
-        body["coefficients"] = A.coefficients
-    return {name: array.tolist() for name, array in body.items()}
+        return arrays | {"coefficients": A.coefficients.real, "imaginary": A.coefficients.imag}
+    return arrays | {"coefficients": A.coefficients}
+
+
+def _listed(array: np.ndarray) -> list[Any]:
+    """An array as JSON holds it: numbers that no machine type holds become text."""
+    return list(map(number_text, array) if array.dtype == object else array.tolist())
 
 
 def decode_matrix(

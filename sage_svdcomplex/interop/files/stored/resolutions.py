@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import json
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -15,7 +17,7 @@ from ....arithmetic.fields import Field
 from ....resolutions.result import MinimalResolution
 from ....runtime.errors import InputError
 from ....runtime.options import integer
-from .polynomials import decode_matrix, encode_matrix, integers
+from .polynomials import decode_matrix, encode_matrix, integers, matrix_in_pieces
 from .tables import decode_table, encode_table
 
 FORMAT = "svdcomplex-resolution"
@@ -23,6 +25,19 @@ VERSION = 1
 
 
 def encode_resolution(F: MinimalResolution) -> dict[str, Any]:
+    return _without_maps(F) | {"maps": [encode_matrix(A) for A in F._complex.maps]}
+
+
+def resolution_in_pieces(F: MinimalResolution, more: dict[str, str]) -> Iterator[str]:
+    """The JSON text of ``encode_resolution`` and of some ``more`` items, a little at a time."""
+    yield json.dumps(_without_maps(F) | more, allow_nan=False).removesuffix("}") + ', "maps": ['
+    for k, A in enumerate(F._complex.maps):
+        yield ", " if k else ""
+        yield from matrix_in_pieces(A)
+    yield "]}"
+
+
+def _without_maps(F: MinimalResolution) -> dict[str, Any]:
     ring = F._ring
     return {
         "format": FORMAT,
@@ -36,7 +51,6 @@ def encode_resolution(F: MinimalResolution) -> dict[str, Any]:
         "degrees": [rows.tolist() for rows in F._complex.multidegrees],
         "residuals": list(F.residuals.items()),
         "error_bounds": [[i, x if np.isfinite(x) else None] for i, x in F.error_bounds.items()],
-        "maps": [encode_matrix(A) for A in F._complex.maps],
         "table": encode_table(F.betti),
     }
 
