@@ -33,6 +33,7 @@ COMMANDS = [
     "resolutions.py QQ",
     "workflow.py",
     "in_macaulay2.py",
+    "take_over.py",
     "complexes.py",
     "hodge.py",
     "rank_rule.py",

@@ -6,7 +6,7 @@ newPackage("SVDBetti",
     AuxiliaryFiles => true,
     PackageExports => {"Complexes", "LLLBases"})  -- the second for the name Threshold
 
-export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands",
+export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands", "svdTakeOver",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
 
@@ -25,7 +25,10 @@ load "./SVDBetti/programs.m2"    -- rings and modules, written down for it
 load "./SVDBetti/matrices.m2"    -- complexes of numbers, written down for it
 load "./SVDBetti/status.m2"      -- svdStatus and svdEvidence
 load "./SVDBetti/modules.m2"     -- the functions of a module
+load "./SVDBetti/remembered.m2"  -- our resolutions in Macaulay2's cache
 load "./SVDBetti/resolutions.m2" -- svdResolution
+load "./SVDBetti/sizes.m2"       -- whether a module is large enough to take over
+load "./SVDBetti/takeover.m2"    -- svdTakeOver
 load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
 
@@ -33,4 +36,5 @@ beginDocumentation()
 
 load "./SVDBetti/documentation.m2"
 load "./SVDBetti/primes-documentation.m2"
+load "./SVDBetti/takeover-documentation.m2"
 load "./SVDBetti/tests.m2"

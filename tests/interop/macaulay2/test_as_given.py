@@ -26,7 +26,7 @@ def test_coefficients_over_the_integers(user, module, primes):
     assert user.holds(f'sort keys (svdExceptionalPrimes X)#"tables" == {primes}')
 
 
-def test_the_augmentation_passes_over_zero_generators(user):
+def test_the_augmentation_allows_for_zero_generators(user):
     user.evaluate("S = QQ[x,y]; M = image matrix{{0, x, 0, y, x*y}}; C = svdResolution M;")
-    user.evaluate("onto = map(M, C_0, matrix (augmentationMap C)_0);")
+    user.evaluate("onto = if class C === Complex then (augmentationMap C)_0 else coverMap M;")
     assert user.holds("coker onto == 0 and onto * C.dd_1 == 0")

@@ -185,7 +185,8 @@ def test_a_degree_group_with_torsion(user, grading, module):
     weight = 2 if "{0,2}" in grading else 1
     plain = f"QQ[x,y,z, Degrees => {{3:{weight}}}]"
     assert ours == user.evaluate(f"S = {plain}; B = betti res {module}; {entries}")
-    assert "torsion" in user.complaint(f"S = QQ[x,y,z, {grading}]; svdResolution {module}")
+    user.evaluate(f"S = QQ[x,y,z, {grading}]; C = svdResolution {module};")
+    assert user.holds(f"betti C === betti res {module}")
 
 
 @pytest.mark.parametrize(
@@ -193,7 +194,7 @@ def test_a_degree_group_with_torsion(user, grading, module):
     [
         ("S = QQ[x,y]; svdBetti ideal(x^3 - y^2)", "give Degrees => {2, 3} in the ring"),
         ("S = QQ[x]/(x^2); svdBetti coker vars S", "with LengthLimit"),
-        ("S = (toField(QQ[t]/(t^2+1)))[x]; svdResolution ideal x", "a number field; svdBetti"),
+        ("S = (toField(QQ[t]/(t^2+1)))[x]; svdStrands ideal x", "a number field; svdBetti"),
         ("S = (frac(QQ[t]))[x]; svdStrands ideal x", "a field of rational functions; svdBetti"),
     ],
 )

@@ -15,6 +15,7 @@ Node
       has the option @TT "Verbose => false"@.
   Subnodes
     :Graded modules
+    svdTakeOver
     svdBetti
     svdResolution
     svdExceptionalPrimes
@@ -139,7 +140,9 @@ Node
     (svdResolution, Module)
     (svdResolution, Matrix)
     (svdResolution, Ring)
+    (svdResolution, Complex)
     [svdResolution, LengthLimit]
+    [svdResolution, DegreeLimit]
     [svdResolution, RelativeError]
     [svdResolution, Verbose]
   Headline
@@ -148,9 +151,11 @@ Node
     svdResolution M
   Inputs
     M:{Ideal,Module,Matrix,Ring}
-      as for @TO svdBetti@, over a polynomial ring with coefficients in QQ, ZZ/p, RR or CC
+      whatever @TT "res"@ takes, a ring, or an ideal with coefficients in RR or CC
     LengthLimit => ZZ
       the last free module to compute
+    DegreeLimit => ZZ
+      as for @TT "res"@, which then computes the maps
     RelativeError => RR
       the error of inexact coefficients
     Verbose => Boolean
@@ -160,12 +165,13 @@ Node
       over the ring of M; a ChainComplex in a Macaulay2 whose res returns one
   Description
     Text
-      The result is minimal even if the presentation of M is not. Then svdStatus() and svdEvidence() say
-      what was shown. A matrix stands for its cokernel, and is not lifted to a map of resolutions.
+      The result can stand wherever that of @TT "res M"@ does, though its bases differ. Its term in degree 0 is the
+      cover of M, so it is minimal if M has no redundant generator. The module remembers it, for @TT "Ext"@
+      and @TT "Tor"@, unless it has a resolution already. A map of modules is lifted to their resolutions,
+      but a map of free modules stands for its cokernel.
 
-      The bases are not those of @TT "res M"@, and the term in degree 0 lacks the redundant generators of M.
-      Macaulay2 does not remember the result, so @TT "Ext"@ and @TT "Tor"@ still make their own.
-      For a homogeneous module with exact coefficients, @TT "augmentationMap"@ and @TT "yonedaMap'"@ take it.
+      The maps of a graded module over a polynomial ring over QQ, ZZ/p, RR or CC are ours. Any other input, and
+      any option of @TT "res"@ but LengthLimit, goes to @TT "res"@. Then svdEvidence() says who computed what.
       Over RR or CC the maps have 53 bits, whatever the precision of the ring.
     Example
       S = QQ[a..d]

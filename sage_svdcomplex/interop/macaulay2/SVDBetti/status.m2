@@ -12,6 +12,13 @@ noteAnswer = (status, evidence) -> session#"last answer" = hashTable {"status" =
 -- So that a call which fails, or has no status, is not credited with that of an earlier one.
 forgetLastAnswer = () -> remove(session, "last answer")
 
+-- The value of compute(). The calls that it makes are not the user's, so svdStatus() does not speak of them.
+keepingLastAnswer = compute -> (
+    earlier := if session#?"last answer" then session#"last answer";
+    result := compute();
+    if earlier === null then forgetLastAnswer() else session#"last answer" = earlier;
+    result)
+
 lastAnswer = () -> (
     if not session#?"last answer" then error("the last call left no status; expected an answer of svdBetti, " |
         "svdResolution, svdExceptionalPrimes, svdHomology or svdComplex");
@@ -19,7 +26,10 @@ lastAnswer = () -> (
 
 fieldBelow = R -> if isField R or R === ZZ then R else fieldBelow coefficientRing R
 
--- The evidence, with a line before its status that names the field of the ring. Ranks of integer matrices are those over QQ.
+-- The evidence with one more line, which goes before the last: that one has the status.
+withLine = (evidence, line) -> demark("\n", insert(-2, line, lines evidence))
+
+-- The evidence, with a line that names the field of the ring. Ranks of integer matrices are those over QQ.
 withField = (R, evidence) -> (
     kk := fieldBelow R;
     name := if kk === ZZ then "QQ, not ZZ: torsion is not seen"
@@ -27,7 +37,7 @@ withField = (R, evidence) -> (
         else if isFinitePrimeField kk then "ZZ/" | toString char kk
         else if instance(kk, InexactField) then (if instance(kk, RealField) then "RR_" else "CC_") | toString precision kk
         else toString describe kk;
-    demark("\n", insert(-2, "Computed over " | name, lines evidence)))
+    withLine(evidence, "Computed over " | name))
 
 noteTable = (B, question, status, evidence) -> (
     answers := session#"answers";
@@ -52,7 +62,7 @@ installMethod(svdStatus, () -> (lastAnswer())#"status")
 
 svdEvidence = method()
 
--- That of the last call, and of each earlier one with another field, cut or status.
+-- The evidence of the last call, and of each earlier one with another field, cut or status.
 svdEvidence BettiTally := Net => B -> (
     texts := apply(reverse answersFor B, answer -> answer#"evidence");
     scope := text -> select(unstack text, line -> match("^(Computed over|Partial:|Status:) ", line));
