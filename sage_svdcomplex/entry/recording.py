@@ -48,18 +48,18 @@ def question_of_module(
     )
 
 
-def question_of_complex(F: FreeComplex) -> Question:
+def question_of_complex(resolution: FreeComplex) -> Question:
     """The question of a resolution that was handed over. Its first map stands for it."""
-    rows = tuple((F.multidegrees[0] @ F.heft).tolist())
-    weights = tuple((np.array(F.variables) @ F.heft).tolist())
+    F = resolution.complex
+    rows = tuple(F.degrees(F.first).tolist())
     given = f"a resolution with the ranks {[len(term) for term in F.multidegrees]}"
-    module = Module(F.field, weights, rows, F.maps[0]) if F.maps else None
+    module = Module(F.field, F.ring.weights, rows, F.maps[0]) if F.maps else None
     return Question(
         field=str(F.field),
         characteristic=F.field.characteristic,
-        variables=names_or_numbers(F.variable_names(), len(weights)),
-        variable_degrees=_tuples(F.variables),
-        heft=tuple(F.heft),
+        variables=F.ring.names,
+        variable_degrees=_tuples(F.ring.multidegrees),
+        heft=F.ring.heft,
         given=given,
         digest=module.fingerprint(given) if module else _digest(repr(rows).encode()),
         generator_degrees=_tuples(F.multidegrees[0].tolist()),

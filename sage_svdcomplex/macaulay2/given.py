@@ -6,7 +6,6 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from m2bridge.handle import heft_vector
 from m2bridge.session import Session
 from m2bridge.sources import cokernel, multidegrees_from
 
+from ..algebra import free_complex
 from ..algebra.backend import Variant
 from ..algebra.degrees import fitting_degrees
 from ..algebra.frames import hashed
@@ -27,32 +27,26 @@ from ..complexes.decomposition import svd_homology
 from ..complexes.matrix_complex import MatrixComplex, as_complex
 from ..runtime.errors import InputError
 from ..strands.assembly import Term, listed_strands
-from ..strands.evidence import Evidence, Fact
+from ..strands.evidence import Evidence
+from ..strands.facts import Fact, Kind
 from .modules import Macaulay2Backend
 
 _ROUTE = "given: the homology of the constant strands of the resolution that was handed over."
-_EXACT = Fact(True, "The complex is exact, by the Hilbert series of the cokernel of each map.")
 _RANKS = {
-    "proved": Fact(True, "Every rank was proved."),
-    "checked": Fact(False, "Some ranks agree modulo random primes, but could be larger."),
-    "numerical": Fact(False, "Floating point alone decided the ranks."),
+    "proved": Kind.GIVEN_RANKS_PROVED,
+    "checked": Kind.GIVEN_RANKS_AGREE,
+    "numerical": Kind.GIVEN_RANKS_NUMERICAL,
 }
 
 
 @dataclass(frozen=True, eq=False)
 class FreeComplex:
-    """``maps[k]`` goes to the free module in position first + k, of ``multidegrees[k]``.
+    """A free complex over an exact field that is said to be a resolution.
 
-    The variables have the multidegrees ``variables``, and ``heft`` makes a degree of each. The maps
-    must compose to zero. That they are exact is tested when a Betti table is asked for.
+    Its maps must compose to zero. Their exactness is tested when a Betti table is asked for.
     """
 
-    maps: Sequence[Polynomials]
-    multidegrees: Sequence[np.ndarray]
-    field: Field
-    variables: Sequence[Sequence[int]]
-    heft: Sequence[int]
-    first: int = 0
+    complex: free_complex.FreeComplex
     stated_shifts: Sequence[Sequence[int]] | None = None
     """The multidegrees of the first generators, if the user gave any that is not zero."""
 
@@ -62,44 +56,48 @@ class FreeComplex:
         maps: Sequence[Polynomials],
         rows: int,
         field: Field,
-        degrees: Any,
+        degrees: object,
         shifts: Sequence[Sequence[int]] | None = None,
         first: int = 0,
     ) -> FreeComplex:
-        """With these multidegrees for the variables, and for the first generators if given."""
+        """The maps, graded by the degrees of the variables and any of the first generators."""
         variables = multidegrees_from(degrees)
         heft = [1] if all(len(d) == 1 and d[0] > 0 for d in variables) else heft_vector(variables)
         terms = fitting_degrees(maps, rows, variables, heft, shifts)
         stated = shifts if shifts is not None and terms[0].any() else None
-        return cls(maps, terms, field, variables, heft, first, stated)
+        # A field that came from Sage knows its ring, and so the names of the variables.
+        names = tuple(getattr(field._home, "variable_names", tuple)())
+        if len(names) != len(variables):
+            names = tuple(f"x{j}" for j in range(len(variables)))
+        ring = free_complex.Ring(field, names, tuple(map(tuple, variables)), tuple(heft))
+        return cls(free_complex.FreeComplex(ring, tuple(terms), tuple(maps), first), stated)
 
-    def variable_names(self) -> tuple[str, ...]:
-        """Those of the Sage ring that the complex came from, if any."""
-        return tuple(getattr(self.field._home, "variable_names", tuple)())
-
-    def graded_by(self, degrees: Any) -> FreeComplex:
+    def graded_by(self, degrees: object) -> FreeComplex:
+        """The same maps with other degrees for the variables, if any are given."""
         if degrees is None:
             return self
+        F = self.complex
         variables = multidegrees_from(degrees)
-        if len(variables) != len(self.variables):
-            raise InputError(f"expected {len(self.variables)} degrees, one for each variable")
+        if len(variables) != len(F.ring.names):
+            raise InputError(f"expected {len(F.ring.names)} degrees, one for each variable")
         shifts = self.stated_shifts
         if shifts is not None and len(shifts[0]) != len(variables[0]):
             raise InputError(
                 "the shifts of this resolution are not of the same length as the new degrees of "
                 "the variables; give both to graded_free_resolution"
             )
-        rows = len(self.multidegrees[0])
-        return self.of(self.maps, rows, self.field, degrees, shifts, self.first)
+        return self.of(F.maps, len(F.multidegrees[0]), F.field, degrees, shifts, F.first)
 
     def strands(self, window: Window) -> dict[int, MatrixComplex]:
+        """The constant strands in a window, by degree."""
+        F = self.complex
         found = {}
-        for d, C in self._complexes([self._degrees(k) for k in range(len(self.multidegrees))]):
+        for d, C in self._complexes([F.degrees(i) for i in F.positions]):
             sizes = {i: n for i, n in C.dimensions.items() if (i, d) in window}
             if any(sizes.values()):
                 maps = {i: C.differential(i) for i in sizes if i - 1 in sizes}
                 cut_at = [i for i in sizes if i + 1 not in sizes and C.dimension(i + 1)]
-                part = MatrixComplex(maps, dimensions=sizes, field=self.field)
+                part = MatrixComplex(maps, dimensions=sizes, field=F.field)
                 found[d] = part._being_cut_at(cut_at)
         return found
 
@@ -108,11 +106,12 @@ class FreeComplex:
         return job.table(counts, "given", Evidence("given: the resolution that was handed over."))
 
     def betti_table(self, job: Job, session: Session | None) -> BettiTable:
-        heft = None if list(self.heft) == [1] else tuple(self.heft)
+        F = self.complex
+        heft = None if F.ring.heft == (1,) else F.ring.heft
         job = replace(job, window=self._trusted_window(job.window, session), heft=heft)
-        distinct = sorted({tuple(d) for term in self.multidegrees for d in term.tolist()})
+        distinct = sorted({tuple(d) for term in F.multidegrees for d in term.tolist()})
         numbers = {d: k for k, d in enumerate(distinct)}
-        labels = [[numbers[tuple(d)] for d in term.tolist()] for term in self.multidegrees]
+        labels = [[numbers[tuple(d)] for d in term.tolist()] for term in F.multidegrees]
         results = {k: svd_homology(C, ranks=job.ranks) for k, C in self._complexes(labels)}
         counts: dict[MultiCell, int] = {
             (i, distinct[k]): n for k, r in results.items() for i, n in r.homology.items()
@@ -120,32 +119,31 @@ class FreeComplex:
         weakest = max(
             (r.status for r in results.values()), key=list(_RANKS).index, default="proved"
         )
-        evidence = Evidence.of(_ROUTE, [_EXACT, _RANKS[weakest]], weakest == "numerical")
+        facts = [Fact(Kind.GIVEN_COMPLEX_IS_EXACT), Fact(_RANKS[weakest])]
+        evidence = Evidence.of(_ROUTE, facts, weakest == "numerical")
         return job.table(counts, "given", evidence, self._sizes())
 
-    def _degrees(self, k: int) -> list[int]:
-        return list((self.multidegrees[k] @ self.heft).tolist())
-
     def _sizes(self) -> Counter[Cell]:
-        positions = range(len(self.multidegrees))
-        return Counter((self.first + k, d) for k in positions for d in self._degrees(k))
+        F = self.complex
+        return Counter((i, d) for i in F.positions for d in F.degrees(i).tolist())
 
-    def _complexes(self, labels: Sequence[Sequence[int]]) -> list[tuple[int, MatrixComplex]]:
-        """The complex of constants, split by a label for each generator."""
+    def _complexes(
+        self, labels: Sequence[Sequence[int] | np.ndarray]
+    ) -> list[tuple[int, MatrixComplex]]:
+        """The complex of constants, split in one pass by a label for each generator."""
+        F = self.complex
         columns = [np.array(term, dtype=np.int64).reshape(-1, 1) for term in labels]
         constants = {}
-        for i, A in enumerate(self.maps, 1):
+        for i, A in enumerate(F.maps, 1):
             own = A.keeping([])
             constants[i] = SparseMatrix(A.shape, own.rows, own.columns, own.coefficients)
         terms = [Term(column, hashed(column)) for column in columns]
         found = []
-        for label, strand in listed_strands(
-            terms, constants, lambda _: 1 << 62, self.field
-        ).items():
+        for label, strand in listed_strands(terms, constants, lambda _: 1 << 62, F.field).items():
             C = as_complex(strand)
-            maps = {self.first + i: C.differential(i) for i in C.degrees[1:]}
-            sizes = {self.first + i: n for i, n in C.dimensions.items()}
-            found.append((label, MatrixComplex(maps, dimensions=sizes, field=self.field)))
+            maps = {F.first + i: C.differential(i) for i in C.degrees[1:]}
+            sizes = {F.first + i: n for i, n in C.dimensions.items()}
+            found.append((label, MatrixComplex(maps, dimensions=sizes, field=F.field)))
         return found
 
     def _first_homology(self, session: Session | None) -> int | None:
@@ -154,31 +152,34 @@ class FreeComplex:
         The cokernel of the map to a position maps onto the image of the map from it. The complex
         is exact there if the two have the same Hilbert series.
         """
-        weights = (np.array(self.variables) @ self.heft).tolist()
+        F = self.complex
+        weights = list(F.ring.weights)
 
-        def cokernel_series(k: int) -> Counter[int]:
-            if k == len(self.maps) or not self._degrees(k):
-                return Counter(self._degrees(k))
-            field = self.field.characteristic, self.field.modulus
-            source = cokernel(self.maps[k].to_columns(), weights, self._degrees(k), *field)
+        def cokernel_series(i: int) -> Counter[int]:
+            degrees = F.degrees(i).tolist()
+            if i == F.positions[-1] or not degrees:
+                return Counter(degrees)
+            field = F.field.characteristic, F.field.modulus
+            source = cokernel(F.differential(i + 1).to_columns(), weights, degrees, *field)
             backend = Macaulay2Backend.of(source, session)
             leads = backend.groebner(Variant()).leads
-            return Counter(backend.hilbert_numerator(leads, weights, self._degrees(k)))
+            return Counter(backend.hilbert_numerator(leads, weights, degrees))
 
-        series = map(cokernel_series, range(len(self.multidegrees)))
-        for k, (before, here) in enumerate(itertools.pairwise(series), 1):
-            image = Counter(self._degrees(k - 1))
+        series = map(cokernel_series, F.positions)
+        for i, (before, here) in enumerate(itertools.pairwise(series), F.first + 1):
+            image = Counter(F.degrees(i - 1).tolist())
             image.subtract(before)
             if image != here:
-                return self.first + k
+                return i
         return None
 
     def _trusted_window(self, window: Window, session: Session | None) -> Window:
         """The part of a window in which the strands give the Betti numbers of the cokernel."""
-        position, length = self._first_homology(session), window.extent()[0]
+        position = self._first_homology(session)
+        length = window.extent()[0]
         if position is None or (length is not None and length < position):
             return window
-        if position < self.first + len(self.maps):
+        if position < self.complex.positions[-1]:
             raise InputError(
                 f"this complex is no resolution: it has homology at position {position}; give "
                 f"length_limit={position - 1}, or the first map as a matrix"
