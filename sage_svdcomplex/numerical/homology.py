@@ -11,14 +11,18 @@ from scipy import sparse
 from ..algebra.window import Cell
 from ..arithmetic.matrices import DOUBLE
 from ..arithmetic.precise import mpfr
+from ..betti.choice import choose
 from ..betti.job import Job
 from ..betti.koszul.algebra import Algebra
 from ..betti.koszul.blocks import KoszulStrand
 from ..betti.koszul.strands import Algebras, koszul_strands, term_sizes
+from ..betti.plan import Plan
+from ..betti.protocol import Estimate
 from ..betti.table import BettiTable
 from ..ranks.engine import Request
 from ..ranks.rule import WIDE, Margin, undecided
 from ..runtime import memory
+from ..runtime.effort import Budget, required
 from ..runtime.errors import UndecidedRankError
 from ..strands.assembly import Strands
 from . import digits
@@ -47,30 +51,59 @@ class Finding:
     source: Quotient | list[Form]
 
 
+class NumericalRoute:
+    """The Koszul complex of graded pieces in floating point, through a ``last_row`` if given.
+
+    Its ranks rest on no prime. What they do rest on, the assumed error, makes the table numerical.
+    """
+
+    def __init__(
+        self, pieces: Pieces, decisions: Decisions, job: Job, last_row: int | None
+    ) -> None:
+        self.spent = 0.0
+        self.algebra = _algebra(pieces, decisions)
+        self.sizes = term_sizes([1] * pieces.variables, dict(enumerate(pieces.sizes)))
+        self._support = {(i, d) for i, d in self.sizes if last_row is None or d - i <= last_row}
+        self.wanted = {cell for cell in self._support if cell in job.window}
+        self._top = None if last_row is None or pieces.sizes[-1] == 0 else pieces.degree
+        self._decisions = decisions
+        self._job = job
+
+    def estimate(self, rival: float) -> Estimate:
+        """No other route takes floating-point data, so there is no rival to compare with."""
+        return Estimate(0)
+
+    def strands(self, budget: Budget) -> Strands:
+        algebras = Algebras.of(self.algebra)
+        memory_limit = self._job.block_memory
+        strands = koszul_strands(algebras, self._support, self.wanted, self._top, memory_limit)
+        if self._decisions.bits > DOUBLE:
+            return _in_high_precision(strands, self._decisions)
+        return strands
+
+    def plan(self) -> Plan:
+        return Plan("koszul", self._job.window)
+
+
 def koszul_table(
     pieces: Pieces, decisions: Decisions, job: Job, last_row: int | None = None
 ) -> BettiTable:
     """The table in the job's window. Without a ``last_row``, the pieces are the whole module."""
-    sizes = term_sizes([1] * pieces.variables, dict(enumerate(pieces.sizes)))
-    top = None if last_row is None or pieces.sizes[-1] == 0 else pieces.degree
-    support = {(i, d) for i, d in sizes if last_row is None or d - i <= last_row}
-    wanted = {cell for cell in support if cell in job.window}
-    algebra = _algebra(pieces, decisions)
-    strands = koszul_strands(Algebras.of(algebra), support, wanted, top, job.block_memory)
+    route = NumericalRoute(pieces, decisions, job, last_row)
+    plan, strands, _ = required(choose([route]))
     job = replace(job, ranks="svd")
     if decisions.bits > DOUBLE:
-        strands = _in_high_precision(strands, decisions)
         job = replace(job, executor=None, checkpoint=None)
     planner = job.planner(strands)
     planner.solve()
-    table = job.numerical_table(planner, "koszul", "")
+    table = job.numerical_table(planner, plan.route, plan)
     if decisions.bits == DOUBLE:
         _look_for_gaps(strands, decisions)
-    if _could_cancel(table, sizes, wanted):
+    if _could_cancel(table, route.sizes, route.wanted):
         decisions.doubts.drops.append("a Koszul map")
         if not decisions.is_error_stated:
             _require_gaps(table, strands)
-        for q, errors in enumerate(algebra.errors, 1):
+        for q, errors in enumerate(route.algebra.errors, 1):
             decisions.require_accuracy(min(errors), np.zeros(0), f"the products of degree {q}")
     return table
 
