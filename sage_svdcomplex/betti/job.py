@@ -35,7 +35,7 @@ class Job:
     method: str = "auto"
     engine: str = "auto"
     heft: tuple[int, ...] | None = None
-    """That of the ring, if Betti numbers are wanted by multidegree too."""
+    """The heft vector of the ring, if Betti numbers are wanted by multidegree too."""
 
     @property
     def block_memory(self) -> float | None:
@@ -43,8 +43,9 @@ class Job:
         return math.inf if self.executor and self.memory_limit is None else self.memory_limit
 
     def for_module(self, module: Module) -> Job:
-        """With the module's grading, and the limits of the call that ended its program."""
-        window, own = self.window, module.multigrading
+        """The job with the module's grading, and the limits of the call that ended its program."""
+        window = self.window
+        own = module.multigrading
         if window.length_limit is None:
             window = replace(window, length_limit=module.limits.length_limit)
         if window.row_limit is None:
@@ -67,9 +68,10 @@ class Job:
     def numerical_table(
         self, planner: Planner, method: str, route: object, assumed_error: str | None = None
     ) -> BettiTable:
-        """From ranks that floating point has found. An undecided one is an error."""
+        """The table from ranks that floating point has found. An undecided one is an error."""
         planner.confirm()
-        evidence, sizes = Evidence.numerical(route, assumed_error), planner.strands.sizes
+        evidence = Evidence.numerical(route, assumed_error)
+        sizes = planner.strands.sizes
         details = {"margins": planner.margins(), "assumed_error": assumed_error}
         return self.table(planner.counts(), method, evidence, sizes, **details)
 
@@ -81,7 +83,7 @@ class Job:
         sizes: Mapping[Cell, int] | None = None,
         **details: Any,
     ) -> BettiTable:
-        """From Betti numbers in the ring's own grading, and the ``sizes`` that they were read from.
+        """The table of Betti numbers in the ring's own grading, read from terms of some ``sizes``.
 
         Both may reach beyond the window. ``details`` are further fields of the table.
         """

@@ -41,7 +41,8 @@ from ..runtime.effort import required
 from ..runtime.errors import InputError
 from ..runtime.options import choice, nonnegative
 from ..runtime.progress import Progress
-from ..strands.evidence import Evidence, Fact
+from ..strands.evidence import Evidence
+from ..strands.facts import Fact, Kind
 from .many_points import question_of_points, table_of_many_points
 from .recording import question_of_complex, question_of_data, question_of_module
 
@@ -250,7 +251,7 @@ def nonminimal_betti_table(
         counts: dict[MultiCell, int] = {(i, (d,)): n for (i, d), n in resolution.betti().items()}
         question = question_of_module(resolution.bases.module, backend)
     route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
-    fact = Fact(True, "It follows from the lead terms of a Groebner basis over the module's field.")
+    fact = Fact(Kind.SHAPE_FROM_LEAD_TERMS)
     return job.table(counts, "schreyer", Evidence.of(route, [fact]))._answering(question)
 
 

@@ -29,7 +29,7 @@ from .strand import Strand
 _BUNDLES = 24
 
 Source = Callable[[int, int | None], Blocks | Solver | Unable]
-"""From the name of a ledger and the number of a prime to its matrices: see ``Ledger``."""
+"""The matrices of a ledger, by its name and the number of a prime: see ``Ledger``."""
 
 
 class Origin(enum.Enum):
@@ -203,7 +203,8 @@ def maps_by_part(
     none = np.zeros(0, dtype=np.int64)
     for i in range(1, len(terms)):
         A = constants.get(i, SparseMatrix((0, 0), none, none, none))
-        rows, columns = np.full(len(terms[i - 1].keys), -1), np.full(len(terms[i].keys), -1)
+        rows = np.full(len(terms[i - 1].keys), -1)
+        columns = np.full(len(terms[i].keys), -1)
         groups = members(ledger_numbers(list(parts), terms[i].degrees)[A.columns], len(parts))
         for (name, part), own in zip(parts.items(), groups, strict=True):
             if {i - 1, i} <= part.elements.keys():

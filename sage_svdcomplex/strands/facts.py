@@ -274,7 +274,7 @@ Datum = int | str | Fact | tuple["Datum", ...]
 
 
 class _Printer(string.Formatter):
-    """Its formats are ``number``, ``list``, ``cells``, and a noun that a count stands before."""
+    """A formatter for ``number``, ``list``, ``cells``, and a noun that a count stands before."""
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if not format_spec:

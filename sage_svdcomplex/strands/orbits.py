@@ -29,7 +29,8 @@ def one_of_each_orbit(
     distinct, which = unique_rows(of_blocks)
     images = [np.rint(distinct @ move).astype(np.int64) for move in moves]
     everything, numbers = unique_rows(np.concatenate([distinct, *images]))
-    own, others = numbers[: len(distinct)], numbers[len(distinct) :]
+    own = numbers[: len(distinct)]
+    others = numbers[len(distinct) :]
     orbits = roots_of(len(everything), np.tile(own, len(moves)), others)[0]
 
     costs = np.zeros(len(everything))

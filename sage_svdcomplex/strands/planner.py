@@ -38,7 +38,8 @@ class Planner(abc.ABC):
     """Finds the Betti numbers at the wanted cells of some strands."""
 
     def __init__(self, strands: Strands, engine: Engine) -> None:
-        self.strands, self.engine = strands, engine
+        self.strands = strands
+        self.engine = engine
 
     @abc.abstractmethod
     def remaining(self) -> list[Request]:
@@ -88,7 +89,8 @@ class Planner(abc.ABC):
 
     def unproved(self) -> tuple[frozenset[Cell], set[Cell]]:
         """The wanted cells that the bounds leave in doubt, and the open maps (i, degree) there."""
-        cells, maps = set(), set()
+        cells = set()
+        maps = set()
         for ledger, i, wanted in self._wanted_blocks():
             for j in {i, i + 1} & ledger.maps.keys():
                 degrees = self.strands.parts[ledger.name].degrees[ledger.maps[j].open & wanted]
@@ -213,7 +215,8 @@ class ZeroPlanner(Planner):
 
     def _halved(self, request: Request, places: set[tuple[int, int]]) -> Request:
         other, j, blocks = self._dual(request.ledger, request.i)
-        own, dual = (request.ledger.name, request.i), (other.name, j)
+        own = (request.ledger.name, request.i)
+        dual = (other.name, j)
         if own == dual:
             return request.where(np.arange(len(blocks)) <= other.representatives()[blocks])
         return request.where(np.full(len(blocks), own < dual or dual not in places))

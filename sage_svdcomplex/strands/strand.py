@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ class Strand:
     def dimensions(self) -> dict[int, int]:
         return {i: len(rows) for i, rows in self.multidegrees.items()}
 
-    def matrix(self, i: int, places: np.ndarray, values: Any) -> SparseMatrix:
+    def matrix(self, i: int, places: np.ndarray, values: np.ndarray) -> SparseMatrix:
         """A matrix with the shape of map i, and these values at the places (row, column)."""
         shape = len(self.multidegrees[i - 1]), len(self.multidegrees[i])
         return SparseMatrix(shape, places[:, 0], places[:, 1], values)

@@ -49,7 +49,7 @@ class Algebra:
         weights: tuple[int, ...],
         over: Field | None = None,
     ) -> Algebra:
-        """From tables in ``grading_of`` the module, by default over its own field."""
+        """The algebra of tables in ``grading_of`` the module, by default over its own field."""
         algebra = cls.exact(tables, weights, over or module.field)
         if module.multigrading is None:
             return algebra
@@ -59,7 +59,8 @@ class Algebra:
 
     @classmethod
     def exact(cls, tables: MultiplicationTables, weights: tuple[int, ...], over: Field) -> Algebra:
-        size, order = len(tables.degrees), np.argsort(tables.degrees, kind="stable")
+        size = len(tables.degrees)
+        order = np.argsort(tables.degrees, kind="stable")
         place = np.argsort(order)
         none = [np.zeros(0, dtype=np.int64)]
         slots = np.concatenate(
@@ -90,8 +91,9 @@ class Algebra:
         tables: list[np.ndarray],
         errors: list[tuple[float, float]],
     ) -> Algebra:
-        """From ``tables[q][t, k]``, the matrix of variable k on degree q for twin t."""
-        degrees, offsets = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes])
+        """An algebra in floats: ``tables[q][t, k]`` is variable k on degree q, for twin t."""
+        degrees = np.repeat(np.arange(len(sizes)), sizes)
+        offsets = np.cumsum([0, *sizes])
         lengths = np.tile(np.repeat([*sizes[1:], 0], sizes), variables)
         targets = [
             np.tile(np.arange(offsets[q + 1], offsets[q + 2]), sizes[q]) for q in range(len(tables))
@@ -144,7 +146,7 @@ class Algebra:
         return tables
 
     def coarsened(self) -> Algebra:
-        """With the ring's own grading alone."""
+        """The algebra with the ring's own grading alone."""
         if self.own is None:
             return replace(self, variable_keys=self.weights, keys=self.degrees)
         bits = _degree_bits(self.weights, self.degrees)

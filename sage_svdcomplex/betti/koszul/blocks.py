@@ -10,7 +10,6 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -32,12 +31,14 @@ def _subsets(variable_keys: tuple[int, ...], i: int) -> tuple[np.ndarray, np.nda
     count = math.comb(n, i)
     memory.require(count * (6 * i + 48), f"the list of the subsets of {i} among {n} variables")
     # By their greatest element, the subsets of one size are each a head of the list before.
-    subsets, keys = np.zeros((1, 0), dtype=np.int16), np.zeros(1, dtype=np.int64)
+    subsets = np.zeros((1, 0), dtype=np.int16)
+    keys = np.zeros(1, dtype=np.int64)
     for size in range(1, i + 1):
         interrupts.check()
         greatest = np.arange(size - 1, n - i + size, dtype=np.int16)
         heads = np.array([math.comb(k, size - 1) for k in greatest.tolist()], dtype=np.int64)
-        before, last = ranges(0 * heads, heads), np.repeat(greatest, heads)
+        before = ranges(0 * heads, heads)
+        last = np.repeat(greatest, heads)
         subsets = np.column_stack([subsets[before], last])
         keys = keys[before] + np.array(variable_keys, dtype=np.int64)[last]
     order = np.argsort(keys, kind="stable")
@@ -58,12 +59,16 @@ def _face_numbers(subsets: np.ndarray, n: int) -> np.ndarray:
     The subset s_0 < s_1 < ... has the number C(s_0, 1) + C(s_1, 2) + ...; when one element is left
     out, those after it move down a place.
     """
-    C, places = _binomials(n), np.arange(subsets.shape[1])
-    stay, move = C[subsets, places + 1], C[subsets, places]
+    C = _binomials(n)
+    places = np.arange(subsets.shape[1])
+    stay = C[subsets, places + 1]
+    move = C[subsets, places]
     return np.asarray(stay.cumsum(axis=1) - stay + move.sum(axis=1)[:, None] - move.cumsum(axis=1))
 
 
-def effort_as_matrix(algebra: Algebra, i: int, q: int, rows: Any, columns: Any) -> Any:
+def effort_as_matrix(
+    algebra: Algebra, i: int, q: int, rows: np.ndarray | float, columns: np.ndarray | float
+) -> np.ndarray:
     """The time to form blocks of map i, from degree q of the module, and to find their ranks."""
     per_column = np.minimum(i * algebra.mean_terms(q), rows)
     building = estimates.KOSZUL_ENTRY * columns * per_column
@@ -72,7 +77,8 @@ def effort_as_matrix(algebra: Algebra, i: int, q: int, rows: Any, columns: Any) 
 
 def effort_as_tiles(algebra: Algebra, i: int, q: int) -> float:
     """The time for the whole map by a Krylov method on tiles; infinite if it has none."""
-    field, n = algebra.field, len(algebra.weights)
+    field = algebra.field
+    n = len(algebra.weights)
     if (
         field is None
         or field.modulus
@@ -112,7 +118,8 @@ class KoszulStrand:
         algebra = self.algebra
         subsets, subset_keys = _subsets(tuple(algebra.variable_keys.tolist()), i)
         weights = np.sort(algebra.weights)
-        low, high = self.degree - weights[::-1][:i].sum(), self.degree - weights[:i].sum()
+        low = self.degree - weights[::-1][:i].sum()
+        high = self.degree - weights[:i].sum()
         vectors = np.flatnonzero((algebra.degrees >= low) & (algebra.degrees <= high))
         wanted = (self.keys[blocks, None] - algebra.keys[vectors]).ravel()
         first = np.searchsorted(subset_keys, wanted)
@@ -120,8 +127,10 @@ class KoszulStrand:
         return subsets[ranges(first, counts)], np.repeat(np.tile(vectors, len(blocks)), counts)
 
     def matrix(self, i: int, blocks: np.ndarray) -> Matrix:
-        algebra, size = self.algebra, len(self.algebra.degrees)
-        (faces, images), (subsets, vectors) = self._basis(i - 1, blocks), self._basis(i, blocks)
+        algebra = self.algebra
+        size = len(self.algebra.degrees)
+        (faces, images) = self._basis(i - 1, blocks)
+        (subsets, vectors) = self._basis(i, blocks)
 
         n = len(algebra.weights)
         row_numbers = _binomials(n)[faces, np.arange(1, i)].sum(axis=1) * size + images
@@ -155,11 +164,13 @@ class KoszulStrand:
 
         Then the map is never formed: the pattern has one entry for each subset and variable in it.
         """
-        algebra, q = self.algebra, self.degree - i
+        algebra = self.algebra
+        q = self.degree - i
         if len(self.keys) > 1 or not tiles_pay(algebra, i, q, effort):
             return None
         assert algebra.field is not None
-        n, p = len(algebra.weights), algebra.field.characteristic
+        n = len(algebra.weights)
+        p = algebra.field.characteristic
         subsets = _subsets(tuple(algebra.variable_keys.tolist()), i)[0]
         faces = _face_numbers(subsets, n)
         # Tile 2k is the table of variable k, and the next its negative.

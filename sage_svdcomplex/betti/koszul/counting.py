@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,7 +54,8 @@ def exterior_powers(algebra: Algebra, length: int, moved: Sequence[Algebra] = ()
     Each of ``moved`` is the algebra again, with its keys taken to their images by a symmetry.
     """
     variables = np.column_stack([algebra.weights, *(other.variable_keys for other in moved)])
-    one, own = np.ones(1, dtype=np.int64), _own_grading(algebra).variables
+    one = np.ones(1, dtype=np.int64)
+    own = _own_grading(algebra).variables
     zeros = (np.zeros((1, part.shape[1]), dtype=np.int64) for part in (variables, own))
     empty_set = Census(0 * one, one, *zeros)
     powers = [empty_set, *length * [empty_set.where(one[:0])]]
@@ -108,9 +109,9 @@ def mark_orbits(ledgers: Mapping[int, Ledger], algebra: Algebra, moved: Sequence
             [blocks_of_term(algebra, powers[i], degree, moved) for i in ledger.dimensions]
         )
         count = len(ledger.keys)
-        moves: list[Any] = [np.arange(count)]
+        moves: list[np.ndarray] = [np.arange(count)]
         for images in terms.facts[:, 1:].T:
-            places = np.searchsorted(ledger.keys, images) % max(count, 1)
+            places = np.asarray(np.searchsorted(ledger.keys, images)) % max(count, 1)
             if (ledger.keys[places] == images).all() and all(
                 (term[places] == term).all() for term in ledger.dimensions.values()
             ):

@@ -11,7 +11,6 @@ from __future__ import annotations
 import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -35,8 +34,8 @@ class _Piece:
     """
 
     monomials: np.ndarray
-    products: dict[int, Any]
-    generators: Any
+    products: dict[int, sparse.csr_matrix]
+    generators: sparse.csr_matrix
 
 
 class Pieces:
@@ -50,7 +49,9 @@ class Pieces:
         cut: Cut,
         p: int,
     ) -> None:
-        self._relations, self._cut, self._p = relations.keeping(cut.nonzero), cut, p
+        self._relations = relations.keeping(cut.nonzero)
+        self._cut = cut
+        self._p = p
         self._weights = np.array(weights, dtype=np.int64)
         self._shifts = np.array(degrees, dtype=np.int64)
         self._relation_degrees = self._relations.degrees(weights, degrees)
@@ -89,7 +90,8 @@ class Pieces:
 
     def _candidates(self, q: int) -> _Piece:
         """Degree q before any relation: its basis is the distinct candidates, greatest first."""
-        n, new = len(self._weights), np.flatnonzero(self._shifts == q)
+        n = len(self._weights)
+        new = np.flatnonzero(self._shifts == q)
         unit = np.eye(n + 1, dtype=np.int64)
         below = {
             k: self._pieces[q - w]
@@ -101,7 +103,7 @@ class Pieces:
         distinct, places = unique_rows(np.concatenate(parts)[:, order])
         first, *others = np.split(places, np.cumsum(list(map(len, parts)))[:-1])
 
-        def selection(rows: np.ndarray, columns: np.ndarray, height: int) -> Any:
+        def selection(rows: np.ndarray, columns: np.ndarray, height: int) -> sparse.csr_matrix:
             ones = np.ones(len(rows), dtype=np.int64)
             return sparse.csr_matrix((ones, (rows, columns)), shape=(height, len(distinct)))
 
@@ -121,9 +123,10 @@ class Pieces:
             distinct[:, np.argsort(order)], products, selection(new, first, len(self._shifts))
         )
 
-    def _commutators(self, q: int, spanning: _Piece) -> Any:
+    def _commutators(self, q: int, spanning: _Piece) -> sparse.csr_matrix:
         """A row x_j (x_k m) - x_k (x_j m) for each j < k and each basis vector m that fits."""
-        n, kept = len(self._weights), [k for k in self._cut.kept if k in spanning.products]
+        n = len(self._weights)
+        kept = [k for k in self._cut.kept if k in spanning.products]
         parts = [np.zeros((3, 0), dtype=np.int64)]
         for degree in {q - int(self._weights[j]) for j in kept}:
             tables = {
@@ -149,7 +152,7 @@ class Pieces:
             (values, (rows, columns)), shape=(len(distinct), len(spanning.monomials))
         )
 
-    def _evaluated_relations(self, q: int, spanning: _Piece) -> Any:
+    def _evaluated_relations(self, q: int, spanning: _Piece) -> sparse.csr_matrix:
         terms = self._relations.where(self._relation_degrees == q)
         if not len(terms):
             return sparse.csr_matrix((0, len(spanning.monomials)), dtype=np.int64)
@@ -160,17 +163,21 @@ class Pieces:
             coefficients, self._classes(monomials, q, {**self._pieces, q: spanning}), self._p
         )
 
-    def _classes(self, monomials: np.ndarray, q: int, pieces: Mapping[int, _Piece]) -> Any:
+    def _classes(
+        self, monomials: np.ndarray, q: int, pieces: Mapping[int, _Piece]
+    ) -> sparse.csr_matrix:
         """Some monomials of degree q in the basis. Each is a variable times a shorter one.
 
         Going down the degrees, the monomials are grouped by their first variable, -1 for none, and
         the shorter ones join those ``wanted`` below. Going up again, each group is one product.
         """
-        wanted, steps = {q: [monomials]}, []
+        wanted = {q: [monomials]}
+        steps = []
         while wanted:
             parts = wanted.pop(degree := max(wanted))
             distinct, which = unique_rows(np.concatenate(parts))
-            occurs, groups = distinct[:, :-1] > 0, []
+            occurs = distinct[:, :-1] > 0
+            groups = []
             first = np.where(occurs.any(axis=1), occurs.argmax(axis=1), -1)
             for j in np.unique(first).tolist() if degree in pieces else ():
                 own = distinct[first == j]
@@ -185,9 +192,10 @@ class Pieces:
             groups.sort(key=lambda group: (group[0] >= 0, -group[0]))
             steps.append((degree, which, groups))
 
-        classes: dict[int, Any] = {}
+        classes: dict[int, sparse.csr_matrix] = {}
         for degree, which, groups in reversed(steps):
-            piece, rows = pieces[degree], []
+            piece = pieces[degree]
+            rows = []
             for j, count, where in groups:
                 if j < 0:
                     rows.append(piece.generators[where])
@@ -203,7 +211,8 @@ class Pieces:
         """The tables, with everything above degree ``top`` zero."""
         pieces = {q: piece for q, piece in self._pieces.items() if q <= top}
         sizes = [len(piece.monomials) for piece in pieces.values()]
-        starts, size = dict(zip(pieces, np.cumsum([0, *sizes]), strict=False)), sum(sizes)
+        starts = dict(zip(pieces, np.cumsum([0, *sizes]), strict=False))
+        size = sum(sizes)
         monomials = np.concatenate(
             [
                 np.zeros((0, len(self._weights) + 1), np.int64),

@@ -27,7 +27,7 @@ _CAUTION = 3
 
 
 class KoszulRoute:
-    """It takes the deepest cut that is regular, or the given ``cut``.
+    """The route by the deepest cut that is regular, or by the given ``cut``.
 
     If its strands are ``for_proof``, the estimate includes the tables over QQ.
     """

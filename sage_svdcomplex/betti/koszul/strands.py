@@ -99,7 +99,7 @@ class Algebras:
 
     @classmethod
     def of(cls, algebra: Algebra) -> Algebras:
-        """From the tables over the module's own field, or in floating point."""
+        """The tables over the module's own field with their reductions, or those in floats."""
         modulo = modulo_random_primes(
             algebra.over, height_of(algebra.values) if algebra.field else 0
         )

@@ -38,9 +38,11 @@ def small_box(generators: Polynomials) -> np.ndarray | None:
 def betti_numbers(
     module: Module, generators: Polynomials, multidegrees: np.ndarray, sizes: Sequence[int]
 ) -> Counter[MultiCell]:
-    """For minimal generators. Each multidegree stands for an orbit of the given size."""
-    n, bits = len(module.weights), int(generators.exponents.max(initial=1)).bit_length() + 1
-    packing, first = Packing(tuple(range(n)), bits), np.array([0, len(generators)], dtype=np.int32)
+    """The Betti numbers of minimal generators. Each multidegree stands for an orbit of its size."""
+    n = len(module.weights)
+    bits = int(generators.exponents.max(initial=1)).bit_length() + 1
+    packing = Packing(tuple(range(n)), bits)
+    first = np.array([0, len(generators)], dtype=np.int32)
     ideal = MonomialIdeals(
         packing, packing.pack(generators.exponents), first, module.characteristic
     )

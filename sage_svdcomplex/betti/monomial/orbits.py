@@ -25,13 +25,14 @@ _AT_ONCE = 1 << 18
 
 
 class Orbits:
-    """Those of the least common multiples of an ideal's minimal generators, within a window.
+    """The orbits of the least common multiples of an ideal's minimal generators, in a window.
 
     Only variables of one multidegree in the ring's own grading are permuted.
     """
 
     def __init__(self, module: Module, minimal: Polynomials, window: Window) -> None:
-        generators, (length, top, _) = minimal.exponents, window.extent()
+        generators = minimal.exponents
+        (length, top, _) = window.extent()
         colours: list[Hashable] = list(map(tuple, module.grading.variables))
         self._weights = np.array(module.weights)
         self._top = math.inf if top is None else top - module.degrees[0]
@@ -49,12 +50,13 @@ class Orbits:
 
         one = np.zeros((1, len(colours)), dtype=np.int32)
         self._seen = {one.tobytes(): 1}
-        self._todo, self._next = one, list[np.ndarray]()
+        self._todo = one
+        self._next = list[np.ndarray]()
         self.spent = 0.0
 
     @property
     def order(self) -> int:
-        """That of the group."""
+        """The order of the group."""
         return len(self._group) * math.prod(math.factorial(len(c)) for c in self._classes)
 
     def advance(self, until: float) -> bool:
@@ -64,7 +66,8 @@ class Orbits:
             self._join(self._todo[:count])
             self._todo = self._todo[count:]
             if not len(self._todo):
-                self._todo, self._next = np.concatenate(self._next), []
+                self._todo = np.concatenate(self._next)
+                self._next = []
                 self._steps_left -= 1
         return not len(self._todo) or self._steps_left <= 0
 
@@ -95,10 +98,12 @@ class Orbits:
 
         Rows are compared as numbers, a few digits at a time, so that BLAS finds all the images.
         """
-        base, group = max(len(self._exponents), 2), self._group
+        base = max(len(self._exponents), 2)
+        group = self._group
         word, digit = np.divmod(group.T, int(52 / math.log2(base)))
         words = [float(base) ** digit * (word == k) for k in range(word.max() + 1)]
-        images, counts = np.empty_like(rows), np.empty(len(rows), dtype=np.int64)
+        images = np.empty_like(rows)
+        counts = np.empty(len(rows), dtype=np.int64)
         step = max(_AT_ONCE // len(group), 1)
         for part in (slice(start, start + step) for start in range(0, len(rows), step)):
             interrupts.check()
@@ -123,7 +128,8 @@ class Orbits:
 
 def _exchangeable(generators: np.ndarray, colours: Sequence[Hashable]) -> list[list[int]]:
     """The classes of variables in which exchanging any two keeps the set of generators."""
-    known, totals = {row.tobytes() for row in generators}, generators.sum(axis=0).tolist()
+    known = {row.tobytes() for row in generators}
+    totals = generators.sum(axis=0).tolist()
 
     def can_exchange(j: int, k: int) -> bool:
         if (colours[j], totals[j]) != (colours[k], totals[k]):

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,8 @@ class MonomialIdeals:
         self, multidegrees: np.ndarray, rows: np.ndarray, columns: int, is_brief: bool = False
     ) -> np.ndarray:
         """For each packed multidegree, the first ``columns`` Betti numbers of its row."""
-        betti, todo = np.zeros((len(rows), columns), dtype=np.int64), np.arange(len(rows))
+        betti = np.zeros((len(rows), columns), dtype=np.int64)
+        todo = np.arange(len(rows))
         if kernels.available():
             # The kernel's integers stay below any prime that is too large for it.
             p = self.characteristic if self.characteristic < kernels.PRIME_LIMIT else 0
@@ -55,7 +55,7 @@ class MonomialIdeals:
 
 
 def _top_betti_numbers(incidence: np.ndarray, p: int) -> dict[int, int]:
-    """By column of the table. The rows of ``incidence`` are nonfaces, its columns vertices."""
+    """The Betti numbers by column. The rows of ``incidence`` are nonfaces, its columns vertices."""
     if incidence.shape == (0, 0):
         return {0: 1}
     if not (incidence.any(axis=0).all() and incidence.any(axis=1).all()) or not incidence.size:
@@ -65,17 +65,20 @@ def _top_betti_numbers(incidence: np.ndarray, p: int) -> dict[int, int]:
     n = incidence.shape[1]
     nonfaces = {sum(1 << v for v in np.flatnonzero(row).tolist()) for row in incidence}
     cells = sorted(_outside_a_star(nonfaces, n), key=int.bit_count, reverse=True)
-    present, betti = set(cells), dict.fromkeys(range(n + 1), 0)
+    present = set(cells)
+    betti = dict.fromkeys(range(n + 1), 0)
 
     # Each reduced boundary is kept under its greatest cell, whose own boundary is then skipped.
-    boundaries: dict[int, dict[int, Any]] = {}
+    boundaries: dict[int, dict[int, int | Fraction]] = {}
     for cell in (cell for cell in cells if cell not in boundaries):
         interrupts.check()
         facets = (cell ^ 1 << v for v in range(n) if cell >> v & 1)
-        chain: dict[int, Any] = {f: (-1) ** k for k, f in enumerate(facets) if f in present}
+        chain: dict[int, int | Fraction] = {
+            f: (-1) ** k for k, f in enumerate(facets) if f in present
+        }
         while chain and (last := max(chain)) in boundaries:
             other = boundaries[last]
-            factor = chain[last] * (pow(other[last], -1, p) if p else Fraction(1, other[last]))
+            factor = chain[last] * (pow(int(other[last]), -1, p) if p else Fraction(1, other[last]))
             sums = {f: chain.get(f, 0) - factor * c for f, c in other.items()}
             chain = {
                 f: c

@@ -123,7 +123,7 @@ def _values(
 def _rank_is_kept(
     module: Module, numerator: Mapping[int, int], degree: int, budget: Budget
 ) -> Unable | None:
-    """None if the presentation has one rank in this degree, over QQ and modulo the prime."""
+    """Prove that the prime keeps the rank of the presentation in a degree; or say why not."""
     series = Counter(module.column_degrees), Counter(module.degrees), numerator
     functions = [_values(one, module.weights, degree) for one in series]
     if None in functions:
@@ -152,11 +152,14 @@ def _macaulay_pattern(module: Module, degree: int) -> np.ndarray:
     Its entries are the numbers of the terms of the presentation, from 1, and 0 for none. The orders
     are those of a Groebner basis and its syzygies, which keeps the numbers in both kernels short.
     """
-    matrix, weights = module.presentation, module.weights
+    matrix = module.presentation
+    weights = module.weights
     # A product is named by its exponents from the last variable to the first, and then its row.
     factors, which = unique_rows(np.column_stack([matrix.exponents[:, ::-1], matrix.rows]))
     term_degrees = module.degrees_of(matrix)
-    products, parts, height = list[np.ndarray](), [], 0
+    products = list[np.ndarray]()
+    parts = []
+    height = 0
     for own in np.unique(term_degrees[term_degrees <= degree]).tolist():
         terms = np.flatnonzero(term_degrees == own)
         columns = np.unique(matrix.columns[terms], return_inverse=True)[1]
@@ -181,7 +184,8 @@ def _monomials(weights: Sequence[int], degree: int) -> np.ndarray:
     >>> _monomials([1, 2], 4).tolist()
     [[4, 0], [2, 1], [0, 2]]
     """
-    exponents, left = np.zeros((1, len(weights)), dtype=np.int64), np.array([degree])
+    exponents = np.zeros((1, len(weights)), dtype=np.int64)
+    left = np.array([degree])
     lightest, *others = np.argsort(weights).tolist()
     for j in others:
         counts = left // weights[j] + 1

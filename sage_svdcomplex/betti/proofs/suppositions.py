@@ -61,7 +61,7 @@ def prove(
 def _flatness_and_ranks(
     bases: Bases, job: Job, plan: Plan, planner: Planner, allowance: Allowance
 ) -> tuple[list[Fact], Ranks | Unable]:
-    """That the prime is flat, if the strands suppose it; and then that its ranks are right."""
+    """Prove that the prime is flat, if the strands suppose it, and that its ranks are right."""
     flatness = []
     if Supposition.FLAT_PRIME in planner.strands.supposes:
         cells = Counter({job.cell(place): n for place, n in planner.counts().items()})

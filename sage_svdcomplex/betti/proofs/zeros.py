@@ -9,7 +9,7 @@ from ...strands.facts import Fact, Kind
 
 
 def prove_zeros_regular(uncut: Bases, change: VariableChange, allowance: Allowance) -> Fact:
-    """They are if they are in no lead term of the ``uncut`` module, through the first syzygies."""
+    """The fact that the zero variables are in no lead term of ``uncut``, through the syzygies."""
     top = change.regular_through
     assert top is not None
     leads = uncut.module.through(uncut.first_basis().leads, top)

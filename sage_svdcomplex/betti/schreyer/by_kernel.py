@@ -65,7 +65,8 @@ class KernelResolution(Resolution):
 
     def __init__(self, bases: Bases, window: Window, progress: Progress | None = None) -> None:
         super().__init__(bases, window)
-        self._progress, self._frame = progress or Progress(), list[Frame]()
+        self._progress = progress or Progress()
+        self._frame = list[Frame]()
         self._integral: _Integral | None = None
 
     def frame_within(self, most: float) -> Frame | Unable:
@@ -99,7 +100,8 @@ class KernelResolution(Resolution):
 
     @remembered
     def terms(self) -> list[Term]:
-        frame, own = self.frame(), own_grading(self.bases.module)
+        frame = self.frame()
+        own = own_grading(self.bases.module)
         labels = [np.column_stack([level.degrees, level.keys]) for level in frame.levels]
         if own.variables.size:
             labels = list(map(np.hstack, zip(labels, frame.multidegrees(own), strict=True)))
@@ -129,7 +131,8 @@ class KernelResolution(Resolution):
         return {i: replace(A, values=A.values.astype(np.int64) % own) for i, A in found.items()}
 
     def differential(self, p: int, i: int) -> Polynomials | Unable:
-        own, frame = self.bases.module.characteristic, self._frame_in_all_variables()
+        own = self.bases.module.characteristic
+        frame = self._frame_in_all_variables()
         basis = self.bases.monic(self.basis(), p or own)
         if isinstance(basis, Unable):
             return basis
@@ -141,9 +144,11 @@ class KernelResolution(Resolution):
         return matrix.modulo(own) if own else matrix
 
     def whole_maps(self, p: int, tops: Mapping[int, int]) -> Iterator[list[np.ndarray]]:
-        module, frame = self.bases.module, self._frame_in_all_variables()
+        module = self.bases.module
+        frame = self._frame_in_all_variables()
         p = p or module.characteristic
-        basis, step = required(self.bases.monic(self.basis(), p)), min(module.weights)
+        basis = required(self.bases.monic(self.basis(), p))
+        step = min(module.weights)
         for i, found in enumerate(maps.each_whole_map(frame, basis, p, tops, unlimited(), step), 1):
             yield maps.terms_of(frame, i, required(found))
 
@@ -166,7 +171,8 @@ class KernelResolution(Resolution):
         Likewise the first map is the exact basis. And syzygies that have the lead terms of the
         frame are a resolution, by Schreyer's theorem.
         """
-        bases, frame = self.bases, self.frame()
+        bases = self.bases
+        frame = self.frame()
         numbers = bases.elements(basis)[0].coefficients.tolist()
         given = max(max(abs(c.numerator), c.denominator) for c in numbers) ** 2
         good = (p for p in descending_primes(_PRIME_BITS) if bases.is_good(basis, p))
@@ -177,7 +183,8 @@ class KernelResolution(Resolution):
         # One prime shows what each will take, and the basis how many there will be at least.
         least = 2 + given.bit_length() // _PRIME_BITS
         budget = Budget(min(effort / least, 1e6))
-        before, trial = budget.left, tails(next(good), budget)
+        before = budget.left
+        trial = tails(next(good), budget)
         if isinstance(trial, Unable):
             return _TOO_DEAR
         count = sum(len(found.rows) for found in trial.values())
@@ -192,7 +199,8 @@ class KernelResolution(Resolution):
             return 1 + len(lift.places).bit_length() + 2 * size
 
         def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-            places, values = [], []
+            places = []
+            values = []
             for i, found in required(tails(p, unlimited())).items():
                 columns, rows, monomials, own = maps.terms_of(frame, i, found)
                 levels = np.full(len(rows), i)
@@ -203,25 +211,26 @@ class KernelResolution(Resolution):
         lift: Lift = Lift(bases.denominators(basis), scaled=True, needed=needed)
         if lift_all({0: lift}, modulo, itertools.islice(good, int(min(effort / price, 1e6)))):
             return _TOO_DEAR
-        constants, is_constant = {}, ~lift.places[:, 3:].any(axis=1)
+        constants = {}
+        is_constant = ~lift.places[:, 3:].any(axis=1)
         for i in tops:
-            here, shape = (
-                is_constant & (lift.places[:, 0] == i),
-                (len(frame.levels[i - 1]), len(frame.levels[i])),
-            )
+            here = is_constant & (lift.places[:, 0] == i)
+            shape = (len(frame.levels[i - 1]), len(frame.levels[i]))
             rows, columns = lift.places[here, 1:3].T
             constants[i] = SparseMatrix(shape, rows, columns, np.asarray(lift.values)[here])
         return constants
 
     def _through(self, tops: Mapping[int, int]) -> int:
         """These constants depend on the basis only through this degree."""
-        top, known = max(tops.values(), default=0), self.bases.first_basis().through
+        top = max(tops.values(), default=0)
+        known = self.bases.first_basis().through
         return top if known is None else min(top, known)
 
     def _constants(
         self, basis: Basis, p: int, tops: Mapping[int, int], budget: Budget
     ) -> Constants | Unable:
-        monic, step = self.bases.monic(basis, p), min(self.bases.module.weights)
+        monic = self.bases.monic(basis, p)
+        step = min(self.bases.module.weights)
         if isinstance(monic, Unable):
             return monic
         if (
@@ -247,7 +256,8 @@ class KernelResolution(Resolution):
         return required(self._frame_in(range(len(grading.variables)), grading, math.inf))
 
     def _frame_in(self, variables: Sequence[int], grading: Grading, most: float) -> Frame | Unable:
-        module, leads = self.bases.module, self.bases.first_basis().leads
+        module = self.bases.module
+        leads = self.bases.first_basis().leads
         keys = hashed(grading.variables), hashed(grading.generators)
         packing = packing_for_resolving(module, leads, variables)
         return frame_of(leads, module.weights, module.degrees, self.top, keys, most, packing)

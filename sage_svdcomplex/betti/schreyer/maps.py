@@ -70,7 +70,9 @@ def constant_parts(
     -p/2 and p/2. For p = 0 the work is over the integers. ``step`` is the least weight.
     """
     needed = _needed(tops, step)
-    constants, has_wrapped, found = {}, False, _first_map(frame, basis) if tops else None
+    constants = {}
+    has_wrapped = False
+    found = _first_map(frame, basis) if tops else None
     count = 0
     for i in range(1, max(tops, default=0) + 1):
         assert found is not None
@@ -80,7 +82,8 @@ def constant_parts(
                 following = _next_map(frame, i, found.tails, p, needed[i], later, budget)
             if isinstance(following, Unable):
                 return following
-            found, has_wrapped = following, has_wrapped or following.has_wrapped
+            found = following
+            has_wrapped = has_wrapped or following.has_wrapped
         shape = len(frame.levels[i - 1]), len(frame.levels[i])
         constants[i] = SparseMatrix(shape, *found.constants.T)
         count += len(found.constants)
@@ -104,7 +107,8 @@ def each_whole_map(
 
     With no ``step``, that is as far as the later ones go.
     """
-    needed, tails = _needed(tops, step), _first_map(frame, basis).tails
+    needed = _needed(tops, step)
+    tails = _first_map(frame, basis).tails
     yield tails
     for i in range(2, max(tops) + 1):
         found = _next_map(frame, i, tails, p, needed[i], needed[i], budget, is_whole=True)
@@ -128,8 +132,10 @@ def whole_maps(
 
 def terms_of(frame: Frame, i: int, tails: Tails) -> list[np.ndarray]:
     """The column, the row, the packed monomial and the value of each term of map i."""
-    level, lengths = frame.levels[i], tails.ends - tails.starts
-    which, elements = ranges(tails.starts, lengths), np.arange(len(level))
+    level = frame.levels[i]
+    lengths = tails.ends - tails.starts
+    which = ranges(tails.starts, lengths)
+    elements = np.arange(len(level))
     return [
         np.r_[elements, np.repeat(elements, lengths)],
         np.r_[level.parents, tails.rows[which]],
@@ -146,12 +152,14 @@ def as_matrix(frame: Frame, i: int, tails: Tails) -> Polynomials:
 
 
 def _first_map(frame: Frame, basis: Polynomials) -> Step:
-    level, places = frame.levels[1], np.full(basis.shape[1], -1)
+    level = frame.levels[1]
+    places = np.full(basis.shape[1], -1)
     places[frame.columns] = np.arange(len(level))
     basis = basis.keeping(frame.packing.variables)
     terms = np.flatnonzero(places[basis.columns] >= 0)
     basis = basis.where(terms[np.argsort(places[basis.columns[terms]], kind="stable")])
-    columns, monomials = places[basis.columns], frame.packing.pack(basis.exponents)
+    columns = places[basis.columns]
+    monomials = frame.packing.pack(basis.exponents)
     has_lead_monomial = (monomials == level.monomials[columns]).all(axis=1)
     is_tail = ~has_lead_monomial | (basis.rows != level.parents[columns])
     constants = np.column_stack([basis.rows, columns, basis.coefficients])[~monomials.any(axis=1)]
@@ -171,13 +179,16 @@ def _next_map(
     is_whole: bool = False,
 ) -> Step | Unable:
     """Map i through degree ``top``, with the tails of its columns through ``top_of_tails``."""
-    packing, previous, level = frame.packing, frame.levels[i - 1], frame.levels[i]
+    packing = frame.packing
+    previous = frame.levels[i - 1]
+    level = frame.levels[i]
     first = frame.first_children(i - 2)
     the_map = kernels.structure(first, previous.parents, previous.monomials, *vars(before).values())
     has_children = np.diff(frame.first_children(i - 1)) > 0
     used = packing.unpack(np.bitwise_or.reduce(level.monomials, keepdims=True)) > 0
     if is_whole:
-        has_children[:], used[:] = True, True
+        has_children[:] = True
+        used[:] = True
     spread = np.zeros((1, max(packing.variables, default=0) + 1), dtype=np.int64)
     spread[:, packing.variables] = ~used * ((1 << packing.bits - 1) - 1)
     unneeded = packing.pack(spread)
@@ -186,7 +197,8 @@ def _next_map(
     what = f"map {i} of the resolution"
 
     def work(elements: np.ndarray) -> list[np.ndarray] | Unable:
-        degrees, keys = level.degrees[elements], level.keys[elements]
+        degrees = level.degrees[elements]
+        keys = level.keys[elements]
         ends = np.flatnonzero(np.r_[(np.diff(degrees) != 0) | (np.diff(keys) != 0), True]) + 1
         has_tail = np.zeros(len(degrees), bool) if top_of_tails is None else degrees <= top_of_tails
         found = kernels.attempt(

@@ -31,7 +31,7 @@ Constants = dict[int, SparseMatrix]
 """The constant entries of each map, between the whole free modules."""
 
 Counter = Callable[[int], None] | None
-"""It is told how many primes a lift has taken so far."""
+"""A function that is told how many primes a lift has taken so far."""
 
 _TERM_BYTES = 500
 """A term with a long rational coefficient, while it is lifted and then held by Sage."""
@@ -62,7 +62,7 @@ class Resolution(abc.ABC):
 
     @abc.abstractmethod
     def terms(self) -> list[Term]:
-        """Their generators. The last labels are multidegrees in the ring's own grading."""
+        """The generators of each free module. Their last labels are the ring's own multidegrees."""
 
     @abc.abstractmethod
     def prime(self, number: int) -> int:
@@ -70,21 +70,21 @@ class Resolution(abc.ABC):
 
     @abc.abstractmethod
     def modulo(self, number: int, tops: Mapping[int, int], budget: Budget) -> Constants | Unable:
-        """Modulo that prime, or over a finite field itself: map i through degree ``tops[i]``."""
+        """The constants of map i through ``tops[i]``: modulo that prime, or in a finite field."""
 
     @abc.abstractmethod
     def proved(self, tops: Mapping[int, int], effort: float) -> Constants | Unable:
-        """The same over QQ up to a factor for each map, by nothing that is left to chance."""
+        """The constants over QQ, up to a factor for each map, with nothing left to chance."""
 
     # The rest is over the module's own field, from its exact basis.
 
     @abc.abstractmethod
     def constants(self, p: int, tops: Mapping[int, int]) -> Constants | Unable:
-        """Modulo a good prime. With p = 0, over the module's own field if that needs no lift."""
+        """The constants modulo a good prime; for p = 0 in the module's field, if with no lift."""
 
     @abc.abstractmethod
     def differential(self, p: int, i: int) -> Polynomials | Unable:
-        """Likewise map i, over the polynomial ring."""
+        """Map i over the polynomial ring, with p as for ``constants``."""
 
     @abc.abstractmethod
     def lifting_primes(self) -> Iterator[int]:
@@ -95,7 +95,7 @@ class Resolution(abc.ABC):
         """The exact basis."""
 
     def packing(self) -> Packing:
-        """One in all the variables, with room for every term."""
+        """A packing of monomials in all the variables, with room for every term."""
         module = self.bases.module
         return packing_for_resolving(module, self.basis().leads, range(len(module.weights)))
 
@@ -123,21 +123,24 @@ class Resolution(abc.ABC):
         return listed_strands(self.terms(), constants, self.top, self.bases.module.field)
 
     def lifted_constants(self, counter: Counter = None, scaled: bool = False) -> Constants | Unable:
-        """All of them. With ``scaled``, a map of a strand may be multiplied by a denominator.
+        """All the constants. With ``scaled``, a map of a strand may be multiplied by an integer.
 
         A lift is confirmed modulo a further prime, which is no proof.
         """
         direct = self.constants(0, self.tops())
         if not isinstance(direct, Unable):
             return direct
-        sizes, terms = self.sizes(), self.terms()
+        sizes = self.sizes()
+        terms = self.terms()
         factors = self.bases.denominators(self.basis())
         lifts = {(i, d): Lift(factors, scaled) for i, d in self.betti() if (i - 1, d) in sizes}
 
         def modulo(p: int, cells: Sequence[Cell]) -> dict[Cell, tuple[np.ndarray, np.ndarray]]:
-            constants, found = required(self.constants(p, dict(sorted(cells)))), {}
+            constants = required(self.constants(p, dict(sorted(cells))))
+            found = {}
             for i, d in cells:
-                A, here = constants[i], terms[i].degrees[constants[i].columns] == d
+                A = constants[i]
+                here = terms[i].degrees[constants[i].columns] == d
                 found[i, d] = np.column_stack([A.rows[here], A.columns[here]]), A.values[here]
             return found
 
@@ -180,7 +183,7 @@ class Resolving(Backend, Protocol):
     def resolution(
         self, bases: Bases, window: Window, by_engine: bool, progress: Progress
     ) -> Resolution:
-        """By its fast engine, if that is wanted and takes the field; else by its slow, sure way."""
+        """The resolution by its fast engine, if that is wanted and takes the field; else slowly."""
 
 
 def resolution_by_backend(

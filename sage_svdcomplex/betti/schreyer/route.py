@@ -144,7 +144,7 @@ class SchreyerRoute:
         return Estimate(self._effort(engine) * (_LIFTING_PRIMES if is_lifted else 1))
 
     def strands(self, budget: Budget) -> Strands | Unable:
-        """With no limit on the budget, nothing is resolved until a block is asked for."""
+        """The strands. With no limit on the budget, nothing is resolved until a block is needed."""
         bases = self.bases
         module = bases.module
         resolution = self.resolution()
