@@ -25,12 +25,8 @@ enum { LARGE_ARRAY = 1 << 17 };
 static int64_t held, freed;
 static _Thread_local volatile Allowance *allowance;
 
-/* Puts this thread under an allowance, or under none. Returns the one that it was under. */
-volatile Allowance *meter_enter(Allowance *next) {
-    volatile Allowance *before = allowance;
-    allowance = next;
-    return before;
-}
+/* Puts this thread under an allowance, or under none. */
+void meter_enter(Allowance *next) { allowance = next; }
 
 /* Counts so many more bytes, or fewer, whatever the ceiling. Returns the count. */
 int64_t meter_add(int64_t size) {

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import importlib
+import threading
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,9 +36,10 @@ class CompiledMeter:
 
     def __init__(self, library: ctypes.CDLL) -> None:
         # Each of these is over at once, so it keeps the GIL.
-        self._enter = ctypes.PYFUNCTYPE(_ADDRESS, _ADDRESS)(("meter_enter", library))
+        self._enter = ctypes.PYFUNCTYPE(None, _ADDRESS)(("meter_enter", library))
         self._add = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(("meter_add", library))
         self._trim = library.meter_trim
+        self._thread = threading.local()
 
         core = "numpy.core" if np.__version__.startswith("1.") else "numpy._core"
         interface = importlib.import_module(f"{core}._multiarray_umath")._ARRAY_API
@@ -57,11 +59,18 @@ class CompiledMeter:
 
     @contextlib.contextmanager
     def under(self, allowance: Allowance) -> Iterator[None]:
+        before = getattr(self._thread, "allowance", None)
         handler_before = self._set_handler(self._handler)
-        allowance_before = None
         try:
-            allowance_before = self._enter(ctypes.addressof(allowance))
+            self._switch_to(allowance)
             yield
         finally:
-            self._enter(allowance_before)
             self._set_handler(handler_before)
+            self._switch_to(before)
+
+    def _switch_to(self, allowance: Allowance | None) -> None:
+        """C keeps only an address, so the thread holds on to its allowance, even after Ctrl-C."""
+        self._enter(None)
+        self._thread.allowance = allowance
+        if allowance is not None:
+            self._enter(ctypes.addressof(allowance))
