@@ -12,7 +12,8 @@ from ..runtime.optional import import_module
 from .matrices import Matrix, pattern
 
 _FEW_EDGES = 100_000
-"""SciPy's components are quicker, but importing them takes as long as ours for so many edges."""
+"""SciPy finds the components of a larger graph. Its import takes several times as long as a small
+table, so a smaller graph goes to ``roots_of``, which must exist: no library gives its ways."""
 
 
 def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int, list[np.ndarray]]:

@@ -62,7 +62,8 @@ class Checkpoint:
     """The records in a directory that are whole and belong to the input with this fingerprint."""
 
     def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
-        self.directory, self.fingerprint = Path(directory), fingerprint
+        self.directory = Path(directory)
+        self.fingerprint = fingerprint
         require_writable(self.directory, f"keep a checkpoint in {directory}")
         remove_abandoned_drafts(self.directory)
         self._known: dict[Place, dict[int, tuple[int, bool]]] = {}

@@ -173,7 +173,8 @@ class Engine:
         self.progress.stage(f"ranks ({stage.name})", sum(costs))
         with contextlib.closing(run_all(tasks, costs, self.executor, self.progress)) as results:
             for k, result in results:
-                ledger, blocks = ledgers[k], tasks[k].blocks
+                ledger = ledgers[k]
+                blocks = tasks[k].blocks
                 for i, ranks in result.items():
                     self._record(ledger, i, blocks, ranks, stage)
                     if self.checkpoint:
@@ -186,7 +187,8 @@ class Engine:
         """What is left of a request once the checkpoint has answered."""
         if self.checkpoint is None:
             return request
-        ledger, blocks = request.ledger, np.flatnonzero(request.mask)
+        ledger = request.ledger
+        blocks = np.flatnonzero(request.mask)
         found, ranks = self.checkpoint.recall(
             (ledger.name, request.i, stage.name), ledger.keys[blocks]
         )
@@ -198,7 +200,8 @@ class Engine:
     def _record(
         self, ledger: Ledger, i: int, blocks: np.ndarray, result: BlockRanks, stage: _Stage
     ) -> None:
-        bounds, ranks = ledger.maps[i], result.ranks
+        bounds = ledger.maps[i]
+        ranks = result.ranks
         bounds.tried[blocks] = True
         bounds.raise_lower(blocks, ranks)
         if stage.prime is not None:

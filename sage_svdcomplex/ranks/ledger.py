@@ -95,8 +95,12 @@ class Ledger:
         name: int = 0,
         traits: Traits | None = None,
     ) -> None:
-        self.dimensions, self.source, self.field = dimensions, source, field
-        self.keys, self.name, self.traits = keys, name, traits or Traits()
+        self.dimensions = dimensions
+        self.source = source
+        self.field = field
+        self.keys = keys
+        self.name = name
+        self.traits = traits or Traits()
         self.maps: dict[int, Bounds] = {}
         for i, term in dimensions.items():
             if i - 1 in dimensions:
@@ -148,7 +152,8 @@ class Ledger:
     def costs(self, i: int) -> np.ndarray:
         """Rough effort for the rank of each block of map i."""
         if i not in self._costs:
-            rows, columns = self.dimensions[i - 1].astype(float), self.dimensions[i].astype(float)
+            rows = self.dimensions[i - 1].astype(float)
+            columns = self.dimensions[i].astype(float)
             effort = self.traits.effort
             self._costs[i] = (
                 effort(self.name, i, rows, columns) if effort else block_effort(rows, columns)

@@ -28,14 +28,14 @@ WIDE = 1000
 class Tolerance:
     """Singular values up to ``noise`` are dropped and those above ``clear`` are kept."""
 
-    noise: Any
-    clear: Any
+    noise: Size
+    clear: Size
 
     @classmethod
-    def of(cls, bound: Any) -> Tolerance:
+    def of(cls, bound: Size) -> Tolerance:
         return cls(bound, GAP * bound)
 
-    def widened(self, bound: Any) -> Tolerance:
+    def widened(self, bound: Size) -> Tolerance:
         """With a further error allowed for."""
         return Tolerance(self.noise + bound, self.clear + GAP * bound)
 
@@ -53,10 +53,10 @@ class Margin:
     zone runs from ``noise`` to ``clear``.
     """
 
-    kept: Any
-    dropped: Any
-    noise: Any
-    clear: Any
+    kept: Size
+    dropped: Size
+    noise: Size
+    clear: Size
 
     @classmethod
     def at(cls, spectrum: np.ndarray, rank: int, tolerance: Tolerance) -> Margin:
@@ -75,12 +75,12 @@ def narrowest(margins: Iterable[Margin]) -> float | None:
     return min((margin.ratio for margin in margins), default=None)
 
 
-def rounding_level(norm: Any, terms: int, bits: int = 53) -> Any:
+def rounding_level(norm: Size, terms: int, bits: int = 53) -> Size:
     """The error to expect in a matrix of this Frobenius norm, from sums of so many terms."""
     return 4 * math.sqrt(terms) * unit_roundoff(bits) * norm
 
 
-def stored_error(A: Matrix, norm: Any, bits: int) -> Any:
+def stored_error(A: Matrix, norm: Size, bits: int) -> Size:
     """The error that rounding alone leaves in a matrix of this Frobenius norm."""
     if isinstance(A, np.ndarray) or A.nnz == 0:
         return rounding_level(norm, max(A.shape), bits)

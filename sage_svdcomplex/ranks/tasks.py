@@ -132,7 +132,8 @@ class Task:
         sizes = {i: int(term.sum()) for i, term in self.dimensions.items()}
         # Small maps first: their pivots clear rows and columns of their larger neighbours.
         for i in sorted(self.upper, key=lambda i: sizes[i] * sizes[i - 1]):
-            rows, columns = np.ones(sizes[i - 1], dtype=bool), np.ones(sizes[i], dtype=bool)
+            rows = np.ones(sizes[i - 1], dtype=bool)
+            columns = np.ones(sizes[i], dtype=bool)
             if i - 1 in results:
                 rows[results[i - 1].pivot_columns] = False
             if i + 1 in results:

@@ -1,7 +1,4 @@
-"""The time that each method of rank takes on a block, from the figures in ``runtime.estimates``.
-
-Each function takes numbers, or arrays with a number for each block.
-"""
+"""The time that each method of rank takes on a block, from the figures in ``runtime.estimates``."""
 
 from __future__ import annotations
 
@@ -12,14 +9,22 @@ import numpy as np
 from ... import kernels
 from ...runtime import estimates
 
+PerBlock = Any
+"""A number, or an array with a number for each block. A result has the form of its arguments."""
 
-def dense_effort(rows: Any, columns: Any) -> Any:
-    rank, area = np.minimum(rows, columns), 1.0 * rows * columns
+
+def dense_effort(rows: PerBlock, columns: PerBlock) -> PerBlock:
+    """The effort of dense elimination."""
+    rank = np.minimum(rows, columns)
+    area = 1.0 * rows * columns
     products = rank * (area - rank * (rows + columns) / 2 + rank * (rank / 3))
     return estimates.DENSE_ENTRY * area + estimates.DENSE_PRODUCT * products
 
 
-def krylov_effort(rows: Any, columns: Any, entries: Any, tiled: bool = False) -> Any:
+def krylov_effort(
+    rows: PerBlock, columns: PerBlock, entries: PerBlock, tiled: bool = False
+) -> PerBlock:
+    """The effort of a Krylov method on a matrix with so many nonzero entries."""
     rank = np.minimum(rows, columns)
     per_entry = estimates.KRYLOV_TILE_ENTRY if tiled else estimates.KRYLOV_ENTRY
     return rank * (
@@ -27,12 +32,12 @@ def krylov_effort(rows: Any, columns: Any, entries: Any, tiled: bool = False) ->
     )
 
 
-def forming_effort(rows: Any, columns: Any, entries: Any) -> Any:
-    """To write out a complement: half of the products that a Krylov method takes."""
+def forming_effort(rows: PerBlock, columns: PerBlock, entries: PerBlock) -> PerBlock:
+    """The effort to write out a complement: half of the products of a Krylov method."""
     return np.minimum(rows, columns) * entries * estimates.KRYLOV_ENTRY / 2
 
 
-def share_left(per_row: Any) -> Any:
+def share_left(per_row: PerBlock) -> PerBlock:
     """The part of a side that pivots leave, in a Koszul map with so many entries a row.
 
     It is a third for the K3 surfaces, which have eight, and nearly all from forty on.
@@ -40,9 +45,10 @@ def share_left(per_row: Any) -> Any:
     return np.minimum(1, 0.07 * per_row**0.7)
 
 
-def block_effort(rows: Any, columns: Any, per_row: Any = 8) -> Any:
-    """A block of which only the shape is known, by the better of the two ways to finish it."""
-    left, rank = share_left(per_row), np.minimum(rows, columns)
+def block_effort(rows: PerBlock, columns: PerBlock, per_row: PerBlock = 8) -> PerBlock:
+    """The effort for a block of which only the shape is known, by the better way to finish it."""
+    left = share_left(per_row)
+    rank = np.minimum(rows, columns)
     # A map with much room to spare has that many more pivots.
     short = left * rank * (rank / np.maximum(np.maximum(rows, columns), 1)) ** (4 * (1 - left))
     long = np.maximum(rows, columns) - rank + short

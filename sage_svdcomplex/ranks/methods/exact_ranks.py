@@ -9,7 +9,6 @@ prime fields, FLINT has what sparse pivots leave.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -45,7 +44,7 @@ class _Modular(Arithmetic):
         inverses = np.array([pow(-x, -1, self.p) for x in distinct.tolist()], dtype=np.int64)
         return values * inverses[index[which]] % self.p
 
-    def admissible(self, A: Any, rows: np.ndarray) -> np.ndarray | None:
+    def admissible(self, A: sparse.csr_matrix, rows: np.ndarray) -> np.ndarray | None:
         # A sum has at most one term for each entry of a row, and must stay within int64.
         return None if np.diff(A.indptr).max() < (1 << 63) // self.p**2 else np.zeros(A.nnz, bool)
 
@@ -56,7 +55,7 @@ class _Modular(Arithmetic):
 class _UnitPivots(Arithmetic):
     dense_effort = 10 * estimates.RATIONAL_PRODUCT
 
-    def admissible(self, A: Any, rows: np.ndarray) -> np.ndarray:
+    def admissible(self, A: sparse.csr_matrix, rows: np.ndarray) -> np.ndarray:
         sizes = abs(A.data)
         return (sizes == 1) & (int(sizes.max()) ** 2 * int(np.diff(A.indptr).max()) < 1 << 62)
 
@@ -77,7 +76,9 @@ def exact_ranks(
     left out. Over a finite field any other rank has passed the test of ``krylov``, which is not
     used where elimination takes less than ``proof_effort`` more.
     """
-    p, k, count = A.field.characteristic, A.field.degree, len(upper)
+    p = A.field.characteristic
+    k = A.field.degree
+    count = len(upper)
     if k > 1:
         result = exact_ranks(
             A.over_prime_field(), np.repeat(blocks, k), k * upper, effort, proof_effort
@@ -92,19 +93,22 @@ def exact_ranks(
     if p < PRIME_LIMIT and A.values.dtype != object:
         done = sparse_pivots(A.to_scipy(), blocks, upper, p, effort)
         result.ranks += np.bincount(blocks[done.pivot_columns], minlength=count)
-        result.pivot_rows, result.pivot_columns = done.pivot_rows, done.pivot_columns
+        result.pivot_rows = done.pivot_rows
+        result.pivot_columns = done.pivot_columns
         if p:
             _finish_modulo(done, blocks, upper, p, proof_effort, result)
             return result
         rest = done.remainder.tocoo()
-        A, blocks = ExactMatrix(rest.shape, rest.row, rest.col, rest.data), blocks[done.columns]
+        A = ExactMatrix(rest.shape, rest.row, rest.col, rest.data)
+        blocks = blocks[done.columns]
     _finish_by_flint(A, blocks, effort, result)
     return result
 
 
 def _is_dense(A: ExactMatrix) -> bool:
     """Whether a large matrix has too few zeros to repay a search for them."""
-    (m, n), searching = A.shape, estimates.SPARSE_SEARCH * A.nnz
+    m, n = A.shape
+    searching = estimates.SPARSE_SEARCH * A.nnz
     return min(m, n) > _LARGE_SIDE and (2 * A.nnz > m * n or costs.dense_effort(m, n) < searching)
 
 
@@ -116,7 +120,7 @@ def _as_doubles(A: ExactMatrix) -> np.ndarray:
 
 
 def sparse_pivots(
-    A: Any, blocks: np.ndarray, upper: np.ndarray, p: int, effort: float
+    A: sparse.csr_matrix, blocks: np.ndarray, upper: np.ndarray, p: int, effort: float
 ) -> Elimination:
     """Those of a CSR matrix modulo p. For p = 0 they are 1 or -1, and what is left is integral."""
     if not kernels.available() or abs(A.data).max(initial=0) >= PRIME_LIMIT:
@@ -147,7 +151,8 @@ def _finish_modulo(
 ) -> None:
     """Add the ranks of what sparse pivots left to the result."""
     for rows, columns, part in components(done.remainder):
-        block, (m, n) = blocks[done.columns[columns[0]]], part.shape
+        block = blocks[done.columns[columns[0]]]
+        m, n = part.shape
         most = int(min(m, n, upper[block] - result.ranks[block]))
         if most <= 0:
             continue
@@ -160,7 +165,7 @@ def _finish_modulo(
 
 
 def _rank_modulo(
-    A: Any, p: int, most: int, proof_effort: float
+    A: sparse.csr_matrix, p: int, most: int, proof_effort: float
 ) -> tuple[np.ndarray, np.ndarray, int, bool]:
     """The rows and columns of some pivots of a CSR matrix, its rank, and whether that is proved."""
     if A.shape[0] < A.shape[1]:
@@ -170,7 +175,8 @@ def _rank_modulo(
         return _dense_rank(A, p)
 
     complement, rows, columns = triangular_complement(A, p)
-    size, (m, n) = complement.unknowns, complement.shape
+    size = complement.unknowns
+    m, n = complement.shape
     if size >= most:
         return rows[:size], columns[:size], size, True
     as_it_is = costs.dense_effort(*A.shape)
@@ -192,7 +198,7 @@ def _rank_modulo(
     )
 
 
-def _dense_rank(A: Any, p: int) -> tuple[np.ndarray, np.ndarray, int, bool]:
+def _dense_rank(A: sparse.csr_matrix, p: int) -> tuple[np.ndarray, np.ndarray, int, bool]:
     memory.require(9 * A.shape[0] * A.shape[1], f"a block of size {A.shape[0]} x {A.shape[1]}")
     i, j = dense_pivots(A.astype(float).toarray(), p)
     return i, j, len(i), True
@@ -205,10 +211,8 @@ def _finish_by_flint(A: ExactMatrix, blocks: np.ndarray, effort: float, result: 
     for _, columns, part in components(indices):
         part = part.tocoo()
         values = A.values[part.data - 1]
-        own, block = (
-            ExactMatrix(part.shape, part.row, part.col, values, A.field),
-            blocks[columns[0]],
-        )
+        own = ExactMatrix(part.shape, part.row, part.col, values, A.field)
+        block = blocks[columns[0]]
         if budget.spend(0 if A.field.characteristic else _rational_effort(part.shape, values)):
             # FLINT solves for every column without a pivot, so the fewer columns the better.
             result.ranks[block] += (
@@ -224,7 +228,8 @@ def _rank_by_lifting(A: ExactMatrix, budget: Budget) -> int | Unable:
     """The kernel of a structured matrix is often far shorter than FLINT's estimate allows for."""
     if not budget.spend(padic.ENTRY_EFFORT * A.shape[0] * A.shape[1] + _SCALING_EFFORT * A.nnz):
         return OverBudget("the matrix is too large")
-    order, pattern = np.argsort(A.columns, kind="stable"), np.zeros(A.shape, dtype=np.int32)
+    order = np.argsort(A.columns, kind="stable")
+    pattern = np.zeros(A.shape, dtype=np.int32)
     pattern[A.rows[order], A.columns[order]] = np.arange(1, A.nnz + 1)
     integers = padic.primitive_parts(A.values[order], A.columns[order])
     return padic.rank_by_lifting(pattern, np.r_[0, integers], budget)

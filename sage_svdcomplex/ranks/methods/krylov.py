@@ -36,8 +36,9 @@ _SPARE_BITS = 15
 """Over GF(p) a run leaves s dimensions to the probes with a probability of about p^-s, or less."""
 
 _ATTEMPTS = 8
-_LARGE_FIELD, _SHEARS = 50, 3
-"""Below this prime the random matrices have so many shears. A run that fails adds one."""
+_LARGE_FIELD = 50
+_SHEARS = 3
+"""Over a field that is not large, the random matrices have so many shears. A failure adds one."""
 _SLICE_SECONDS = 0.2
 _SIDE_FOR_A_THREAD = 3000
 
@@ -47,7 +48,7 @@ def applies(p: int) -> bool:
 
 
 def probes_for(p: int) -> int:
-    """Enough for the test, and for the dimensions that a run may leave; in half blocks.
+    """The number of probes: enough half blocks for the test, and for what a run may leave.
 
     >>> [probes_for(p) for p in (2, 3, 5, 103, 32003)]
     [64, 40, 32, 16, 8]
@@ -79,13 +80,16 @@ class _Lanczos:
 
     def __init__(self, forward: Operator, backward: Operator, shears: int, probes: int) -> None:
         self._p = p = forward.p
-        (m, n), self._probes = forward.shape, probes
-        self._forward, self._backward = forward.fields(), backward.fields()
+        m, n = forward.shape
+        self._probes = probes
+        self._forward = forward.fields()
+        self._backward = backward.fields()
         self._threads = min(cores_for_one_task(), 1 + (m + n) // _SIDE_FOR_A_THREAD)
         generator = np.random.default_rng()  # seeded by the system: the test must not be foreseen
 
         inner, outer = self._mixers = [Mixer(size, p, shears, generator) for size in (m, n)]
-        length, count = n + forward.unknowns, -(-probes // LANES)
+        length = n + forward.unknowns
+        count = -(-probes // LANES)
         current, previous, following = (zero_vectors(length) for _ in range(3))
         # The probes lose their parts in each block as it is found. Their images under B stay.
         self._rests, images = (
@@ -93,7 +97,8 @@ class _Lanczos:
         )
         for vectors in current, *self._rests:
             vectors[:n] = encoded(generator.integers(0, p, (n, LANES)), p)
-        self._image, unmixed = zero_vectors(m + forward.unknowns), zero_vectors(n * bool(shears))
+        self._image = zero_vectors(m + forward.unknowns)
+        unmixed = zero_vectors(n * bool(shears))
         self._outputs = self._image[:m]
         for rest, image in zip(self._rests, images, strict=True):
             apply(self._forward, rest, self._image, p, inner)
@@ -111,14 +116,17 @@ class _Lanczos:
 
     def run(self, upper: int) -> int:
         """The number of vectors found. The kernel works in slices, so that Ctrl-C is heard."""
-        steps, (rank, finished) = 1, self._state[-2:]
+        steps = 1
+        rank, finished = self._state[-2:]
         while rank < upper and not finished:
-            start, steps = time.perf_counter(), min(steps, int(upper - rank) // LANES + 1)
+            start = time.perf_counter()
+            steps = min(steps, int(upper - rank) // LANES + 1)
             kernels.run(
                 "krylov_steps", "a Krylov method", self._state, steps, self._threads, brief=True
             )
             pace = _SLICE_SECONDS / (time.perf_counter() - start + 1e-6)
-            steps, (rank, finished) = max(int(steps * min(pace, 8)), 1), self._state[-2:]
+            steps = max(int(steps * min(pace, 8)), 1)
+            rank, finished = self._state[-2:]
             progress.report(rank / upper)
         return int(rank)
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 import scipy
+from scipy import sparse
 
 from ...arithmetic.blocks import components
 from ...arithmetic.factorizations import finite, frobenius_norm, singular_values
@@ -33,7 +33,7 @@ class _StablePivots(Arithmetic):
 
     dense_effort = estimates.SVD_PRODUCT
 
-    def __init__(self, A: Any, tolerance: Tolerance) -> None:
+    def __init__(self, A: sparse.csr_matrix, tolerance: Tolerance) -> None:
         generator = np.random.default_rng(0)
         self.left, self.right = (generator.standard_normal((size, _PROBES)) for size in A.shape)
         self.inverse_norm = 0.0
@@ -43,7 +43,7 @@ class _StablePivots(Arithmetic):
         self._clear = tolerance.clear
         self._negligible = 4 * _EPSILON * abs(A.data).max(initial=0)
 
-    def admissible(self, A: Any, rows: np.ndarray) -> np.ndarray:
+    def admissible(self, A: sparse.csr_matrix, rows: np.ndarray) -> np.ndarray:
         sizes = abs(A.data)
         floors = []
         for index, probes in (rows, self.left), (A.indices, self.right):
@@ -60,7 +60,8 @@ class _StablePivots(Arithmetic):
         values[abs(values) <= self._negligible] = 0
 
     def observe(self, step: Step) -> None:
-        left, right = self.left[step.rows], self.right[step.columns]
+        left = self.left[step.rows]
+        right = self.right[step.columns]
         self.strengths.append(abs(step.values) / (lengths(left) * lengths(right)))
         self.inverse_norm += float((1 / self.strengths[-1]).sum())
         spread = np.zeros((step.matrix.shape[1], _PROBES), dtype=step.values.dtype)
@@ -75,11 +76,11 @@ def lengths(probes: np.ndarray) -> np.ndarray:
 
 
 def numerical_ranks(
-    A: Any,
+    A: sparse.csr_matrix,
     blocks: np.ndarray,
     upper: np.ndarray,
     tolerance: Tolerance,
-    twins: Callable[[], Sequence[Any]] | None = None,
+    twins: Callable[[], Sequence[sparse.csr_matrix]] | None = None,
 ) -> BlockRanks:
     """The ranks of the blocks of a CSR matrix; column j lies in block ``blocks[j]``.
 
@@ -91,7 +92,8 @@ def numerical_ranks(
     if is_sparse(A) and tolerance.clear < 1e-7 * abs(A.data).max(initial=0) and twins is None:
         _after_elimination(A, blocks, upper, tolerance, result)
         retry = ~result.final & (result.ranks < upper)
-        result.ranks[retry], result.final[:] = 0, True
+        result.ranks[retry] = 0
+        result.final[:] = True
         todo = np.flatnonzero(retry[blocks])
         A = A[:, todo]
 
@@ -100,14 +102,16 @@ def numerical_ranks(
         if twins is None and _by_inertia(part, block, upper[block], tolerance, result):
             continue
 
-        def disturbed(rows: np.ndarray = rows, columns: np.ndarray = todo[columns]) -> list[Any]:
+        def disturbed(
+            rows: np.ndarray = rows, columns: np.ndarray = todo[columns]
+        ) -> list[sparse.csr_matrix]:
             return [twin[rows][:, columns] for twin in twins()] if twins else []
 
         _decide(part, block, upper[block], tolerance, disturbed, result)
     return result
 
 
-def outline_of_spectrum(A: Any, tolerance: Tolerance) -> np.ndarray:
+def outline_of_spectrum(A: sparse.csr_matrix, tolerance: Tolerance) -> np.ndarray:
     """Descending numbers that have the wide gaps of the singular values of a CSR matrix.
 
     Each stands for a pivot, or for a singular value of what elimination leaves. Both are divided
@@ -125,7 +129,11 @@ def outline_of_spectrum(A: Any, tolerance: Tolerance) -> np.ndarray:
 
 
 def _after_elimination(
-    A: Any, blocks: np.ndarray, upper: np.ndarray, tolerance: Tolerance, result: BlockRanks
+    A: sparse.csr_matrix,
+    blocks: np.ndarray,
+    upper: np.ndarray,
+    tolerance: Tolerance,
+    result: BlockRanks,
 ) -> None:
     arithmetic = _StablePivots(A, tolerance)
     done = eliminate(A, blocks, arithmetic)
@@ -133,10 +141,12 @@ def _after_elimination(
         result.final[:] = False
         return
     result.ranks += np.bincount(blocks[done.pivot_columns], minlength=len(upper))
-    result.pivot_rows, result.pivot_columns = done.pivot_rows, done.pivot_columns
+    result.pivot_rows = done.pivot_rows
+    result.pivot_columns = done.pivot_columns
     if arithmetic.inverse_norm:
         result.margin = Margin(1 / arithmetic.inverse_norm, 0.0, tolerance.noise, tolerance.clear)
-    left, right = lengths(arithmetic.left), lengths(arithmetic.right)
+    left = lengths(arithmetic.left)
+    right = lengths(arithmetic.right)
     rounding = rounding_level(abs(A.data).max(), 16)
     for rows, columns, part in components(done.remainder):
         # A singular value of the complement is at least that of A, and at most `growth` times it.
@@ -153,7 +163,7 @@ def _after_elimination(
 
 
 def _by_inertia(
-    part: Any, block: int, upper: int, tolerance: Tolerance, result: BlockRanks
+    part: sparse.csr_matrix, block: int, upper: int, tolerance: Tolerance, result: BlockRanks
 ) -> bool:
     """Add the rank of one connected part to that of its block, if sparse factors can show it."""
     found = split_spectrum(part, tolerance.clear) if is_sparse(part) else None
@@ -167,11 +177,11 @@ def _by_inertia(
 
 
 def _decide(
-    part: Any,
+    part: sparse.csr_matrix,
     block: int,
     upper: int,
     tolerance: Tolerance,
-    disturbed: Callable[[], Sequence[Any]],
+    disturbed: Callable[[], Sequence[sparse.csr_matrix]],
     result: BlockRanks,
 ) -> None:
     """Add the rank of one connected part to that of its block."""
@@ -187,7 +197,8 @@ def _decide(
 
     smallest = _least_of_leading(matrix / norm, most) * norm if most > 48 else 0.0
     if smallest > tolerance.clear:
-        rank, margin = most, Margin(smallest, 0.0, tolerance.noise, tolerance.clear)
+        rank = most
+        margin = Margin(smallest, 0.0, tolerance.noise, tolerance.clear)
     else:
         spectrum = singular_values(matrix)
         rank, possible = tolerance.counts(spectrum)

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -46,7 +45,7 @@ def zero_vectors(length: int) -> np.ndarray:
     return space[start : start + length * LANES].reshape(length, LANES)
 
 
-def _rows(A: Any, values: np.ndarray) -> list[Any]:
+def _rows(A: sparse.csr_matrix, values: np.ndarray) -> list[kernels.Argument]:
     return [A.shape[0], A.indptr.astype(np.int64), A.indices.astype(np.int32, copy=False), values]
 
 
@@ -54,21 +53,22 @@ def _rows(A: Any, values: np.ndarray) -> list[Any]:
 class Tiled:
     """Each entry k of the SciPy CSR matrix ``pattern`` stands for the matrix ``tiles[k]``."""
 
-    pattern: Any
+    pattern: sparse.csr_matrix
     tiles: np.ndarray
     p: int
     unknowns = 0
 
     @property
     def shape(self) -> tuple[int, int]:
-        (rows, columns), (_, height, width) = self.pattern.shape, self.tiles.shape
+        rows, columns = self.pattern.shape
+        _, height, width = self.tiles.shape
         return rows * height, columns * width
 
     @property
     def T(self) -> Tiled:
         return Tiled(self.pattern.T.tocsr(), self.tiles.swapaxes(1, 2), self.p)
 
-    def fields(self) -> list[Any]:
+    def fields(self) -> list[kernels.Argument]:
         """The structure ``Operator`` of ``kernels/krylov.c``."""
         by_columns = np.ascontiguousarray(centred(self.tiles, self.p).swapaxes(1, 2), float)
         outputs = [
@@ -87,7 +87,7 @@ class Complement:
     The unknowns come in stages of the given sizes, and none depends on another of its stage.
     """
 
-    steps: Any
+    steps: sparse.csr_matrix
     stages: np.ndarray
     p: int
 
@@ -101,12 +101,13 @@ class Complement:
 
     @property
     def T(self) -> Complement:
-        (m, n), backwards = self.shape, np.arange(self.unknowns)[::-1]
+        m, n = self.shape
+        backwards = np.arange(self.unknowns)[::-1]
         rows = np.r_[self.unknowns + np.arange(m), backwards]
         columns = np.r_[n + backwards, np.arange(n)]
         return Complement(self.steps[rows].T.tocsr()[columns], self.stages[::-1], self.p)
 
-    def fields(self) -> list[Any]:
+    def fields(self) -> list[kernels.Argument]:
         """The structure ``Operator`` of ``kernels/krylov.c``."""
         outputs, unknowns = (
             [*_rows(A, encoded(A.data, self.p)), 1, 1, None]
@@ -120,9 +121,12 @@ class Complement:
 
     def transposed_array(self) -> np.ndarray:
         """The transpose as doubles, from the images of the unit vectors."""
-        (m, n), fields = self.shape, self.fields()
+        m, n = self.shape
+        fields = self.fields()
         memory.require(9 * m * n, f"a block of size {m} x {n}")
-        result, x, y = np.empty((n, m)), zero_vectors(n + self.unknowns), zero_vectors(m)
+        result = np.empty((n, m))
+        x = zero_vectors(n + self.unknowns)
+        y = zero_vectors(m)
         for start in range(0, n, LANES):
             interrupts.check()
             count = min(LANES, n - start)
@@ -147,9 +151,11 @@ class Mixer:
     def __init__(self, size: int, p: int, shears: int, generator: np.random.Generator) -> None:
         diagonal = generator.integers(1, p, size)
         halves = np.split(np.arange(size), [size // 2])
-        down, up = [], []
+        down = []
+        up = []
         for k in range(shears if size > 1 else 0):
-            own, other = halves[k % 2], halves[1 - k % 2]
+            own = halves[k % 2]
+            other = halves[1 - k % 2]
             # Each entry of either half has about equally many links.
             ends = [np.resize(generator.permutation(len(other)), len(own)) for _ in range(_LINKS)]
             places = np.tile(np.arange(len(own)), _LINKS), np.concatenate(ends)
@@ -163,12 +169,14 @@ class Mixer:
         self._listed = kernels.structure(*itertools.chain(*self._steps))
         self._diagonal = encoded(diagonal, p)
 
-    def fields(self) -> list[Any]:
+    def fields(self) -> list[kernels.Argument]:
         """The structure ``Mixer`` of ``kernels/krylov.c``."""
         return [self._diagonal, len(self._steps), self._listed]
 
 
-def _step(own: np.ndarray, other: np.ndarray, C: Any, scale: np.ndarray, p: int) -> list[Any]:
+def _step(
+    own: np.ndarray, other: np.ndarray, C: sparse.spmatrix, scale: np.ndarray, p: int
+) -> list[kernels.Argument]:
     """The ``own`` entries of a vector are scaled, and gain C times the ``other`` ones."""
     C = C.tocoo()
     places = np.r_[np.arange(len(own)), C.row], np.r_[own, other[C.col]]
@@ -177,7 +185,7 @@ def _step(own: np.ndarray, other: np.ndarray, C: Any, scale: np.ndarray, p: int)
 
 
 def apply(
-    fields: list[Any], x: np.ndarray, y: np.ndarray, p: int, mixer: Mixer | None = None
+    fields: list[kernels.Argument], x: np.ndarray, y: np.ndarray, p: int, mixer: Mixer | None = None
 ) -> None:
     """y = A x, or the mixer times that, for the ``fields`` of A. x has room for the unknowns."""
     operator = kernels.structure(*fields)
@@ -185,7 +193,9 @@ def apply(
     kernels.run("apply_operator", "a product", operator, after, x, y, p, brief=True)
 
 
-def triangular_complement(A: Any, p: int) -> tuple[Complement, np.ndarray, np.ndarray]:
+def triangular_complement(
+    A: sparse.csr_matrix, p: int
+) -> tuple[Complement, np.ndarray, np.ndarray]:
     """The complement of a triangle in a CSR matrix, and an order of the rows and columns.
 
     In that order the triangle comes first and the complement after it. The search is quickest, and
@@ -205,7 +215,8 @@ def triangular_complement(A: Any, p: int) -> tuple[Complement, np.ndarray, np.nd
     )
     found = found.reshape(-1, 3)
     i, j, depths = found[np.lexsort([found[:, 0], found[:, 2]])].T
-    rows, free = np.r_[i, np.delete(np.arange(A.shape[0]), i)], np.delete(np.arange(A.shape[1]), j)
+    rows = np.r_[i, np.delete(np.arange(A.shape[0]), i)]
+    free = np.delete(np.arange(A.shape[1]), j)
 
     steps = A[rows].astype(np.int64)
     steps.indices = np.argsort(np.r_[free, j]).astype(steps.indices.dtype)[steps.indices]
@@ -213,7 +224,8 @@ def triangular_complement(A: Any, p: int) -> tuple[Complement, np.ndarray, np.nd
     # Each row of the triangle is solved for its pivot.
     count = steps.indptr[len(i)]
     own = np.repeat(np.arange(len(i)), np.diff(steps.indptr[: len(i) + 1]))
-    values, is_pivot = steps.data[:count], steps.indices[:count] == len(free) + own
+    values = steps.data[:count]
+    is_pivot = steps.indices[:count] == len(free) + own
     values[:] = -values * inverses(values[is_pivot], p)[own] % p * ~is_pivot
     steps.eliminate_zeros()
     return Complement(steps, np.bincount(depths), p), rows, np.r_[j, free]

@@ -40,7 +40,8 @@ _LONGEST_SUM = 1 << 54 - 2 * _PRIME_BITS
 """Digits lie between -p/2 and p/2, so this many products of two add up exactly in a double."""
 
 _PROBES = 8
-_PROBE_STEPS, _PROBE_SHARE = 400, 0.4
+_PROBE_STEPS = 400
+_PROBE_SHARE = 0.4
 """The probes are given up after so many digits, or this share of the budget."""
 
 _SMALL_FACTORS = 2520
@@ -118,16 +119,22 @@ class _Kernel:
         p: int,
     ) -> None:
         """A has the ``digits[pattern]``. Modulo p, its pivot rows and columns have this inverse."""
-        self._pattern, self._digits, self._p = pattern, digits, p
-        self._rows, self._columns, self._inverse = rows, columns, inverse
-        self._length, self._width = digits.shape[1], pattern.shape[1]
+        self._pattern = pattern
+        self._digits = digits
+        self._p = p
+        self._rows = rows
+        self._columns = columns
+        self._inverse = inverse
+        self._length = digits.shape[1]
+        self._width = pattern.shape[1]
         self._free = np.delete(np.arange(self._width), columns)
 
         generator = np.random.default_rng(0)
         self._probes = self._lifted(generator.integers(-99, 100, (1, len(self._free), _PROBES)))
         # Only some combinations of their entries are kept, as residues modulo p to the `steps`.
         self._mixture = generator.integers(-99, 100, (_PROBES, self._width)).astype(float)
-        self._residues, self.steps = np.zeros(_PROBES**2, dtype=object), 0
+        self._residues = np.zeros(_PROBES**2, dtype=object)
+        self.steps = 0
 
     @property
     def effort(self) -> float:
@@ -169,7 +176,9 @@ class _Kernel:
 
     def _lifted(self, free_digits: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
         """Each digit of the columns z with these free entries, and whether z is then whole."""
-        p, count, (side_by_side, at_pivots) = self._p, free_digits.shape[2], self._matrices
+        p = self._p
+        count = free_digits.shape[2]
+        side_by_side, at_pivots = self._matrices
         # The latest digits of z, the newest first, meet the digits of A from the lowest.
         latest = np.zeros((self._width, self._length, count))
         carry = np.zeros((len(side_by_side), count))

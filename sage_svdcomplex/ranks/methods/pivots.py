@@ -7,7 +7,6 @@ one sparse product eliminates them all. Rounds of that go on while they beat den
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -22,7 +21,7 @@ class Arithmetic:
     dense_effort = estimates.DENSE_PRODUCT
     """The time that one dense pivot takes, for each entry of its block."""
 
-    def admissible(self, A: Any, rows: np.ndarray) -> np.ndarray | None:
+    def admissible(self, A: sparse.csr_matrix, rows: np.ndarray) -> np.ndarray | None:
         """Which stored entries may be pivots; None for all. ``rows`` gives the row of each."""
         return None
 
@@ -41,12 +40,12 @@ class Arithmetic:
 class Step:
     """A round on ``matrix``: the Schur complement is ``matrix[other_rows] @ right``."""
 
-    matrix: Any
+    matrix: sparse.csr_matrix
     rows: np.ndarray
     columns: np.ndarray
     values: np.ndarray
     other_rows: np.ndarray
-    right: Any
+    right: sparse.csr_matrix
 
 
 @dataclass
@@ -55,22 +54,28 @@ class Elimination:
 
     pivot_rows: np.ndarray
     pivot_columns: np.ndarray
-    remainder: Any
+    remainder: sparse.csr_matrix
     rows: np.ndarray
     columns: np.ndarray
 
 
-def eliminate(A: Any, column_blocks: np.ndarray, arithmetic: Arithmetic) -> Elimination:
+def eliminate(
+    A: sparse.csr_matrix, column_blocks: np.ndarray, arithmetic: Arithmetic
+) -> Elimination:
     """Eliminate sparse pivots of a CSR matrix whose columns lie in the given diagonal blocks."""
-    rows, columns = np.arange(A.shape[0]), np.arange(A.shape[1])
-    pivot_rows, pivot_columns = [rows[:0]], [columns[:0]]
+    rows = np.arange(A.shape[0])
+    columns = np.arange(A.shape[1])
+    pivot_rows = [rows[:0]]
+    pivot_columns = [columns[:0]]
     generator = np.random.default_rng(0)
     while A.nnz:
-        in_row, in_column = np.diff(A.indptr), np.bincount(A.indices, minlength=A.shape[1])
+        in_row = np.diff(A.indptr)
+        in_column = np.bincount(A.indices, minlength=A.shape[1])
         entry_rows = np.repeat(np.arange(A.shape[0], dtype=A.indices.dtype), in_row)
         admissible = arithmetic.admissible(A, entry_rows)
         entries, fill = _independent(A, entry_rows, in_row, in_column, admissible, generator)
-        i, j = entry_rows[entries], A.indices[entries]
+        i = entry_rows[entries]
+        j = A.indices[entries]
 
         blocks = column_blocks[columns]
         widths = np.bincount(blocks[in_column > 0])[blocks[j]].astype(float)
@@ -81,8 +86,10 @@ def eliminate(A: Any, column_blocks: np.ndarray, arithmetic: Arithmetic) -> Elim
             break
         memory.require(64 * (A.nnz + fill), "sparse elimination")
 
-        in_row[i], in_column[j] = 0, 0
-        other_rows, other_columns = np.flatnonzero(in_row), np.flatnonzero(in_column)
+        in_row[i] = 0
+        in_column[j] = 0
+        other_rows = np.flatnonzero(in_row)
+        other_columns = np.flatnonzero(in_column)
         right = _column_operations(A, entries, i, j, other_columns, arithmetic)
         arithmetic.observe(Step(A, i, j, A.data[entries], other_rows, right))
         A = A[other_rows] @ right
@@ -90,12 +97,13 @@ def eliminate(A: Any, column_blocks: np.ndarray, arithmetic: Arithmetic) -> Elim
         A.eliminate_zeros()
         pivot_rows.append(rows[i])
         pivot_columns.append(columns[j])
-        rows, columns = rows[other_rows], columns[other_columns]
+        rows = rows[other_rows]
+        columns = columns[other_columns]
     return Elimination(np.concatenate(pivot_rows), np.concatenate(pivot_columns), A, rows, columns)
 
 
 def _independent(
-    A: Any,
+    A: sparse.csr_matrix,
     entry_rows: np.ndarray,
     in_row: np.ndarray,
     in_column: np.ndarray,
@@ -121,16 +129,20 @@ def _independent(
     ranking = np.argsort(fill + generator.random(len(fill)))
     ranking = ranking[fill[ranking] <= 2 * fill[ranking[len(ranking) // 4]] + 2]
     ranking = ranking[np.sort(np.unique(A.indices[entries[ranking]], return_index=True)[1])]
-    entries, fill = entries[ranking], fill[ranking]
+    entries = entries[ranking]
+    fill = fill[ranking]
 
     # Two candidates clash if the row of one meets the column of the other. The cheaper wins.
     owner_of_row, owner_of_column = (np.full(size, -1, dtype=A.indices.dtype) for size in A.shape)
     numbers = np.arange(len(entries))
     owner_of_row[entry_rows[entries]] = owner_of_column[A.indices[entries]] = numbers
-    a, b = np.repeat(owner_of_row, in_row), owner_of_column[A.indices]
+    a = np.repeat(owner_of_row, in_row)
+    b = owner_of_column[A.indices]
     clash = np.flatnonzero((a >= 0) & (b >= 0) & (a != b))
-    cheap, dear = np.minimum(a[clash], b[clash]), np.maximum(a[clash], b[clash])
-    chosen, alive = np.zeros(len(entries), dtype=bool), np.ones(len(entries), dtype=bool)
+    cheap = np.minimum(a[clash], b[clash])
+    dear = np.maximum(a[clash], b[clash])
+    chosen = np.zeros(len(entries), dtype=bool)
+    alive = np.ones(len(entries), dtype=bool)
     for _ in range(6):
         winners = alive.copy()
         winners[dear] = False
@@ -138,18 +150,19 @@ def _independent(
         alive &= ~winners
         alive[dear[winners[cheap]]] = False
         remaining = alive[cheap] & alive[dear]
-        cheap, dear = cheap[remaining], dear[remaining]
+        cheap = cheap[remaining]
+        dear = dear[remaining]
     return entries[chosen], int(fill[chosen].sum())
 
 
 def _column_operations(
-    A: Any,
+    A: sparse.csr_matrix,
     entries: np.ndarray,
     i: np.ndarray,
     j: np.ndarray,
     other_columns: np.ndarray,
     arithmetic: Arithmetic,
-) -> Any:
+) -> sparse.csr_matrix:
     """The matrix that clears the pivot rows with the pivot columns, and keeps the other columns."""
     renumbered = np.full(A.shape[1], -1)
     renumbered[other_columns] = np.arange(len(other_columns))
@@ -157,7 +170,8 @@ def _column_operations(
     lengths = np.diff(A.indptr)[i[by_column]]
     top = ranges(A.indptr[i[by_column]], lengths)
     off_pivot = renumbered[A.indices[top]] >= 0
-    top, which = top[off_pivot], np.repeat(by_column, lengths)[off_pivot]
+    top = top[off_pivot]
+    which = np.repeat(by_column, lengths)[off_pivot]
 
     # A kept column has a row of the identity, and a pivot column the rest of its pivot's row.
     counts = np.bincount(j[which], minlength=A.shape[1])
@@ -167,5 +181,6 @@ def _column_operations(
     data = np.ones(pointers[-1], dtype=A.dtype)
     indices = np.empty(pointers[-1], dtype=A.indices.dtype)
     data[~is_kept] = arithmetic.quotients(A.data[top], A.data[entries], which)
-    indices[is_kept], indices[~is_kept] = np.arange(len(other_columns)), renumbered[A.indices[top]]
+    indices[is_kept] = np.arange(len(other_columns))
+    indices[~is_kept] = renumbered[A.indices[top]]
     return sparse.csr_matrix((data, indices, pointers), shape=(A.shape[1], len(other_columns)))

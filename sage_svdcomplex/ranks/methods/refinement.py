@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import threading
-from typing import Any
 
 import numpy as np
 import scipy
+from scipy import sparse
 
 from ...arithmetic.exact import ExactMatrix
 from ...arithmetic.flint_library import flint
@@ -21,7 +21,7 @@ _lock = threading.Lock()  # FLINT's working precision is global
 
 def look_below_rounding(
     A: ExactMatrix,
-    B: Any,
+    B: sparse.csr_matrix,
     blocks: np.ndarray,
     upper: np.ndarray,
     tolerance: Tolerance,
@@ -36,11 +36,10 @@ def look_below_rounding(
     for block in np.flatnonzero(
         result.final & (result.ranks < upper) & (result.ranks <= RANK_LIMIT)
     ):
-        rows, columns = (
-            np.unique(A.rows[blocks[A.columns] == block]),
-            np.flatnonzero(blocks == block),
-        )
-        rounded, rank = B[rows][:, columns].toarray(), int(result.ranks[block])
+        rows = np.unique(A.rows[blocks[A.columns] == block])
+        columns = np.flatnonzero(blocks == block)
+        rounded = B[rows][:, columns].toarray()
+        rank = int(result.ranks[block])
         if rank < min(rounded.shape) and _exceeds(A.submatrix(rows, columns), rounded, rank):
             result.final[block] = False
             spectrum = np.linalg.svd(rounded, compute_uv=False)
@@ -61,9 +60,11 @@ def _exceeds(A: ExactMatrix, rounded: np.ndarray, rank: int) -> bool:
     height = max(x.numerator.bit_length() + x.denominator.bit_length() for x in A.values.tolist())
     probe = np.random.default_rng(0).integers(1, 1 << 30, (len(columns) - rank, 1)).tolist()
     # The default saves precision at thrice the time, and here there is precision to spare.
-    library, method = flint(), "lu" if height > 2 * rank else None
+    library = flint()
+    method = "lu" if height > 2 * rank else None
     with _lock:
-        saved, library.ctx.prec = library.ctx.prec, 128 + 2 * height
+        saved = library.ctx.prec
+        library.ctx.prec = 128 + 2 * height
         try:
             (P, Q), (R, S) = (
                 [library.arb_mat(A.submatrix(i, j).to_flint()) for j in np.split(columns, [rank])]
