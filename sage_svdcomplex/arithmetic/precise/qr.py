@@ -11,7 +11,6 @@ import gmpy2
 import numpy as np
 
 from ...runtime import interrupts
-from .mpfr import precise
 
 _PIVOTING_BITS = 24
 """The lengths by which a pivot is chosen are kept right to so many bits."""
@@ -35,7 +34,8 @@ class QR:
 
     def basis(self, count: int) -> np.ndarray:
         """The first columns of Q, with the signs that the Gram-Schmidt process would give them."""
-        Q = precise(np.eye(len(self.R), count))
+        Q = np.full((len(self.R), count), gmpy2.mpfr(0), dtype=object)
+        np.fill_diagonal(Q, gmpy2.mpfr(1))
         for k, v in reversed(list(enumerate(self.reflectors[:count]))):
             Q[k, k] = -_phase(v[0])
             _reflect(v, Q[k:, k:])
@@ -56,6 +56,7 @@ class QR:
 def qr(A: np.ndarray, pivoting: bool, steps: int | None = None) -> QR:
     """Factor the first ``steps`` columns, or all. With ``pivoting``, the longest goes first.
 
+    >>> from sage_svdcomplex.arithmetic.precise.mpfr import precise
     >>> factors = qr(precise([[1, 3], [0, 4]]), pivoting=True)
     >>> factors.pivots.astype(float).round(9).tolist()
     [5.0, 0.8]
@@ -103,11 +104,14 @@ class _RemainingLengths:
         if k:
             self._squares[k:] -= _squared_lengths(self._R[k - 1 : k, k:])
             stale = k + np.flatnonzero(self._squares[k:] < self._reliable_from[k:])
-            self._squares[stale] = _squared_lengths(self._R[k:, stale])
-            self._reliable_from[stale] = self._squares[stale] * self._cancellation
+            if len(stale):
+                self._squares[stale] = _squared_lengths(self._R[k:, stale])
+                self._reliable_from[stale] = self._squares[stale] * self._cancellation
         longest = k + int(np.argmax(self._squares[k:]))
-        for array in self._R, self._squares, self._reliable_from:
-            array[..., [k, longest]] = array[..., [longest, k]]
+        if longest != k:
+            self._R[:, [k, longest]] = self._R[:, [longest, k]]
+            for array in self._squares, self._reliable_from:
+                array[k], array[longest] = array[longest], array[k]
 
 
 def _squared_lengths(columns: np.ndarray) -> np.ndarray:
