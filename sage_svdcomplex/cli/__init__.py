@@ -23,13 +23,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     translate: Callable[[str], str] = str
     try:
         with _ctrl_c_postponed():
+            from ..macaulay2.errors import our_errors
             from .arguments import parser
             from .dialect import translator
 
             arguments = parser().parse_args(argv)
             translate = translator(arguments)
             command = importlib.import_module(f".{arguments.command}", __name__)
-        with warnings.catch_warnings(), _within(getattr(arguments, "memory_limit", None)):
+        limit = getattr(arguments, "memory_limit", None)
+        with warnings.catch_warnings(), our_errors(), _within(limit):
             warnings.showwarning = lambda message, *_, **__: _say(
                 f"warning: {translate(str(message))}"
             )
@@ -77,14 +79,13 @@ def _exit_code(error: Exception) -> int | None:
     """None for an error that would be a fault of ours, and deserves its traceback."""
     from concurrent.futures import BrokenExecutor
 
-    from m2bridge import errors as bridge
+    from m2bridge.errors import Macaulay2Error
 
     from ..runtime.errors import InputError, SVDComplexError, UndecidedRankError
 
     kinds = [
         (UndecidedRankError, UNDECIDED),
-        (bridge.TooLargeError, FAILED),
-        ((InputError, bridge.InputError), BAD_INPUT),
-        ((SVDComplexError, bridge.Macaulay2Error, OSError, MemoryError, BrokenExecutor), FAILED),
+        (InputError, BAD_INPUT),
+        ((SVDComplexError, Macaulay2Error, OSError, MemoryError, BrokenExecutor), FAILED),
     ]
     return next((code for kind, code in kinds if isinstance(error, kind)), None)  # type: ignore[arg-type]

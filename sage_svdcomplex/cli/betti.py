@@ -6,9 +6,9 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from m2bridge.errors import InputError
 from m2bridge.session import Session
 
+from ..runtime.errors import InputError
 from .cluster import executor_at
 from .modules import input_files, reading_the_module
 

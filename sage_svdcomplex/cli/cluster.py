@@ -7,7 +7,7 @@ import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
-from m2bridge.errors import InputError
+from ..runtime.errors import InputError
 
 
 @contextlib.contextmanager

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from m2bridge import families
-from m2bridge.errors import InputError
 from m2bridge.graded import GradedModule
 from m2bridge.handle import Handle
 from m2bridge.session import Session
@@ -21,6 +20,7 @@ from m2bridge.sources import Source, graded_by, program
 from m2bridge.written import is_program
 
 from ..runtime import memory
+from ..runtime.errors import InputError
 from .reading import reading_options
 
 
