@@ -245,10 +245,7 @@ class Fact:
     kind: Kind
     data: dict[str, Datum] = field(hash=False)
 
-    def __init__(self, kind: Kind | bool, text: str = "", /, **data: Datum) -> None:
-        if isinstance(kind, bool):
-            data["sentence"] = text
-            kind = Kind.RECORDED if kind else Kind.RECORDED_DOUBT
+    def __init__(self, kind: Kind, **data: Datum) -> None:
         object.__setattr__(self, "kind", kind)
         object.__setattr__(self, "data", data)
 
