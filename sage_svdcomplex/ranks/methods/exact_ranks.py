@@ -31,9 +31,6 @@ _LARGE_SIDE = 1200
 _LONG_ROW = 50
 """A large block with longer rows seldom has small parts, which are all that the kernel takes."""
 
-_SCALING_EFFORT = 3e-6
-"""The price of making one fraction an integer."""
-
 
 class _Modular(Arithmetic):
     def __init__(self, p: int) -> None:
@@ -226,7 +223,9 @@ def _finish_by_flint(A: ExactMatrix, blocks: np.ndarray, effort: float, result: 
 
 def _rank_by_lifting(A: ExactMatrix, budget: Budget) -> int | Unable:
     """The kernel of a structured matrix is often far shorter than FLINT's estimate allows for."""
-    if not budget.spend(padic.ENTRY_EFFORT * A.shape[0] * A.shape[1] + _SCALING_EFFORT * A.nnz):
+    if not budget.spend(
+        estimates.LIFTING_ENTRY * A.shape[0] * A.shape[1] + estimates.SCALED_ENTRY * A.nnz
+    ):
         return OverBudget("the matrix is too large")
     order = np.argsort(A.columns, kind="stable")
     pattern = np.zeros(A.shape, dtype=np.int32)

@@ -30,11 +30,6 @@ from ...runtime.effort import Budget, OverBudget, Unable
 DIGITS_LIMIT = 8_000_000
 """The most digits in base p that all entries of a matrix may have together."""
 
-ENTRY_EFFORT = 1e-7
-"""The price of an entry of the matrix, up to its pivots modulo a prime."""
-_DIGIT_EFFORT = 2e-4
-"""The price of a digit of the probes, beside its products."""
-
 _PRIME_BITS = 20
 _LONGEST_SUM = 1 << 54 - 2 * _PRIME_BITS
 """Digits lie between -p/2 and p/2, so this many products of two add up exactly in a double."""
@@ -147,7 +142,7 @@ class _Kernel:
     def probing_effort(self) -> float:
         """The effort of the next digits. A product costs the same with few vectors or many."""
         products = self._pattern.size * (self._length + 1) * 4 * _PROBES
-        return (_DIGIT_EFFORT + estimates.BLAS_PRODUCT * products) * (2 + self.steps // 8)
+        return (estimates.LIFTING_DIGIT + estimates.BLAS_PRODUCT * products) * (2 + self.steps // 8)
 
     def probe_further(self) -> int | None:
         """A common denominator of the probes, once enough of their digits are known."""
