@@ -1,4 +1,4 @@
-"""What the algebra here asks of a computer algebra system, where our kernels cannot serve."""
+"""Exact algebra on a module: by our kernels, or by another system where they cannot serve."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Basis:
     """A reduced Groebner basis, in the order by degree and then reverse lexicographic.
 
     It is right through degree ``through``, or whole if that is None. Each column of ``leads`` is a
-    lead term. The other terms stay in Macaulay2 until they are asked for.
+    lead term. The other terms come from ``Algebra.polynomials``.
     """
 
     variant: Variant
@@ -35,22 +35,11 @@ class Basis:
     leads: Polynomials
 
 
-class Backend(Protocol):
-    """A system that holds one module. It should start only when it is first asked something."""
-
-    def holding(self, module: Module) -> Backend:
-        """The same system with another module, over a polynomial ring over QQ or a prime field."""
+class Algebra(Protocol):
+    """The exact algebra of one module: ``KernelAlgebra``, or a ``Backend``."""
 
     def groebner(self, variant: Variant, through: int | None = None) -> Basis:
         """The basis through a degree, whatever that takes. The prime must divide no denominator."""
-
-    def some_pairs(
-        self, variant: Variant, through: int | None, pairs: int, is_new: bool
-    ) -> Basis | Polynomials | None:
-        """Go on with a basis, or begin a new one, until so many pairs have been reduced in all.
-
-        If that does not end it, the result is the elements so far. It is None if an alarm rang.
-        """
 
     def polynomials(self, basis: Basis) -> tuple[Polynomials, Polynomials]:
         """The elements of a basis, and their lead terms in the same order."""
@@ -68,6 +57,21 @@ class Backend(Protocol):
         self, forms: Sequence[Form], permutation: Sequence[int], signs: Sequence[int]
     ) -> bool:
         """Whether a signed permutation of the variables preserves the ideal after the ``forms``."""
+
+
+class Backend(Algebra, Protocol):
+    """A system that holds one module. It should start only when it is first asked something."""
+
+    def holding(self, module: Module) -> Backend:
+        """The same system with another module, over a polynomial ring over QQ or a prime field."""
+
+    def some_pairs(
+        self, variant: Variant, through: int | None, pairs: int, is_new: bool
+    ) -> Basis | Polynomials | None:
+        """Go on with a basis, or begin a new one, until so many pairs have been reduced in all.
+
+        If that does not end it, the result is the elements so far. It is None if an alarm rang.
+        """
 
     def hilbert_numerator(
         self, leads: Polynomials, weights: Sequence[int], degrees: Sequence[int]

@@ -1,10 +1,12 @@
 /* A reduced Groebner basis of a graded module modulo a prime below 2^31, by Faugere's F4. See
- * `algebra/modular_basis.py`; Macaulay2 is the plain version.
+ * `algebra/f4.py`; Macaulay2 is the plain version.
  *
  * A *task* is a monomial times a polynomial, and must reduce to zero: a given generator, or the
  * later half of an S-pair. Tasks are taken by degree, and those of one multidegree make one matrix.
  * Its columns are the terms that can occur, and a term that a lead term divides has a *reducer*.
- * What the reducers leave of the tasks is brought to echelon form, and joins the basis. */
+ * What the reducers leave of the tasks is brought to echelon form, and joins the basis.
+ *
+ * For a basis over QQ, the same work is done modulo many primes, and the matrices are handed out. */
 
 #include "monomials.h"
 
@@ -12,12 +14,14 @@ enum {
     ENDS, MONOMIALS, ROWS, VALUES, /* results: the given polynomials, and then the new ones */
     ELEMENTS, LEADS, FIRST_IN_ROW, LAST_IN_ROW, SIBLINGS, MINIMAL, TASKS, FACTORS,
     TABLE, TERMS, RANKED, PLACES, EDGES, SEEDS, FOUND_REDUCERS, REDUCERS, PIVOTS, SUMS, ACTIVE, LEFT,
-    NEW_VALUES
+    NEW_VALUES, USEFUL, SEED_TASKS,
+    OUTPUT /* four buffers that some kernels fill, and then put in the place of the results */
 };
 enum { WIDTH = 16, NONE = -1 };
 
 /* A *step* is a test of divisibility. The other kinds of work are worth several. */
 enum { STEPS_OF_A_TERM = 16, STEPS_OF_AN_EDGE = 2, STEPS_OF_A_COLUMN = 128, STEPS_OF_A_COLON = 8 };
+enum { STEPS_OF_A_PRIME = 2000 };
 
 /* Polynomial k has the terms from ends[k] to ends[k + 1]. The first `known` are a basis through the
  * degree `done`, each with its lead term first and monic. */
@@ -41,12 +45,17 @@ typedef struct { int64_t values[WIDTH]; } Sum;
 typedef struct { int32_t column, values[WIDTH]; } Left;
 typedef struct { const Word *term; int32_t words, number; } Ranked;
 
+/* LEARN notes in USEFUL which tasks give an element: that is the *trace*. REPLAY does only those.
+ * LIST_PAIRS and LIST_GIVEN write out the matrices, with and without the tasks of the pairs. */
+typedef enum { COMPUTE, LEARN, REPLAY, LIST_PAIRS, LIST_GIVEN } Mode;
+
 typedef struct {
     Call *call;
     const Packing *packing;
     const Input *input;
     Course *course;
-    int64_t slots;
+    Mode mode;
+    int64_t slots, tasks_met;
 } Basis;
 
 INLINE void count_steps(Basis *B, int64_t steps) {
@@ -84,6 +93,7 @@ static void add_element(Basis *B, int32_t polynomial) {
     Element *elements = ITEMS(call, ELEMENTS, Element);
     *(first_in_row[row] == NONE ? &first_in_row[row] : &elements[last_in_row[row]].next_in_row) = number;
     last_in_row[row] = number;
+    if (B->mode == LIST_GIVEN) return;
 
     Word *siblings = RESIZE(call, SIBLINGS, Word, (number + 1) * words);
     int64_t earlier = -1;
@@ -177,13 +187,18 @@ INLINE void list_lines(Basis *B, int64_t first, int64_t last, int64_t words) {
     Call *call = B->call;
     const Element *elements = ITEMS(call, ELEMENTS, Element);
     const Word *leads = ITEMS(call, LEADS, Word), guards = B->packing->guards;
-    CLEAR(call, TERMS), CLEAR(call, EDGES), CLEAR(call, SEEDS), CLEAR(call, FOUND_REDUCERS);
+    CLEAR(call, TERMS), CLEAR(call, EDGES), CLEAR(call, SEEDS), CLEAR(call, SEED_TASKS), CLEAR(call, FOUND_REDUCERS);
     rebuild_table(B, 64, words);
-    for (const Task *task = ITEMS(call, TASKS, Task) + first; first++ < last; task++)
-        if (!is_needless(B, task, words)) {
-            Line line = multiple_of(B, ITEMS(call, FACTORS, Word) + task->factor * words, task->polynomial, 0, words);
-            *APPEND(call, SEEDS, Line, 1) = line;
-        }
+    for (const Task *task = ITEMS(call, TASKS, Task) + first; first++ < last; task++) {
+        const int64_t number = B->tasks_met++;
+        if (B->mode == LEARN) *APPEND(call, USEFUL, char, 1) = 0;
+        if (B->mode == REPLAY ? number >= COUNT(call, USEFUL, char) || !ITEMS(call, USEFUL, char)[number]
+                              : is_needless(B, task, words))
+            continue;
+        Line line = multiple_of(B, ITEMS(call, FACTORS, Word) + task->factor * words, task->polynomial, 0, words);
+        *APPEND(call, SEEDS, Line, 1) = line;
+        *APPEND(call, SEED_TASKS, int64_t, 1) = number;
+    }
     for (int64_t column = 0; column < COUNT(call, TERMS, Word) / (words + 1); column++) {
         Word term[words + 1];
         copy_monomial(term, ITEMS(call, TERMS, Word) + column * (words + 1), words + 1);
@@ -261,8 +276,9 @@ INLINE void reduce_body(Basis *B, const Line *lines, int64_t count) {
 }
 FOR_EACH_PROCESSOR(reduce, (Basis *B, const Line *lines, int64_t count), (B, lines, count))
 
-/* Eliminates among the lanes of LEFT. Each that does not vanish becomes the reducer of its lead. */
-INLINE void take_pivots_body(Basis *B) {
+/* Eliminates among the lanes of LEFT. Each that does not vanish becomes the reducer of its lead.
+ * Lane 0 has the seed with the number `seed`. */
+INLINE void take_pivots_body(Basis *B, int64_t seed) {
     Call *call = B->call;
     const int64_t count = COUNT(call, LEFT, Left), p = B->input->p;
     const double inverse = 1.0 / p;
@@ -285,10 +301,11 @@ INLINE void take_pivots_body(Basis *B) {
         }
         ITEMS(call, REDUCERS, Line)[factors.column] = line;
         *APPEND(call, PIVOTS, int32_t, 1) = factors.column;
+        if (B->mode == LEARN) ITEMS(call, USEFUL, char)[ITEMS(call, SEED_TASKS, int64_t)[seed + lane]] = 1;
         count_steps(B, STEPS_OF_A_TERM * line.length);
     }
 }
-FOR_EACH_PROCESSOR(take_pivots, (Basis *B), (B))
+FOR_EACH_PROCESSOR(take_pivots, (Basis *B, int64_t seed), (B, seed))
 
 static void append_term(Call *call, int32_t column, int32_t value, int64_t words) {
     const Word *term = ITEMS(call, RANKED, Ranked)[column].term;
@@ -322,6 +339,26 @@ static void write_pivots(Basis *B) {
            BYTES(int32_t, added));
 }
 
+static int least_term_first(const void *a, const void *b) { return *(const int32_t *)b - *(const int32_t *)a; }
+
+static void append_all(Call *call, int to, int from) {
+    const int64_t size = COUNT(call, from, char);
+    if (size) memcpy(APPEND(call, to, char, size), ITEMS(call, from, char), size);
+}
+
+/* The four outputs get its sizes, its reducers and then its seeds, its edges, and its terms. */
+static void write_matrix(Basis *B, int64_t standard) {
+    Call *call = B->call;
+    const int64_t width = COUNT(call, REDUCERS, Line), words = B->packing->words;
+    const int64_t sizes[] = {width, standard, COUNT(call, SEEDS, Line), COUNT(call, EDGES, int32_t)};
+    memcpy(APPEND(call, OUTPUT, int64_t, 4), sizes, sizeof sizes);
+    append_all(call, OUTPUT + 1, REDUCERS);
+    append_all(call, OUTPUT + 1, SEEDS);
+    append_all(call, OUTPUT + 2, EDGES);
+    for (int64_t c = 0; B->mode == LIST_GIVEN && c < width; c++)
+        copy_monomial(APPEND(call, OUTPUT + 3, Word, words + 1), ITEMS(call, RANKED, Ranked)[c].term, words + 1);
+}
+
 /* Does the tasks from `first` to `last`, which have one multidegree. */
 static void one_matrix(Basis *B, int64_t first, int64_t last) {
     Call *call = B->call;
@@ -331,11 +368,18 @@ static void one_matrix(Basis *B, int64_t first, int64_t last) {
     else list_lines(B, first, last, words);
     const int64_t standard = sort_columns(call, words), width = COUNT(call, REDUCERS, Line);
     const int64_t seeds = COUNT(call, SEEDS, Line);
+    if (!standard) return; /* every term has a reducer, so every task reduces to zero */
+    if (B->mode == LIST_PAIRS || B->mode == LIST_GIVEN) {
+        write_matrix(B, standard);
+        return;
+    }
     ZEROS(call, SUMS, Sum, width + 1), ZEROS(call, ACTIVE, uint64_t, width / 64 + 1), CLEAR(call, PIVOTS);
     for (int64_t k = 0; k < seeds && COUNT(call, PIVOTS, int32_t) < standard; k += WIDTH) {
         reduce(B, ITEMS(call, SEEDS, Line) + k, seeds - k < WIDTH ? seeds - k : WIDTH);
-        take_pivots(B);
+        take_pivots(B, k);
     }
+    /* The order in which the pivots come depends on the tasks that a replay leaves out. */
+    if (B->mode != COMPUTE) qsort(ITEMS(call, PIVOTS, int32_t), COUNT(call, PIVOTS, int32_t), 4, least_term_first);
     write_pivots(B);
 }
 
@@ -370,10 +414,10 @@ static void one_degree(Basis *B, int64_t degree) {
     while (polynomial < COUNT(call, ENDS, int64_t) - 1) add_element(B, polynomial++);
 }
 
-/* INTEGERS_TOO_LARGE if an exponent outgrows the packing. No given polynomial may be zero. */
-int groebner_basis(Call *call, const Packing *packing, const Input *input, Course *course) {
-    BEGIN(call);
-    Basis B = {call, packing, input, course, 0};
+/* Takes in the given polynomials, and does their tasks as far as the course goes. */
+static void run(Call *call, const Packing *packing, const Input *input, Course *course, Mode mode) {
+    Basis B = {call, packing, input, course, mode, 0, 0};
+    CLEAR(call, ELEMENTS), CLEAR(call, LEADS), CLEAR(call, TASKS), CLEAR(call, FACTORS);
     const int64_t words = packing->words, terms = input->ends[input->count];
     memcpy(RESIZE(call, ENDS, int64_t, input->count + 1), input->ends, BYTES(int64_t, input->count + 1));
     memcpy(RESIZE(call, MONOMIALS, Word, terms * words), input->monomials, BYTES(Word, terms * words));
@@ -389,5 +433,59 @@ int groebner_basis(Call *call, const Packing *packing, const Input *input, Cours
     for (; degree < INT64_MAX && degree <= course->top && course->steps <= course->enough; degree = lowest_degree(call))
         one_degree(&B, degree);
     course->done = degree == INT64_MAX ? degree : degree - 1;
+}
+
+static void swap_buffers(Call *call, int a, int b) {
+    const Buffer buffer = call->buffers[a];
+    call->buffers[a] = call->buffers[b];
+    call->buffers[b] = buffer;
+}
+
+static int are_equal(Call *call, int a, int b) {
+    const int64_t size = COUNT(call, a, char);
+    return size == COUNT(call, b, char) && (!size || !memcmp(ITEMS(call, a, char), ITEMS(call, b, char), size));
+}
+
+/* Each of these kernels gives INTEGERS_TOO_LARGE if an exponent outgrows the packing. Each given
+ * polynomial must have a term. */
+
+int groebner_basis(Call *call, const Packing *packing, const Input *input, Course *course) {
+    BEGIN(call);
+    run(call, packing, input, course, COMPUTE);
+    return DONE;
+}
+
+/* The same modulo several primes; the input has its values for one prime after the other, and so has
+ * the result. The first prime learns the trace. The work ends before a prime whose basis has other
+ * terms than the first, or after the prime with which the steps pass `enough`. */
+int groebner_bases(Call *call, const Packing *packing, const Input *input, Course *course, int64_t count,
+                   const int64_t *primes) {
+    BEGIN(call);
+    const int64_t done = course->done, enough = course->enough;
+    course->enough = INT64_MAX;
+    for (int64_t k = 0; k < count && (!k || course->steps <= enough); k++) {
+        Input reduced = *input;
+        reduced.p = primes[k];
+        reduced.values += k * input->ends[input->count];
+        course->done = done;
+        course->steps += STEPS_OF_A_PRIME;
+        run(call, packing, &reduced, course, k ? REPLAY : LEARN);
+        int is_alike = 1;
+        for (int part = ENDS; part < VALUES; part++)
+            if (k) is_alike &= are_equal(call, part, OUTPUT + part);
+            else swap_buffers(call, part, OUTPUT + part);
+        if (!is_alike) break;
+        append_all(call, OUTPUT + VALUES, VALUES);
+    }
+    for (int part = 0; part < 4; part++) swap_buffers(call, part, OUTPUT + part);
+    return DONE;
+}
+
+/* The matrices in which the known polynomials reduce the others, and their own pairs if so asked. A
+ * matrix in which every column has a reducer is left out. The values play no part. */
+int reduction_matrices(Call *call, const Packing *packing, const Input *input, Course *course, int64_t with_pairs) {
+    BEGIN(call);
+    run(call, packing, input, course, with_pairs ? LIST_PAIRS : LIST_GIVEN);
+    for (int part = 0; part < 4; part++) swap_buffers(call, part, OUTPUT + part);
     return DONE;
 }

@@ -1,0 +1,260 @@
+"""The calls of ``kernels/groebner.c``, and the form in which it takes polynomials."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import kernels
+from ..arithmetic.blocks import ranges
+from ..runtime import estimates
+from ..runtime.effort import Unable
+from ..runtime.errors import TooLargeError
+from .frames import Packing, hashed
+from .grading import Grading
+from .polynomials import Polynomials
+
+NEVER = (1 << 63) - 1
+"""The degree that a whole basis has reached."""
+
+_BRIEF_EFFORT = 0.05
+"""A call that may take no more than this needs no thread that heeds Ctrl-C."""
+
+_EXPONENT_BITS = 32
+_POLYNOMIALS = np.int64, np.uint64, np.int32, np.int32
+_MATRICES = np.int64, np.int64, np.int32, np.uint64
+
+
+class Packed(NamedTuple):
+    """Polynomial k has ``lengths[k]`` terms. Those of a basis have the greatest first."""
+
+    lengths: np.ndarray
+    monomials: np.ndarray
+    rows: np.ndarray
+    values: np.ndarray
+
+    @property
+    def starts(self) -> np.ndarray:
+        return self.lengths.cumsum() - self.lengths
+
+    def leads(self) -> Packed:
+        """The first term of each polynomial."""
+        starts = self.starts
+        return Packed(np.ones(len(starts), np.int64), *(part[starts] for part in self[1:]))
+
+    def followed_by(self, other: Packed) -> Packed:
+        return Packed(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+class Course:
+    """How far one call may go, and afterwards how far it came.
+
+    The work starts after the degree ``done`` and goes through the degree ``through``. It pauses
+    once ``enough`` effort is spent, and is given up at the ``limit``.
+    """
+
+    def __init__(
+        self,
+        through: int | None,
+        enough: float = math.inf,
+        limit: float = math.inf,
+        done: int = -NEVER,
+    ) -> None:
+        top = NEVER if through is None else max(min(through, NEVER), -NEVER)
+        steps = [int(min(effort / estimates.BASIS_STEP, 1 << 62)) for effort in (enough, limit)]
+        self.structure = np.array([done, top, 0, *steps], dtype=np.int64)
+        self.is_brief = limit <= _BRIEF_EFFORT
+
+    @property
+    def done(self) -> int:
+        return int(self.structure[0])
+
+    @property
+    def spent(self) -> float:
+        return estimates.BASIS_STEP * int(self.structure[2])
+
+
+Line = list[int]
+"""A multiple of a polynomial: where its columns start in ``edges``, the number of its first term
+among all the terms that were given, and its length."""
+
+
+class ReductionMatrix(NamedTuple):
+    """The ``seeds`` are polynomials of one multidegree, and the columns the terms that they meet.
+
+    Columns go from the greatest term down. Each has a reducer, which is listed without its lead
+    term; if the column is a *standard* term, which no lead term divides, that has the length -1.
+    """
+
+    reducers: list[Line]
+    seeds: list[Line]
+    edges: list[int]
+    standard: int
+
+
+class ReductionMatrices(NamedTuple):
+    """Several of them. A row of ``sizes`` counts columns, standard columns, seeds and edges.
+
+    ``terms`` has a packed monomial and a row for each column, unless pairs were asked for.
+    """
+
+    sizes: np.ndarray
+    lines: np.ndarray
+    edges: np.ndarray
+    terms: np.ndarray
+
+    def each(self) -> Iterator[ReductionMatrix]:
+        line = edge = 0
+        for width, standard, seeds, edges in self.sizes.tolist():
+            lines = self.lines[line : line + width + seeds].tolist()
+            columns = self.edges[edge : edge + edges].tolist()
+            yield ReductionMatrix(lines[:width], lines[width:], columns, standard)
+            line += width + seeds
+            edge += edges
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A graded free module, whose rows have the degrees ``shifts``, and how its terms are packed.
+
+    A call gives ``OverBudget`` at its limit, and another ``Unable`` if it needs a ``wider`` layout.
+    """
+
+    weights: np.ndarray
+    shifts: np.ndarray
+    variable_keys: np.ndarray
+    row_keys: np.ndarray
+    packing: Packing
+
+    @classmethod
+    def of(
+        cls,
+        matrix: Polynomials,
+        weights: Sequence[int],
+        degrees: Sequence[int],
+        grading: Grading | None,
+    ) -> Layout:
+        """A layout with room for a matrix. A finer ``grading`` gives smaller matrices."""
+        bits = int(matrix.exponents.max(initial=0)).bit_length() + 2
+        return cls(
+            np.array(weights, dtype=np.int64),
+            np.array(degrees, dtype=np.int64),
+            hashed(grading.variables) if grading else np.zeros(len(weights), np.int64),
+            hashed(grading.generators) if grading else np.zeros(len(degrees), np.int64),
+            _roomy(len(weights), bits),
+        )
+
+    def wider(self) -> Layout:
+        """The same with room for higher exponents."""
+        if self.packing.bits >= _EXPONENT_BITS:
+            raise TooLargeError("the Groebner basis has an exponent over the limit of 2^31")
+        return replace(self, packing=_roomy(len(self.weights), self.packing.bits + 1))
+
+    def pack(self, matrix: Polynomials) -> Packed:
+        """The nonzero columns of a matrix."""
+        lengths = np.bincount(matrix.columns)
+        monomials = self.packing.pack(matrix.exponents)
+        rows = matrix.rows.astype(np.int32)
+        return Packed(lengths[lengths > 0], monomials, rows, matrix.coefficients)
+
+    def repack(self, packed: Packed, narrower: Layout) -> Packed:
+        exponents = narrower.packing.unpack(packed.monomials)
+        return packed._replace(monomials=self.packing.pack(exponents))
+
+    def unpack(self, basis: Packed) -> Polynomials:
+        """The matrix whose column k is the element with the k-th least lead term."""
+        starts = basis.starts
+        leads = self.packing.unpack(basis.monomials[starts])
+        rows = basis.rows[starts]
+        order = np.lexsort([rows, *-leads.T, leads @ self.weights + self.shifts[rows]])
+        lengths = basis.lengths[order]
+        has_tails = len(basis.rows) > len(starts)
+        terms = ranges(starts[order], lengths) if has_tails else order
+        values = basis.values[terms]
+        return Polynomials(
+            (len(self.shifts), len(order)),
+            basis.rows[terms].astype(np.int64),
+            np.arange(len(order)).repeat(lengths),
+            self.packing.unpack(basis.monomials[terms]) if has_tails else leads[order],
+            values if values.dtype == object else values.astype(np.int64),
+        )
+
+    def new_elements(self, known: Packed, given: Packed, p: int, course: Course) -> Packed | Unable:
+        """The elements that follow the ``known`` ones in the basis of the given polynomials."""
+        both = known.followed_by(given)
+        found = self._call("groebner_basis", both, len(known.lengths), p, course, _POLYNOMIALS)
+        return found if isinstance(found, Unable) else self._after(both, found, found[3])
+
+    def bases_modulo(self, given: Packed, primes: np.ndarray, course: Course) -> Packed | Unable:
+        """Bases with the same terms, modulo the first few of some primes.
+
+        The given values have a row for each prime. Those of the result have a column for each prime
+        that was used. Only the first is sure to be a whole basis: the others follow its trace.
+        """
+        found = self._call("groebner_bases", given, 0, 0, course, _POLYNOMIALS, len(primes), primes)
+        if isinstance(found, Unable):
+            return found
+        return self._after(given, found, found[3].reshape(-1, len(found[2])).T)
+
+    def reduction_matrices(
+        self, basis: Packed, others: Packed, with_pairs: bool, course: Course
+    ) -> ReductionMatrices | Unable:
+        """The matrices in which a basis reduces other polynomials, and perhaps its own S-pairs.
+
+        The basis must go by rising degree. A matrix with no standard column is left out.
+        """
+        basis, others = (
+            one._replace(values=np.zeros(len(one.rows), np.int32)) for one in (basis, others)
+        )
+        both = basis.followed_by(others)
+        known = len(basis.lengths)
+        found = self._call("reduction_matrices", both, known, 0, course, _MATRICES, int(with_pairs))
+        if isinstance(found, Unable):
+            return found
+        sizes, lines, edges, terms = found
+        terms = terms.reshape(-1, self.packing.words + 1)
+        return ReductionMatrices(sizes.reshape(-1, 4), lines.reshape(-1, 3), edges, terms)
+
+    def _call(
+        self,
+        name: str,
+        polynomials: Packed,
+        known: int,
+        p: int,
+        course: Course,
+        results: Sequence[type],
+        *arguments: int | np.ndarray,
+    ) -> list[np.ndarray] | Unable:
+        lengths, *terms = polynomials
+        ends = np.zeros(len(lengths) + 1, dtype=np.int64)
+        lengths.cumsum(out=ends[1:])
+        sizes = p, len(self.shifts), len(lengths), known
+        keys = self.variable_keys, self.row_keys
+        return kernels.attempt(
+            name,
+            "the Groebner basis",
+            self.packing.structure(),
+            kernels.structure(*sizes, self.weights, self.shifts, ends, *keys, *terms),
+            course.structure,
+            *arguments,
+            results=results,
+            brief=course.is_brief,
+        )
+
+    def _after(self, given: Packed, found: list[np.ndarray], values: np.ndarray) -> Packed:
+        """The kernel's polynomials without the given ones, which come first."""
+        ends = found[0][len(given.lengths) :]
+        monomials = found[1].reshape(-1, self.packing.words)
+        start = len(given.rows)
+        return Packed(ends[1:] - ends[:-1], monomials[start:], found[2][start:], values[start:])
+
+
+def _roomy(variables: int, bits: int) -> Packing:
+    """A packing with at least so many bits for an exponent, and no word that they do not need."""
+    fields = max(variables, 1)
+    words = -(-fields // (64 // min(bits, _EXPONENT_BITS)))
+    return Packing(tuple(range(variables)), min(64 // -(-fields // words), _EXPONENT_BITS))
