@@ -278,12 +278,26 @@ def sparse_search() -> float:
     return timed(lambda: [operators.triangular_complement(part, P) for part in parts()]) / A.nnz
 
 
-def _counted_basis(name: str, **prices: float) -> float:
+def _counted_basis(name: str, by_backend: bool = True, **prices: float) -> float:
     """The seconds of a basis over QQ, over its effort at these prices."""
-    bases = bases_of(INPUTS / name)
+    usual = bases_of(INPUTS / name)
+    bases = Bases(usual.module, usual.backend, None, by_backend=by_backend)
     bases.elements(bases.first_basis())
     with mock.patch.multiple(estimates, **prices):
         return timed(lambda: bases.exact(None, 1e9), 1) / bases.effort_over_qq
+
+
+def exact_vector() -> float:
+    return estimates.EXACT_VECTOR * _counted_basis("field/symmetric3_6.m2", False, EXACT_WORD=0)
+
+
+def exact_term() -> float:
+    return estimates.EXACT_TERM * _counted_basis("more/k3_genus11_dense.m2", False, EXACT_VECTOR=0)
+
+
+def exact_word() -> float:
+    x = gmpy2.mpz(3) ** 2019
+    return timed(lambda: [x * x for _ in range(10_000)]) / 10_000 / (51 * 51) ** 0.85
 
 
 def pair() -> float:

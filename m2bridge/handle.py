@@ -137,20 +137,6 @@ def heft_vector(degrees: Sequence[Sequence[int]]) -> list[int]:
     return list(shared_session()._call("heft", degrees))
 
 
-def monomial_numerators(
-    session: Session, weights: Sequence[int], ideals: Sequence[Sequence[Sequence[int]]]
-) -> list[list[tuple[int, int]]]:
-    """For each monomial ideal, given by exponents, the terms of its Hilbert numerator."""
-    return list(session._call("numerators", weights, ideals))
-
-
-def monomial_codimension(
-    session: Session, weights: Sequence[int], exponents: Sequence[Sequence[int]]
-) -> int:
-    """The codimension of a monomial ideal that has no constant."""
-    return int(session._call("codimension", weights, exponents))
-
-
 def prime_bound(session: Session) -> int:
     """Macaulay2's nonminimal engine takes the primes below this; 0 if there is no such engine."""
     return int(session._call("prime bound"))

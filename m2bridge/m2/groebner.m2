@@ -114,20 +114,6 @@ handlers#"some pairs" = (number, p, cuts, limit, pairCount, isNew) -> (
 
 handlers#"basis" = request -> polynomialsOf \ foundFor request
 
--- Monomials come as lists of exponents. The ring for them is kept until the weights change.
-ringOfMonomials = null
-
-idealOfMonomials = (weights, monomials) -> (
-    if ringOfMonomials === null or weightsOf ringOfMonomials != weights
-    then ringOfMonomials = polynomialRing(ZZ/2, weights);
-    R := ringOfMonomials;
-    if #monomials == 0 then monomialIdeal 0_R else monomialIdeal matrix {apply(monomials, e -> R_e)})
-
-handlers#"numerators" = (weights, ideals) ->
-    apply(ideals, monomials -> apply(listForm poincare idealOfMonomials(weights, monomials), (e, c) -> {e#0, c}))
-
-handlers#"codimension" = (weights, monomials) -> codim idealOfMonomials(weights, monomials)
-
 -- The indices of the variables that occur in a matrix.
 occurring = f -> if f == 0 then {} else sort apply(support f, index)
 

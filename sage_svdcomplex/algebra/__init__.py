@@ -2,12 +2,13 @@
 
 polynomials    Matrices of polynomials, as arrays of terms
 module         A graded module as plain data; ``window`` is a part of its Betti table
-backend        What is asked of a computer algebra system
+backend        The exact algebra of a module, as a protocol; ``kernel_algebra`` is ours
 bases          The Groebner bases of one module: modulo primes, and over its own field
-modular_basis  A basis modulo a prime, by our kernel
+modular_basis  A basis modulo a prime, by our kernel, which ``f4`` calls
+rational_basis A basis over QQ: lifted from primes, and verified by exact ``reduction``
 groebner       A basis by Macaulay2, within a counted effort
 orders         An order of the variables that makes the basis small
-series         Hilbert series
+series         Hilbert series; ``monomial_series`` finds their numerators
 degrees        The degrees of generators that make a matrix homogeneous
 presenting     From matrices as they were written to a module; with ``heft`` and ``inhomogeneous``
 columns        Like terms, and homogeneous parts

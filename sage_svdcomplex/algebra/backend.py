@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..arithmetic.sparse import SparseMatrix
+from ..runtime.effort import OverBudget
 from .module import Module
 from .polynomials import Polynomials
 
 Form = tuple[int, tuple[tuple[int, int], ...]]
 """A substitution (j, ((k, c), ...)), which puts the sum of the c x_k for x_j."""
+
+TOO_DEAR = OverBudget("a Groebner basis takes more effort than was allowed")
 
 
 @dataclass(frozen=True)
@@ -72,11 +75,3 @@ class Backend(Algebra, Protocol):
 
         If that does not end it, the result is the elements so far. It is None if an alarm rang.
         """
-
-    def hilbert_numerator(
-        self, leads: Polynomials, weights: Sequence[int], degrees: Sequence[int]
-    ) -> dict[int, int]:
-        """The Hilbert numerator of the cokernel of terms, whose rows have these ``degrees``."""
-
-    def codimension(self, leads: Polynomials, weights: Sequence[int]) -> int:
-        """The codimension of a monomial ideal with no constant: quicker than its Hilbert series."""

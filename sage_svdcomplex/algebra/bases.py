@@ -4,9 +4,9 @@ Reducing a presentation modulo p can only raise the Hilbert function. If it has 
 is *flat*: the complexes modulo p are reductions of those over QQ, and their ranks are lower bounds.
 So a table over QQ is found from a basis modulo a prime. A basis over QQ serves only for proofs.
 
-Our kernel finds the bases modulo primes, and Macaulay2 all others. This store only computes and
-remembers: the primes are chosen before it is made, and an effort is passed to each call that has a
-limit. A basis whose lead terms differ from those of the first raises ``Unlucky``.
+Our kernels find the bases over QQ and prime fields, and Macaulay2 all others. This store only
+computes and remembers: the primes are chosen before it is made, and an effort is passed to each
+call that has a limit. A basis whose lead terms differ from those of the first raises ``Unlucky``.
 """
 
 from __future__ import annotations
@@ -24,12 +24,14 @@ from .. import kernels
 from ..arithmetic.modular import centred
 from ..runtime import estimates
 from ..runtime.effort import Unable, Unlucky
-from .backend import Backend, Basis, Variant
+from .backend import Algebra, Backend, Basis, Variant
 from .chosen_primes import Primes
 from .grading import Grading, finest_grading
 from .groebner import CountedBasis
+from .kernel_algebra import BasisWithElements, CountedByKernel, KernelAlgebra, serves
 from .modular_basis import ModularBasis
 from .module import Module, VariableChange
+from .monomial_series import hilbert_numerator
 from .polynomials import Polynomials
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -74,6 +76,7 @@ class Bases:
     Unless it must keep to its ``own_field``, the first of the ``primes`` stands in for QQ; by
     default they are new random ones. The module may come from the user's by a ``variable_change``.
     If that sets variables to zero, ``uncut`` has the bases of the module that still has them.
+    With ``by_backend``, the backend does the exact algebra even where our kernels could.
     """
 
     def __init__(
@@ -85,6 +88,7 @@ class Bases:
         primes: Primes | None = None,
         variable_change: VariableChange = VariableChange(),  # noqa: B008
         uncut: Bases | None = None,
+        by_backend: bool = False,
     ) -> None:
         self.module: Final = module
         self.backend: Final = backend
@@ -102,7 +106,21 @@ class Bases:
         self.by_kernel: Final = (self.is_modular or is_prime_field) and kernels.available()
 
         self._known: dict[Variant, Basis] = {}
-        self._over_qq = CountedBasis(backend, module.presentation, Variant(), self.is_over_qq)
+        is_ours = serves(module) and not by_backend
+        self._own = KernelAlgebra(module) if is_ours else None
+        self.algebra: Final[Algebra] = self._own or backend
+        """What finds the bases over QQ, those after substitutions, and normal forms."""
+
+    @remembered
+    def counted(self, variant: Variant) -> CountedByKernel | CountedBasis:
+        """The work on the basis of a variant, for calls that limit their effort."""
+        if self._own:
+            return self._own.counted(variant)
+        zero = {j for j, terms in variant.forms if not terms}
+        nonzero = [j for j in range(len(self.module.weights)) if j not in zero]
+        presentation = self.module.presentation.keeping(nonzero)
+        is_over_qq = self.is_over_qq and not variant.prime
+        return CountedBasis(self.backend, presentation, variant, is_over_qq)
 
     def prime(self, number: int) -> int:
         """One of the chosen primes; over a finite field, the characteristic."""
@@ -148,7 +166,7 @@ class Bases:
 
     def numerator_of(self, basis: Basis) -> dict[int, int]:
         module = self.module
-        return self.backend.hilbert_numerator(basis.leads, module.weights, module.degrees)
+        return hilbert_numerator(basis.leads, module.weights, module.degrees)
 
     def variables_in_lead_terms(self) -> list[int]:
         """The variables of the lead terms. The others form a regular sequence."""
@@ -171,6 +189,9 @@ class Bases:
         if isinstance(basis, _KernelBasis):
             elements = self.module.through(basis.computation.elements(), basis.through)
             elements = replace(elements, shape=basis.leads.shape)
+            leads = basis.leads
+        elif isinstance(basis, BasisWithElements):
+            elements = basis.elements
             leads = basis.leads
         else:
             elements, leads = self.backend.polynomials(basis)
@@ -195,15 +216,15 @@ class Bases:
             like = self.module.through(self.elements(self.first_basis())[0], through)
             # Where coefficients do not grow, QQ takes about what the prime took.
             effort += effort_of_basis(like) * _is_small(like)
-            found = self._over_qq.within(effort, through, like)
+            found = self.counted(Variant()).within(effort, through, like)
         else:
-            found = self.backend.groebner(Variant(), through)
+            found = self.algebra.groebner(Variant(), through)
         return found if isinstance(found, Unable) else self._kept(found)
 
     @property
     def effort_over_qq(self) -> float:
         """What the basis over QQ has taken so far."""
-        return self._over_qq.spent
+        return self.counted(Variant()).spent
 
     def modulo(self, number: int, through: int | None) -> Basis:
         """The basis modulo one of the primes, or an exact one that can be reduced there."""
@@ -270,7 +291,7 @@ class Bases:
 
     def _at(self, number: int, through: int | None) -> Basis:
         if not self.by_kernel:
-            return self.backend.groebner(self.variant(number), through)
+            return self.algebra.groebner(self.variant(number), through)
         computation = self.computation(number)
         computation.advance(through)
         leads = self.module.through(computation.leads(), through)

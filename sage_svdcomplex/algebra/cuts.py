@@ -19,10 +19,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..runtime.effort import Unable
 from .backend import Form, Variant
 from .bases import Bases
-from .grading import Grading
-from .modular_basis import ModularBasis
 from .polynomials import Polynomials
 from .series import codimension, hilbert_function
 
@@ -93,21 +92,11 @@ def general_cut(
 
 def leaves_finite_length(bases: Bases, cut: Cut, effort: float = math.inf) -> bool:
     """Whether a cut leaves a finite length modulo the first prime; False past some effort."""
-    module, p, kept = bases.module, bases.prime(0), cut.kept
-    if bases.by_kernel:
-        # The forms join the generators. They lead with their own variables, if those come first.
-        matrix, unit = module.presentation.keeping(cut.nonzero), np.eye(cut.variables, dtype=int)
-        forms = [[(j, -1), *terms] for j, terms in cut.forms if terms]
-        columns = [[(0, tuple(unit[k]), c) for k, c in form] for form in forms]
-        matrix = matrix.beside(Polynomials.from_columns(columns, 1, cut.variables)).modulo(p)
-        order = [form[0][0] for form in forms] + kept
-        plain = Grading(np.zeros((cut.variables, 0), np.int64), np.zeros((1, 0), np.int64))
-        basis = ModularBasis(matrix, module.weights, module.degrees, p, plain).in_order(order)
-        basis.advance(None, limit=effort)
-        exponents = basis.leads().exponents[:, len(forms) :]
-    else:
-        variant = Variant(bases.variant().prime, cut.forms)
-        exponents = bases.backend.groebner(variant).leads.exponents[:, kept]
+    counted = bases.counted(Variant(bases.variant().prime, cut.forms))
+    basis = counted.within(effort if bases.by_kernel else math.inf, None)
+    if isinstance(basis, Unable):
+        return False
+    exponents = basis.leads.exponents[:, cut.kept]
     return bool(exponents[(exponents > 0).sum(axis=1) == 1].any(axis=0).all())
 
 

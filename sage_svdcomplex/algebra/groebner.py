@@ -1,4 +1,4 @@
-"""A Groebner basis within a counted effort.
+"""A Groebner basis by Macaulay2 within a counted effort, where our kernels do not serve.
 
 Macaulay2 cannot count its work, but it stops after a given number of pairs. So it goes in strides,
 and each is paid for beforehand, at a price that the size of the elements so far sets.
@@ -14,18 +14,19 @@ import numpy as np
 from ..arithmetic.primes import height_of
 from ..runtime import estimates
 from ..runtime.effort import OverBudget, Unable
-from .backend import Backend, Basis, Variant
+from .backend import TOO_DEAR, Backend, Basis, Variant
 from .polynomials import Polynomials
 
-_FIRST_STRIDE, _LONGEST_STRIDE_EFFORT = 16, 5
-_PAIRS_FOR_AN_ELEMENT, _PAIRS_FOR_A_TERM = 10, 0.6
+_FIRST_STRIDE = 16
+_LONGEST_STRIDE_EFFORT = 5
+_PAIRS_FOR_AN_ELEMENT = 10
+_PAIRS_FOR_A_TERM = 0.6
 """A basis takes at least about so many: Macaulay2 puts a long reduction back as a new pair."""
 _MONOMIAL_BITS = 30
 """A term costs as much as so many more bits in its coefficient."""
 _REDUCTION_STEP = 1e-6
 """The price of a step of one long reduction, for each word of a coefficient."""
 
-_TOO_DEAR = OverBudget("a Groebner basis takes more effort than was allowed")
 _ALARM = OverBudget("a Groebner basis was stopped by an alarm, far past the effort counted for it")
 
 
@@ -51,22 +52,25 @@ class CountedBasis:
         if allowance == math.inf:
             return self.backend.groebner(self.variant, through)
         if self._longest_reduction(like) > allowance:
-            return _TOO_DEAR
+            return TOO_DEAR
         while True:
             present = self._so_far or self.presentation
-            bits, left = self._bits(present), allowance - self.spent
+            bits = self._bits(present)
+            left = allowance - self.spent
             price = _price(present, bits)
             # While the elements are short the price is steady, and strides may be long.
             is_steady = bits < 32 and len(present) < 8 * _count(present)
             longest = max(self._pairs * (7 if is_steady else 1), _FIRST_STRIDE)
             stride = min(longest, int(min(left, _LONGEST_STRIDE_EFFORT) / price))
             if stride < 1 or (like and self._foreseen(like) > left):
-                return _TOO_DEAR
-            self._pairs, is_new = self._pairs + stride, not self._pairs
+                return TOO_DEAR
+            is_new = not self._pairs
+            self._pairs += stride
             found = self.backend.some_pairs(self.variant, through, self._pairs, is_new)
             if not isinstance(found, Polynomials):
                 return found or _ALARM
-            self._so_far, self.spent = found, self.spent + stride * price
+            self._so_far = found
+            self.spent += stride * price
 
     def _foreseen(self, like: Polynomials) -> float:
         """The least that the rest should take. Generators may have factors that soon go."""
@@ -85,7 +89,8 @@ class CountedBasis:
         """
         matrix = self.presentation
         lengths = np.bincount(matrix.columns)[matrix.columns]
-        degrees, variables = matrix.exponents.sum(axis=1), matrix.exponents.shape[1]
+        degrees = matrix.exponents.sum(axis=1)
+        variables = matrix.exponents.shape[1]
         if not (lengths > 2).any():
             return 0
         gap = int(degrees.max() - degrees[lengths > 2].min())
@@ -100,7 +105,7 @@ def _count(matrix: Polynomials) -> int:
 
 
 def _price(elements: Polynomials, bits: float) -> float:
-    """That of one pair. It meets a few elements for each of its terms, and at most all of them."""
+    """The effort of one pair, which meets a few elements for each term, and at most all."""
     mean_terms = len(elements) / _count(elements)
     terms_met = min(3 * mean_terms**2, len(elements))
     return estimates.PAIR + estimates.PAIR_BIT * terms_met * (_MONOMIAL_BITS + bits)

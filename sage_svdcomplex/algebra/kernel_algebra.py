@@ -14,9 +14,9 @@ from .. import kernels
 from ..arithmetic.blocks import unique_rows
 from ..arithmetic.modular import centred
 from ..arithmetic.sparse import SparseMatrix
-from ..runtime import memory
-from ..runtime.effort import OverBudget, Unable, required
-from .backend import Algebra, Backend, Basis, Form, Variant
+from ..runtime import estimates, memory
+from ..runtime.effort import Unable, required
+from .backend import TOO_DEAR, Basis, Form, Variant
 from .f4 import Course, Layout, ReductionMatrices
 from .grading import Grading, finest_grading
 from .modular_basis import ModularBasis
@@ -38,13 +38,10 @@ def serves(module: Module) -> bool:
     return has_plain_ring and module.characteristic < kernels.PRIME_LIMIT and kernels.available()
 
 
-def algebra_of(module: Module, backend: Backend) -> Algebra:
-    """Our kernels if they serve the module; otherwise the backend, which must hold it."""
-    return KernelAlgebra(module) if serves(module) else backend
-
-
 @dataclass(frozen=True, eq=False)
-class _WithElements(Basis):
+class BasisWithElements(Basis):
+    """A basis of ours. Each column of ``elements`` starts with its lead term."""
+
     elements: Polynomials
 
 
@@ -58,7 +55,7 @@ class CountedByKernel:
     def __init__(self, module: Module, variant: Variant) -> None:
         self._module = module
         self._variant = variant
-        self._known: dict[int | None, _WithElements] = {}
+        self._known: dict[int | None, BasisWithElements] = {}
         zero = {j for j, terms in variant.forms if not terms}
         self._replaced = [j for j, terms in variant.forms if terms]
         variables = range(len(module.weights))
@@ -88,9 +85,11 @@ class CountedByKernel:
     ) -> Basis | Unable:
         """The basis through a degree, if all calls together take no more than this effort.
 
-        The kernel counts its own steps, and has no use for a basis ``like`` this one.
+        ``like`` is the same basis modulo a prime. It shows early that the effort will not do.
         """
         if through not in self._known:
+            if like and estimates.BASIS_TERM * len(like) > allowance:
+                return TOO_DEAR
             elements = self._elements(allowance, through)
             if isinstance(elements, Unable):
                 return elements
@@ -104,10 +103,10 @@ class CountedByKernel:
         if isinstance(self._computation, RationalBasis):
             return self._computation.within(allowance, through)
         if not self._computation.advance(through, limit=allowance):
-            return OverBudget("a Groebner basis takes more effort than was allowed")
+            return TOO_DEAR
         return self._computation.elements()
 
-    def _basis(self, elements: Polynomials, through: int | None) -> _WithElements:
+    def _basis(self, elements: Polynomials, through: int | None) -> BasisWithElements:
         """From the elements in the kernel's order of the variables."""
         if self._replaced:
             is_form = elements.exponents[:, : len(self._replaced)].any(axis=1)
@@ -118,7 +117,7 @@ class CountedByKernel:
         is_lead[1:] = elements.columns[1:] != elements.columns[:-1]
         shape = elements.shape[0], int(is_lead.sum())
         elements = replace(elements, shape=shape, columns=is_lead.cumsum() - 1)
-        return _WithElements(self._variant, through, elements.where(is_lead), elements)
+        return BasisWithElements(self._variant, through, elements.where(is_lead), elements)
 
 
 class KernelAlgebra:
@@ -147,7 +146,7 @@ class KernelAlgebra:
         return required(self.counted(variant).within(math.inf, through))
 
     def polynomials(self, basis: Basis) -> tuple[Polynomials, Polynomials]:
-        assert isinstance(basis, _WithElements)
+        assert isinstance(basis, BasisWithElements)
         return basis.elements, basis.leads
 
     def normal_forms(

@@ -27,12 +27,13 @@ import numpy as np
 from ..arithmetic.lifting import fractions_of
 from ..arithmetic.primes import descending_primes
 from ..arithmetic.remainders import residues_modulo, with_residues
-from ..runtime import memory
+from ..runtime import estimates, memory
 from ..runtime.effort import OverBudget, Unable
+from .backend import TOO_DEAR
 from .f4 import Course, Layout, Packed, ReductionMatrices
 from .grading import Grading
 from .polynomials import Polynomials
-from .reduction import EXACT_TERM, Reducer, exact_array, product_price
+from .reduction import Reducer, exact_array, product_price
 
 T = TypeVar("T")
 Work = Generator[None, None, T]
@@ -48,10 +49,11 @@ _RESIDUES_AT_ONCE = 1 << 24
 _SAMPLE = 6
 """So many coefficients are lifted first. Only when that succeeds are the others tried."""
 _LIFTED_AT_ONCE = 1 << 10
-_DENSE_LINE, _DENSE_SHARE = 8, 0.2
-"""Where lines are so long, at least this share of the entries of the vectors is nonzero."""
-
-_TOO_DEAR = OverBudget("a Groebner basis takes more effort than was allowed")
+_DENSE_LINE = 8
+_DENSE_SHARE = 0.5
+"""Where lines are so long, about this share of the entries of the vectors is nonzero."""
+_MANY_PRODUCTS = 10**5
+"""A verification with so many products in dense lines takes more than twice the lifting."""
 
 
 @dataclass(eq=False)
@@ -107,7 +109,7 @@ class RationalBasis:
             elements: Polynomials = end.value
             return elements
         self._paused[through] = work
-        return _TOO_DEAR
+        return TOO_DEAR
 
     def _work(self, through: int | None) -> Work[Polynomials]:
         layout = self._layout
@@ -120,6 +122,7 @@ class RationalBasis:
         given = layout.pack(self._matrix)
         given = given._replace(values=integer_multiples(given))
         by_terms: dict[tuple[bytes, ...], _Images] = {}
+        start = self.spent
         used = 0
         price = 0.0
         while True:
@@ -135,7 +138,8 @@ class RationalBasis:
                 return None
             count = found.values.shape[1]
             used += count
-            self.spent += EXACT_TERM * reduced.values.size * (given.values.dtype == object)
+            if given.values.dtype == object:
+                self.spent += estimates.EXACT_TERM * reduced.values.size
             price = (self.spent - before) / count
 
             key = tuple(part.tobytes() for part in found[:3])
@@ -147,7 +151,8 @@ class RationalBasis:
                 images.matrices = yield from self._by_kernel(listing, through)
                 if images.matrices is None:
                     return None
-            yield from self._afford(_least_effort(images.matrices, len(images.primes)))
+            lifting = self.spent - start
+            yield from self._afford(_foreseen(images.matrices, len(images.primes), lifting))
             candidate = yield from self._lift(images)
             if candidate and (yield from self._verifies(candidate, given, images.matrices)):
                 return candidate
@@ -208,8 +213,8 @@ class RationalBasis:
         self, residues: np.ndarray, primes: np.ndarray
     ) -> Work[tuple[np.ndarray, np.ndarray]]:
         bits = PRIME_BITS * len(primes)
-        of_entry = 2 * EXACT_TERM * len(primes) + 8 * product_price(bits, bits)
-        effort = len(residues) * of_entry + 20 * EXACT_TERM * len(primes)
+        of_entry = 2 * estimates.EXACT_TERM * len(primes) + 8 * product_price(bits, bits)
+        effort = len(residues) * of_entry + 20 * estimates.EXACT_TERM * len(primes)
         yield from self._afford(effort)
         self.spent += effort
         return fractions_of(*with_residues(residues, primes))
@@ -271,11 +276,17 @@ def _first_primes(count: int) -> np.ndarray:
     return np.fromiter(descending_primes(PRIME_BITS), np.int64, count)
 
 
-def _least_effort(matrices: ReductionMatrices, primes: int) -> float:
-    """About the least that a verification takes, if the coefficients need so many primes."""
-    products = 0.0
+def _foreseen(matrices: ReductionMatrices, primes: int, lifting: float) -> float:
+    """A low guess at the effort of a verification, once so many primes have taken ``lifting``.
+
+    It ends hopeless work early. On the benchmarks the true effort is mostly a few times this.
+    """
+    sparse = dense = 0.0
     for width, standard, seeds, edges in matrices.sizes.tolist():
-        is_dense = edges > _DENSE_LINE * (width - standard + seeds)
-        products += edges * max(_DENSE_SHARE * min(standard, seeds) * is_dense, 1)
+        if edges > _DENSE_LINE * (width - standard + seeds):
+            dense += edges * max(_DENSE_SHARE * min(standard, seeds), 1)
+        else:
+            sparse += edges
     bits = PRIME_BITS * primes / 8
-    return products * product_price(bits, bits)
+    of_products = (sparse + dense) * product_price(bits, bits)
+    return of_products + 2 * lifting * (dense > max(sparse, _MANY_PRODUCTS))

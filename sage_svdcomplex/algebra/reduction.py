@@ -15,12 +15,8 @@ import gmpy2
 import numpy as np
 
 from ..arithmetic.lifting import plain_rational
-from ..runtime import interrupts, memory
+from ..runtime import estimates, interrupts, memory
 from .f4 import Line, ReductionMatrix
-
-EXACT_VECTOR = 2e-6
-EXACT_TERM = 1.2e-7
-EXACT_WORD = 1.3e-9
 
 Vector = tuple[int, dict[int, int]]
 """A denominator, and the nonzero numerators by their places."""
@@ -33,7 +29,10 @@ _ENTRY_BYTES = 130
 
 def product_price(bits: float, other_bits: float) -> float:
     """The effort of multiplying integers of these lengths, and adding the result to an entry."""
-    return EXACT_TERM + EXACT_WORD * float((1 + bits / 64) * (1 + other_bits / 64)) ** 0.85
+    return (
+        estimates.EXACT_TERM
+        + estimates.EXACT_WORD * float((1 + bits / 64) * (1 + other_bits / 64)) ** 0.85
+    )
 
 
 class Reducer:
@@ -125,7 +124,7 @@ class Reducer:
             for k, x in entries.items():
                 total[k] = total.get(k, 0) + factor * x
         bits = max(x.bit_length(), common.bit_length())
-        self.spent += EXACT_VECTOR + products * product_price(factor.bit_length(), bits)
+        self.spent += estimates.EXACT_VECTOR + products * product_price(factor.bit_length(), bits)
         if self._p:
             total = {k: x % self._p for k, x in total.items()}
         if not any(total.values()):

@@ -27,7 +27,7 @@ def hilbert_function(
 
 
 def _divided(series: dict[int, int], weight: int, top: int) -> dict[int, int]:
-    """By 1 - t^weight: running sums over the degrees of each residue."""
+    """A series divided by 1 - t^weight: running sums over the degrees of each residue."""
     quotient: dict[int, int] = {}
     by_residue = sorted(series, key=lambda d: (d % weight, d))
     for _, group in itertools.groupby(by_residue, lambda d: d % weight):
@@ -48,7 +48,7 @@ def codimension(numerator: Mapping[int, int]) -> int | None:
 
 
 def numerator_of_regular_sequence(degrees: Iterable[int], shift: int = 0) -> dict[int, int]:
-    """That of the quotient of a free module of rank one, generated in degree ``shift``."""
+    """The numerator of S modulo forms of these degrees, with its generator in degree ``shift``."""
     numerator = Counter({shift: 1})
     for degree in degrees:
         numerator.subtract({d + degree: c for d, c in numerator.items()})

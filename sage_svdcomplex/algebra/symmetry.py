@@ -26,7 +26,6 @@ from .bases import Bases
 from .cuts import Cut
 from .frames import key_factors
 from .grading import Grading
-from .groebner import CountedBasis
 
 Permutation = tuple[int, ...]
 
@@ -66,7 +65,7 @@ def symmetries(
     generators, budget = _candidates(piece, colours or module.weights, cut), Budget(effort)
     zeros = Variant(0, tuple(form for form in cut.forms if not form[1]))
     given = module.presentation.keeping(cut.nonzero)
-    counted = CountedBasis(bases.backend, given, zeros, bases.is_over_qq)
+    counted = bases.counted(zeros)
     if not generators or isinstance(
         counted.within(effort, int(module.degrees_of(given).max())), Unable
     ):
@@ -74,7 +73,7 @@ def symmetries(
 
     def is_symmetry(permutation: Permutation) -> bool:
         signs = piece.signs(permutation) if budget.spend(_TRIAL_EFFORT) else None
-        return bool(signs and bases.backend.is_symmetry(zeros.forms, permutation, signs))
+        return bool(signs and bases.algebra.is_symmetry(zeros.forms, permutation, signs))
 
     found = list(filter(is_symmetry, generators))
     if len(found) < len(generators):

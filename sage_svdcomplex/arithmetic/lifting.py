@@ -32,6 +32,10 @@ _POWERS = 5
 _CANDIDATES = 1000
 """Common denominators are sought among so many products of such powers."""
 
+_STEPWISE_BITS = 500
+"""Euclid's algorithm removes so many bits step by step, and more by halves."""
+_GUARD_BITS = 64
+
 _LIFTED_AT_ONCE = 1 << 15
 _PIECE_BITS = 21
 _LIMB_BITS = 16
@@ -303,12 +307,40 @@ def _reconstruct(
     r1 = residue
     s0 = 0
     s1 = 1
+    if modulus.bit_length() > 4 * _STEPWISE_BITS:
+        r0, r1, (_, s0, _, s1) = _shortened(r0, r1, bound.bit_length() + _GUARD_BITS)
     while r1 > bound:
         quotient = r0 // r1
         r0, r1, s0, s1 = r1, r0 - quotient * r1, s1, s0 - quotient * s1
     if abs(s1) > bound or gmpy2.gcd(r1, s1) != 1:
         return 0, 0
     return (r1, s1) if s1 > 0 else (-r1, -s1)
+
+
+def _shortened(a: int, b: int, bits: int) -> tuple[int, int, tuple[int, int, int, int]]:
+    """Euclid's steps from a >= b >= 0 until b has at most so many bits, in nearly linear time.
+
+    The result is the new pair, and the matrix (u, v, w, x) that gives it as (ua + vb, wa + xb). The
+    first steps depend only on the leading bits, so those are shortened in place of the numbers.
+    """
+    u, v, w, x = 1, 0, 0, 1
+    longest = (a.bit_length() - bits) // 2
+    while b.bit_length() > bits:
+        stride = min(a.bit_length() - bits, longest)
+        dropped = max(a.bit_length() - 2 * stride - _GUARD_BITS, 0)
+        goal = a.bit_length() - stride
+        if stride > _STEPWISE_BITS and b.bit_length() > goal:
+            e, f, g, h = _shortened(a >> dropped, b >> dropped, goal - dropped)[2]
+            rows = []
+            for y, z in (e, f), (g, h):
+                # The bits that were dropped may have changed a sign.
+                row = y * a + z * b, y * u + z * w, y * v + z * x
+                rows.append(row if row[0] >= 0 else tuple(-entry for entry in row))
+            (b, w, x), (a, u, v) = sorted(rows)
+        if b.bit_length() > bits:
+            quotient = a // b
+            a, u, v, b, w, x = b, w, x, a - quotient * b, u - quotient * w, v - quotient * x
+    return a, b, (u, v, w, x)
 
 
 def _in_lowest_terms(numerator: gmpy2.mpz, denominator: gmpy2.mpz) -> int | Fraction:

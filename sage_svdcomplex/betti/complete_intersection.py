@@ -17,6 +17,7 @@ import numpy as np
 from ..algebra.bases import Bases, remembered
 from ..algebra.cuts import general_cut, leaves_finite_length
 from ..algebra.module import Module
+from ..algebra.monomial_series import monomial_codimension
 from ..runtime import memory
 from ..runtime.effort import Budget, TooLarge, Unable
 from ..runtime.progress import Progress
@@ -85,7 +86,7 @@ def is_regular(bases: Bases, progress: Progress) -> bool:
     if is_regular_on_a_section(bases):
         return True
     basis = bases.first_basis()
-    return basis.through is None and bases.backend.codimension(basis.leads, module.weights) == count
+    return basis.through is None and monomial_codimension(basis.leads) == count
 
 
 def _has_few_relations(module: Module) -> bool:

@@ -86,8 +86,10 @@ def _draws(module: Module) -> Iterator[Primes]:
 
 
 def _bases(module: Module, backend: Backend, job: Job, primes: Primes) -> Bases:
-    own_field = job.ranks == "svd" or job.engine == "macaulay2"
-    return Bases(module, backend, job.window.last_degree_needed, own_field, primes)
+    by_backend = job.engine == "macaulay2"
+    own_field = by_backend or job.ranks == "svd"
+    through = job.window.last_degree_needed
+    return Bases(module, backend, through, own_field, primes, by_backend=by_backend)
 
 
 def _resumed(

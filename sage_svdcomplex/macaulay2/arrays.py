@@ -18,6 +18,7 @@ from ..algebra.annihilators import apolar_ideal_of, ideal_of_points
 from ..algebra.backend import Variant
 from ..algebra.degrees import fitting_degrees
 from ..algebra.heft import heft_vector
+from ..algebra.kernel_algebra import KernelAlgebra, serves
 from ..algebra.module import Module, Multigrading
 from ..algebra.polynomials import Polynomials
 from ..algebra.presenting import DEGREE_BOUND, Graded, Written, graded
@@ -49,6 +50,9 @@ def graded_source(backend: Macaulay2Algebra) -> Graded | None:
 
 def groebner_basis(session: Session, module: Module) -> tuple[Polynomials, Polynomials]:
     """The reduced basis of a module and its lead terms. The session serves where we cannot."""
+    if serves(module):
+        algebra = KernelAlgebra(module)
+        return algebra.polynomials(algebra.groebner(Variant()))
     backend = Macaulay2Algebra(Handle(_as_source(module), session)).holding(module)
     return backend.polynomials(backend.groebner(Variant()))
 

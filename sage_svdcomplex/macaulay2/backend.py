@@ -15,7 +15,7 @@ from m2bridge.sources import Source, reduced_cokernel
 
 from ..algebra.backend import Basis, Form, Variant
 from ..algebra.module import Module
-from ..algebra.monomial_series import hilbert_numerator, monomial_codimension
+from ..algebra.monomial_series import hilbert_numerator
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.sparse import SparseMatrix
 from .replies import parse_folded, parse_matrix, parse_polynomials
@@ -96,9 +96,6 @@ class Macaulay2Algebra:
         self, leads: Polynomials, weights: Sequence[int], degrees: Sequence[int]
     ) -> dict[int, int]:
         return hilbert_numerator(leads, weights, degrees)
-
-    def codimension(self, leads: Polynomials, weights: Sequence[int]) -> int:
-        return monomial_codimension(leads) or 0
 
     def parse_matrix(self, reply: Any, rows: int | None = None) -> Polynomials:
         """Read the output of ``polynomialsOf`` there; by default it has a row a generator."""

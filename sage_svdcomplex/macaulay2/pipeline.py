@@ -19,7 +19,7 @@ from ..algebra.multiplication import MultiplicationTables
 from ..algebra.series import hilbert_function
 from ..algebra.window import Cell, Window
 from ..arithmetic.fields import Field
-from ..betti.koszul.section import is_regular, tables_in_macaulay2
+from ..betti.koszul.section import exact_tables, is_regular
 from ..betti.schreyer.resolution import marking_cuts
 from ..runtime.effort import Unable, required
 from ..runtime.errors import InputError
@@ -40,7 +40,7 @@ def _bases(module: GradedModule, what: str) -> Bases:
     require_polynomial_ring(backend.handle, what)
     if (plain := module_in_macaulay2(backend)) is None:
         raise errors.InputError("Macaulay2 does not resolve over RR or CC; expected an exact field")
-    return Bases(plain, backend, None, own_field=True)
+    return Bases(plain, backend, None, own_field=True, by_backend=True)
 
 
 def sage_ideal(source: Source) -> Any:
@@ -162,7 +162,7 @@ class Reduction:
 
     def tables(self, top: int) -> MultiplicationTables:
         """The multiplication tables of the quotient, with everything above degree ``top`` zero."""
-        return tables_in_macaulay2(self._bases.module, self._bases.backend, self._cut, top)
+        return exact_tables(self._bases.module, self._bases.backend, self._cut, top)
 
 
 def deepest_cut(bases: Bases) -> Cut:

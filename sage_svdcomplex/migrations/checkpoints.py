@@ -19,7 +19,7 @@ import numpy as np
 
 from m2bridge.literals import literal
 
-from ..algebra.backend import Basis
+from ..algebra.backend import Basis, Variant
 from ..algebra.bases import Bases, remembered
 from ..algebra.cuts import Cut, candidate_cuts, free_cut
 from ..algebra.grading import MANY_SUMMANDS, Grading, grading_of
@@ -28,7 +28,7 @@ from ..algebra.polynomials import Polynomials
 from ..arithmetic.blocks import unique_rows
 from ..betti.job import Job
 from ..betti.koszul.algebra import Algebra
-from ..betti.koszul.section import Section, Support, tables_in_macaulay2
+from ..betti.koszul.section import Section, Support, exact_tables
 from ..betti.koszul.strands import Algebras, Extent
 from ..betti.monomial.route import is_monomial
 from ..betti.plan import Plan
@@ -117,13 +117,13 @@ def _ways(
             if schreyer and kernel_takes(module):
                 yield partial(_rebuilt, SchreyerRoute(bases, job))
 
-    yield from modulo_primes(_Plain(module, backend, through))
+    yield from modulo_primes(_Plain(module, backend, through, by_backend=True))
     # The grading was that of the exact basis if that had been quick, whole or in part.
     has_basis = job.ranks == "svd" or not isinstance(probe.exact(None, probe.effort / 2), Unable)
     for degree in dict.fromkeys([None] * has_basis + [through]):
         yield from modulo_primes(_FinelyGraded(module, backend, degree, 1))
     if has_basis:
-        own = Bases(module, backend, None, own_field=True)
+        own = Bases(module, backend, None, own_field=True, by_backend=True)
         yield from [partial(_koszul_in_own_field, own, job, version)] * koszul
         yield from [partial(_rebuilt, _SchreyerInOwnField(own, job, version))] * schreyer
 
@@ -146,14 +146,14 @@ class _FinelyGraded(_Plain):
     def __init__(
         self, module: Module, backend: Macaulay2Backend, through: int | None, effort: float
     ) -> None:
-        super().__init__(module, backend, through)
+        super().__init__(module, backend, through, by_backend=True)
         self.effort = effort
 
     @remembered
     def first_basis(self) -> Basis:
         """With the lead terms in the order of the exact basis; Macaulay2 1.21 has another."""
         found = self.backend.groebner(self.variant(), self.through)
-        exact = self._over_qq.within(self.effort, self.through)
+        exact = self.counted(Variant()).within(self.effort, self.through)
         if not isinstance(exact, Basis):
             return found
         own, other = (sorted(basis.leads.places[:, 1:].tolist()) for basis in (found, exact))
@@ -197,7 +197,7 @@ def _koszul_in_own_field(bases: Bases, job: Job, version: int) -> Iterator[_Rebu
     )
     extent.check_length()
     grading = _grading_of_format_1(bases, cut) if version == 1 else None
-    tables = tables_in_macaulay2(module, backend, cut, extent.top, grading)
+    tables = exact_tables(module, backend, cut, extent.top, grading)
     if version == 1:
         algebra = Algebra.exact(tables, extent.weights, module.field)
     else:

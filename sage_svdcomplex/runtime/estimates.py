@@ -83,6 +83,12 @@ BASIS_STEP = 1e-9
 """One step, as our kernel for such a basis counts them; on the same octics."""
 TRIAL = 1e-3
 """Starting such a basis in another order of the variables; on the minors of a 4 x 5 matrix."""
+EXACT_VECTOR = 2e-6
+"""One column of our exact reduction by a basis; on the symmetric 3 x 3 minors."""
+EXACT_TERM = 1.2e-7
+"""One product of short integers in that reduction; on the K3 surface of genus 11, made dense."""
+EXACT_WORD = 1.3e-9
+"""The rest of a product, for each pair of words to the power 0.85; on integers of 3,200 bits."""
 PAIR = 1e-5
 """One pair of Macaulay2's default algorithm for a basis; on the symmetric 3 x 3 minors."""
 PAIR_BIT = 1e-9
@@ -98,7 +104,7 @@ KOSZUL_ENTRY = 1.6e-7
 PIECE_VECTOR = 3e-4
 """Graded pieces modulo a prime, for each basis vector; on seven dense cubics in six variables."""
 NORMAL_FORM = 1.2e-5
-"""A product or a term in Macaulay2's tables over QQ; on the 3 x 3 minors of a 5 x 5 matrix."""
+"""A product or a term in the tables over QQ; on the 3 x 3 minors of a 5 x 5 matrix."""
 ENGINE_ELEMENT = 3.4e-5
 """One element of Macaulay2's nonminimal resolution, with its export; on the K3 of genus 11."""
 ENGINE_PAIR = 4.7e-8

@@ -14,7 +14,7 @@ from sage_svdcomplex.algebra.cuts import Cut
 from sage_svdcomplex.algebra.multiplication import MultiplicationTables
 from sage_svdcomplex.algebra.window import Window
 from sage_svdcomplex.arithmetic.fields import Field
-from sage_svdcomplex.betti.koszul.section import tables_in_macaulay2
+from sage_svdcomplex.betti.koszul.section import exact_tables
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.resolutions.nonminimal import nonminimal_complex
 from sage_svdcomplex.runtime.errors import InputError, TooLargeError
@@ -51,7 +51,7 @@ def example(seed):
 
 def tables_of(code, top):
     module = GradedModule(code)
-    return tables_in_macaulay2(plain(module), backend_of(module), Cut(3, ()), top)
+    return exact_tables(plain(module), backend_of(module), Cut(3, ()), top)
 
 
 def by_macaulay2(oracle, ring, functor):

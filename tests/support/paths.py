@@ -3,12 +3,14 @@
 Each returns the steps that it forces, by name, with a list that grows whenever the step runs.
 """
 
+import functools
 import itertools
 import math
 
 from sage_svdcomplex import kernels
 from sage_svdcomplex.algebra import bases, orders, symmetry
 from sage_svdcomplex.algebra.groebner import CountedBasis
+from sage_svdcomplex.algebra.kernel_algebra import CountedByKernel
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.betti import variable_change
 from sage_svdcomplex.betti.koszul import route as koszul
@@ -51,16 +53,17 @@ def no_compiler(monkeypatch):
 
 def no_basis_over_qq(monkeypatch):
     """Nor any other basis within a counted effort, unless no effort is spared."""
-    within = CountedBasis.within
     refused = []
 
-    def only_if_unlimited(basis, effort, *rest):
+    def only_if_unlimited(within, basis, effort, *rest):
         if effort == math.inf:
             return within(basis, effort, *rest)
         refused.append(effort)
         return OverBudget("it is forbidden")
 
-    monkeypatch.setattr(CountedBasis, "within", only_if_unlimited)
+    for kind in CountedBasis, CountedByKernel:
+        limited = functools.partial(only_if_unlimited, kind.within)
+        monkeypatch.setattr(kind, "within", lambda *given, limited=limited: limited(*given))
     return {"a basis refused": refused}
 
 

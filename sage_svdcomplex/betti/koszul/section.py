@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algebra.backend import Backend, Variant
+from ... import kernels
+from ...algebra.backend import Algebra as ExactAlgebra
+from ...algebra.backend import Variant
 from ...algebra.bases import DENSE_TAIL, Bases, remembered
 from ...algebra.cuts import Cut, free_cut
 from ...algebra.frames import frame_of, top_degrees
@@ -29,7 +31,7 @@ from .pieces import Pieces
 from .strands import Algebras, Extent, term_sizes
 
 _EXPANSION_LIMIT = 1_000_000
-"""A cut that gives the presentation more terms costs Macaulay2 more than it saves."""
+"""A cut that gives the presentation more terms costs more than it saves."""
 _LEAST_SHARE = 0.05
 
 
@@ -69,7 +71,7 @@ class Section:
     """A cut that may be regular, and the ``extent`` of the quotient that a window would need.
 
     Modulo a small prime, linear algebra verifies the cut and finds the tables. Over other fields
-    Macaulay2 does both.
+    a Groebner basis of the quotient does both.
     """
 
     def __init__(self, bases: Bases, cut: Cut, window: Window, support: Support) -> None:
@@ -132,7 +134,7 @@ class Section:
         if not bases.is_modular:
             if not is_regular(bases, self.cut):
                 return None
-            tables = tables_in_macaulay2(module, bases.backend, self.cut, self.extent.top)
+            tables = exact_tables(module, bases.algebra, self.cut, self.extent.top)
             return Algebras.of(Algebra.of_module(module, tables, self.extent.weights))
         first = self._modulo(0)
         if first is None:
@@ -157,7 +159,7 @@ class Section:
         return replace(strands, fingerprint=lambda: bases.module.fingerprint(*shape))
 
     def exact_effort(self) -> float:
-        """The effort of Macaulay2's tables over QQ, once those modulo the first prime are there."""
+        """The effort of the tables over QQ, once those modulo the first prime are there."""
         bases, first = self._bases, self._modulo(0)
         assert first is not None
         products = len(first.degrees) * len(first.weights) + len(first.values)
@@ -211,7 +213,7 @@ class Section:
         if self.exact_effort() > allowance.effort:  # the basis has shown more of what it will take
             return OverBudget("the multiplication tables over QQ take more effort than was allowed")
         top = self.extent.top
-        tables = tables_in_macaulay2(bases.module, bases.backend, self.cut, top, self.grading())
+        tables = exact_tables(bases.module, bases.algebra, self.cut, top, self.grading())
         return self._like_the_first(Algebra.of_module(bases.module, tables, self.extent.weights))
 
     def _like_the_first(self, found: Algebra | None) -> Algebra:
@@ -235,17 +237,18 @@ def is_regular(bases: Bases, cut: Cut) -> bool:
     if cut.expansion(bases.module.presentation) > _EXPANSION_LIMIT:
         return False
     through = bases.first_basis().through
-    variant = Variant(bases.prime(1) if bases.is_over_qq else 0, cut.forms)
-    own, other = bases.numerator(), bases.numerator_of(bases.backend.groebner(variant, through))
+    prime = bases.prime(1) if bases.is_over_qq else 0
+    variant = Variant(prime if prime < kernels.PRIME_LIMIT else 0, cut.forms)
+    own, other = bases.numerator(), bases.numerator_of(bases.algebra.groebner(variant, through))
     top = math.inf if through is None else through
     return all(own.get(d, 0) == other.get(d, 0) for d in {*own, *other} if d <= top)
 
 
-def tables_in_macaulay2(
-    module: Module, backend: Backend, cut: Cut, top: int, grading: Grading | None = None
+def exact_tables(
+    module: Module, algebra: ExactAlgebra, cut: Cut, top: int, grading: Grading | None = None
 ) -> MultiplicationTables:
     """Over the module's own field, through degree ``top``; by default in their finest grading."""
-    monomials, products, basis = backend.normal_forms(cut.forms, top)
+    monomials, products, basis = algebra.normal_forms(cut.forms, top)
     grading = grading or grading_of(module, basis)
     return MultiplicationTables(
         module.degrees_of(monomials),

@@ -100,12 +100,13 @@ class MonomialRoute:
     @remembered
     def _generators(self) -> Polynomials | None:
         """If this route is asked for, a Groebner basis may show that monomials generate."""
-        module, backend = self.bases.module, self.bases.backend
+        module = self.bases.module
+        algebra = self.bases.algebra
         if is_monomial(module.presentation):
             return minimal_generators(module)
         if self.job.method != "monomial":
             return None
-        elements = backend.polynomials(backend.groebner(Variant()))[0]
+        elements = algebra.polynomials(algebra.groebner(Variant()))[0]
         return elements if is_monomial(elements) else None
 
     def strands(self, budget: Budget) -> Strands | Unable:

@@ -11,11 +11,11 @@ from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, no_mac
 import m2bridge
 from m2bridge import GradedModule
 from sage_svdcomplex import betti_table
+from sage_svdcomplex.algebra.kernel_algebra import CountedByKernel
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.arithmetic.lifting import Lift
 from sage_svdcomplex.betti.proofs import flatness
 from sage_svdcomplex.betti.schreyer import maps
-from sage_svdcomplex.macaulay2.backend import Macaulay2Algebra
 from sage_svdcomplex.runtime import estimates
 
 pytestmark = pytest.mark.macaulay2
@@ -37,15 +37,15 @@ def draw(monkeypatch, *chosen):
 
 @pytest.fixture
 def asked(monkeypatch):
-    """The requests for a Groebner basis: prime, cut, degree, and pairs if they are limited."""
-    seen, ask = [], Macaulay2Algebra.ask
+    """The requests for a Groebner basis: prime, cut, degree, and the effort if that is limited."""
+    seen, within = [], CountedByKernel.within
 
-    def spy(module, handler, *arguments):
-        if handler in ("groebner", "some pairs"):
-            seen.append((*arguments, None)[:4])
-        return ask(module, handler, *arguments)
+    def spy(basis, effort, through, *rest):
+        variant = basis._variant
+        seen.append((variant.prime, variant.forms, through, None if effort == math.inf else effort))
+        return within(basis, effort, through, *rest)
 
-    monkeypatch.setattr(Macaulay2Algebra, "ask", spy)
+    monkeypatch.setattr(CountedByKernel, "within", spy)
     return seen
 
 
@@ -138,15 +138,15 @@ def test_a_lift_of_the_resolution_is_not_fooled_by_its_primes(monkeypatch, oracl
 
 
 @pytest.mark.parametrize("more", ["x^130, y*z^130", "x^90, y*z^90, z^90"])
-def test_no_long_reduction_is_begun_over_qq(asked, more):
+def test_a_long_reduction_over_qq_has_a_limit(asked, more):
     code = f"QQ[x,y,z,w]; ideal(x + 1234567891011*y + 543210987654321*z + 77*w, {more})"
     assert betti_table(code, degree_limit=None if "130" in more else 91).totals[:2] == [1, 3]
-    assert all(prime for prime, *_ in asked)
+    assert all(prime or effort is not None for prime, _, _, effort in asked)
 
 
 def test_a_complete_intersection_needs_no_basis_of_its_own(asked):
     assert betti_table(INPUTS / "field" / "dense_ci_6_cubics_in_9.m2").totals[3] == 20
-    assert all(cut or pairs for _, cut, _, pairs in asked)
+    assert all(cut or effort for _, cut, _, effort in asked)
 
 
 @ROUTES
@@ -155,7 +155,7 @@ def test_a_part_needs_a_part_of_the_basis(asked, method):
     source = INPUTS / "field" / "dense_ci_6_cubics_in_9.m2"
     assert betti_table(source, method, degree_limit=6).entries == {(0, 0): 1, (1, 3): 6, (2, 6): 15}
     assert betti_table(source, method, row=2).entries == {(1, 3): 6}
-    assert all(degree in (4, 6) or pairs is not None for _, _, degree, pairs in asked)
+    assert all(degree in (4, 6) or effort is not None for _, _, degree, effort in asked)
 
 
 def test_a_heft_vector_of_the_users_own(monkeypatch):
