@@ -1,8 +1,8 @@
 """Peak memory under `--memory-limit`, on each kind of job. Each finishes or is refused.
 
 The peak is that of the sum over the command's processes, sampled every 5 ms. It is given above the
-start, which is the peak of the same command on a tiny input. A peak of over 1.25 times the limit
-makes this script fail.
+start, which is the peak on a tiny input: with a Macaulay2 if the job starts one, and otherwise
+without. A peak of over 1.25 times the limit makes this script fail.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -46,34 +47,43 @@ JOBS = {
 }
 
 
-def peak_of(arguments: str, folder: str) -> tuple[float, str]:
+class Peak(NamedTuple):
+    gigabytes: float
+    ending: str
+    has_macaulay2: bool
+
+
+def peak_of(arguments: str, folder: str) -> Peak:
     """The most gigabytes that a command's processes held together, and how it ended."""
     command = [sys.executable, "-m", "sage_svdcomplex", *arguments.split()]
     deadline = time.monotonic() + PATIENCE
     peak = 0
+    has_macaulay2 = False
     with tempfile.TemporaryFile("w+") as errors:
         process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=errors)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
+                has_macaulay2 |= len(family) > 1
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             if time.monotonic() > deadline:
                 process.kill()
                 process.wait()
-                return peak / 1e9, "stopped"
+                return Peak(peak / 1e9, "stopped", has_macaulay2)
             time.sleep(0.005)
         errors.seek(0)
         message = errors.read()
     if process.returncode and "limit" not in message:
         sys.exit(f"{arguments} failed: {message}")
-    return peak / 1e9, "refused" if process.returncode else "finished"
+    return Peak(peak / 1e9, "refused" if process.returncode else "finished", has_macaulay2)
 
 
 def write_inputs(folder: str) -> None:
     for name, code in PROGRAMS.items():
         Path(folder, name).write_text(code)
     generator = np.random.default_rng(0)
-    np.savetxt(Path(folder, "many.txt"), generator.standard_normal((30, 12)))
+    np.savetxt(Path(folder, "many.txt"), generator.standard_normal((24, 11)))
+    np.savetxt(Path(folder, "tiny.txt"), generator.standard_normal((4, 3)))
     np.savetxt(Path(folder, "few.txt"), generator.standard_normal((14, 8)))
 
 
@@ -82,16 +92,17 @@ def main() -> None:
     worst = 0.0
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(folder)
-        start, _ = peak_of("betti tiny.m2", folder)
+        alone = peak_of("betti --points tiny.txt", folder).gigabytes
+        together = peak_of("betti tiny.m2", folder).gigabytes
         for name, arguments in JOBS.items():
             cells = []
             for limit in LIMITS:
-                peak, ending = peak_of(f"{arguments} --memory-limit {limit}", folder)
-                share = (peak - start) / limit
+                peak = peak_of(f"{arguments} --memory-limit {limit}", folder)
+                share = (peak.gigabytes - (together if peak.has_macaulay2 else alone)) / limit
                 worst = max(worst, share)
-                cells.append(f"{share:.2f}, {ending}")
+                cells.append(f"{share:.2f}, {peak.ending}")
             row(name, *cells)
-    print(f"\nThe start is {start:.2f} GB.")
+    print(f"\nThe start is {alone:.2f} GB, or {together:.2f} GB with Macaulay2.")
     if worst > MOST:
         sys.exit(f"a job took {worst:.2f} times its limit")
 
