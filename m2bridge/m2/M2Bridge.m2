@@ -73,6 +73,7 @@ load "./families.m2"
 load "./schreyer.m2"
 load "./reduction.m2"
 load "./quotients.m2"
+load "./maps.m2"
 load "./integers.m2"
 load "./migrations.m2"
 

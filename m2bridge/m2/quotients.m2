@@ -10,12 +10,17 @@ overItsRing = (record, grading) -> (
     R := if J == 0 then P else P / J;
     withRowDegrees((map(R, ring f, vars R)) f, grading#1))
 
+-- The numbers of some rows of f that generate its cokernel minimally.
+neededGenerators = f -> (
+    R := ring f;
+    constants := map(target f, source f, (map(R, R, toList(numgens R : 0_R))) f);
+    spare := set if constants == 0 then {} else first \ leadsOf gens gb constants;
+    if R == 0 then {} else select(numrows f, i -> not spare#?i))
+
 -- `minimalPresentation` fails over fraction fields.
 minimallyPresented = f -> (
-    (R, F) := (ring f, target f);
-    constants := map(F, source f, (map(R, R, toList(numgens R : 0_R))) f);
-    spare := set if constants == 0 then {} else first \ leadsOf gens gb constants;
-    kept := if R == 0 then {} else select(numgens F, i -> not spare#?i);
+    F := target f;
+    kept := neededGenerators f;
     g := if #kept == numgens F then f else modulo((id_F)_kept, f);
     withRowDegrees(if #kept == 0 then g else mingens image g, (degrees F)_kept))
 
@@ -92,9 +97,10 @@ lengthOf = R -> (
     leads := leadModule(map(R^1, R^0, 0), );
     if dim leads > 0 then infinity else degree leads)
 
--- The sources of the next maps, by the engine's strategy 2, which is what `res` takes over such rings. It
--- computes Hilbert series, so it gets the degree alone. Its maps are homogeneous in the fine grading even so.
-sourcesByEngine = (f, steps) -> (
+-- A minimal presentation of the cokernel of f and the next maps, by the engine's strategy 2, which is what `res`
+-- takes over such rings. It computes Hilbert series, so it gets the degree alone. Its maps are homogeneous in the
+-- fine grading even so.
+mapsByEngine = (f, steps) -> (
     R := ring f;
     P := ringLike(polynomialsUnder R, coefficientRing R, weightsOf polynomialsUnder R, {1});
     Q := if instance(R, QuotientRing) then P / ideal (map(P, ambient R, vars P)) gens gb presentation R else P;
@@ -102,24 +108,28 @@ sourcesByEngine = (f, steps) -> (
     (internal "rawGBSetStop")(computation, false, {}, 0, -1, -1, 0, 0, false, {});
     (internal "rawStartComputation") computation;
     F := target f;
-    drop(for i from 1 to steps + 1 list (
+    for i from 1 to steps + 1 list (
         g := (map(R, Q, vars R)) map(Q, (internal "rawResolutionGetMatrix")(computation, i));
         g = if numcols g == 0 then map(F, R^0, 0) else map(F, , g);
         if not isHomogeneous g then error "a map of the resolution is not homogeneous";
-        F = source g), 1))
+        F = source g;
+        g))
 
 -- `syz` stops at the degrees that it needs, and is up to a hundred times faster than the engine on a narrow
 -- matrix. From about this many columns on it is several times slower.
 widestForSyz = 500
 
--- The sources of the next maps. After the first step, the ranks are expected to go on growing as they did.
-laterSources = (f, steps) -> (
+-- The minimal matrix f, or another with its cokernel and its degrees, and the next maps. After the first step, the
+-- ranks are expected to go on growing as they did.
+mapsFrom = (f, steps) -> (
     hasEngine := all(engineNames, name -> internal name =!= null);
-    g := f;
-    for i from 1 to steps list (
+    maps := {f};
+    for i from 1 to steps do (
+        g := last maps;
         lastWidth := numcols g * (if i == 1 then 1 else max(numcols g / max(numrows g, 1), 1))^(steps - i);
-        if hasEngine and lastWidth > widestForSyz then break sourcesByEngine(f, steps);
-        source(g = syz g)))
+        if hasEngine and lastWidth > widestForSyz then return mapsByEngine(f, steps);
+        maps = append(maps, syz g));
+    maps)
 
 -- The multidegrees of the generators of each term of the minimal resolution. If `longest` is not null and
 -- the cut ring has at most that length, only the first terms, and what linear algebra needs to go on.
@@ -127,7 +137,7 @@ handlers#"minimal resolution" = (number, grading, levels, longest) -> (
     maps := mapsUntilCut(minimallyPresented overItsRing(records#number, grading), levels);
     (f, steps) := (last maps, levels - #maps);
     isShort := longest =!= null and steps > 0 and numcols f > 0 and lengthOf ring f <= longest;
-    modules := freeModulesOf(target first maps, maps) | if isShort then {} else laterSources(f, steps);
+    modules := freeModulesOf(target first maps, maps) | if isShort then {} else source \ drop(mapsFrom(f, steps), 1);
     hashTable {
         "terms" => apply(modules, F -> Verbatim {toString flatten degrees F}),
         "tables" => if isShort then tablesOf f})

@@ -26,10 +26,14 @@ _ENTRY_BYTES = 100
 
 @dataclass(frozen=True)
 class Ring:
-    """A polynomial ring. Its variables have ``names`` and ``multidegrees``.
+    """A polynomial ring, or a quotient of one. Its variables have ``names`` and ``multidegrees``.
 
     A multidegree times ``heft`` is a degree. The coefficients lie in an exact ``field``, or else
     are doubles, which may be complex.
+
+    With ``parameters`` t, the coefficients are the fractions of field[t] modulo the row of
+    ``equations``. Every other matrix then has an exponent for each parameter, after those of the
+    variables, and no denominator in them.
     """
 
     field: Field | None
@@ -37,10 +41,38 @@ class Ring:
     multidegrees: tuple[tuple[int, ...], ...]
     heft: tuple[int, ...] = (1,)
     is_complex: bool = False
+    skew: tuple[int, ...] = ()
+    """The numbers of the variables that anticommute."""
+    relations: Polynomials | None = None
+    """A row that generates the ideal by which the ring is divided."""
+    parameters: tuple[str, ...] = ()
+    equations: Polynomials | None = None
+    given_field_name: str = ""
+    """The name of a field with parameters, in the system that it came from."""
 
     @property
     def field_name(self) -> str:
-        return str(self.field or ("CC" if self.is_complex else "RR"))
+        return self.given_field_name or str(self.field or ("CC" if self.is_complex else "RR"))
+
+    @property
+    def is_quotient(self) -> bool:
+        """Whether the ring has relations, as an exterior algebra has too."""
+        return self.relations is not None or bool(self.skew)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is a polynomial ring over QQ, a prime field or doubles."""
+        return not (self.is_quotient or self.parameters or (self.field and self.field.modulus))
+
+    @property
+    def letter(self) -> str:
+        """The ring's name in a formula."""
+        return "R" if self.is_quotient else "S"
+
+    @property
+    def exponent_count(self) -> int:
+        """The number of exponents in a term."""
+        return len(self.names) + len(self.parameters)
 
     @property
     def weights(self) -> tuple[int, ...]:
@@ -73,7 +105,9 @@ class FreeComplex:
 
     @property
     def field(self) -> Field:
-        """The field of the coefficients, for work that needs them exact."""
+        """The field of the coefficients, for work that needs them exact in a polynomial ring."""
+        if self.ring.is_quotient or self.ring.parameters:
+            raise InputError("expected maps over a polynomial ring over QQ or a finite field")
         if self.ring.field is None:
             raise InputError(f"expected exact maps, not maps over {self.ring.field_name}")
         return self.ring.field
@@ -93,7 +127,7 @@ class FreeComplex:
         if i in self.positions[1:]:
             return self.maps[i - 1 - self.first]
         rows, columns = len(self.degrees(i - 1)), len(self.degrees(i))
-        return Polynomials.from_columns([[]] * columns, rows, len(self.ring.names))
+        return Polynomials.from_columns([[]] * columns, rows, self.ring.exponent_count)
 
     def over(self, field: Field) -> FreeComplex:
         """A complex over QQ, reduced modulo the characteristic of a prime field."""

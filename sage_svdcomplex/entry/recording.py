@@ -19,6 +19,7 @@ from ..betti.question import Multidegrees, Question
 from ..macaulay2.given import FreeComplex
 from ..macaulay2.modules import Macaulay2Backend
 from ..numerical.data import Apolar, Data, Equations, Points, Samples
+from ..runtime.aliases import SageRing
 
 _LONGEST_KEPT = 200_000
 """An input with more characters or exponents than this leaves only its digest."""
@@ -101,10 +102,22 @@ def _field_name(module: Module, backend: Macaulay2Backend) -> str:
     """A number field, or one with parameters, is named as in the system that it came from."""
     if not module.has_parameters:
         return str(module.field)
-    ring = home_of(backend.source)
-    while ring is not None and not ring.is_field():
+    field = _field_at_home(home_of(backend.source))
+    return str(backend.ask("field") if field is None else field)
+
+
+def parameter_names(home: SageRing | None, names: tuple[str, ...]) -> tuple[str, ...]:
+    """The names of a field's generators in the user's Sage ring, if it has them; or else these."""
+    field = _field_at_home(home)
+    own = () if field is None else tuple(field.variable_names())
+    return own if len(own) == len(names) else names
+
+
+def _field_at_home(ring: SageRing | None) -> SageRing | None:
+    # Sage cannot prove of most quotient rings that they are no fields.
+    while ring is not None and not ring.is_field(proof=False):
         ring = ring.base_ring()
-    return str(backend.ask("field") if ring is None else ring)
+    return ring
 
 
 def _contents(data: Data) -> tuple[int, list[np.ndarray], list[np.ndarray]]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from m2bridge.graded import require_polynomial_ring
 from m2bridge.session import Session
 
 from ..algebra.module import Module
 from ..betti.job import Job
 from ..macaulay2.given import FreeComplex
+from ..macaulay2.maps import resolution_over_other_ring
 from ..macaulay2.modules import Macaulay2Backend
 from ..numerical.data import Data
 from ..numerical.maps.route import inexact_resolution
@@ -18,6 +18,7 @@ from ..resolutions.result import MinimalResolution
 from ..resolutions.route import exact_resolution
 from ..runtime.errors import InputError
 from ..runtime.options import nonnegative
+from .recording import parameter_names
 from .tables import job_of, read_module, running
 
 
@@ -38,8 +39,8 @@ def minimal_resolution(
     >>> F, F.degrees(2)
     (Minimal resolution S^1 <- S^3 <- S^2 (proved, over QQ), [3, 3])
 
-    ``M`` and the options are as for ``betti_table``. The ring is a polynomial ring over QQ or a
-    prime field, or the data are in floating point. In Sage::
+    ``M`` and the options are as for ``betti_table``. Over a quotient ring or an exterior
+    algebra, give ``length_limit``. In Sage::
 
         sage: from sage_svdcomplex import minimal_resolution
         sage: S.<x, y> = QQ[]
@@ -57,20 +58,16 @@ def minimal_resolution(
         read, question = read_module(M, job, rtol, degrees, session)
         F = inexact_resolution(read, rtol, job) if isinstance(read, Data) else _exact(*read, job)
     ring = replace(F._ring, names=question.variables)
+    if ring.field and ring.parameters:
+        parameters = parameter_names(ring.field._home, ring.parameters)
+        ring = replace(ring, parameters=parameters, given_field_name=question.field)
     return replace(F, betti=F.betti._answering(question), _complex=replace(F._complex, ring=ring))
 
 
 def _exact(module: Module, backend: Macaulay2Backend, job: Job) -> MinimalResolution:
-    if module.is_over_quotient or module.has_parameters:
-        require_polynomial_ring(
-            backend.handle, "a minimal resolution with its maps", "QQ or a prime field"
-        )
-    if module.field.modulus:
-        raise InputError(
-            f"the maps are computed over QQ and the prime fields, and not over {module.field}; "
-            "betti_table gives the table"
-        )
     job = job.for_module(module)
     if job.window.row_limit is not None:
         raise InputError("a DegreeLimit leaves no resolution; expected at most a LengthLimit")
+    if module.is_over_quotient or module.has_parameters or module.field.modulus:
+        return resolution_over_other_ring(module, backend, job)
     return exact_resolution(module, backend, job)

@@ -5,6 +5,7 @@ schreyer     Macaulay2's own nonminimal resolution, for a route; ``resolver`` as
 modules      From a source to a ``Module``, and the backend that holds it
 backend      Groebner bases, normal forms and Hilbert series; ``replies`` reads Macaulay2's text
 other_rings  Number fields, parameters and quotient rings; ``quotients/`` resolves over the last
+maps         The maps of minimal resolutions over those rings, and over GF(p^k)
 given        The table of a resolution that the user already has
 account      Macaulay2's part in a job's account of memory
 errors       The errors of the bridge as ours, and back

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -78,6 +79,18 @@ class MinimalResolution:
         """The number of maps."""
         return len(self._complex.maps)
 
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """What the exponents of ``terms`` belong to: the ring's variables, then any parameters.
+
+        >>> from sage_svdcomplex import minimal_resolution
+        >>> minimal_resolution("(frac(QQ[c]))[x,y]; ideal(x^2 - c*y^2, x*y)").variables
+        ('x', 'y', 'c')
+
+        The parameters are the generators of a number field or of a field of rational functions.
+        """
+        return self._ring.names + self._ring.parameters
+
     def degrees(self, i: int) -> list[int]:
         """The degrees of the generators of F_i, in order. There are none past the end."""
         return list(self._reaching(i).degrees(i).tolist())
@@ -102,7 +115,7 @@ class MinimalResolution:
 
         The matrix is exact if the maps and the point are, and otherwise an array of doubles.
         """
-        return value_at(self._reaching(i).differential(i), self._ring.field, point)
+        return value_at(self._reaching(i).differential(i), self._ring, point)
 
     def to_sage(self, ring: Any = None) -> Any:
         """Sage's graded free resolution: over ``ring``, or the one that the input came from.
@@ -121,8 +134,9 @@ class MinimalResolution:
         """The part of the resolution that this is. A limit that it did not reach is none."""
         window = self.betti.window
         limit = window.length_limit
-        # By Hilbert's theorem the length is at most the number of variables.
-        if limit is not None and (self.length < limit or limit >= len(self._ring.names)):
+        # By Hilbert's theorem the length over a polynomial ring is at most the number of variables.
+        longest = math.inf if self._ring.is_quotient else len(self._ring.names)
+        if limit is not None and (self.length < limit or limit >= longest):
             return replace(window, length_limit=None)
         return window
 
@@ -140,7 +154,7 @@ class MinimalResolution:
         return notes
 
     def __repr__(self) -> str:
-        terms = [f"S^{len(rows)}" for rows in self._complex.multidegrees]
+        terms = [f"{self._ring.letter}^{len(rows)}" for rows in self._complex.multidegrees]
         if self._part.is_partial:
             terms.append("...")
         return f"Minimal resolution {' <- '.join(terms)} ({', '.join(self._notes())})"
@@ -148,7 +162,7 @@ class MinimalResolution:
     def _latex_(self) -> str:
         def summand(degree: tuple[int, ...], count: int) -> str:
             twist = f"({', '.join(str(-c) for c in degree)})" if any(degree) else ""
-            return f"S{twist}" + (f"^{{{count}}}" if count > 1 else "")
+            return f"{self._ring.letter}{twist}" + (f"^{{{count}}}" if count > 1 else "")
 
         terms = [
             r" \oplus ".join(itertools.starmap(summand, Counter(self.multidegrees(i)).items()))

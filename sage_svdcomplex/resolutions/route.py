@@ -52,7 +52,7 @@ class _Found(NamedTuple):
 
 def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResolution:
     """The minimal resolution: a Koszul complex if that is one, else Schreyer's made minimal."""
-    numbers = _generator_numbers(module)
+    numbers = generator_numbers(module)
     if module.presentation.shape[1] and is_regular(Bases(module, backend, None), job.progress):
         found = _by_koszul(module, job)
     else:
@@ -69,7 +69,7 @@ def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResol
     )
 
 
-def _generator_numbers(module: Module) -> Sequence[int]:
+def generator_numbers(module: Module) -> Sequence[int]:
     """For each row of the presentation, the number of the user's generator that it is."""
     if module.generator_numbers is None:
         return range(len(module.degrees))

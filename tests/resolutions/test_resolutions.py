@@ -140,10 +140,8 @@ def test_other_degrees_and_a_length():
 @pytest.mark.parametrize(
     ("code", "message"),
     [
-        ("R = QQ[x]/x^2; ideal x", "quotient ring"),
+        ("R = QQ[x]/x^2; ideal x", "quotient ring.*length_limit"),
         ("R = QQ[x,y, SkewCommutative => true]; ideal x", "exterior algebra"),
-        ("R = (frac(QQ[t]))[x,y]; ideal(t*x + y)", "rational functions"),
-        ("R = (GF 4)[x]; ideal x", r"not over GF\(2\^2\)"),
         ("R = QQ[x,y]; ideal(x^2 + y)", "homogeneous"),
         ("R = QQ[x,y]; res(ideal(x^2, y), DegreeLimit => 0)", "DegreeLimit"),
     ],
@@ -193,7 +191,7 @@ def test_version_1_opens(oracle):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 2, "version 2"),
+        (["version"], 3, "version 3"),
         (["maps", 0, "rows", 0], 5, "damaged"),
         (["maps", 0, "rows", 0], -1, "negative"),
         (["maps", 0, "rows", 0], 0.5, "integers"),

@@ -187,13 +187,13 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
 
 
 def decode(document: Any, name: str) -> Stored:
-    versions = {FORMAT: VERSION, resolutions.FORMAT: resolutions.VERSION}
+    versions = {FORMAT: (VERSION,), resolutions.FORMAT: resolutions.VERSIONS}
     if not isinstance(document, dict) or document.get("format") not in list(versions):
         raise InputError(f"{name} is not a file of sage-svdcomplex")
-    if document.get("version") != (version := versions[document["format"]]):
+    if document.get("version") not in (known := versions[document["format"]]):
         raise InputError(
             f"{name} has format version {document.get('version')!r:.20}; "
-            f"this release reads {version}"
+            f"this release reads {' and '.join(map(str, known))}"
         )
     try:
         if document["format"] == resolutions.FORMAT:

@@ -8,7 +8,8 @@ from each column, and as strings of digits that say which entry stands where.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,15 +21,19 @@ from ...algebra.free_complex import Ring
 from ...algebra.polynomials import Polynomials
 from ...arithmetic.blocks import ranges, unique_rows, without_repeats
 from ...arithmetic.exact import number_text, without_denominators
+from ...arithmetic.fields import Field
 from ...arithmetic.matrices import DOUBLE
 from ...resolutions.result import MinimalResolution
+from ...runtime.errors import InputError
 from ..names import usable_names
 
 Quote = Callable[[str], str]
 """From a long text with no quote and no backslash to Macaulay2 source that gives it."""
 
 _READER = Path(__file__).with_name("SVDBetti") / "polynomials.m2"
-_FIRST_DIGIT, _BASE = ord("#"), 56
+_OTHER_RINGS = _READER.with_name("presented.m2")
+_FIRST_DIGIT = ord("#")
+_BASE = 56
 _INDEX = r"(?:0|-?[1-9][0-9]{0,8})"
 _INDICES = rf"{_INDEX}(?:, ?{_INDEX})*"
 _NAME = re.compile(
@@ -50,30 +55,85 @@ class _Layer(NamedTuple):
 
 
 def description(F: MinimalResolution, quote: Quote) -> str:
-    """The arguments of ``resolutionFrom`` after the ring."""
+    """The arguments of ``resolutionFrom`` after the ring, which must be a plain one."""
+    ring = F._ring
+    if not ring.is_plain:
+        raise InputError("expected a polynomial ring over QQ, a prime field, RR or CC")
+    return f"({literal(ring.multidegrees)}, {literal(ring.heft)}, {_modules_and_maps(F, quote)})"
+
+
+def _modules_and_maps(F: MinimalResolution, quote: Quote) -> str:
     degrees = ", ".join(_integer_list(rows) for rows in F._complex.multidegrees)
     maps = ",\n".join(_described(A, F._ring, quote) for A in F._complex.maps)
-    return f"({literal(F._ring.multidegrees)}, {literal(F._ring.heft)}, {{{degrees}}}, {{{maps}}})"
+    return f"{{{degrees}}}, {{{maps}}}"
+
+
+def _quoted(text: str) -> str:
+    return f'"{text}"'
 
 
 def resolution_program(F: MinimalResolution) -> str:
     """A program that needs nothing of ours. Its value is the complex, which it also calls F."""
+    reader = _READER.read_text()
+    if F._ring.is_plain:
+        call = _call_over_plain_ring(F)
+    else:
+        reader += _OTHER_RINGS.read_text()
+        call = _call_over_other_ring(F)
     # As the body of a function, the reader leaves the user's variables alone.
-    reader = re.sub(r"^(\w+|\([\w, ]+\)) =", r"; \1 :=", _READER.read_text(), flags=re.MULTILINE)
-    arguments = description(F, lambda text: f'"{text}"')
+    reader = re.sub(r"^(\w+|\([\w, ]+\)) =", r"; \1 :=", reader, flags=re.MULTILINE)
     return (
-        f"-- {F!r}\n"
+        f"-- {' '.join(repr(F).split())}\n"
         'if not isGlobalSymbol "chainComplex" then needsPackage "Complexes"\n'
-        f"F = (() -> (null\n{reader};\nresolutionFrom prepend({_ring(F._ring)},\n{arguments})))()\n"
+        f"F = (() -> (null\n{reader};\n{call}))()\n"
     )
 
 
-def _ring(ring: Ring) -> str:
-    """The ring, with the user's names for its variables as far as Macaulay2 can spell them.
+def _call_over_plain_ring(F: MinimalResolution) -> str:
+    ring = F._ring
+    naming, symbols = _symbols(ring.names)
+    if ring.field is None:
+        field = "CC_53" if ring.is_complex else "RR_53"
+    else:
+        field = f"ZZ/{ring.field.characteristic}" if ring.field.characteristic else "QQ"
+    polynomials = f"({field})({_monoid(ring, symbols)})"
+    return f"{naming}resolutionFrom prepend({polynomials},\n{description(F, _quoted)})"
 
-    A name that is taken, by Macaulay2 or by F, gets a symbol of its own that hides nothing.
+
+def _call_over_other_ring(F: MinimalResolution) -> str:
+    """The call of ``presentedResolution``. The generator of GF(p^k) is named a, if that is free."""
+    ring = F._ring
+    assert ring.field is not None
+    naming, symbols = _symbols([*ring.names, *ring.parameters, *["a"] * bool(ring.field.modulus)])
+    variables = symbols[: len(ring.names)]
+    parameters = symbols[len(ring.names) : ring.exponent_count]
+    generator = symbols[-1] if ring.field.modulus else "null"
+
+    def row(A: Polynomials | None) -> str:
+        return "null" if A is None else f"{{{A.shape[1]}, {_described(A, ring, _quoted)}}}"
+
+    modulus = literal(ring.field.modulus)
+    constants = f"constantField({ring.field.characteristic}, {modulus}, {generator})"
+    adjoined = f"{{{', '.join(parameters)}}}, {row(ring.equations)}"
+    return (
+        f"{naming}presentedResolution(fieldWithParameters splice({constants}, {adjoined}),\n"
+        f"{_monoid(ring, variables)}, {row(ring.relations)},\n{_modules_and_maps(F, _quoted)})"
+    )
+
+
+def _monoid(ring: Ring, symbols: Sequence[str]) -> str:
+    grading = f"Degrees => {literal(ring.multidegrees)}, Heft => {literal(ring.heft)}"
+    skew = f", SkewCommutative => {literal(ring.skew)}" if ring.skew else ""
+    return f"monoid [Variables => {{{', '.join(symbols)}}}, {grading}{skew}]"
+
+
+def _symbols(given: Sequence[str]) -> tuple[str, list[str]]:
+    """Statements that make symbols, and an expression for each name after those statements.
+
+    The user's names are kept as far as Macaulay2 can spell them. A name that is taken, by Macaulay2
+    or by F, gets a symbol of its own that hides nothing.
     """
-    names = [name.partition("_") for name in usable_names(ring.names, _NAME, "")]
+    names = [name.partition("_") for name in usable_names(given, _NAME, "")]
     indexed = {base for base, _, index in names if index}
     symbols = []
     for base, _, index in names:
@@ -81,27 +141,43 @@ def _ring(ring: Ring) -> str:
             symbols.append(f"(named#{literal(base)})_{index}")
         else:
             symbols.append(f"own {literal(base)}" if base in indexed else f"named#{literal(base)}")
-    if ring.field is None:
-        field = "CC_53" if ring.is_complex else "RR_53"
-    else:
-        field = f"ZZ/{ring.field.characteristic}" if ring.field.characteristic else "QQ"
-    grading = f"Degrees => {literal(ring.multidegrees)}, Heft => {literal(ring.heft)}"
-    return (
-        "(own := name -> getGlobalSymbol(new GlobalDictionary, name);\n"
+    statements = (
+        "own := name -> getGlobalSymbol(new GlobalDictionary, name);\n"
         'isTaken := name -> name == "F" or '
         "isGlobalSymbol name and not mutable getGlobalSymbol name;\n"
         f"named := hashTable apply({literal(sorted({base for base, _, _ in names}))}, "
         "name -> name => if isTaken name then own name else getSymbol name);\n"
-        f"({field})(monoid [Variables => {{{', '.join(symbols)}}}, {grading}]))"
     )
+    return statements, symbols
+
+
+def _over_prime_field(A: Polynomials, field: Field) -> Polynomials:
+    """The form that ``evaluatedMatrix`` reads: homogeneous, with numbers for coefficients.
+
+    The generator of GF(p^k) becomes a variable. A last variable gives all terms one degree, since
+    the engine takes them in the order of their degrees.
+    """
+    if field.modulus:
+        digits = np.column_stack(field.digits(A.coefficients))
+        terms, powers = np.nonzero(digits)
+        A = A.where(terms)
+        exponents = np.column_stack([A.exponents, powers])
+        A = replace(A, exponents=exponents, coefficients=digits[terms, powers])
+    degrees = A.exponents.sum(axis=1, dtype=np.int64)
+    return replace(A, exponents=np.column_stack([A.exponents, degrees.max() - degrees]))
 
 
 def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:
+    """The layers of a nonzero matrix, as ``matrixFrom`` or ``evaluatedMatrix`` takes them."""
+    if ring.field and not ring.is_plain:
+        A = _over_prime_field(A, ring.field)
     monomials, numbers = _monomials(A.exponents)
     order = np.argsort(
         (A.columns.astype(np.int64) * A.shape[0] + A.rows) * len(monomials) + numbers, kind="stable"
     )
-    rows, columns, numbers = A.rows[order], A.columns[order], numbers[order]
+    rows = A.rows[order]
+    columns = A.columns[order]
+    numbers = numbers[order]
     is_first = np.r_[True, (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])]
     lengths = _integer_list(np.bincount(columns[is_first], minlength=A.shape[1]))
     places = f"{_digits(rows[is_first], quote)}, {lengths}"
@@ -178,7 +254,8 @@ def _entries(
     coefficients, own = (
         (values, np.arange(len(values))) if values.dtype == object else _numbered(values)
     )
-    starts, terms = np.flatnonzero(is_first), own * len(monomials) + numbers
+    starts = np.flatnonzero(is_first)
+    terms = own * len(monomials) + numbers
     lengths = np.diff(np.r_[starts, len(terms)])
     mixed = (terms + 1) * _MIXER
     hashes = np.add.reduceat((mixed ^ mixed >> 29) * _MIXER, starts)
@@ -200,7 +277,7 @@ def _entries(
 
 
 def _numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct ones in order, and the place of each among them."""
+    """The distinct integers in order, and the place of each among them."""
     distinct = np.sort(integers)
     distinct = distinct[np.r_[True, distinct[1:] != distinct[:-1]]]
     if int(distinct[-1]) - int(distinct[0]) > 8 * len(integers):
@@ -211,7 +288,7 @@ def _numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _digits(numbers: np.ndarray, quote: Quote) -> str:
-    """There are none if the numbers are 0, 1, 2, ..."""
+    """Some numbers as a string for each of their digits; no string if they are 0, 1, 2, ..."""
     strings: list[str] = []
     if not np.array_equal(numbers, np.arange(len(numbers))):
         while not strings or numbers.any():

@@ -183,7 +183,11 @@ def _subquotient(M: Any) -> Any:
         spanned = spanned.cover()
     if spanned is ambient:
         return _cokernel(ring, relations, int(ambient.degree()))
-    generators = columns(spanned)
+    # As one long column, the generators are all scaled by one denominator, and keep their syzygies.
+    size = int(ambient.degree())
+    generators: list[list[Term]] = [[] for _ in spanned.gens()]
+    for place, e, c in ring.column(enumerate(itertools.chain.from_iterable(spanned.gens()))):
+        generators[place // size].append((place % size, e, c))
     return _cokernel(ring, generators + relations, int(ambient.degree()), None, len(generators))
 
 

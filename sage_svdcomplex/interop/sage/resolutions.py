@@ -26,15 +26,16 @@ from ...entry.tables import backend_for, resolution_of, running
 from ...macaulay2.errors import our_errors
 from ...macaulay2.modules import Macaulay2Backend, over_a_polynomial_ring
 from ...resolutions.result import MinimalResolution
-from ...runtime.aliases import SageComplex, SageMatrix, SageObject, SageRing
+from ...runtime.aliases import SageComplex, SageElement, SageMatrix, SageObject, SageRing
 from ...runtime.effort import required
 from ...runtime.errors import InputError
 from ...runtime.optional import require
 from ...runtime.progress import Progress
 from ..names import usable_names
+from . import other_rings
 from .from_sage import is_a, is_inexact
 from .modules import module_from
-from .rings import POLYNOMIAL_RINGS
+from .rings import POLYNOMIAL_RINGS, FlatRing, has_variables
 from .to_sage import elements, float_field, sage_field
 
 _NAME = re.compile(r"[^\W\d_]\w*")
@@ -103,10 +104,15 @@ def graded_resolution(F: MinimalResolution, ring: SageRing | None = None) -> Sag
     """
     own = F._ring
     _require_a_map(F.length, F._part)
-    if ring is None:
-        weights = np.dot(own.multidegrees, own.heft).tolist()
-        ring = _ring_of(own.field, weights, own.names, own.is_complex)
-        order = list(range(len(own.names)))
+    order = list(range(own.exponent_count))
+    if own.field and not own.is_plain:
+        other_rings.require_sage_has(own)
+        if ring is None:
+            ring = _presented_ring(own, own.field)
+        elif ring is not own.field._home:
+            order = _order_in_presented_ring(own, own.field, ring)
+    elif ring is None:
+        ring = _ring_of(own.field, own.weights, own.names, own.is_complex)
     else:
         _require_coefficients(own, ring)
         order = _order_of_variables(own.names, ring.variable_names())
@@ -114,12 +120,21 @@ def graded_resolution(F: MinimalResolution, ring: SageRing | None = None) -> Sag
     def matrix(i: int) -> SageMatrix:
         A = F._complex.maps[i - 1]
         A = replace(A, exponents=A.exponents[:, order])
-        result = _matrix(A, own.field, ring, sparse=math.prod(A.shape) > _DENSE_ENTRIES)
+        sparse = math.prod(A.shape) > _DENSE_ENTRIES
+        if own.field and not own.is_plain:
+            entries = other_rings.entries(A, own.field, ring, _parameters(own, ring))
+            result = require("sage.matrix.constructor").matrix(
+                ring, *A.shape, entries, sparse=sparse
+            )
+        else:
+            result = _matrix(A, own.field, ring, sparse)
         result.set_immutable()
         return result
 
     from .chain_complexes import LazyResolution
 
+    if ring.ngens() < len(own.names):  # Sage grades only the top storey of a tower
+        return LazyResolution(ring, F.betti.totals, matrix, F._part)
     try:
         from .graded_resolutions import GradedResolution
     except ImportError:
@@ -139,8 +154,53 @@ def graded_resolution(F: MinimalResolution, ring: SageRing | None = None) -> Sag
         if presentation.nrows() == 1 and own.field
         else presentation.transpose()
     )
-    variables = degrees([own.multidegrees[j] for j in order])
+    variables = degrees([own.multidegrees[j] for j in order[: len(own.names)]])
     return GradedResolution(relations, variables, shifts, maps, F._part)
+
+
+def _parameters(own: Ring, ring: SageRing) -> list[SageElement]:
+    return FlatRing(ring).parameters() if own.parameters else []
+
+
+def _presented_ring(own: Ring, field: Field) -> SageRing:
+    """The user's own ring, or a new one with these generators and relations."""
+    if field._home is not None and has_variables(field._home):
+        return field._home
+    names = usable_names(own.names + own.parameters, _NAME, "_")
+    count = len(own.names)
+    coefficients = other_rings.new_field(own, field, names[count:])
+    cover = _polynomial_ring(coefficients, own.weights, names[:count])
+    if own.relations is None:
+        return cover
+    relations = other_rings.entries(own.relations, field, cover, _parameters(own, cover))
+    return cover.quotient(list(relations.values()), names[:count])
+
+
+def _order_in_presented_ring(own: Ring, field: Field, ring: SageRing) -> list[int]:
+    """For each variable and parameter of a ring, the number of ours. Refuses another ring."""
+    cover = other_rings.cover_of(ring)
+    count = len(own.names)
+    if (
+        not is_a(cover, *POLYNOMIAL_RINGS)
+        or cover.ngens() != count
+        or has_variables(cover.base_ring())
+    ):
+        raise InputError(
+            f"expected polynomials in {count} variables over a field, or a quotient; not {ring}"
+        )
+    other_rings.require_field(own, field, cover)
+    order = _order_of_variables(own.names, cover.variable_names())
+    if len(own.parameters) > 1:
+        names = cover.base_ring().variable_names()
+        order += [count + j for j in _order_of_variables(own.parameters, names)]
+    elif own.parameters:
+        order.append(count)
+    relations = []
+    if own.relations is not None:
+        row = replace(own.relations, exponents=own.relations.exponents[:, order])
+        relations = list(other_rings.entries(row, field, cover, _parameters(own, cover)).values())
+    other_rings.require_relations(relations, ring)
+    return order
 
 
 def _require_a_map(length: int, part: Window) -> None:
@@ -190,11 +250,16 @@ def _ring_of(
     if is_a(home, *POLYNOMIAL_RINGS) and not is_a(home.base_ring(), *POLYNOMIAL_RINGS):
         return home
     floats = [np.array([1j if is_complex else 1.0])]
+    coefficients = sage_field(field) if field else float_field(floats, DOUBLE)
+    return _polynomial_ring(coefficients, weights, usable_names(names, _NAME, "_"))
+
+
+def _polynomial_ring(field: SageRing, weights: Sequence[int], names: Sequence[str]) -> SageRing:
     order = require("sage.rings.polynomial.term_order").TermOrder("wdegrevlex", tuple(weights))
     return require("sage.rings.polynomial.polynomial_ring_constructor").PolynomialRing(
-        sage_field(field) if field else float_field(floats, DOUBLE),
+        field,
         len(weights),
-        usable_names(names, _NAME, "_"),
+        list(names),
         order="degrevlex" if set(weights) == {1} else order,
     )
 

@@ -31,7 +31,7 @@ def relations_of(quotient: SageRing) -> list[SageElement]:
     return list(quotient.defining_ideal().gens())
 
 
-def _has_variables(ring: SageRing) -> bool:
+def has_variables(ring: SageRing) -> bool:
     """Whether a ring adds variables or relations to another, and is no field of coefficients."""
     if is_a(ring, "IntegerModRing_generic", "PolynomialQuotientRing_field"):
         return False
@@ -48,7 +48,7 @@ class FlatRing:
         self.ring = ring
         self._storeys = []
         quotients = []
-        while _has_variables(ring):
+        while has_variables(ring):
             if is_a(ring, *QUOTIENT_RINGS):
                 quotients.append((self.variables, relations_of(ring)))
                 ring = ring.cover_ring()
@@ -62,6 +62,8 @@ class FlatRing:
             )
         self._coefficients = _Coefficients(ring, advice)
         self.field = self._coefficients.field
+        self.coefficient_field = ring
+        self.is_algebraic = bool(self._coefficients.minimal)
         self.is_over_integers = is_a(ring, "IntegerRing_class")
         kinds = [is_a(storey, "ExteriorAlgebra") for storey in self._storeys for _ in storey.gens()]
         self._skew = [j for j, is_skew in enumerate(kinds) if is_skew]
@@ -90,6 +92,14 @@ class FlatRing:
         is_simple = len(self._storeys) == 1 and not self._coefficients.parameters
         return is_simple and is_a(self.ring, *POLYNOMIAL_RINGS)
 
+    def parameters(self) -> list[SageElement]:
+        """The generators of the field that the last exponents of a term belong to."""
+        field = self.coefficient_field
+        if is_a(field, "NumberField_generic") and not field.is_absolute():
+            absolute = field.absolute_field("a")
+            return [absolute.structure()[0](absolute.gen())]
+        return [field.gen(j) for j in range(self._coefficients.parameters)]
+
     def column(self, entries: Iterable[tuple[int, SageElement]]) -> list[Term]:
         """The terms of some entries, by row. Over a field with parameters it is scaled."""
         terms = [(int(i), e, c) for i, x in entries for e, c in self._terms(x)]
@@ -112,7 +122,7 @@ class FlatRing:
         return [self.column([(0, f.transpose())]) for f in polynomials]
 
     def _terms(self, x: SageElement) -> Iterator[tuple[tuple[int, ...], SageElement]]:
-        if not _has_variables(x.parent()):
+        if not has_variables(x.parent()):
             yield (), x
         elif is_a(x.parent(), *QUOTIENT_RINGS):
             yield from self._terms(x.lift())

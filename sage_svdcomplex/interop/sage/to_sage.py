@@ -29,7 +29,8 @@ def sage_field(field: Field) -> SageRing:
     if field._home is not None:
         home = field._home
         while not is_a(home, "FiniteField", "IntegerModRing_generic"):
-            home = home.base_ring()
+            is_its_own_base = is_a(home, "RationalFunctionField")
+            home = home.constant_base_field() if is_its_own_base else home.base_ring()
         return home
     GF = require("sage.rings.finite_rings.finite_field_constructor").GF
     p = field.characteristic

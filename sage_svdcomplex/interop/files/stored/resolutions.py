@@ -6,7 +6,7 @@ import itertools
 import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ from .polynomials import decode_matrix, encode_matrix, integers, matrix_in_piece
 from .tables import decode_table, encode_table
 
 FORMAT = "svdcomplex-resolution"
-VERSION = 1
+VERSIONS = (1, 2)
+"""Version 1 has the polynomial rings over QQ, prime fields and doubles; version 2 has the rest."""
 
 
 def encode_resolution(F: MinimalResolution) -> dict[str, Any]:
@@ -39,9 +40,9 @@ def resolution_in_pieces(F: MinimalResolution, more: dict[str, str]) -> Iterator
 
 def _without_maps(F: MinimalResolution) -> dict[str, Any]:
     ring = F._ring
-    return {
+    document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "field": ring.field and asdict(ring.field),
         "complex": ring.is_complex,
         "variables": ring.names,
@@ -53,6 +54,20 @@ def _without_maps(F: MinimalResolution) -> dict[str, Any]:
         "error_bounds": [[i, x if np.isfinite(x) else None] for i, x in F.error_bounds.items()],
         "table": encode_table(F.betti),
     }
+    if ring.is_plain:
+        return document
+    return document | {
+        "version": 2,
+        "skew": ring.skew,
+        "relations": _encode_row(ring.relations),
+        "parameters": ring.parameters,
+        "equations": _encode_row(ring.equations),
+        "field_name": ring.given_field_name,
+    }
+
+
+def _encode_row(A: Polynomials | None) -> dict[str, Any] | None:
+    return None if A is None else encode_matrix(A)
 
 
 def decode_resolution(body: dict[str, Any]) -> MinimalResolution:
@@ -70,6 +85,10 @@ def decode_resolution(body: dict[str, Any]) -> MinimalResolution:
         heft,
         bool(body["complex"]),
     )
+    if body["version"] > 1:
+        ring = _with_presentation(ring, body)
+    elif not ring.is_plain:
+        raise InputError(f"version 1 has no resolutions over {ring.field_name}")
     degrees = [integers(rows, len(rows), len(heft)) for rows in body["degrees"]]
     counts = Counter((i, tuple(d)) for i, rows in enumerate(degrees) for d in rows.tolist())
     if counts != Counter(table.multigraded):
@@ -84,11 +103,44 @@ def decode_resolution(body: dict[str, Any]) -> MinimalResolution:
     )
 
 
+def _with_presentation(ring: Ring, body: dict[str, Any]) -> Ring:
+    """The ring with what version 2 adds to it."""
+    skew = tuple(integers(body["skew"], len(body["skew"])).tolist())
+    if ring.field is None or not set(skew) <= set(range(len(ring.names))):
+        raise InputError("expected an exact field, and skew variables that are the ring's")
+    parameters = tuple(map(str, body["parameters"]))
+    ring = replace(ring, skew=skew, parameters=parameters, given_field_name=str(body["field_name"]))
+    return replace(
+        ring,
+        relations=_decode_row(body["relations"], ring.exponent_count, ring),
+        equations=_decode_row(body["equations"], len(parameters), ring),
+    )
+
+
+def _decode_row(body: dict[str, Any] | None, variables: int, ring: Ring) -> Polynomials | None:
+    if body is None:
+        return None
+    return _decode_terms(body, (1, body["columns"][-1] + 1), variables, ring)
+
+
+def _decode_terms(
+    body: dict[str, Any], shape: tuple[int, int], variables: int, ring: Ring
+) -> Polynomials:
+    field = ring.field
+    A = decode_matrix(body, shape, variables, field is not None)
+    if field and field.modulus:
+        order = field.characteristic**field.degree
+        if not all(c.denominator == 1 and 0 < c < order for c in A.coefficients.tolist()):
+            raise InputError(f"a coefficient is not the code of a nonzero element of {field}")
+    return A
+
+
 def _decode_map(
     body: dict[str, Any], ring: Ring, target: np.ndarray, source: np.ndarray
 ) -> Polynomials:
-    A = decode_matrix(body, (len(target), len(source)), len(ring.names), ring.field is not None)
-    degrees = (np.array(body["monomials"]) @ ring.multidegrees)[body["which"]]
+    A = _decode_terms(body, (len(target), len(source)), ring.exponent_count, ring)
+    monomials = np.array(body["monomials"])[:, : len(ring.names)]
+    degrees = (monomials @ ring.multidegrees)[body["which"]]
     if (target[A.rows] + degrees != source[A.columns]).any():
         raise InputError("a term does not have the degree of its row and column")
     return A

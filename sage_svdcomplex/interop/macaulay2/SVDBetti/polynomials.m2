@@ -48,6 +48,13 @@ matrixFrom = (F, G, layers) -> sum(layers, (integers, divisors, isImaginary) -> 
     then A = A * map(G, G, apply(#divisors, j -> (j, j) => promote(if kk === QQ then 1 / divisors#j else 1_kk / divisors#j, P)));
     if isImaginary then promote(ii_kk, P) * A else A))
 
+-- The complex of some maps, of which the first goes to the free module F. Before version 1.26, or with
+-- OldChainComplexes, `res` returns a ChainComplex. Given a list, `complex` would copy the maps.
+complexOf = (F, maps) -> (
+    isOld := isGlobalSymbol "chainComplex" and try toString class (value "res") (ring F)^1 == "ChainComplex" else false;
+    if isOld then (if #maps > 0 then (value "chainComplex") maps else (value "res") F)
+    else (value "complex")(if #maps > 0 then hashTable apply(#maps, i -> (i + 1, maps#i)) else F))
+
 -- The maps over R. If the order of R is not ours, they are read in a ring that has ours.
 resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
     flat := if instance(coefficientRing R, PolynomialRing) then first flattenRing R else R;
@@ -59,7 +66,4 @@ resolutionFrom = (R, multidegrees, heftVector, rowDegrees, described) -> (
     if P =!= R then (
         phi := map(R, P, generators(R, CoefficientRing => coefficientRing flat));
         maps = apply(#maps, i -> map(free(R, i), free(R, i + 1), phi maps#i)));
-    -- Before version 1.26, or with OldChainComplexes, `res` returns a ChainComplex. Given a list, `complex` would copy the maps.
-    isOld := isGlobalSymbol "chainComplex" and try toString class (value "res") R^1 == "ChainComplex" else false;
-    if isOld then (if #maps > 0 then (value "chainComplex") maps else (value "res") free(R, 0))
-    else (value "complex")(if #maps > 0 then hashTable apply(#maps, i -> (i + 1, maps#i)) else free(R, 0)))
+    complexOf(free(R, 0), maps))
