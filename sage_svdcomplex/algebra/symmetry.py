@@ -19,6 +19,7 @@ from scipy import sparse
 
 from ..arithmetic.blocks import component_labels, unique_rows
 from ..arithmetic.modular import reduced_echelon
+from ..runtime import estimates
 from ..runtime.effort import Budget, Unable
 from ..runtime.optional import import_module
 from .backend import Variant
@@ -36,8 +37,6 @@ _MOVE_ERROR = 2.0**-35
 """A monomial has fewer than 2^31 factors, so the errors of their images add up to less than 1/2."""
 
 _MONOMIAL_LIMIT = 5000
-_TRIAL_EFFORT, _ELEMENT_EFFORT = 5e-3, 2e-5
-"""The price of testing a permutation, and of listing one."""
 
 
 def symmetries(
@@ -72,7 +71,7 @@ def symmetries(
         return []
 
     def is_symmetry(permutation: Permutation) -> bool:
-        signs = piece.signs(permutation) if budget.spend(_TRIAL_EFFORT) else None
+        signs = piece.signs(permutation) if budget.spend(estimates.SYMMETRY_TRIAL) else None
         return bool(signs and bases.algebra.is_symmetry(zeros.forms, permutation, signs))
 
     found = list(filter(is_symmetry, generators))
@@ -224,7 +223,7 @@ def _elements(generators: list[Permutation], budget: Budget) -> Iterator[Permuta
     """The group that these generate, the shortest words first, while the budget lasts."""
     queue, seen = list(generators), set(generators)
     for g in queue:
-        if not budget.spend(_ELEMENT_EFFORT):
+        if not budget.spend(estimates.GROUP_ELEMENT):
             return
         yield g
         products = {tuple(h[k] for k in g) for h in generators} - seen
