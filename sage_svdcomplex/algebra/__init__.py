@@ -3,6 +3,7 @@
 polynomials    Matrices of polynomials, as arrays of terms
 module         A graded module as plain data; ``window`` is a part of its Betti table
 backend        The exact algebra of a module, as a protocol; ``kernel_algebra`` is ours
+chosen_primes  The primes of one attempt, which never change
 bases          The Groebner bases of one module: modulo primes, and over its own field
 modular_basis  A basis modulo a prime, by our kernel, which ``f4`` calls
 rational_basis A basis over QQ: lifted from primes, and verified by exact ``reduction``

@@ -106,8 +106,11 @@ def cuts_through_points(bases: Bases) -> Iterator[Cut]:
     Each such variable must occur in some form. If there are hardly more of them than forms, a few
     sums keep most of the grading, and the order of the variables has no part in finding them.
     """
-    module, numerator, points = bases.module, bases.numerator(), _coordinate_points(bases)
-    n, own = len(module.weights), module.grading.variables
+    module = bases.module
+    numerator = bases.numerator()
+    points = _coordinate_points(bases)
+    n = len(module.weights)
+    own = module.grading.variables
     sums = len(points) - n + (codimension(numerator) or 0)
     may_help = len(module.degrees) == 1 and bases.by_kernel and bases.first_basis().through is None
     if not (
@@ -214,7 +217,8 @@ def _series_allows(bases: Bases, weights: Sequence[int]) -> bool:
     It must have no negative coefficient, and be a polynomial if it has no pole at 1. With weights
     it may have other poles still.
     """
-    numerator, through = bases.numerator(), bases.first_basis().through
+    numerator = bases.numerator()
+    through = bases.first_basis().through
     top = max(numerator) if through is None else through
     try:
         values = hilbert_function(numerator, weights, top)
@@ -244,7 +248,9 @@ def _a_facet(nonfaces: list[int], n: int) -> int:
 
 def _classes(starts: list[tuple[list[int], int]], degrees: Sequence[object]) -> list[list[int]]:
     """The classes of alike variables, from a walk that starts at one facet of each complex."""
-    n, steps, seen = len(degrees), 0, set()
+    n = len(degrees)
+    steps = 0
+    seen = set()
     label = list(range(n))
 
     def join(j: int, k: int) -> None:
@@ -252,7 +258,8 @@ def _classes(starts: list[tuple[list[int], int]], degrees: Sequence[object]) -> 
             label[:] = [label[j] if other == label[k] else other for other in label]
 
     for nonfaces, start in starts:
-        facets, known = [start], {start}
+        facets = [start]
+        known = {start}
         for facet in facets:
             if (steps := steps + len(nonfaces) + n) > _WALK:
                 break

@@ -79,7 +79,8 @@ class CompleteIntersectionRoute:
 
 def is_regular(bases: Bases, progress: Progress) -> bool:
     """Whether the module is a complete intersection, and its relations the regular sequence."""
-    module, count = bases.module, len(bases.module.column_degrees)
+    module = bases.module
+    count = len(bases.module.column_degrees)
     if not (_has_few_relations(module) and count):
         return _has_few_relations(module)
     progress.stage("Groebner basis")
@@ -90,7 +91,8 @@ def is_regular(bases: Bases, progress: Progress) -> bool:
 
 
 def _has_few_relations(module: Module) -> bool:
-    shifts, degrees = module.degrees, module.column_degrees
+    shifts = module.degrees
+    degrees = module.column_degrees
     return len(shifts) == 1 and len(degrees) <= len(module.weights) and shifts[0] not in degrees
 
 
@@ -101,7 +103,8 @@ def is_regular_on_a_section(bases: Bases) -> bool:
     That takes a Groebner basis in c variables, and none of the ideal itself.
     """
     module = bases.module
-    exponents, count = module.presentation.exponents, len(module.column_degrees)
+    exponents = module.presentation.exponents
+    count = len(module.column_degrees)
     may_cut = bases.is_modular and 0 < count < len(module.weights) and bases.through is None
     if not (may_cut and _has_few_relations(module)):
         return False

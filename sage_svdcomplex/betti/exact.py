@@ -28,7 +28,7 @@ Start = tuple[Bases, Sequence[Route]]
 """The bases at some primes, and the routes to choose from."""
 
 Resumer = Callable[[Module, Any, Job], Start | None]
-"""From the job's checkpoint, if an earlier release wrote it, the route that its records are of."""
+"""A function that finds the route of a checkpoint which an earlier release wrote, if it is one."""
 
 
 def table_by(

@@ -43,7 +43,7 @@ class Support:
         self._window = window
 
     def cells(self, weights: Sequence[int]) -> set[Cell]:
-        """For a section in variables of these weights."""
+        """The cells for a section in variables of these weights."""
         if (through := self._bases.first_basis().through) is not None:
             values = hilbert_function(self._bases.numerator(), weights, through)
             return set(term_sizes(weights, values))
@@ -62,7 +62,8 @@ class Support:
 
     @remembered
     def _cells_of_frame(self) -> set[Cell]:
-        module, leads = self._bases.module, self._bases.first_basis().leads
+        module = self._bases.module
+        leads = self._bases.first_basis().leads
         frame = frame_of(leads, module.weights, module.degrees, top_degrees(self._window))
         return set(required(frame).sizes())
 
@@ -100,7 +101,8 @@ class Section:
 
     def effort(self) -> float:
         """The effort of the first tables, if no grading splits their echelon forms."""
-        bases, sizes = self._bases, np.array(list(self.hilbert_function.values()), dtype=float)
+        bases = self._bases
+        sizes = np.array(list(self.hilbert_function.values()), dtype=float)
         if not bases.is_modular:
             elements = bases.elements(bases.first_basis())[0]
             mean_terms = len(elements) / max(elements.shape[1], 1)
@@ -110,18 +112,20 @@ class Section:
         return float(pieces.sum())
 
     def least_effort_of_ranks(self) -> float:
-        """From the dimensions of the terms, of which zeros and symmetries may spare nearly all.
+        """A low estimate of the ranks, since zeros and symmetries may spare nearly all of them.
 
         With no finer grading, each map is one block. If it is dense too, and has no dual, little
         is spared.
         """
-        values, wanted = self.extent.hilbert_function, self.extent.wanted
+        values = self.extent.hilbert_function
+        wanted = self.extent.wanted
         sizes = {c: min(n, 1 << 62) for c, n in term_sizes(self.extent.weights, values).items()}
         maps = [(i, d) for i, d in wanted if (i, d) in sizes and (i - 1, d) in sizes]
         rows, columns = (np.array([sizes[i - k, d] for i, d in maps], float) for k in (1, 0))
         if np.linalg.matrix_rank(self.grading().variables[self.cut.nonzero or [0]]) > 1:
             return float(_LEAST_SHARE * estimates.BLOCK_SIDE * columns.sum())
-        tail, dimensions = self._bases.mean_tail(), list(values.values())
+        tail = self._bases.mean_tail()
+        dimensions = list(values.values())
         if tail < DENSE_TAIL or dimensions == dimensions[::-1]:
             return float(_LEAST_SHARE * block_effort(rows, columns).sum())
         entries = columns * [i * min(values.get(d - i + 1, 1), tail) for i, d in maps]
@@ -129,7 +133,8 @@ class Section:
 
     def algebras(self) -> Algebras | None:
         """The tables, with those that a proof or a second prime asks for; None if not regular."""
-        bases, module = self._bases, self._bases.module
+        bases = self._bases
+        module = self._bases.module
         self.extent.check_length(sum(self.hilbert_function.values()))
         if not bases.is_modular:
             if not is_regular(bases, self.cut):
@@ -160,7 +165,8 @@ class Section:
 
     def exact_effort(self) -> float:
         """The effort of the tables over QQ, once those modulo the first prime are there."""
-        bases, first = self._bases, self._modulo(0)
+        bases = self._bases
+        first = self._modulo(0)
         assert first is not None
         products = len(first.degrees) * len(first.weights) + len(first.values)
         if self.cut == free_cut(bases):
@@ -183,7 +189,8 @@ class Section:
 
     @remembered
     def _pieces(self, number: int) -> Pieces | None:
-        module, p = self._bases.module, self._bases.prime(number)
+        module = self._bases.module
+        p = self._bases.prime(number)
         relations = self._bases.relations().keeping(self.cut.nonzero)
         pieces = Pieces(relations.modulo(p), module.weights, module.degrees, self.cut, p)
         return pieces if pieces.have(self.hilbert_function, self._through) else None
@@ -192,7 +199,8 @@ class Section:
     def _modulo(self, number: int) -> Algebra | None:
         if (pieces := self._pieces(number)) is None:
             return None
-        tables, field = pieces.tables(self.grading(), self.extent.top), self._bases.prime(number)
+        tables = pieces.tables(self.grading(), self.extent.top)
+        field = self._bases.prime(number)
         return Algebra.of_module(self._bases.module, tables, self.extent.weights, Field(field))
 
     def _reduction(self, prime_number: int | None) -> Algebra | Unable:
@@ -239,7 +247,8 @@ def is_regular(bases: Bases, cut: Cut) -> bool:
     through = bases.first_basis().through
     prime = bases.prime(1) if bases.is_over_qq else 0
     variant = Variant(prime if prime < kernels.PRIME_LIMIT else 0, cut.forms)
-    own, other = bases.numerator(), bases.numerator_of(bases.algebra.groebner(variant, through))
+    own = bases.numerator()
+    other = bases.numerator_of(bases.algebra.groebner(variant, through))
     top = math.inf if through is None else through
     return all(own.get(d, 0) == other.get(d, 0) for d in {*own, *other} if d <= top)
 

@@ -38,9 +38,11 @@ from .simplicial import MonomialIdeals
 _COMPARISONS = 1 << 20
 """So many pairs of monomials are compared at a time."""
 
-_SMALL_FRAME, _LEAST_ORDER = 1e6, 6
+_SMALL_FRAME = 1e6
+_LEAST_ORDER = 6
 """Symmetries are sought if the frame has more elements, and used if their group has this order."""
-_GROWTH, _ORBITS_SHARE = 4, 0.3
+_GROWTH = 4
+_ORBITS_SHARE = 0.3
 """The frame then grows by this factor at a time, and the orbits take this share of its effort."""
 
 
@@ -50,7 +52,7 @@ def is_monomial(matrix: Polynomials) -> bool:
 
 
 def minimal_generators(module: Module) -> Polynomials:
-    """Those among the columns of a monomial presentation."""
+    """The minimal generators among the columns of a monomial presentation."""
     matrix = module.presentation
     degrees = module.degrees_of(matrix)
     distinct = unique_rows(np.column_stack([matrix.rows, degrees, matrix.exponents]))[0]
@@ -64,7 +66,8 @@ def minimal_generators(module: Module) -> Polynomials:
             kept = np.concatenate([kept, group[~_are_multiples(group[:, 2:], kept[:, 2:])]])
         minimal.append(kept)
     found = np.concatenate(minimal)
-    shape, ones = (matrix.shape[0], len(found)), np.ones(len(found), dtype=np.int64)
+    shape = (matrix.shape[0], len(found))
+    ones = np.ones(len(found), dtype=np.int64)
     return Polynomials(shape, found[:, 0], np.arange(len(found)), found[:, 2:], ones)
 
 
@@ -111,9 +114,12 @@ class MonomialRoute:
 
     def strands(self, budget: Budget) -> Strands | Unable:
         self.job.progress.stage("multidegrees")
-        module, leads = self.bases.module, self._generators()
+        module = self.bases.module
+        leads = self._generators()
         assert leads is not None
-        n, m, job = len(module.weights), len(module.degrees), self.job
+        n = len(module.weights)
+        m = len(module.degrees)
+        job = self.job
         # Only the blocks of a frame go to an executor or into a checkpoint.
         if (
             m == 1
@@ -142,9 +148,11 @@ class MonomialRoute:
         return Strands.of_minimal(counts, self.job.cell, [Supposition.TRUE_RANKS], [fact])
 
     def _frame_or_orbits(self, leads: Polynomials, window: Window) -> Frame | Orbits | Unable:
-        """Whichever is listed first, as the effort for both grows."""
-        module, n = self.bases.module, len(self.bases.module.weights)
-        keys, top = key_factors(n + len(module.degrees)), top_degrees(window)
+        """The frame or the orbits: whichever is listed first, as the effort for both grows."""
+        module = self.bases.module
+        n = len(self.bases.module.weights)
+        keys = key_factors(n + len(module.degrees))
+        top = top_degrees(window)
 
         def frame_within(most: float) -> Frame | Unable:
             return frame_of(leads, module.weights, module.degrees, top, (keys[:n], keys[n:]), most)
@@ -167,12 +175,14 @@ class MonomialRoute:
     def _by_frame(
         self, frame: Frame, leads: Polynomials, length: int | None, degree: int | None
     ) -> Strands:
-        module, n = self.bases.module, len(self.bases.module.weights)
+        module = self.bases.module
+        n = len(self.bases.module.weights)
         generators = frame.levels[1].monomials if frame.levels[1:] else frame.levels[0].monomials
         ideals = MonomialIdeals(
             frame.packing, generators, frame.first_children(0), module.characteristic
         )
-        parts, sizes = split(_terms(frame), lambda _: 1 << 62, many=0), frame.sizes()
+        parts = split(_terms(frame), lambda _: 1 << 62, many=0)
+        sizes = frame.sizes()
         own = own_grading(module)
 
         def multidegrees(labels: np.ndarray) -> np.ndarray:
@@ -202,10 +212,13 @@ class MonomialRoute:
 
 def _terms(frame: Frame) -> list[Term]:
     """An element is labelled by its degree, its generator and the product of its ancestors."""
-    terms, roots, products = [], np.arange(len(frame.levels[0])), frame.levels[0].monomials
+    terms = []
+    roots = np.arange(len(frame.levels[0]))
+    products = frame.levels[0].monomials
     for i, level in enumerate(frame.levels):
         if i:
-            roots, products = roots[level.parents], products[level.parents] + level.monomials
+            roots = roots[level.parents]
+            products = products[level.parents] + level.monomials
         labels = np.column_stack([level.degrees, roots, products.view(np.int64)])
         terms.append(Term(labels, level.keys))
     return terms
