@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import gc
 import importlib
+import importlib.util
 import sys
 import threading
 from argparse import Namespace
@@ -58,11 +59,29 @@ def _import_the_rest() -> None:
     if name not in sys.modules:
         gc.disable()
         try:
+            _postpone_unused_parts_of_numpy()
             importlib.import_module(name)
             memory.keep_freed_memory()
             gc.freeze()
         finally:
             gc.enable()
+
+
+def _postpone_unused_parts_of_numpy() -> None:
+    """SciPy touches every part of NumPy, which loads two large ones that no command uses.
+
+    They take a quarter of the time of all imports. So they are loaded only if someone looks inside.
+    """
+    import numpy
+
+    for part in "f2py", "testing":
+        name = f"numpy.{part}"
+        spec = None if name in sys.modules else importlib.util.find_spec(name)
+        if spec and spec.loader:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            sys.modules[name] = module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, part, module)
 
 
 def _points_file(arguments: Namespace) -> Any:
