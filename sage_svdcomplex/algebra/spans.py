@@ -14,9 +14,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..arithmetic.fields import Field
+from ..arithmetic.primes import prime_avoiding
 from .columns import chosen, collected, without_zero_columns
 from .module import Module
 from .polynomials import Polynomials
+
+_PRIME_BITS = 30
 
 BasisOf = Callable[[Module], tuple[Polynomials, Polynomials]]
 """The reduced Groebner basis of the relations of a module, and its lead terms in the same order."""
@@ -43,8 +46,13 @@ class FreeModule:
         """Whether any columns span all that some homogeneous ones do, whose span holds them.
 
         The spans are equal if their lead terms are. With the homogenizing variable set to 1, the
-        basis of the homogenized columns is a basis of the columns themselves.
+        basis of the homogenized columns is a basis of the columns themselves. Over QQ that basis
+        can be huge if the answer is no, so a no is taken from two random primes. A yes is exact.
         """
+        if not self.field.characteristic and all(
+            not self._spans_modulo_a_prime(matrix, larger) for _ in range(2)
+        ):
+            return False
         extended, homogeneous = self._homogenized(matrix)
         own = extended._basis(homogeneous)[1]
         return all(
@@ -77,6 +85,11 @@ class FreeModule:
         lead_of = dict(zip(leads.columns.tolist(), leads.coefficients.tolist(), strict=True))
         terms = zip(elements.columns.tolist(), elements.coefficients.tolist(), strict=True)
         return math.lcm(*{Fraction(c, lead_of[j]).denominator for j, c in terms if j in lead_of})
+
+    def _spans_modulo_a_prime(self, matrix: Polynomials, larger: Polynomials) -> bool:
+        numbers = [*matrix.coefficients.tolist(), *larger.coefficients.tolist()]
+        p = prime_avoiding([*{c.denominator for c in numbers}], _PRIME_BITS)
+        return replace(self, field=Field(p)).spans_all_of(matrix.modulo(p), larger.modulo(p))
 
     def _basis(self, matrix: Polynomials) -> tuple[Polynomials, Polynomials]:
         matrix = without_zero_columns(matrix)
