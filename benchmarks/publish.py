@@ -18,6 +18,7 @@ FIGURES = HERE / "figures.md"
 COMMANDS = [
     "hard.py",
     "small_calls.py",
+    "arrays.py",
     "kernels.py",
     "field.py",
     "betti.py",

@@ -8,7 +8,7 @@ import itertools
 import re
 import secrets
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from .errors import InputError, Macaulay2Error
@@ -130,11 +130,6 @@ def matrices_of(source: Source, session: Session | None = None) -> list[dict[str
     """The matrices of numbers that a ``program`` ends in, as ``m2/export.m2`` describes them."""
     with _blaming(source):
         return list((session or shared_session())._call("matrices", *source._arguments))
-
-
-def heft_vector(degrees: Sequence[Sequence[int]]) -> list[int]:
-    """The weights by which Macaulay2 makes one positive degree of each of these multidegrees."""
-    return list(shared_session()._call("heft", degrees))
 
 
 def prime_bound(session: Session) -> int:

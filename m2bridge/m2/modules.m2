@@ -82,6 +82,4 @@ handlers#"build" = (number, name, arguments, regrading, takesIntegers) -> (
     if name == "program" then keepValue(number, lastValueOf toSequence arguments, regrading, takesIntegers)
     else keepBuilt(number, builders#name toSequence arguments, regrading))
 
-handlers#"heft" = multidegrees -> heftOf multidegrees
-
 handlers#"forget" = numbers -> scan(numbers, number -> remove(records, number))

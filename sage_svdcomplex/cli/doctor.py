@@ -51,8 +51,9 @@ def run(_: Namespace) -> bool:
         print(f"Macaulay2 at {candidate.path} (from {candidate.origin}): {state}")
     if not found:
         print(
-            "No working Macaulay2, so only floating-point data and complexes can be "
-            f"used. {HOW_TO_INSTALL}"
+            "No working Macaulay2. It is needed for Macaulay2 code, for rings other than "
+            "polynomials over QQ or a prime field below 2^31, and in place of missing kernels. "
+            f"{HOW_TO_INSTALL}"
         )
     for package, extra in EXTRAS.items():
         if importlib.util.find_spec(package):

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from m2bridge.handle import heft_vector
 from m2bridge.session import Session
 from m2bridge.sources import cokernel, multidegrees_from
 
@@ -17,6 +16,9 @@ from ..algebra import free_complex
 from ..algebra.backend import Variant
 from ..algebra.degrees import fitting_degrees
 from ..algebra.frames import hashed
+from ..algebra.heft import heft_vector
+from ..algebra.kernel_algebra import KernelAlgebra, serves
+from ..algebra.monomial_series import hilbert_numerator
 from ..algebra.polynomials import Polynomials
 from ..algebra.window import Cell, MultiCell, Window
 from ..arithmetic.fields import Field
@@ -29,7 +31,7 @@ from ..runtime.errors import InputError
 from ..strands.assembly import Term, listed_strands
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
-from .modules import Macaulay2Backend
+from .modules import Macaulay2Backend, over_a_polynomial_ring
 
 _ROUTE = "given: the homology of the constant strands of the resolution that was handed over."
 _RANKS = {
@@ -62,7 +64,7 @@ class FreeComplex:
     ) -> FreeComplex:
         """The maps, graded by the degrees of the variables and any of the first generators."""
         variables = multidegrees_from(degrees)
-        heft = [1] if all(len(d) == 1 and d[0] > 0 for d in variables) else heft_vector(variables)
+        heft = heft_vector(variables)
         terms = fitting_degrees(maps, rows, variables, heft, shifts)
         stated = shifts if shifts is not None and terms[0].any() else None
         # A field that came from Sage knows its ring, and so the names of the variables.
@@ -162,8 +164,10 @@ class FreeComplex:
             field = F.field.characteristic, F.field.modulus
             source = cokernel(F.differential(i + 1).to_columns(), weights, degrees, *field)
             backend = Macaulay2Backend.of(source, session)
-            leads = backend.groebner(Variant()).leads
-            return Counter(backend.hilbert_numerator(leads, weights, degrees))
+            module = over_a_polynomial_ring(backend, "a resolution")
+            algebra = KernelAlgebra(module) if serves(module) else backend
+            leads = algebra.groebner(Variant()).leads
+            return Counter(hilbert_numerator(leads, weights, degrees))
 
         series = map(cokernel_series, F.positions)
         for i, (before, here) in enumerate(itertools.pairwise(series), F.first + 1):
