@@ -68,7 +68,9 @@ def elimination_seconds(A: sparse.csr_matrix, copies: int = 1) -> float:
     """For a square matrix with so many blocks of one size along its diagonal."""
     side = A.shape[1] // copies
     blocks, upper = np.arange(A.shape[1]) // side, np.full(copies, side)
-    return timed(lambda: exact_ranks.sparse_pivots(A, blocks, upper, P, np.inf))
+    entries = A.tocoo()
+    exact = ExactMatrix(A.shape, entries.row, entries.col, entries.data)
+    return timed(lambda: exact_ranks.sparse_pivots(exact, blocks, upper, P, np.inf))
 
 
 def bases_of(source: object) -> Bases:

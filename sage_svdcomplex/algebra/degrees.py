@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -68,8 +69,8 @@ def offsets_along_entries(
     The generators of all free modules are numbered in turn. Entries connect them, and a root is
     the first of those that are connected. Exponents, of either sign, add up along a tree.
     """
-    starts = np.cumsum([0, rows, *(A.shape[1] for A in maps)])
-    size = int(starts[-1])
+    starts = list(itertools.accumulate([0, rows, *(A.shape[1] for A in maps)]))
+    size = starts[-1]
     none = np.zeros(0, dtype=np.int64)
     targets = np.concatenate([none, *(A.rows + starts[k] for k, A in enumerate(maps))])
     sources = np.concatenate([none, *(A.columns + starts[k + 1] for k, A in enumerate(maps))])

@@ -75,7 +75,11 @@ def finest_grading(matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()) -
     n = matrix.exponents.shape[1]
     m = matrix.shape[0]
     first = np.searchsorted(matrix.columns, matrix.columns)
-    roots, offsets = (part[:m] for part in offsets_along_entries([matrix], m, n))
+    if m > 1:
+        roots, offsets = (part[:m] for part in offsets_along_entries([matrix], m, n))
+    else:
+        roots = np.arange(m)
+        offsets = np.zeros((m, n), dtype=np.int64)
     # Two terms of a column differ by a linear relation among the weights of the variables.
     shifted = matrix.exponents + offsets[matrix.rows]
     unit = np.eye(n, dtype=np.int64)

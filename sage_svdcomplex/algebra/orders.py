@@ -47,7 +47,9 @@ def better_order(bases: Bases) -> Order:
     while not search.has_ended:
         is_complete = whole.advance(bases.through, stride, _OVERRUN * stride)
         has_grown = len(whole) > bases.module.presentation.shape[1]
-        if is_complete and not has_grown:
+        # An element has at most a descendant for each set of variables.
+        most = estimates.SYZYGY_ELEMENT * 2.0 ** min(len(given), 60) * whole.essential_terms()
+        if is_complete and (not has_grown or most <= _WORTHWHILE_EFFORT):
             break
         foreseen = _resolving_effort(whole, bases) + (0 if is_complete else whole.spent)
         # If the generators may be the basis, no order can rescue a hopeless job: finish and see.

@@ -92,12 +92,9 @@ class Polynomials:
 
     def keeping(self, variables: Sequence[int]) -> Polynomials:
         """The matrix with all other variables set to zero."""
-        others = np.setdiff1d(np.arange(self.exponents.shape[1]), np.array(variables, dtype=int))
-        return (
-            self.where(np.flatnonzero(~self.exponents[:, others].any(axis=1)))
-            if len(others)
-            else self
-        )
+        others = sorted(set(range(self.exponents.shape[1])).difference(variables))
+        vanishes = self.exponents[:, others].any(axis=1)
+        return self.where(np.flatnonzero(~vanishes)) if vanishes.any() else self
 
     def degrees(self, weights: Sequence[int], row_degrees: Sequence[int]) -> np.ndarray:
         """The degree of each term."""

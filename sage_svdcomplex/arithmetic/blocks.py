@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,8 +65,15 @@ def roots_of(
 
 def members(labels: np.ndarray, count: int) -> list[np.ndarray]:
     """For each label from 0 below ``count``, the indices that carry it."""
-    ends = np.cumsum(np.bincount(labels, minlength=count))
-    return np.split(np.argsort(labels, kind="stable"), ends[:-1]) if count else []
+    if not count:
+        return []
+    return pieces(np.argsort(labels, kind="stable"), np.bincount(labels, minlength=count).tolist())
+
+
+def pieces(array: np.ndarray, lengths: Iterable[int]) -> list[np.ndarray]:
+    """Consecutive slices of these lengths. ``np.split`` takes ten times as long over each."""
+    ends = itertools.accumulate(lengths, initial=0)
+    return [array[start:end] for start, end in itertools.pairwise(ends)]
 
 
 def components(A: Matrix) -> Iterator[tuple[np.ndarray, np.ndarray, Any]]:
@@ -113,7 +121,8 @@ def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """As ``np.unique(rows, axis=0, return_inverse=True)``, several times faster."""
     order = np.lexsort(rows.T[::-1])
     ordered = rows[order]
-    is_new = np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)][: len(rows)]
+    is_new = np.ones(len(rows), dtype=bool)
+    is_new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
     inverse = np.empty(len(rows), dtype=np.int64)
     inverse[order] = np.cumsum(is_new) - 1
     return ordered[is_new], inverse

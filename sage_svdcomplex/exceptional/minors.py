@@ -89,7 +89,7 @@ def _after_unit_pivots(A: ExactMatrix) -> tuple[np.ndarray, ExactMatrix]:
     """The columns of the unit pivots, and their Schur complement in A's own rows and columns."""
     if not A.nnz or A.values.dtype == object:
         return A.columns[:0], A
-    done = sparse_pivots(A.to_scipy(), *_one_block(A), 0, math.inf)
+    done = sparse_pivots(A, *_one_block(A), 0, math.inf)
     rest = done.remainder.tocoo()
     places = done.rows[rest.row], done.columns[rest.col]
     return done.pivot_columns, ExactMatrix(A.shape, *places, rest.data)
@@ -206,7 +206,7 @@ def _pivots(A: ExactMatrix) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns of a largest minor that is nonzero modulo one of two random primes."""
     found = []
     for p in random_prime(30), random_prime(30):
-        reduced = A.over(Field(p)).to_scipy()
+        reduced = A.over(Field(p))
         done = sparse_pivots(reduced, *_one_block(A), p, math.inf)
         pivots = done.pivot_rows, done.pivot_columns
         found.append(dense_pivots(1.0 * reduced.toarray(), p) if done.remainder.nnz else pivots)

@@ -64,7 +64,12 @@ def instructions() -> str | None:
 
     That is the widest set that the processor has, unless the environment names a narrower one.
     """
-    widest = os.environ.get(VARIABLE) or INSTRUCTIONS[-1]
+    return _switch_to(os.environ.get(VARIABLE) or INSTRUCTIONS[-1])
+
+
+@functools.lru_cache(maxsize=1)
+def _switch_to(widest: str) -> str | None:
+    """Have the kernels use these instructions, or the widest below them that the processor has."""
     if widest not in [*INSTRUCTIONS, "none"]:
         raise InputError(f"expected {VARIABLE} to be none, {', '.join(INSTRUCTIONS)}; not {widest}")
     library = _library()

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..arithmetic.blocks import unique_rows
 from ..arithmetic.fields import QQ
 from ..runtime.effort import Unable
 from ..runtime.errors import UndecidedRankError
@@ -229,26 +230,19 @@ def _plans(
 ) -> Iterator[tuple[Task, Ledger, float]]:
     """Tasks of a convenient size for a run of maps, each with its ledger and cost."""
     ledger = run[0].ledger
-    # Blocks that want the same maps go together.
-    wanted = np.array([request.mask for request in run])
-    todo = np.flatnonzero(wanted.any(axis=0))
-    if isinstance(source, Solver):
-        wanted[:] = True  # it finds the ranks of all maps at once
-    packed = np.ascontiguousarray(np.packbits(wanted[:, todo], axis=0).T)
-    _, examples, kinds = np.unique(
-        packed.view(f"V{packed.shape[1]}"), return_index=True, return_inverse=True
-    )
-    for kind, pattern in enumerate(wanted[:, todo[examples]].T):
-        maps = [request.i for request, wants in zip(run, pattern, strict=True) if wants]
-        blocks = todo[kinds.ravel() == kind]
+    for maps, blocks in _alike(run, takes_all=isinstance(source, Solver)):
         costs = np.sum([ledger.costs(i)[blocks] for i in maps], axis=0)
+        total = costs.sum()
         # A much smaller neighbour is worth computing for the pivots that it clears.
         for i in {maps[0] - 1, maps[-1] + 1} & ledger.maps.keys():
-            if 0 < 3 * ledger.costs(i)[blocks].sum() < costs.sum() > _TASK_EFFORT / 10:
+            if total > _TASK_EFFORT / 10 and 0 < 3 * ledger.costs(i)[blocks].sum() < total:
                 maps.append(i)
-        order = np.argsort(costs, kind="stable")
-        batches = np.cumsum(costs[order]) // _TASK_EFFORT
-        for batch in np.split(order, np.flatnonzero(np.diff(batches)) + 1):
+        order = costs.argsort(kind="stable")
+        batches = [order]
+        if total >= _TASK_EFFORT:
+            numbers = np.cumsum(costs[order]) // _TASK_EFFORT
+            batches = np.split(order, np.flatnonzero(np.diff(numbers)) + 1)
+        for batch in batches:
             chosen = blocks[batch]
             terms = {j: ledger.dimensions[j][chosen] for i in maps for j in (i - 1, i)}
             upper = {i: ledger.maps[i].upper[chosen] for i in maps}
@@ -256,6 +250,22 @@ def _plans(
                 source, chosen, terms, upper, stage.floating, stage.effort, stage.proof_effort
             )
             yield task, ledger, float(costs[batch].sum())
+
+
+def _alike(run: list[Request], takes_all: bool) -> Iterator[tuple[list[int], np.ndarray]]:
+    """The blocks that want the same maps of a run, each group with the numbers of those maps.
+
+    A source that ``takes_all`` finds the ranks of all maps at once.
+    """
+    wanted = np.array([request.mask for request in run])
+    todo = np.flatnonzero(wanted.any(axis=0))
+    if takes_all or wanted[:, todo].all():
+        yield [request.i for request in run], todo
+        return
+    patterns, kinds = unique_rows(np.packbits(wanted[:, todo], axis=0).T)
+    for kind, pattern in enumerate(np.unpackbits(patterns, axis=1, count=len(run))):
+        maps = [request.i for request, wants in zip(run, pattern, strict=True) if wants]
+        yield maps, todo[kinds == kind]
 
 
 def _doubt(requests: Sequence[Request], describe: Describe) -> UndecidedRankError:

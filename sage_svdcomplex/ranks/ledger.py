@@ -137,14 +137,15 @@ class Ledger:
         if self.orbits is not None:
             for bounds in self.maps.values():
                 bounds.share(self.orbits)
-        for order in sorted(self.maps), sorted(self.maps, reverse=True):
-            for i in order:
-                bounds = self.maps[i]
-                for term, neighbour in (i, i + 1), (i - 1, i - 1):
-                    size = self.dimensions[term]
-                    bounds.upper = np.minimum(bounds.upper, size - self._side(neighbour, "lower"))
-                    if term in self.exact_at:
-                        bounds.raise_lower(slice(None), size - self._side(neighbour, "upper"))
+        ascending = sorted(self.maps)
+        for i in ascending + ascending[-2::-1]:
+            bounds = self.maps[i]
+            for term, neighbour in (i, i + 1), (i - 1, i - 1):
+                size = self.dimensions[term]
+                if neighbour in self.maps:
+                    bounds.upper = np.minimum(bounds.upper, size - self.maps[neighbour].lower)
+                if term in self.exact_at:
+                    bounds.raise_lower(slice(None), size - self._side(neighbour, "upper"))
 
     def representatives(self) -> np.ndarray:
         return np.arange(len(self.keys)) if self.orbits is None else self.orbits

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.window import Cell, MultiCell
-from ..arithmetic.blocks import members, unique_rows
+from ..arithmetic.blocks import members, pieces, unique_rows
 from ..arithmetic.fields import QQ, Field
 from ..arithmetic.sparse import SparseMatrix
 from ..ranks.engine import Request
@@ -189,8 +189,7 @@ def _part(terms: Sequence[Term], found: dict[int, np.ndarray]) -> Part:
     if (labels[examples][which] != labels).any():  # two labels have one key
         which = unique_rows(labels)[1]
         examples = np.unique(which, return_index=True)[1]
-    ends = np.cumsum([len(some) for some in elements.values()])
-    blocks = dict(zip(elements, np.split(which, ends[:-1]), strict=True))
+    blocks = dict(zip(elements, pieces(which, map(len, elements.values())), strict=True))
     dimensions = {i: np.bincount(own, minlength=len(examples)) for i, own in blocks.items()}
     return Part(keys[examples], labels[examples], dimensions, elements, blocks)
 

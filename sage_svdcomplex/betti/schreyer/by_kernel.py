@@ -92,7 +92,9 @@ class KernelResolution(Resolution):
     @remembered
     def grading(self) -> Grading:
         # A pattern modulo a prime could show a finer grading than there is over QQ.
-        return finest_grading(self.bases.relations().keeping(self.bases.variables_in_lead_terms()))
+        relations = self.bases.relations().keeping(self.bases.variables_in_lead_terms())
+        is_given = relations is self.bases.module.presentation
+        return self.bases.given_grading() if is_given else finest_grading(relations)
 
     @remembered
     def sizes(self) -> dict[Cell, int]:

@@ -26,6 +26,10 @@ from ...runtime.effort import Budget, Unable
 
 _ELEMENTS_FOR_A_THREAD = 100
 
+_BRIEF_PAIRS = 100_000
+_BRIEF_BITS = 7
+"""A map is brief if it has so few pairs of a column and an earlier term, in such low degrees."""
+
 _CONSTANT_BYTES = 60
 """What a constant takes while the maps are shared out among the strands, with its copies."""
 
@@ -195,11 +199,12 @@ def _next_map(
     allowed = int(min(budget.left / estimates.SYZYGY_STEP, 1 << 62))
     steps_left = np.array([allowed], dtype=np.int64)
     what = f"map {i} of the resolution"
+    is_brief = len(level) * len(before.rows) < _BRIEF_PAIRS and packing.bits <= _BRIEF_BITS
 
     def work(elements: np.ndarray) -> list[np.ndarray] | Unable:
         degrees = level.degrees[elements]
         keys = level.keys[elements]
-        ends = np.flatnonzero(np.r_[(np.diff(degrees) != 0) | (np.diff(keys) != 0), True]) + 1
+        ends = np.append(_changes(degrees, keys), len(elements))
         has_tail = np.zeros(len(degrees), bool) if top_of_tails is None else degrees <= top_of_tails
         found = kernels.attempt(
             "syzygies",
@@ -208,6 +213,7 @@ def _next_map(
             *(level.monomials[elements], level.parents[elements], has_tail, unneeded, has_children),
             steps_left,
             results=[np.int64, np.uint64, np.int32, np.int32, np.int32, bool],
+            brief=is_brief,
         )
         if isinstance(found, Unable):
             return found
@@ -241,7 +247,14 @@ def _shares(degrees: np.ndarray, keys: np.ndarray, top: int) -> list[np.ndarray]
     """
     order = np.lexsort([keys, -degrees])
     order = order[degrees[order] <= top]
+    if len(order) < _ELEMENTS_FOR_A_THREAD:
+        return [order] if len(order) else []
     count = min(4 * cores(), 1 + len(order) // _ELEMENTS_FOR_A_THREAD)
-    starts = np.flatnonzero((np.diff(degrees[order]) != 0) | (np.diff(keys[order]) != 0)) + 1
+    starts = _changes(degrees[order], keys[order])
     nearest = np.searchsorted(starts, np.arange(1, count) * len(order) / count)
-    return np.split(order, np.unique(starts[nearest[nearest < len(starts)]])) if len(order) else []
+    return np.split(order, np.unique(starts[nearest[nearest < len(starts)]]))
+
+
+def _changes(degrees: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """The places where an element has another multidegree than the one before it."""
+    return ((degrees[1:] != degrees[:-1]) | (keys[1:] != keys[:-1])).nonzero()[0] + 1

@@ -31,6 +31,12 @@ _LARGE_SIDE = 1200
 _LONG_ROW = 50
 """A large block with longer rows seldom has small parts, which are all that the kernel takes."""
 
+_SORTED_ENTRIES = 1000
+"""Sorting so many entries takes less than SciPy's checks of a new matrix."""
+
+_NONE = np.zeros(0, dtype=np.int64)
+_NO_REMAINDER = sparse.csr_matrix((0, 0), dtype=np.int32)
+
 
 class _Modular(Arithmetic):
     def __init__(self, p: int) -> None:
@@ -88,10 +94,12 @@ def exact_ranks(
         result.ranks += np.bincount(blocks[result.pivot_columns], minlength=count)
         return result
     if p < PRIME_LIMIT and A.values.dtype != object:
-        done = sparse_pivots(A.to_scipy(), blocks, upper, p, effort)
+        done = sparse_pivots(A, blocks, upper, p, effort)
         result.ranks += np.bincount(blocks[done.pivot_columns], minlength=count)
         result.pivot_rows = done.pivot_rows
         result.pivot_columns = done.pivot_columns
+        if not done.remainder.nnz:
+            return result
         if p:
             _finish_modulo(done, blocks, upper, p, proof_effort, result)
             return result
@@ -117,25 +125,40 @@ def _as_doubles(A: ExactMatrix) -> np.ndarray:
 
 
 def sparse_pivots(
-    A: sparse.csr_matrix, blocks: np.ndarray, upper: np.ndarray, p: int, effort: float
+    A: ExactMatrix, blocks: np.ndarray, upper: np.ndarray, p: int, effort: float
 ) -> Elimination:
-    """Those of a CSR matrix modulo p. For p = 0 they are 1 or -1, and what is left is integral."""
-    if not kernels.available() or abs(A.data).max(initial=0) >= PRIME_LIMIT:
-        return eliminate(A, blocks, _Modular(p) if p else _UnitPivots())
+    """The sparse pivots of a matrix of int64 modulo p.
+
+    For p = 0 they are 1 or -1, and what is left is integral.
+    """
+    if not kernels.available() or abs(A.values).max(initial=0) >= PRIME_LIMIT:
+        return eliminate(A.to_scipy(), blocks, _Modular(p) if p else _UnitPivots())
     if p and len(upper) == 1 and min(A.shape) > _LARGE_SIDE and A.nnz > _LONG_ROW * max(A.shape):
-        return Elimination(np.arange(0), np.arange(0), A, *map(np.arange, A.shape))
+        return Elimination(_NONE, _NONE, A.to_scipy(), *map(np.arange, A.shape))
     prices = [estimates.SPARSE_ENTRY, estimates.DENSE_ENTRY, estimates.DENSE_PRODUCT]
     pivots, rest = kernels.run(
         "eliminate",
         f"sparse elimination on a {A.shape} matrix",
         np.array([*prices, _LARGE_SIDE, effort]),
-        *(p, *A.shape, A.indptr.astype(np.int64), A.indices.astype(np.int32), A.data),
-        *(blocks.astype(np.int64), upper.astype(np.int64)),
+        *(p, *A.shape, *_by_rows(A), blocks.astype(np.int64), upper.astype(np.int64)),
         results=[np.int32, np.int32],
         brief=min(A.shape) < 500 and A.nnz < 10**6,
     )
+    if not len(rest):
+        return Elimination(pivots[::2], pivots[1::2], _NO_REMAINDER, _NONE, _NONE)
     remainder = sparse.csr_matrix((rest[2::3], (rest[::3], rest[1::3])), shape=A.shape)
     return Elimination(pivots[::2], pivots[1::2], remainder, *map(np.arange, A.shape))
+
+
+def _by_rows(A: ExactMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The three arrays of the CSR format: where each row starts, the columns and the values."""
+    if A.nnz > _SORTED_ENTRIES:
+        compressed = A.to_scipy()
+        columns = compressed.indices.astype(np.int32)
+        return compressed.indptr.astype(np.int64), columns, compressed.data
+    order = np.lexsort([A.columns, A.rows])
+    starts = A.rows[order].searchsorted(np.arange(A.shape[0] + 1))
+    return starts, A.columns[order].astype(np.int32), A.values[order]
 
 
 def _finish_modulo(
