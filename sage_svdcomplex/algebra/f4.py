@@ -1,4 +1,4 @@
-"""The calls of ``kernels/groebner.c``, and the form in which it takes polynomials."""
+"""The calls of ``kernels/groebner.c`` and ``reduction.c``, and their form of polynomials."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _BRIEF_EFFORT = 0.05
 
 _EXPONENT_BITS = 32
 _POLYNOMIALS = np.int64, np.uint64, np.int32, np.int32
+_VERDICTS = False, True, None
 _MATRICES = np.int64, np.int64, np.int32, np.uint64
 
 
@@ -107,12 +108,32 @@ class ReductionMatrices(NamedTuple):
     edges: np.ndarray
     terms: np.ndarray
 
-    def each(self) -> Iterator[ReductionMatrix]:
+    def verdicts(self, coefficients: np.ndarray, course: Course) -> list[bool | None] | Unable:
+        """For each matrix, whether its seeds reduce to zero with these integer coefficients.
+
+        The kernel works in 128 bits, and the verdict is None where they do not suffice.
+        """
+        if coefficients.dtype == object:
+            coefficients = np.where(abs(coefficients) < 1 << 63, coefficients, -1 << 63)
+        found = kernels.attempt(
+            "seeds_vanish",
+            "an exact reduction by the Groebner basis",
+            *(len(self.sizes), self.sizes, self.lines, self.edges),
+            coefficients.astype(np.int64),
+            course.structure,
+            results=[np.int32],
+            brief=course.is_brief,
+        )
+        return found if isinstance(found, Unable) else [_VERDICTS[k] for k in found[0].tolist()]
+
+    def each(self, wanted: Sequence[bool] | None = None) -> Iterator[ReductionMatrix]:
+        """The matrices in turn; by default all of them."""
         line = edge = 0
-        for width, standard, seeds, edges in self.sizes.tolist():
-            lines = self.lines[line : line + width + seeds].tolist()
-            columns = self.edges[edge : edge + edges].tolist()
-            yield ReductionMatrix(lines[:width], lines[width:], columns, standard)
+        for k, (width, standard, seeds, edges) in enumerate(self.sizes.tolist()):
+            if wanted is None or wanted[k]:
+                lines = self.lines[line : line + width + seeds].tolist()
+                columns = self.edges[edge : edge + edges].tolist()
+                yield ReductionMatrix(lines[:width], lines[width:], columns, standard)
             line += width + seeds
             edge += edges
 

@@ -42,6 +42,8 @@ Work = Generator[None, None, T]
 PRIME_BITS = 30
 
 _FIRST_PRIMES = 8
+_SHORT_PRIMES = 2
+"""A lift from so few primes can mostly be verified in the kernel, at a small cost."""
 _ROUND_EFFORT = 2e-4
 """A round of primes costs this much in Python, so the kernel may take as much for spare primes."""
 _FIRST_TRY_EFFORT = 0.005
@@ -151,8 +153,10 @@ class RationalBasis:
                 images.matrices = yield from self._by_kernel(listing, through)
                 if images.matrices is None:
                     return None
-            lifting = self.spent - start
-            yield from self._afford(_foreseen(images.matrices, len(images.primes), lifting))
+            if len(images.primes) > _SHORT_PRIMES:
+                lifting = self.spent - start
+                foreseen = _foreseen(images.matrices.sizes, len(images.primes), lifting)
+                yield from self._afford(foreseen)
             candidate = yield from self._lift(images)
             if candidate and (yield from self._verifies(candidate, given, images.matrices)):
                 return candidate
@@ -164,7 +168,7 @@ class RationalBasis:
     def _by_kernel(
         self,
         call: Callable[[Course], T | Unable],
-        through: int | None,
+        through: int | None = None,
         expected: float = 0,
         enough: float = math.inf,
     ) -> Work[T | None]:
@@ -221,9 +225,16 @@ class RationalBasis:
 
     def _verifies(self, basis: Packed, given: Packed, matrices: ReductionMatrices) -> Work[bool]:
         """Whether the basis reduces its S-pairs and the given polynomials to zero, exactly."""
-        reducer = Reducer([*basis.values.tolist(), *given.values.tolist()])
+        coefficients = np.concatenate([basis.values, given.values])
+        verdicts = yield from self._by_kernel(functools.partial(matrices.verdicts, coefficients))
+        assert verdicts is not None
+        if None not in verdicts or False in verdicts:
+            return all(verdicts)
+        is_open = [verdict is None for verdict in verdicts]
+        yield from self._afford(_foreseen(matrices.sizes[is_open], 0, 0))
+        reducer = Reducer(coefficients.tolist())
         paid = 0.0
-        for matrix in matrices.each():
+        for matrix in matrices.each(is_open):
             work = reducer.reduces_to_zero(matrix)
             vanishes = None
             while vanishes is None:
@@ -276,13 +287,13 @@ def _first_primes(count: int) -> np.ndarray:
     return np.fromiter(descending_primes(PRIME_BITS), np.int64, count)
 
 
-def _foreseen(matrices: ReductionMatrices, primes: int, lifting: float) -> float:
+def _foreseen(sizes: np.ndarray, primes: int, lifting: float) -> float:
     """A low guess at the effort of a verification, once so many primes have taken ``lifting``.
 
     It ends hopeless work early. On the benchmarks the true effort is mostly a few times this.
     """
     sparse = dense = 0.0
-    for width, standard, seeds, edges in matrices.sizes.tolist():
+    for width, standard, seeds, edges in sizes.tolist():
         if edges > _DENSE_LINE * (width - standard + seeds):
             dense += edges * max(_DENSE_SHARE * min(standard, seeds), 1)
         else:

@@ -373,7 +373,9 @@ static void one_matrix(Basis *B, int64_t first, int64_t last) {
         write_matrix(B, standard);
         return;
     }
-    ZEROS(call, SUMS, Sum, width + 1), ZEROS(call, ACTIVE, uint64_t, width / 64 + 1), CLEAR(call, PIVOTS);
+    ZEROS(call, SUMS, Sum, width + 1);
+    ZEROS(call, ACTIVE, uint64_t, width / 64 + 1);
+    CLEAR(call, PIVOTS);
     for (int64_t k = 0; k < seeds && COUNT(call, PIVOTS, int32_t) < standard; k += WIDTH) {
         reduce(B, ITEMS(call, SEEDS, Line) + k, seeds - k < WIDTH ? seeds - k : WIDTH);
         take_pivots(B, k);

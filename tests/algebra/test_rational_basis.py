@@ -157,8 +157,9 @@ def test_two_thousand_random_modules(start, monkeypatch):
     assert min(disagreeing, refuted) >= 60
 
 
-def test_generators_that_are_no_basis_are_refuted_by_their_s_pair():
-    columns = [[(0, (2, 0, 0), 1)], [(0, (1, 1, 0), 1), (0, (0, 0, 2), 1)]]
+@pytest.mark.parametrize("c", [1, 2**61 - 1, 2**63, 3**90])
+def test_generators_that_are_no_basis_are_refuted_by_their_s_pair(c):
+    columns = [[(0, (2, 0, 0), 1)], [(0, (1, 1, 0), c), (0, (0, 0, 2), c + 1)]]
     basis = RationalBasis(Polynomials.from_columns(columns, 1, 3), [1, 1, 1], [0])
     layout = basis._layout
     given = layout.pack(basis._matrix)
@@ -167,6 +168,20 @@ def test_generators_that_are_no_basis_are_refuted_by_their_s_pair():
     with pytest.raises(StopIteration) as end:
         next(basis._verifies(given, given, matrices))
     assert end.value.value is False
+
+
+@pytest.mark.parametrize("bits", [8, 16, 31, 32, 62])
+def test_a_remainder_that_is_a_power_of_two_is_not_zero(bits):
+    """Modulo x - 2^bits y, a power of x leaves a coefficient that machine integers would lose."""
+    power = 128 // bits + 1
+    line = Polynomials.from_columns([[(0, (1, 0), 1), (0, (0, 1), -(1 << bits))]], 1, 2)
+    other = Polynomials.from_columns([[(0, (power, 0), 1)]], 1, 2)
+    basis = RationalBasis(line.beside(other), [1, 1], [0])
+    layout = basis._layout
+    packed = layout.pack(line), layout.pack(other)
+    matrices = layout.reduction_matrices(*packed, True, rational_basis.Course(None))
+    coefficients = np.concatenate([one.values for one in packed])
+    assert matrices.verdicts(coefficients, rational_basis.Course(None)) == [None]
 
 
 def assert_same_basis(code, variant):
