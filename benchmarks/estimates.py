@@ -29,10 +29,12 @@ from sage_svdcomplex.betti.job import Job
 from sage_svdcomplex.betti.koszul.section import Section, Support
 from sage_svdcomplex.betti.monomial.orbits import Orbits
 from sage_svdcomplex.betti.monomial.route import MonomialRoute
+from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.betti.schreyer.route import SchreyerRoute
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.macaulay2.modules import Macaulay2Backend, module_of
 from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, padic, pivots
+from sage_svdcomplex.resolutions.modular import Contraction
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
 from sage_svdcomplex.runtime.effort import Budget
@@ -287,6 +289,13 @@ def _counted_basis(name: str, by_backend: bool = True, **prices: float) -> float
     bases.elements(bases.first_basis())
     with mock.patch.multiple(estimates, **prices):
         return timed(lambda: bases.exact(None, 1e9), 1) / bases.effort_over_qq
+
+
+def prime_of_a_map() -> float:
+    usual = bases_of(INPUTS / "long" / "coefficients.m2")
+    bases = Bases(usual.module, usual.backend, None, own_field=True)
+    resolution = KernelResolution(bases, Window())
+    return timed(lambda: list(Contraction.of(resolution, P, None).minimal_maps())) / 3
 
 
 def exact_vector() -> float:

@@ -32,6 +32,7 @@ COMMANDS = [
     "primes.py",
     "resolutions.py 32003",
     "resolutions.py QQ",
+    "long_inputs.py",
     "workflow.py",
     "in_macaulay2.py",
     "take_over.py",

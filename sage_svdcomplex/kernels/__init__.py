@@ -7,7 +7,9 @@ lanes, loops      The loops on vectors of residues, once for each set of instruc
 elimination       Ranks modulo a prime by pivots
 triangular        A large triangular submatrix
 krylov            Ranks modulo a prime by products with vectors
-groebner          A Groebner basis modulo a prime
+groebner          A Groebner basis modulo one prime or many, and its matrices
+reduction         Exact reduction along those matrices, which verifies a basis over QQ
+series            The Hilbert numerator of a monomial module
 frames, syzygies  The Schreyer resolution: its shape, and its maps
 contraction       From that resolution to the minimal one: pivots in its constants,
 products          and products of matrices of polynomials

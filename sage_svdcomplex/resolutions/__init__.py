@@ -7,6 +7,7 @@ modular      The lemma modulo a prime
 contraction  Its three maps, from an elimination in the constants
 packed       Matrices of polynomials modulo a prime, and their product
 rational     From many primes to QQ, with a proof
+direct       Over QQ with no primes, for a small frame with long coefficients
 koszul       Complete intersections, which need none of this
 result       What the user gets; ``evaluation`` gives its maps at a point
 """

@@ -22,6 +22,7 @@ from ..betti.complete_intersection import is_regular
 from ..betti.exact import exact_table
 from ..betti.job import Job
 from ..betti.plan import ENGINES
+from ..betti.schreyer.by_kernel import KernelResolution
 from ..betti.schreyer.resolution import Resolution, determining
 from ..betti.schreyer.route import quickest_resolution
 from ..betti.table import BettiTable
@@ -31,6 +32,7 @@ from ..runtime.errors import InputError, TooLargeError
 from ..runtime.progress import Progress
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
+from .direct import direct_maps
 from .koszul import koszul_maps, term_count
 from .modular import Contraction
 from .nonminimal import multidegrees_of, ring_of
@@ -57,7 +59,8 @@ def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResol
         found = _by_koszul(module, job)
     else:
         job.progress.stage("Groebner basis")
-        bases = Bases(module, backend, None, own_field=True)
+        by_backend = job.engine == "macaulay2"
+        bases = Bases(module, backend, None, own_field=True, by_backend=by_backend)
         found = _by_schreyer(quickest_resolution(bases, determining(job.window), job), job)
     counts = Counter(
         (i, tuple(d)) for i, rows in enumerate(found.multidegrees) for d in rows.tolist()
@@ -107,6 +110,13 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
     if not job.window.is_partial:
         # The Hilbert series shows the generators that nothing can cancel.
         _require_room(sum(map(abs, resolution.bases.numerator().values())), module, "at least")
+    if isinstance(resolution, KernelResolution) and not module.characteristic:
+        direct = direct_maps(resolution, job.window.length_limit)
+        if not isinstance(direct, Unable):
+            route = "schreyer: a nonminimal resolution over QQ, and its constants cancelled."
+            evidence = Evidence.of(route, [Fact(Kind.MAPS_IN_OWN_FIELD)])
+            shortened = list(with_short_columns(direct.maps))
+            return _assembled(resolution, direct.homology, shortened, evidence)
     primes = _primes(resolution)
     maps_of = functools.partial(_maps, progress=progress)
     proved_table = functools.cache(
@@ -134,18 +144,22 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
     if isinstance(found, Unable):
         raise TooLargeError("the coefficients need more primes than this Macaulay2 has")
     contraction, maps, facts = found
-
-    homology = contraction.homology
-    multidegrees = [rows[H] for rows, H in zip(multidegrees_of(resolution), homology, strict=False)]
-    shapes = itertools.pairwise(map(len, homology))
-    matrices = [_unpacked(maps.pop(0), shape, resolution.packing(), module) for shape in shapes]
     route = (
         f"schreyer: a nonminimal resolution from {ENGINES[resolution.engine]}, made minimal by "
         "the perturbation lemma."
     )
-    return _Found(
-        "schreyer", Evidence.of(route, facts), homology[0].tolist(), multidegrees, matrices
-    )
+    return _assembled(resolution, contraction.homology, maps, Evidence.of(route, facts))
+
+
+def _assembled(
+    resolution: Resolution, homology: list[np.ndarray], maps: list[Packed], evidence: Evidence
+) -> _Found:
+    """The result, from the generators that stay. The list of maps is emptied to spare memory."""
+    module = resolution.bases.module
+    multidegrees = [rows[H] for rows, H in zip(multidegrees_of(resolution), homology, strict=False)]
+    shapes = itertools.pairwise(map(len, homology))
+    matrices = [_unpacked(maps.pop(0), shape, resolution.packing(), module) for shape in shapes]
+    return _Found("schreyer", evidence, homology[0].tolist(), multidegrees, matrices)
 
 
 def _ends_minimally(contraction: Contraction, proved_table: Callable[[], BettiTable]) -> bool:

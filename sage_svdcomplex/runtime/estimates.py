@@ -75,6 +75,8 @@ SYZYGY_STEP = 3e-9
 """One step, as the kernel for that resolution counts them; on the same quadrics."""
 LIFTED_TERM = 1e-6
 """Lifting a resolution to QQ, for each term and each prime; on 12 fourth powers in 6 variables."""
+PRIME_OF_A_MAP = 3e-3
+"""Lifting a tiny minimal resolution to QQ, for each map and each prime; on four quadrics."""
 BASIS_ELEMENT = 1.2e-4
 """A Groebner basis modulo a prime, for each element; on four binomials of high degree."""
 BASIS_TERM = 4e-6

@@ -236,6 +236,7 @@ def test_the_command(oracle, tmp_path):
 
 
 def test_long_coefficients_are_foreseen_from_the_first_prime(monkeypatch):
+    monkeypatch.setattr("sage_svdcomplex.runtime.estimates.PRIME_OF_A_MAP", 0)
     primes, maps = [], route._maps
     monkeypatch.setattr(
         route, "_maps", lambda found, progress: primes.append(found.p) or maps(found, progress)
