@@ -16,7 +16,7 @@ from ..arithmetic.exact import number_text
 from ..arithmetic.matrices import DOUBLE, has_imaginary_part
 from ..arithmetic.precise import multiprecision
 from ..betti.question import Multidegrees, Question
-from ..macaulay2.given import FreeComplex
+from ..macaulay2.given import GivenResolution
 from ..macaulay2.modules import Macaulay2Backend
 from ..numerical.data import Apolar, Data, Equations, Points, Samples
 from ..runtime.aliases import SageRing
@@ -49,7 +49,7 @@ def question_of_module(
     )
 
 
-def question_of_complex(resolution: FreeComplex) -> Question:
+def question_of_complex(resolution: GivenResolution) -> Question:
     """The question of a resolution that was handed over. Its first map stands for it."""
     F = resolution.complex
     rows = tuple(F.degrees(F.first).tolist())

@@ -9,7 +9,7 @@ from m2bridge.session import Session
 
 from ..algebra.module import Module
 from ..betti.job import Job
-from ..macaulay2.given import FreeComplex
+from ..macaulay2.given import GivenResolution
 from ..macaulay2.maps import resolution_over_other_ring
 from ..macaulay2.modules import Macaulay2Backend
 from ..numerical.data import Data
@@ -52,7 +52,7 @@ def minimal_resolution(
         job_of((length_limit,), "auto", progress, None, None, memory_limit), engine=engine
     )
     rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
-    if isinstance(M, FreeComplex):
+    if isinstance(M, GivenResolution):
         raise InputError("expected a module and not a resolution of it; give its first map")
     with running(job):
         read, question = read_module(M, job, rtol, degrees, session)

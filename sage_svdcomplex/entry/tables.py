@@ -30,7 +30,7 @@ from ..complexes.matrix_complex import MatrixComplex
 from ..macaulay2.account import one_account
 from ..macaulay2.arrays import module_from_arrays
 from ..macaulay2.errors import our_errors
-from ..macaulay2.given import FreeComplex
+from ..macaulay2.given import GivenResolution
 from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
 from ..macaulay2.other_rings import table_over_other_ring
 from ..migrations.checkpoints import route_of_an_earlier_release
@@ -130,7 +130,7 @@ def table_of(
     """What ``betti_table`` does once its options are gathered in a ``Job``."""
     rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
     with running(job):
-        if isinstance(M, FreeComplex):
+        if isinstance(M, GivenResolution):
             if rtol or job.engine != "auto":
                 raise InputError(
                     "a resolution is exact and needs no engine; expected no rtol or engine"
@@ -243,7 +243,7 @@ def nonminimal_betti_table(
         [1, 3, 2]
     """
     job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
-    if isinstance(M, FreeComplex):
+    if isinstance(M, GivenResolution):
         return M.nonminimal_table(job)._answering(question_of_complex(M))
     with running(job):
         backend = backend_for(M, session)
@@ -279,7 +279,7 @@ def constant_strands(
         {1: 0, 2: 0}
     """
     job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
-    if isinstance(M, FreeComplex):
+    if isinstance(M, GivenResolution):
         return M.strands(job.window)
     with running(job):
         resolution = resolution_of(M, job, session)

@@ -29,7 +29,7 @@ from ..complexes.matrix_complex import MatrixComplex
 from ..entry.recording import question_of_module
 from ..entry.tables import backend_for, job_of, running
 from ..macaulay2.errors import our_errors
-from ..macaulay2.given import FreeComplex
+from ..macaulay2.given import GivenResolution
 from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
 from ..numerical.data import Data
 from ..runtime.effort import Budget, TooLarge, Unable, unless_too_large
@@ -148,7 +148,7 @@ def primes_of(
 
 
 def _over_qq(M: Any, degrees: Any, session: Session | None) -> tuple[Module, Macaulay2Backend]:
-    if isinstance(M, FreeComplex):
+    if isinstance(M, GivenResolution):
         raise InputError("expected a module and not its resolution; give the first map as a matrix")
     if isinstance(M, MatrixComplex):
         raise InputError(NO_COMPLEX_OF_NUMBERS)

@@ -12,10 +12,10 @@ import numpy as np
 from m2bridge.session import Session
 from m2bridge.sources import cokernel, multidegrees_from
 
-from ..algebra import free_complex
 from ..algebra.backend import Variant
 from ..algebra.degrees import fitting_degrees
 from ..algebra.frames import hashed
+from ..algebra.free_complex import FreeComplex, Ring
 from ..algebra.heft import heft_vector
 from ..algebra.kernel_algebra import KernelAlgebra, serves
 from ..algebra.monomial_series import hilbert_numerator
@@ -42,13 +42,13 @@ _RANKS = {
 
 
 @dataclass(frozen=True, eq=False)
-class FreeComplex:
+class GivenResolution:
     """A free complex over an exact field that is said to be a resolution.
 
     Its maps must compose to zero. Their exactness is tested when a Betti table is asked for.
     """
 
-    complex: free_complex.FreeComplex
+    complex: FreeComplex
     stated_shifts: Sequence[Sequence[int]] | None = None
     """The multidegrees of the first generators, if the user gave any that is not zero."""
 
@@ -61,7 +61,7 @@ class FreeComplex:
         degrees: object,
         shifts: Sequence[Sequence[int]] | None = None,
         first: int = 0,
-    ) -> FreeComplex:
+    ) -> GivenResolution:
         """The maps, graded by the degrees of the variables and any of the first generators."""
         variables = multidegrees_from(degrees)
         heft = heft_vector(variables)
@@ -71,10 +71,10 @@ class FreeComplex:
         names = tuple(getattr(field._home, "variable_names", tuple)())
         if len(names) != len(variables):
             names = tuple(f"x{j}" for j in range(len(variables)))
-        ring = free_complex.Ring(field, names, tuple(map(tuple, variables)), tuple(heft))
-        return cls(free_complex.FreeComplex(ring, tuple(terms), tuple(maps), first), stated)
+        ring = Ring(field, names, tuple(map(tuple, variables)), tuple(heft))
+        return cls(FreeComplex(ring, tuple(terms), tuple(maps), first), stated)
 
-    def graded_by(self, degrees: object) -> FreeComplex:
+    def graded_by(self, degrees: object) -> GivenResolution:
         """The same maps with other degrees for the variables, if any are given."""
         if degrees is None:
             return self

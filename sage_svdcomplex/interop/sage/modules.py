@@ -16,7 +16,7 @@ from m2bridge.sources import Source, Term, at_home, graded_by, is_over_integers,
 from ...algebra.degrees import fitting_degrees
 from ...algebra.polynomials import Polynomials
 from ...exceptional.search import NO_COMPLEX_OF_NUMBERS
-from ...macaulay2.given import FreeComplex
+from ...macaulay2.given import GivenResolution
 from ...numerical import data
 from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import integer
@@ -191,7 +191,7 @@ def _subquotient(M: Any) -> Any:
     return _cokernel(ring, generators + relations, int(ambient.degree()), None, len(generators))
 
 
-def _free_resolution(resolution: Any) -> FreeComplex:
+def _free_resolution(resolution: Any) -> GivenResolution:
     # In one variable Sage cannot make `resolution[0]`, which it takes from a quotient module.
     if is_a(resolution, "FiniteFreeResolution_free_module"):
         ring, rows = resolution.matrix(1).base_ring(), resolution.matrix(1).nrows()
@@ -219,7 +219,7 @@ def _free_complex(
     first: int,
     degrees: Any = None,
     shifts: Any = None,
-) -> FreeComplex:
+) -> GivenResolution:
     ring = FlatRing(sage_ring)
     if ring.field is None or not ring.is_plain:
         raise InputError(
@@ -235,4 +235,4 @@ def _free_complex(
         Polynomials.from_columns(_columns(ring, A), A.nrows(), ring.variables) for A in maps
     ]
     degrees = list(map(sum, ring.multidegrees)) if degrees is None else degrees
-    return FreeComplex.of(matrices, int(rows), ring.field, degrees, shifts, first)
+    return GivenResolution.of(matrices, int(rows), ring.field, degrees, shifts, first)
