@@ -11,7 +11,7 @@ from __future__ import annotations
 import dataclasses
 import re
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from m2bridge.errors import Macaulay2Error
@@ -28,9 +28,14 @@ from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
 from ...runtime.progress import Progress
 from .dialect import DIALECT
-from .matrices import complex_from
+from .matrices import Description, complex_from
 from .resolutions import description
 from .source import ATTACH, expression, matrices_expression
+
+Limit = int | None
+Maps = Sequence[Description]
+ByDegree = float | list[float] | dict[str, float] | None
+"""One number, a list, or a hash table whose keys are degrees. JSON has made the keys text."""
 
 _HOME = "home"
 _ATTACHMENT = "\x03"
@@ -63,7 +68,7 @@ def reply(name: str, arguments: dict[str, Any], reads_digits: bool = False) -> s
     return f'("error", {literal(message)})'
 
 
-def _window(length_limit: Any, row_limit: Any, degree_limit: Any) -> Window:
+def _window(length_limit: Limit, row_limit: Limit, degree_limit: Limit) -> Window:
     return dataclasses.replace(
         Window.of(length_limit, degree_limit),
         row_limit=None if row_limit is None else integer(row_limit, "DegreeLimit"),
@@ -71,7 +76,7 @@ def _window(length_limit: Any, row_limit: Any, degree_limit: Any) -> Window:
 
 
 def _evidence(evidence: object, window: Window) -> str:
-    """The evidence as text. Macaulay2's tables cannot show that they are partial, so this does."""
+    """The evidence as text, with any cut, which a table in Macaulay2 cannot show."""
     lines = DIALECT.translate(str(evidence)).splitlines()
     if window.is_partial:
         lines.insert(-1, f"Partial: only {window} was computed")
@@ -80,14 +85,14 @@ def _evidence(evidence: object, window: Window) -> str:
 
 def _betti(
     program: str,
-    minimize: Any,
-    method: Any,
-    ranks: Any,
-    rtol: Any,
-    length_limit: Any,
-    row_limit: Any,
-    degree_limit: Any,
-    progress: Any,
+    minimize: object,
+    method: str,
+    ranks: str,
+    rtol: float | None,
+    length_limit: Limit,
+    row_limit: Limit,
+    degree_limit: Limit,
+    progress: bool,
 ) -> str:
     if not isinstance(minimize, bool):
         raise InputError(f"expected Minimize to be true or false, not {minimize}")
@@ -102,14 +107,14 @@ def _betti(
     return f"({expression(table)}, {literal(table.status)}, {literal(evidence)})"
 
 
-def _resolution(program: str, progress: Any, attach: Callable[[str], str], **options: Any) -> str:
+def _resolution(program: str, progress: bool, attach: Callable[[str], str], **options: Any) -> str:
     F = minimal_resolution(program, progress=bool(progress), **options)
     evidence = _evidence(F.evidence, F.betti.window)
     facts = ", ".join(map(literal, [F.generators, F.status, evidence]))
     return f"({description(F, attach)}, {facts})"
 
 
-def _primes(program: str, progress: Any, **limits: Any) -> str:
+def _primes(program: str, progress: bool, **limits: Limit) -> str:
     found = primes_of(program, Job(_window(**limits), "exact", Progress(bool(progress))))
     tables = ", ".join(f"{literal(p)} => {expression(t)}" for p, t in found.tables.items())
     fields = (
@@ -124,8 +129,8 @@ def _strands(program: str, **options: Any) -> str:
     return expression(constant_strands(program, **options), _HOME)
 
 
-def _rank_options(second: Any, method: str, **options: Any) -> dict[str, Any]:
-    """Without the defaults, since any option that is given makes a pseudoinverse numerical."""
+def _rank_options(second: Maps | None, method: str, **options: Any) -> dict[str, Any]:
+    """The options that the user has set. Any that is passed makes a pseudoinverse numerical."""
     for bound in "atol", "rtol":
         options[bound] = _by_degree(options[bound], "an error")
     options["second"] = second and complex_from(second)
@@ -133,22 +138,22 @@ def _rank_options(second: Any, method: str, **options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _homology(maps: Any, **options: Any) -> str:
+def _homology(maps: Maps, **options: Any) -> str:
     return expression(linalg.svd_homology(complex_from(maps), **_rank_options(**options)))
 
 
-def _decomposition(maps: Any, **options: Any) -> str:
+def _decomposition(maps: Maps, **options: Any) -> str:
     C = complex_from(maps)
     # A finite field has ranks, but no singular values.
     decompose = linalg.svd_homology if C.field and C.field.characteristic else linalg.svd_complex
     return expression(decompose(C, **_rank_options(**options)))
 
 
-def _pseudoinverse(maps: Any, **options: Any) -> str:
+def _pseudoinverse(maps: Maps, **options: Any) -> str:
     return expression(linalg.pseudoinverse(complex_from(maps), **_rank_options(**options)), _HOME)
 
 
-def _laplacians(maps: Any) -> str:
+def _laplacians(maps: Maps) -> str:
     C = complex_from(maps)
     laplacians = linalg.laplacians(C)
     for i, L in laplacians.items():
@@ -156,8 +161,8 @@ def _laplacians(maps: Any) -> str:
     return matrices_expression(laplacians, C, _HOME)
 
 
-def _by_degree(given: Any, name: str = "the homology") -> Any:
-    """A number or a list as it is; the keys of a hash table have come as text."""
+def _by_degree(given: ByDegree, name: str = "the homology") -> Any:
+    """An argument as the library takes it: a hash table gets integers for its keys."""
     if not isinstance(given, dict):
         return given
     if not all(re.fullmatch(r"-?[0-9]+", key) for key in given):
@@ -165,11 +170,11 @@ def _by_degree(given: Any, name: str = "the homology") -> Any:
     return {int(key): value for key, value in given.items()}
 
 
-def _projection(maps: Any, homology: Any, progress: Any) -> str:
+def _projection(maps: Maps, homology: ByDegree, progress: bool) -> str:
     return expression(linalg.project_to_complex(complex_from(maps), _by_degree(homology)).complex)
 
 
-def _nearest(maps: Any, homology: Any, progress: Any) -> str:
+def _nearest(maps: Maps, homology: ByDegree, progress: bool) -> str:
     nearest = linalg.nearest_complex(complex_from(maps), _by_degree(homology))
     if not nearest.converged:
         raise SVDComplexError(

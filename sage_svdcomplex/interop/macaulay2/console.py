@@ -8,7 +8,7 @@ import os
 import threading
 import warnings
 from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import TextIO
 
 from tqdm import tqdm
 
@@ -22,13 +22,13 @@ LOG_SECONDS = 30
 
 
 def prepare_progress_bars() -> None:
-    """Make tqdm, which draws them, fit for a process that may be killed at any time."""
+    """Make tqdm, which draws the progress bars, fit for a process that may be killed."""
     tqdm.set_lock(threading.RLock())  # its own lock can be a named semaphore, which would be left
     os.environ.pop("COLUMNS", None)  # a bar that fills the terminal leaves no room for our prefix
 
 
 class Console(io.TextIOBase):
-    """Takes the place of standard error for one call, and passes on a little of what it gets."""
+    """A stand-in for standard error during one call, which passes on a little of what it gets."""
 
     def __init__(self, stream: TextIO, shows_progress: bool) -> None:
         self._stream = stream
@@ -64,7 +64,7 @@ class Console(io.TextIOBase):
             self._replace_line(line + "\n")
             self._due = seconds + LOG_SECONDS
 
-    def _warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+    def _warn(self, message: Warning | str, *_: object, **__: object) -> None:
         self._replace_line(f"-- warning: {DIALECT.translate(str(message))}\n")
 
     def _replace_line(self, text: str) -> None:

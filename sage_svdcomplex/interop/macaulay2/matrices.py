@@ -72,7 +72,10 @@ def _rationals(entries: str) -> np.ndarray:
 
 
 def _floats(entries: str, bits: int) -> np.ndarray:
-    """A complex entry is two numbers and a space. Macaulay2 may mark their bits, as in .5p53."""
+    """The floats in a text with commas, in which a complex one is two numbers and a space.
+
+    Macaulay2 may mark the bits of a number, as in .5p53.
+    """
     is_complex = " " in entries
     # Doubles all have the same mark, and plain replacement is ten times quicker.
     unmarked = entries.replace("p53", "") if bits == DOUBLE else re.sub(r"p[0-9]+", "", entries)

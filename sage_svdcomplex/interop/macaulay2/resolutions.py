@@ -1,6 +1,6 @@
 """Minimal resolutions for Macaulay2. ``SVDBetti/polynomials.m2`` reads them.
 
-Its interpreter is far too slow for millions of terms, and its engine reads only polynomials with
+The interpreter is far too slow for millions of terms, and the engine reads only polynomials with
 integer coefficients. So a map goes as a text of its distinct entries, with the denominators cleared
 from each column, and as strings of digits that say which entry stands where.
 """
@@ -193,7 +193,7 @@ def _described(A: Polynomials, ring: Ring, quote: Quote) -> str:
 def _monomials(exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The texts of the distinct monomials, and the number of each term's.
 
-    Those of one degree descend in the reverse lexicographic order.
+    The monomials of one degree descend in the reverse lexicographic order.
     """
     bits = max(int(exponents.max()).bit_length(), 1)
     groups = np.array_split(np.arange(exponents.shape[1]), -(-exponents.shape[1] // (62 // bits)))
@@ -227,9 +227,10 @@ def _layers(values: np.ndarray, columns: np.ndarray, ring: Ring) -> Iterator[_La
 def _layers_of_doubles(
     values: np.ndarray, columns: np.ndarray, is_imaginary: bool
 ) -> Iterator[_Layer]:
-    """Each layer has the largest numbers that are left in each column, with all their bits.
+    """The layers of a matrix of doubles, which together have all their bits.
 
-    Only a column whose numbers differ by a factor of about 2^950 needs more than one.
+    Each layer has the largest numbers that are left in each column. Only a column whose numbers
+    differ by a factor of about 2^950 needs more than one.
     """
     starts = np.flatnonzero(np.diff(columns, prepend=-1))
     while True:

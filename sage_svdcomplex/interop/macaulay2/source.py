@@ -34,6 +34,7 @@ from ...complexes.results import Decomposition, Homology
 from ...exceptional.result import ExceptionalPrimes
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
+from ...runtime.aliases import Coefficient
 from ...runtime.errors import InputError
 from .matrices import complex_from
 from .resolutions import resolution_program
@@ -102,7 +103,7 @@ def _comment(notes: Iterable[str]) -> str:
     return f" -* {words} *-" if words else ""
 
 
-def expression(value: Any, finite_field: str | None = None) -> str:
+def expression(value: object, finite_field: str | None = None) -> str:
     """``to_macaulay2`` as one expression, for a session that has the package Complexes.
 
     ``finite_field`` names a ring that exists there, to use if the value is over a finite field.
@@ -132,7 +133,7 @@ def matrices_expression(matrices: Mapping[int, Matrix], C: MatrixComplex, finite
 
 
 def _tally(table: BettiTable) -> str:
-    """Macaulay2's key is the column, the multidegree, and its product with the heft vector."""
+    """A table as a ``BettiTally``, whose keys are the column, the multidegree and the degree."""
     refinement = table._refinement or Refinement((1,), {})
     pairs = (
         f"({i}, {literal(degree)}, {refinement.cell((i, degree))[1]}) => {count}"
@@ -165,7 +166,8 @@ def _decomposition(r: Decomposition) -> str:
     return _over(_floats([*r.complex.maps, *r.U.values()], bits), _table(parts))
 
 
-def _facts(r: Homology) -> dict[Any, str]:
+def _facts(r: Homology) -> dict[str, str]:
+    """The keys and the values that a homology and a decomposition have in common."""
     sign = -r.complex.step
     return {
         '"homology"': _table({sign * i: h for i, h in r.homology.items()}),
@@ -174,7 +176,7 @@ def _facts(r: Homology) -> dict[Any, str]:
     }
 
 
-def _table(pairs: Mapping[Any, Any]) -> str:
+def _table(pairs: Mapping[int, object] | Mapping[str, object]) -> str:
     return "hashTable {" + ", ".join(f"{key} => {value}" for key, value in pairs.items()) + "}"
 
 
@@ -183,7 +185,7 @@ def _over(ring: str, text: str) -> str:
     return f"(kk -> {text}) ({ring})"
 
 
-def _floats(matrices: Any, bits: int) -> str:
+def _floats(matrices: Iterable[Matrix], bits: int) -> str:
     return f"{'CC' if any(map(has_imaginary_part, matrices)) else 'RR'}_{max(bits, DOUBLE)}"
 
 
@@ -204,12 +206,15 @@ def _ring(complexes: list[MatrixComplex], finite_field: str | None) -> str:
     return f'(P -> GF(P/({polynomial}))) ((ZZ/{field.characteristic})(monoid [getSymbol "a"]))'
 
 
-def _is_subnormal(x: Any) -> Any:
-    """Macaulay2 reads 53 bits before it rounds to such a double, so the shortest text may miss."""
-    return (x != 0) & (abs(x) < sys.float_info.min)
+def _is_subnormal(x: Coefficient) -> np.ndarray:
+    """Whether a double is subnormal, or which of an array are.
+
+    Macaulay2 reads 53 bits before it rounds to such a double, so the shortest text may miss.
+    """
+    return np.asarray((x != 0) & (abs(x) < sys.float_info.min))
 
 
-def _number(x: Any, bits: int) -> str:
+def _number(x: Coefficient, bits: int) -> str:
     if x.imag:
         return f"toCC({_number(x.real, bits)}, {_number(x.imag, bits)})"
     text = multiprecision.decimal_text(x.real, bits)
@@ -227,7 +232,7 @@ def _list(values: np.ndarray, bits: int) -> str:
     return "{" + ", ".join(_number(x, bits) for x in values.tolist()) + "}"
 
 
-def _element(x: Any, field: Field) -> str:
+def _element(x: Coefficient, field: Field) -> str:
     if not field.modulus:
         return number_text(x)
     return " + ".join(
