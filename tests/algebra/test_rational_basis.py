@@ -19,7 +19,7 @@ from sage_svdcomplex.algebra.module import Module
 from sage_svdcomplex.algebra.monomial_series import hilbert_numerator
 from sage_svdcomplex.algebra.polynomials import Polynomials
 from sage_svdcomplex.algebra.rational_basis import PRIME_BITS, RationalBasis
-from sage_svdcomplex.arithmetic.fields import QQ
+from sage_svdcomplex.arithmetic.fields import QQ, Field
 from sage_svdcomplex.arithmetic.primes import descending_primes
 from sage_svdcomplex.runtime.effort import OverBudget
 
@@ -251,3 +251,23 @@ def test_symmetries(field):
         answers.add(answer := ours.is_symmetry(*question))
         assert answer == theirs.is_symmetry(*question)
     assert answers == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("columns", "degrees", "forms", "length"),
+    [
+        ([], (0,), (), 10),
+        ([], (), (), 0),
+        ([], (0, 7), ((0, ()), (1, ())), 1),
+        ([[(0, (0, 0), 5)]], (0,), (), 0),
+        ([[(0, (0, 0), 5), (1, (0, 0), 2)]], (0, 0), ((0, ((1, 3),)),), 4),
+        ([[(0, (1, 0), 1)]], (0,), ((0, ()),), 4),
+        ([[(0, (1, 0), 1), (0, (0, 1), -3)]], (0,), ((0, ((1, 3),)),), 4),
+    ],
+)
+@pytest.mark.parametrize("p", [0, 7])
+def test_free_and_zero_quotients(columns, degrees, forms, length, p):
+    module = Module(Field(p), (1, 1), degrees, Polynomials.from_columns(columns, len(degrees), 2))
+    monomials, products, _ = KernelAlgebra(module).normal_forms(forms, 3)
+    assert len(monomials) == length
+    assert [A.shape for A in products] == [(length, length)] * (2 - len(forms))
