@@ -15,7 +15,6 @@ from m2bridge.sources import Source, reduced_cokernel
 
 from ..algebra.backend import Basis, Form, Variant
 from ..algebra.module import Module
-from ..algebra.monomial_series import hilbert_numerator
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.sparse import SparseMatrix
 from .replies import parse_folded, parse_matrix, parse_polynomials
@@ -91,11 +90,6 @@ class Macaulay2Algebra:
         self, forms: Sequence[Form], permutation: Sequence[int], signs: Sequence[int]
     ) -> bool:
         return bool(self.ask("is symmetry", forms, permutation, signs))
-
-    def hilbert_numerator(
-        self, leads: Polynomials, weights: Sequence[int], degrees: Sequence[int]
-    ) -> dict[int, int]:
-        return hilbert_numerator(leads, weights, degrees)
 
     def parse_matrix(self, reply: Any, rows: int | None = None) -> Polynomials:
         """Read the output of ``polynomialsOf`` there; by default it has a row a generator."""

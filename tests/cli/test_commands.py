@@ -78,7 +78,7 @@ def test_other_exit_codes(cli, monkeypatch):
     np.savetxt("A.csv", np.diag([1, 3e-8]), delimiter=",")
     assert cli("svd", "A.csv", "--atol", "1e-8")[0] == 3
     assert cli("svd", "absent.npz")[0] == cli("svd", "A.csv", "--output", "A.csv")[0] == 2
-    assert cli("betti", "--k3", 3, 3, "--timeout", 0)[0] == 1
+    assert cli("betti", CUBES, "--timeout", 0)[0] == 1
     monkeypatch.setenv("M2BRIDGE_EXECUTABLE", "/nonexistent")
     assert cli("betti", "--points", "A.csv")[0] == 0
     code, _, err = cli("betti", CUBES)
