@@ -41,11 +41,12 @@ for call in {{{calls}}} do (
 RACE = """
 {statements}
 given = ({last})
-given = if instance(given, Ideal) then gens given
-    else if instance(given, Module) then presentation given else given
+if instance(given, Ideal) then given = gens given
+if instance(given, Module) then given = presentation given
 fresh = () -> cokernel map(target given, source given, given)
 summary = x -> if instance(x, Complex) then betti x else x
 svdTakeOver true
+<< "ready" << endl << flush
 ours = elapsedTiming {call} fresh()
 patience = ceiling({ratio} * ours#0)
 << ours#0 << " " << #svdTakeOver() << " " << patience << " " << flush
@@ -72,7 +73,10 @@ def race(path: Path, call: str, field: str, ratio: int) -> float | None:
     code = path.read_text() if field == "QQ" else path.read_text().replace("QQ", f"(ZZ/{field})")
     *statements, last = code.splitlines()
     program = RACE.format(statements="\n".join(statements), last=last, call=call, ratio=ratio)
-    words = macaulay2(f"{package_loader()}\n{program}", limit=SESSION_SECONDS).output.split()
+    output = macaulay2(f"{package_loader()}\n{program}", limit=SESSION_SECONDS).output
+    if "ready" not in output:
+        sys.exit(f"Macaulay2 did not build {path.stem}")
+    words = output.partition("ready")[2].split()
     if not words:
         row(path.stem, "", "unfinished", "", "")
         return None

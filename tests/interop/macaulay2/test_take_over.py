@@ -101,7 +101,7 @@ def test_the_zero_module(user, known):
     [
         CURVE,
         "S = QQ[x_1..x_10]; comodule minors(2, genericMatrix(S, 2, 5))",
-        "S = QQ[x_1..x_6]; comodule ideal(1/32003 * (sum gens S)^6, x_1^7)",
+        "S = QQ[x_1..x_10]; coker(1/32003 * gens minors(2, genericMatrix(S, 2, 5)))",
         "S = ZZ/101[x_1..x_12]; comodule minors(2, genericMatrix(S, 2, 6))",
     ],
 )

@@ -5,7 +5,7 @@
 -- stands for about a second of Macaulay2's time, which is what a call costs if it must start Python.
 
 tinyBound = 100000
-workBounds = hashTable {"nonminimal" => 20000, "minimal" => 120000}
+workBounds = hashTable {"nonminimal" => 35000, "minimal" => 120000}
 
 -- A call is this many times cheaper once Python runs.
 warmFactor = 3
@@ -52,16 +52,16 @@ workOn = (B, algorithm, lengthLimit, count) -> (
     meanTerms := termCount B_samples / #samples;
     frame := frameSize(B, lengthLimit, count);
     filling := min(meanTerms, frame);
-    frame * (if algorithm == "nonminimal" then sqrt filling else filling^2) + (numcols B)^2 * meanTerms / 50)
+    frame * (if algorithm == "nonminimal" then sqrt filling else filling^2) + (numcols B * meanTerms)^2 / 5000)
 
 -- How many times more the arithmetic of `res` costs over QQ than modulo a prime, judged by the last column.
 rationalFactor = f -> (
     numbers := flatten apply(flatten entries f_{numcols f - 1}, g -> last \ listForm g);
     bits := max prepend(0, apply(numbers, c -> size2 numerator c + size2 denominator c));
-    2 + bits // 8)
+    min(2 + bits // 8, 30))
 
 -- A copy of f over a finite field, on which a Groebner basis is cheap and leaves the user's caches alone.
--- It is null if both primes divide denominators.
+-- It is null if both of the primes divide denominators.
 finiteCopy = f -> (
     R := ring f;
     if char R > 0 then return map(target f, source f, f);
@@ -84,9 +84,11 @@ isLarge = (f, algorithm, lengthLimit, rowLimit, scale) -> (
     while true do (
         B := gens gb(copy, BasisElementLimit => elementLimit, DegreeLimit => degreeLimit);
         if numcols B == 0 then return false;
-        -- A few samples settle all but the close cases.
+        isWhole := numcols B < elementLimit;
         work := workOn(B, algorithm, lengthLimit, 3);
-        if bound / 10 < work and work < 10 * bound then work = workOn(B, algorithm, lengthLimit, 24);
+        -- More samples are taken before a close case is decided.
+        isClose := work < 10 * bound and work > (if isWhole then bound / 10 else bound);
+        if isClose then work = workOn(B, algorithm, lengthLimit, 24);
         if work >= bound then return true;
-        if numcols B < elementLimit then return false;
+        if isWhole then return false;
         elementLimit = 2 * numcols B))

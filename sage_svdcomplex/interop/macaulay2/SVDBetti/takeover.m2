@@ -69,7 +69,7 @@ overPolynomialRing = (M, threshold) -> (
 -- The whole table from which a number is read, or null if Macaulay2 should find the number.
 tableForNumber = (name, M, threshold) -> (
     M = overPolynomialRing(M, threshold);
-    if M === null or isPassedOver(M, threshold) or not isWorthTaking(M, "minimal", infinity, infinity, threshold / 4)
+    if M === null or isPassedOver(M, threshold) or not isWorthTaking(M, "minimal", infinity, infinity, threshold)
     then return null;
     if isResolvedTo(M, infinity) then (
         C := cachedResolution M;
@@ -87,9 +87,8 @@ takenMinimalBetti = (M, opts, threshold) -> (
     -- With other degrees, Macaulay2's algorithms differ in what they take a row to be.
     if rowLimit =!= infinity and (heft R =!= {1} or any(degrees R, d -> d != {1})) then return null;
     isNonminimal := char R > 0 and isPrimeField coefficientRing R;
-    isWorth := if isNonminimal then isWorthTaking(M, "nonminimal", lengthLimit, rowLimit, threshold)
-        else isWorthTaking(M, "minimal", lengthLimit, rowLimit, threshold / 4);
-    B := if isWorth then provedTable("minimalBetti", M, lengthLimit, rowLimit);
+    algorithm := if isNonminimal then "nonminimal" else "minimal";
+    B := if isWorthTaking(M, algorithm, lengthLimit, rowLimit, threshold) then provedTable("minimalBetti", M, lengthLimit, rowLimit);
     if B === null then null
     else if not isNonminimal then betti(B, Weights => opts.Weights)
     else (
