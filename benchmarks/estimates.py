@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 from collections.abc import Callable
@@ -20,6 +21,10 @@ from sage_svdcomplex.algebra import symmetry
 from sage_svdcomplex.algebra.backend import Variant
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.algebra.cuts import candidate_cuts
+from sage_svdcomplex.algebra.f4 import ReductionMatrix
+from sage_svdcomplex.algebra.polynomials import Polynomials
+from sage_svdcomplex.algebra.rational_basis import RationalBasis
+from sage_svdcomplex.algebra.reduction import Reducer
 from sage_svdcomplex.algebra.window import Window
 from sage_svdcomplex.arithmetic import modular
 from sage_svdcomplex.arithmetic.blocks import components, unique_rows
@@ -298,8 +303,24 @@ def prime_of_a_map() -> float:
     return timed(lambda: list(Contraction.of(resolution, P, None).minimal_maps())) / 3
 
 
+def lifting_round() -> float:
+    quadric = Polynomials.from_columns([[(0, (2, 0), 1), (0, (0, 2), 3)]], 1, 2)
+    basis = RationalBasis(quadric, [1, 1], [0])
+    return timed(lambda: basis.within(np.inf, None))
+
+
+def reduction_step() -> float:
+    """The reduction meets each monomial of the degree once."""
+    bases = bases_of("QQ[x,y,z,w]; ideal(x + 2*y + 3*z + w, x^60)")
+    return timed(lambda: bases.backend.groebner(Variant(), 60), 1) / math.comb(63, 3)
+
+
 def exact_vector() -> float:
-    return estimates.EXACT_VECTOR * _counted_basis("field/symmetric3_6.m2", False, EXACT_WORD=0)
+    """Each column is reduced to the next."""
+    count = 10_000
+    reducers = [[k, 1, 1] for k in range(count)] + [[0, 0, -1]]
+    chain = ReductionMatrix(reducers, [], list(range(1, count + 1)), 1)
+    return timed(lambda: list(Reducer([1, -1]).normal_forms(chain))) / count
 
 
 def exact_term() -> float:

@@ -24,8 +24,6 @@ _PAIRS_FOR_A_TERM = 0.6
 """A basis takes at least about so many: Macaulay2 puts a long reduction back as a new pair."""
 _MONOMIAL_BITS = 30
 """A term costs as much as so many more bits in its coefficient."""
-_REDUCTION_STEP = 1e-6
-"""The price of a step of one long reduction, for each word of a coefficient."""
 
 _ALARM = OverBudget("a Groebner basis was stopped by an alarm, far past the effort counted for it")
 
@@ -97,7 +95,7 @@ class CountedBasis:
         branches = int(lengths[degrees == degrees[lengths > 2].min()].max()) - 1
         steps = min(max(branches, 1) ** min(gap, 64), math.comb(gap + variables - 1, variables - 1))
         steps = min(steps, gap * len(like) if like else 1 << 62)
-        return _REDUCTION_STEP * steps * (1 + gap * self._bits(matrix) / 64)
+        return estimates.REDUCTION_STEP * steps * (1 + gap * self._bits(matrix) / 64)
 
 
 def _count(matrix: Polynomials) -> int:

@@ -44,8 +44,6 @@ PRIME_BITS = 30
 _FIRST_PRIMES = 8
 _SHORT_PRIMES = 2
 """A lift from so few primes can mostly be verified in the kernel, at a small cost."""
-_ROUND_EFFORT = 2e-4
-"""A round of primes costs this much in Python, so the kernel may take as much for spare primes."""
 _FIRST_TRY_EFFORT = 0.005
 _RESIDUES_AT_ONCE = 1 << 24
 _SAMPLE = 6
@@ -134,7 +132,7 @@ class RationalBasis:
             yield from self._afford(expected)
             reduced = given._replace(values=residues_modulo(given.values, primes))
             modulo = functools.partial(layout.bases_modulo, reduced, primes)
-            enough = math.inf if used else _ROUND_EFFORT
+            enough = math.inf if used else estimates.LIFTING_ROUND
             found = yield from self._by_kernel(modulo, through, expected, enough)
             if found is None:
                 return None
@@ -276,7 +274,9 @@ def _primitive(numerators: list[int], denominators: list[int], lengths: np.ndarr
 
 def _next_primes(used: int, price: float, terms: int) -> np.ndarray:
     """The primes of the next round: half as many as were used, or more if they are cheap."""
-    count = max(used // 2, min(3 * used, int(_ROUND_EFFORT / price))) if used else _FIRST_PRIMES
+    count = _FIRST_PRIMES
+    if used:
+        count = max(used // 2, min(3 * used, int(estimates.LIFTING_ROUND / price)))
     count = max(min(count, _RESIDUES_AT_ONCE // terms), 1)
     return _first_primes(1 << (used + count - 1).bit_length())[used : used + count]
 

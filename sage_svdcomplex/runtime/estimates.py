@@ -85,8 +85,12 @@ BASIS_STEP = 1e-9
 """One step, as our kernel for such a basis counts them; on the same octics."""
 TRIAL = 1e-3
 """Starting such a basis in another order of the variables; on the minors of a 4 x 5 matrix."""
+LIFTING_ROUND = 2e-4
+"""Python's share of one round of primes for a basis over QQ; on one quadric."""
+REDUCTION_STEP = 1e-6
+"""A step of a long reduction in Macaulay2, for each word of a coefficient; x^60 modulo a plane."""
 EXACT_VECTOR = 2e-6
-"""One column of our exact reduction by a basis; on the symmetric 3 x 3 minors."""
+"""One column of our exact reduction by a basis; on a chain of binomials."""
 EXACT_TERM = 1.2e-7
 """One product of short integers in that reduction; on the K3 surface of genus 11, made dense."""
 EXACT_WORD = 1.3e-9
