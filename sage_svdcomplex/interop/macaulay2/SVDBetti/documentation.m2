@@ -1,4 +1,8 @@
-doc ///
+-- Which options `res` has depends on the version, so their keys are filled in here.
+withOptionsOfRes = text -> replace("KEYS OF THE OPTIONS OF RES",
+    demark("\n    ", apply(optionsOfRes, name -> "[svdResolution, " | toString name | "]")), text)
+
+doc withOptionsOfRes ///
 Node
   Key
     SVDBetti
@@ -142,7 +146,7 @@ Node
     (svdResolution, Ring)
     (svdResolution, Complex)
     [svdResolution, LengthLimit]
-    [svdResolution, DegreeLimit]
+    KEYS OF THE OPTIONS OF RES
     [svdResolution, RelativeError]
     [svdResolution, Verbose]
   Headline
