@@ -32,6 +32,9 @@ from .resolution import Constants, Resolution, unlimited
 _PRIME_BITS = 31
 _LIFTED_BYTES = 300
 
+_TERMS_FOR_A_THREAD = 5000
+"""A resolution with fewer terms spends its time in Python, where threads only take turns."""
+
 _TOO_DEAR = OverBudget("the resolution over QQ takes more effort than was allowed")
 
 
@@ -211,7 +214,8 @@ class KernelResolution(Resolution):
             return {0: (np.concatenate(places), np.concatenate(values))}
 
         lift: Lift = Lift(bases.denominators(basis), scaled=True, needed=needed)
-        if lift_all({0: lift}, modulo, itertools.islice(good, int(min(effort / price, 1e6)))):
+        primes = itertools.islice(good, int(min(effort / price, 1e6)))
+        if lift_all({0: lift}, modulo, primes, in_parallel=count > _TERMS_FOR_A_THREAD):
             return _TOO_DEAR
         constants = {}
         is_constant = ~lift.places[:, 3:].any(axis=1)
