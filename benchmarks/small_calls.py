@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import signal
 import statistics
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from measuring import MACAULAY2, heading, macaulay2, measure, ours, row
 TWISTED_CUBIC = "S = QQ[a..d]\nminors(2, matrix {{a, b, c}, {b, c, d}})"
 
 IN_SAGE = """
-import itertools, random, sys, time
+import itertools, random, signal, sys, time
 from passagemath_singular import GF, QQ, PolynomialRing
 from sage_svdcomplex import betti_table
 
@@ -47,13 +48,17 @@ generators = [draw().gens() for _ in range(count + 1)]
 results = []
 for function in betti_table, theirs:
     first, *ideals = (gens[0].parent().ideal(list(gens)) for gens in generators)
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.alarm(int(sys.argv[3]))
     function(first)
     start = time.perf_counter()
     results.append(list(map(function, ideals)))
-    print(1000 * (time.perf_counter() - start) / count)
+    assert all(table.status == "proved" for table in results[0])
+    print(1000 * (time.perf_counter() - start) / count, 1000 / (count + 1), flush=True)
 assert [table.entries for table in results[0]] == results[1]
-assert all(table.status == "proved" for table in results[0])
 """
+PATIENCE = 10
+"""The seconds after which either side is stopped."""
 KINDS = {
     "sparse": "Four binomials or trinomials in 4 or 5 variables",
     "dense": "Six dense quadrics in 5 variables",
@@ -61,14 +66,28 @@ KINDS = {
 }
 
 
+def milliseconds(kind: str, p: int) -> tuple[float, float, bool]:
+    """Our time for one ideal and Sage's, and whether Sage was stopped."""
+    command = [sys.executable, "-c", IN_SAGE, kind, str(p), str(PATIENCE)]
+    run = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
+    own, for_a_second, *rest = map(float, run.stdout.split())
+    if run.returncode == -signal.SIGALRM:
+        return own, PATIENCE * for_a_second, True
+    run.check_returncode()
+    return own, rest[0], False
+
+
 def in_sage() -> None:
     title = "Random ideals in a warm Sage, all proved, beside `graded_free_resolution`"
     heading(title, "Ideals", "Field", "Ours, ms", "Sage, ms", "Times faster")
     for (kind, name), p in itertools.product(KINDS.items(), (0, 101)):
-        command = [sys.executable, "-c", IN_SAGE, kind, str(p)]
-        runs = [subprocess.check_output(command, text=True).split() for _ in range(3)]
-        own, other = (statistics.median(map(float, times)) for times in zip(*runs, strict=True))
-        row(name, f"GF({p})" if p else "QQ", own, other, other / own)
+        runs = [milliseconds(kind, p)]
+        was_stopped = runs[0][2]
+        runs += [] if was_stopped else [milliseconds(kind, p) for _ in range(2)]
+        own, other, _ = map(statistics.median, zip(*runs, strict=True))
+        over = "over " * was_stopped
+        field = f"GF({p})" if p else "QQ"
+        row(name, field, own, f"{over}{other:.3g}", f"{over}{other / own:.3g}")
 
 
 def twisted_cubic() -> None:
