@@ -17,13 +17,14 @@ from ..arithmetic.sparse import SparseMatrix
 from ..runtime import estimates, memory
 from ..runtime.effort import Unable, required
 from .backend import TOO_DEAR, Basis, Form, Variant
+from .columns import number_array
 from .f4 import Course, Layout, ReductionMatrices
 from .grading import Grading, finest_grading
 from .modular_basis import ModularBasis
 from .module import Module
 from .polynomials import Polynomials
 from .rational_basis import RationalBasis, integer_multiples
-from .reduction import Reducer, entries_of, exact_array
+from .reduction import Reducer, entries_of
 
 T = TypeVar("T")
 
@@ -170,7 +171,7 @@ class KernelAlgebra:
             start += len(source)
             rows = np.array([row for places, _ in parts for row in places], dtype=np.int64)
             columns = source.repeat([len(places) for places, _ in parts])
-            values = exact_array([x for _, entries in parts for x in entries])
+            values = number_array([x for _, entries in parts for x in entries])
             if module.characteristic:
                 values = centred(values, module.characteristic)
             matrices.append(SparseMatrix((len(standard), len(standard)), rows, columns, values))

@@ -30,10 +30,11 @@ from ..arithmetic.remainders import residues_modulo, with_residues
 from ..runtime import estimates, memory
 from ..runtime.effort import OverBudget, Unable
 from .backend import TOO_DEAR
+from .columns import number_array
 from .f4 import Course, Layout, Packed, ReductionMatrices
 from .grading import Grading
 from .polynomials import Polynomials
-from .reduction import Reducer, exact_array, product_price
+from .reduction import Reducer, product_price
 
 T = TypeVar("T")
 Work = Generator[None, None, T]
@@ -269,7 +270,7 @@ def _primitive(numerators: list[int], denominators: list[int], lengths: np.ndarr
         scaled = [x * scales[d] for x, d in zip(numerators[start:end], own, strict=True)]
         content = gmpy2.gcd(0, *scaled)
         integers += [int(x // content) for x in scaled]
-    return exact_array(integers)
+    return number_array(integers)
 
 
 def _next_primes(used: int, price: float, terms: int) -> np.ndarray:

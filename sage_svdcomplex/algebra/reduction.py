@@ -12,7 +12,6 @@ from collections.abc import Generator, Sequence
 from fractions import Fraction
 
 import gmpy2
-import numpy as np
 
 from ..arithmetic.lifting import plain_rational
 from ..runtime import estimates, interrupts, memory
@@ -150,9 +149,3 @@ def entries_of(vector: Vector) -> list[int | Fraction]:
     if denominator == 1:
         return list(map(int, numerators.values()))
     return [plain_rational(gmpy2.mpq(x, denominator)) for x in numerators.values()]
-
-
-def exact_array(numbers: Sequence[int | Fraction]) -> np.ndarray:
-    """Python's numbers as coefficients: in int64 if all are short integers."""
-    are_small = all(type(c) is int and abs(c) < 1 << 62 for c in numbers)
-    return np.array(numbers, dtype=np.int64 if are_small else object)

@@ -15,7 +15,7 @@ typedef struct {
     int64_t ceiling;
     int64_t slack;   /* the freed bytes that the C library may keep beyond the ceiling */
     int64_t thrifty; /* once the count has passed this, freed pages go back to the system at once */
-} Allowance;
+} Quota;
 
 /* A smaller array is counted but never refused, so that tidying up after a refusal cannot fail. */
 enum { LARGE_ARRAY = 1 << 17 };
@@ -23,10 +23,10 @@ enum { LARGE_ARRAY = 1 << 17 };
 #define ALWAYS INT64_MIN
 
 static int64_t held, freed;
-static _Thread_local volatile Allowance *allowance;
+static _Thread_local volatile Quota *quota;
 
-/* Puts this thread under an allowance, or under none. */
-void meter_enter(Allowance *next) { allowance = next; }
+/* Puts this thread under a quota, or under none. */
+void meter_enter(Quota *next) { quota = next; }
 
 /* Counts so many more bytes, or fewer, whatever the ceiling. Returns the count. */
 int64_t meter_add(int64_t size) {
@@ -47,7 +47,7 @@ void meter_trim(void) {
 void meter_release(void *data, int64_t size) {
     meter_add(-size);
 #ifdef __GLIBC__
-    if (size < LARGE_ARRAY || !allowance || allowance->thrifty != ALWAYS) return;
+    if (size < LARGE_ARRAY || !quota || quota->thrifty != ALWAYS) return;
     uintptr_t page = sysconf(_SC_PAGESIZE);
     uintptr_t start = ((uintptr_t)data + page - 1) / page * page;
     uintptr_t end = ((uintptr_t)data + size) / page * page;
@@ -60,13 +60,13 @@ void meter_release(void *data, int64_t size) {
 /* Counts so many more bytes if they fit under the ceiling, and says whether they did. */
 int meter_admit(int64_t size) {
     int64_t count = meter_add(size);
-    if (!allowance) return 1;
-    if (count > allowance->ceiling) {
+    if (!quota) return 1;
+    if (count > quota->ceiling) {
         __atomic_sub_fetch(&held, size, __ATOMIC_RELAXED);
         return 0;
     }
-    if (count > allowance->thrifty) allowance->thrifty = ALWAYS;
-    if (count + __atomic_load_n(&freed, __ATOMIC_RELAXED) - allowance->slack > allowance->ceiling) meter_trim();
+    if (count > quota->thrifty) quota->thrifty = ALWAYS;
+    if (count + __atomic_load_n(&freed, __ATOMIC_RELAXED) - quota->slack > quota->ceiling) meter_trim();
     return 1;
 }
 

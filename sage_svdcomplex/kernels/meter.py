@@ -1,4 +1,4 @@
-"""The Python side of ``meter.c``: it puts a thread's arrays and kernels under a job's allowance.
+"""The Python side of ``meter.c``: it puts a thread's arrays and kernels under a job's quota.
 
 NumPy lets a program supply the allocator of its arrays, but only through its C interface. The
 kernels are a plain C library, built without NumPy's headers, so that interface is called from here.
@@ -14,7 +14,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..runtime.memory import Allowance
+from ..runtime.memory import Quota
 
 # Places in the table of NumPy's C interface. They are part of its binary interface.
 _SET_HANDLER = 304
@@ -58,19 +58,19 @@ class CompiledMeter:
         self._trim()
 
     @contextlib.contextmanager
-    def under(self, allowance: Allowance) -> Iterator[None]:
-        before = getattr(self._thread, "allowance", None)
+    def under(self, quota: Quota) -> Iterator[None]:
+        before = getattr(self._thread, "quota", None)
         handler_before = self._set_handler(self._handler)
         try:
-            self._switch_to(allowance)
+            self._switch_to(quota)
             yield
         finally:
             self._set_handler(handler_before)
             self._switch_to(before)
 
-    def _switch_to(self, allowance: Allowance | None) -> None:
-        """C keeps only an address, so the thread holds on to its allowance, even after Ctrl-C."""
+    def _switch_to(self, quota: Quota | None) -> None:
+        """C keeps only an address, so the thread holds on to its quota, even after Ctrl-C."""
         self._enter(None)
-        self._thread.allowance = allowance
-        if allowance is not None:
-            self._enter(ctypes.addressof(allowance))
+        self._thread.quota = quota
+        if quota is not None:
+            self._enter(ctypes.addressof(quota))

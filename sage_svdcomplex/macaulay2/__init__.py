@@ -2,8 +2,8 @@
 
 pipeline     ``NonminimalResolution`` and ``Reduction``, which ``m2bridge`` exports
 schreyer     Macaulay2's own nonminimal resolution, for a route; ``resolver`` asks for its strands
-modules      From a source to a ``Module``, and the backend that holds it
-backend      Groebner bases, normal forms and Hilbert series; ``replies`` reads Macaulay2's text
+modules      From a source to a ``Module``, and its backend; ``arrays`` needs no Macaulay2 for that
+backend      Groebner bases and normal forms; ``replies`` reads Macaulay2's text
 other_rings  Number fields, parameters and quotient rings; ``quotients/`` resolves over the last
 maps         The maps of minimal resolutions over those rings, and over GF(p^k)
 given        The table of a resolution that the user already has

@@ -48,7 +48,7 @@ _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
 
 
-class Allowance(ctypes.Structure):
+class Quota(ctypes.Structure):
     """What a job allows a meter: the structure of this name in ``kernels/meter.c``."""
 
     _fields_ = tuple((name, ctypes.c_int64) for name in ("ceiling", "slack", "thrifty"))
@@ -63,7 +63,7 @@ class Meter(Protocol):
     def trim(self) -> None:
         """Hand freed memory back to the system."""
 
-    def under(self, allowance: Allowance) -> contextlib.AbstractContextManager[None]:
+    def under(self, quota: Quota) -> contextlib.AbstractContextManager[None]:
         """In this context the thread's allocations are counted, and fail above the ceiling."""
 
 
@@ -76,7 +76,7 @@ class _NoMeter:
     def trim(self) -> None:
         pass
 
-    def under(self, allowance: Allowance) -> contextlib.AbstractContextManager[None]:
+    def under(self, quota: Quota) -> contextlib.AbstractContextManager[None]:
         return contextlib.nullcontext()
 
 
@@ -106,8 +106,8 @@ class Account:
         self.limit = limit
         self.size = machine if limit is None else int(min(limit, machine))
         slack = int(_UNSEEN_SHARE * max(self.size, _LEAST_MEASURED))
-        self.allowance = Allowance(ceiling=self.size, slack=slack, thrifty=sys.maxsize)
-        self._interval = self.allowance.slack / _GROWTH_PER_SECOND
+        self.quota = Quota(ceiling=self.size, slack=slack, thrifty=sys.maxsize)
+        self._interval = self.quota.slack / _GROWTH_PER_SECOND
         self._starts: dict[int, int] = {}
         self._counted_at_start = 0
         self._uncounted = 0
@@ -121,13 +121,13 @@ class Account:
         if self.limit is not None:
             self._counted_at_start = _meter.add(0)
             if self.size < 10 * _KEPT_BY_A_THREAD * cores():
-                self.allowance.thrifty = self._counted_at_start + self.size // 4
+                self.quota.thrifty = self._counted_at_start + self.size // 4
         self._set_uncounted(0)
 
     @property
     def left(self) -> int:
         """The bytes that the job may still take, as of the last measurement."""
-        return int(self.allowance.ceiling) - _meter.add(0)
+        return int(self.quota.ceiling) - _meter.add(0)
 
     def require_left(self, size: float, what: str) -> None:
         """Raise ``TooLargeError`` unless so many bytes fit beside all that the job holds."""
@@ -150,7 +150,7 @@ class Account:
         """Find what the processes hold beyond the count. ``trim`` first hands back what is free."""
         uncounted = self._growth() - self._counted
         # Much of a sudden rise is memory that was freed, and would be charged again when reused.
-        if trim or uncounted > self._uncounted_when_trimmed + self.allowance.slack:
+        if trim or uncounted > self._uncounted_when_trimmed + self.quota.slack:
             _meter.trim()
             uncounted = self._growth() - self._counted
             self._uncounted_when_trimmed = uncounted
@@ -175,7 +175,7 @@ class Account:
     def _set_uncounted(self, size: int) -> None:
         self._uncounted = size
         for_counted = min(self.size, max(self.size, _LEAST_MEASURED) - size)
-        self.allowance.ceiling = self._counted_at_start + for_counted
+        self.quota.ceiling = self._counted_at_start + for_counted
         self._next_measurement = time.monotonic() + self._interval
 
 
@@ -199,7 +199,7 @@ def charged_to(account: Account) -> Iterator[Account]:
     """Charge this thread's work to an account. Any lack of memory leaves as ``TooLargeError``."""
     token = _account.set(account)
     try:
-        with for_step("this job"), _meter.under(account.allowance):
+        with for_step("this job"), _meter.under(account.quota):
             yield account
     finally:
         _account.reset(token)

@@ -12,6 +12,7 @@ from .facts import Fact, Kind, Supposition
 class Evidence:
     """How a result was found: the ``route`` in words, and the ``facts``.
 
+    >>> from sage_svdcomplex.strands.facts import Supposition
     >>> print(Evidence.of("By guessing.", [], suppositions=[Supposition.FLAT_PRIME]))
     Route: By guessing.
     Not proved: Nothing has shown that the prime keeps the Hilbert function.
