@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import functools
 import itertools
+import random
 import re
-import secrets
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -120,7 +120,7 @@ class Specialisation(Handle):
     def __init__(self, general: Handle, prime: int, degree: int = 1) -> None:
         super().__init__(general.source, general.session)
         self._general = general
-        self._choice = (prime, degree, secrets.randbits(62))
+        self._choice = (prime, degree, random.SystemRandom().getrandbits(62))
 
     def _send(self) -> Any:
         return self._general.ask("specialise", self._number, *self._choice) or {}

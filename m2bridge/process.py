@@ -10,7 +10,6 @@ import json
 import math
 import os
 import re
-import secrets
 import shutil
 import signal
 import subprocess
@@ -65,7 +64,7 @@ class Process:
     """A running Macaulay2 with the bridge's package loaded."""
 
     def __init__(self, executable: str) -> None:
-        self._token = secrets.token_hex(8)
+        self._token = os.urandom(8).hex()
         self._frame = re.compile(rf"\n<{self._token}:([^>\n]*)>\n".encode())
         self._requests = 0
         self.directory = Path(tempfile.mkdtemp(prefix="m2bridge-"))

@@ -8,8 +8,6 @@ import os
 import zlib
 from pathlib import Path
 
-import charset_normalizer
-
 from .errors import InputError, TooLargeError
 
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
@@ -43,6 +41,8 @@ def read_bytes(path: Path) -> bytes:
 
 def as_text(data: bytes, name: str) -> str:
     """Bytes in UTF-8, UTF-16, UTF-32 or Windows' Latin-1, as text whose lines end in a newline."""
+    import charset_normalizer  # only here, since most callers read no file
+
     # The library ranks its readings as prose, and would take "1.5" for two Chinese characters.
     readings = charset_normalizer.from_bytes(
         data, cp_isolation=_ENCODINGS, threshold=float("inf"), preemptive_behaviour=False

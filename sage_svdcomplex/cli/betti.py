@@ -9,7 +9,6 @@ from typing import Any
 from m2bridge.session import Session
 
 from ..runtime.errors import InputError
-from .cluster import executor_at
 from .modules import input_files, reading_the_module
 
 
@@ -27,6 +26,7 @@ def run(arguments: Namespace) -> bool:
 def _report(arguments: Namespace, module: Any, session: Session) -> None:
     from ..entry.tables import betti_table, nonminimal_betti_table
     from ..interop.files import storage
+    from .cluster import executor_at
     from .output import deliver, drawing_doubt, printed_to
 
     limits = {"length_limit": arguments.length_limit, "degree_limit": arguments.degree_limit}

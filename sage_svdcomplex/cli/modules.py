@@ -24,6 +24,9 @@ from ..runtime import memory
 from ..runtime.errors import InputError
 from .reading import reading_options
 
+_NEEDED = {"betti": "entry.tables", "resolve": "entry.resolutions", "primes": "exceptional.search"}
+"""The module that computes for each command."""
+
 
 @contextlib.contextmanager
 def reading_the_module(
@@ -31,11 +34,15 @@ def reading_the_module(
 ) -> Iterator[tuple[Callable[[], Any], Session]]:
     """A function that gives the module or the points, and the Macaulay2 session."""
     # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
-    importing = threading.Thread(target=_import_the_rest)
+    importing = threading.Thread(target=_import_the_rest, args=[_NEEDED[arguments.command]])
     with contextlib.closing(Session(timeout=arguments.timeout)) as session:
-        source = _source(arguments)
+        # The start of Macaulay2 takes longest, so nothing goes before it, not even its program.
+        is_early = bool(arguments.file and arguments.file.is_file())
+        source = None if is_early else _source(arguments)
         importing.start()
         try:
+            if is_early and session.version:
+                source = _source(arguments)
             module: Any = source and graded_by(source, arguments.degrees)
             if module and is_program(module) and takes_integers:
                 module = Handle(module, session, takes_integers)
@@ -53,14 +60,16 @@ def input_files(arguments: Namespace) -> list[Path | None]:
     return [arguments.file, arguments.facets, _points_file(arguments)]
 
 
-def _import_the_rest() -> None:
+def _import_the_rest(computing: str) -> None:
     """What an import makes lasts to the end, so looking for garbage in it only takes time."""
-    name = f"{__package__}.output"
-    if name not in sys.modules:
+    names = [f"sage_svdcomplex.{name}" for name in (computing, "cli.output")]
+    if not sys.modules.keys() >= set(names):
         gc.disable()
         try:
+            importlib.import_module("charset_normalizer")
             _postpone_unused_parts_of_numpy()
-            importlib.import_module(name)
+            for name in names:
+                importlib.import_module(name)
             memory.keep_freed_memory()
             gc.freeze()
         finally:

@@ -6,7 +6,6 @@ import importlib
 import importlib.util
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from types import ModuleType
 from typing import Any
 
@@ -30,6 +29,8 @@ def import_module(name: str, package: str | None = None) -> ModuleType:
     """
     if importlib.util.resolve_name(name, package) in sys.modules:
         return importlib.import_module(name, package)
+    from concurrent.futures import ThreadPoolExecutor
+
     with ThreadPoolExecutor(1) as pool:
         return pool.submit(importlib.import_module, name, package).result()
 
