@@ -145,6 +145,19 @@ def test_many_random_modules(oracle, monkeypatch, batch):
     check_that_it_ran(oracle, forced)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("batch", range(100))
+def test_unlucky_primes_on_many_modules(oracle, monkeypatch, batch):
+    forced = unlucky_primes(monkeypatch)
+    for seed in range(50_000 + 50 * batch, 50_050 + 50 * batch):
+        code = random_module(seed)
+        expected = betti_by_res(oracle, code.replace(", MonomialOrder => Lex", ""))
+        module = GradedModule(code)
+        for method in "auto", "koszul", "schreyer":
+            assert betti_table(module, method).entries == expected, (seed, method, code)
+    assert all(forced.values())
+
+
 @pytest.mark.parametrize(("start", "field"), list(enumerate(["QQ", "QQ", *LARGE_FIELDS])))
 @pytest.mark.parametrize("seed", [3000, pytest.param(3001, marks=pytest.mark.slow)])
 def test_fields_and_coefficients_near_machine_limits(oracle, start, field, seed):
