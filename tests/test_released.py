@@ -270,7 +270,8 @@ def test_a_pickle_of_today_names_no_private_module(release):
     Noting(io.BytesIO(pickle.dumps(stored))).load()
     ours = {name for name in named if name.startswith(("sage_svdcomplex", "m2bridge"))}
     stable = {"sage_svdcomplex", "sage_svdcomplex.linalg", "sage_svdcomplex.pickled"}
-    assert stable <= ours <= stable | {"m2bridge.sources", "m2bridge.errors"}
+    in_the_manual = {"m2bridge.sources", "m2bridge.errors", "sage_svdcomplex.runtime.errors"}
+    assert stable <= ours <= stable | in_the_manual
 
 
 def pickles_without_sage(release):

@@ -27,7 +27,7 @@ class InputError(SVDComplexError, ValueError):
     >>> from sage_svdcomplex import svd_homology
     >>> svd_homology([[[1.0]]], method="guess")
     Traceback (most recent call last):
-    sage_svdcomplex.linalg.InputError: expected method to be one of projection, laplacian; ...
+    sage_svdcomplex.runtime.errors.InputError: expected method to be one of projection, ...
     """
 
 
@@ -37,7 +37,7 @@ class NotAComplexError(InputError):
     >>> from sage_svdcomplex import svd_homology
     >>> svd_homology([[[1, 1]], [[1], [1]]])
     Traceback (most recent call last):
-    sage_svdcomplex.linalg.NotAComplexError: not a complex at degree 1: ...
+    sage_svdcomplex.runtime.errors.NotAComplexError: not a complex at degree 1: ...
     """
 
 
@@ -49,7 +49,7 @@ class NoPseudoinverseError(InputError):
     >>> from sage_svdcomplex import MatrixComplex, pseudoinverse
     >>> pseudoinverse(MatrixComplex([[[1, 1]]], field=2))
     Traceback (most recent call last):
-    sage_svdcomplex.linalg.NoPseudoinverseError: the map from degree 1 has no pseudoinverse ...
+    sage_svdcomplex.runtime.errors.NoPseudoinverseError: the map from degree 1 has no ...
     """
 
 
@@ -59,7 +59,7 @@ class TooLargeError(SVDComplexError, MemoryError):
     >>> from sage_svdcomplex import random_stanley_reisner
     >>> random_stanley_reisner(100, 5)
     Traceback (most recent call last):
-    sage_svdcomplex.linalg.TooLargeError: 100 vertices are over the limit of 22
+    sage_svdcomplex.runtime.errors.TooLargeError: 100 vertices are over the limit of 22
     """
 
 
