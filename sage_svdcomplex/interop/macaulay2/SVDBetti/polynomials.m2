@@ -51,7 +51,9 @@ matrixFrom = (F, G, layers) -> sum(layers, (integers, divisors, isImaginary) -> 
 -- The complex of some maps, of which the first goes to the free module F. Before version 1.26, or with
 -- OldChainComplexes, `res` returns a ChainComplex. Given a list, `complex` would copy the maps.
 complexOf = (F, maps) -> (
-    isOld := isGlobalSymbol "chainComplex" and try toString class (value "res") (ring F)^1 == "ChainComplex" else false;
+    -- The trial is over an exact ring, since `res` warns over any other.
+    isOld := isGlobalSymbol "chainComplex" and
+        try toString class (value "res") (QQ(monoid [Variables => 1]))^1 == "ChainComplex" else false;
     if isOld then (if #maps > 0 then (value "chainComplex") maps else (value "res") F)
     else (value "complex")(if #maps > 0 then hashTable apply(#maps, i -> (i + 1, maps#i)) else F))
 
