@@ -29,6 +29,7 @@ def compare(oracle, monkeypatch, seeds):
                 with pytest.raises(InputError, match=r"homogeneous|degree"):
                     function(given, length_limit=limit)
             continue
+        oracle.evaluate("x = symbol x")  # Macaulay2 1.21 cannot index a variable of an earlier ring
         whole = betti_by_res(oracle, reference)
         expected = {cell: n for cell, n in whole.items() if limit is None or cell[0] <= limit}
         try:

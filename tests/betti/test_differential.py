@@ -12,8 +12,10 @@ from random_rings import EDGE_KINDS, MINIMAL_TABLE
 from windows import part_asked_for
 
 from m2bridge import GradedModule, Macaulay2TimeoutError
+from m2bridge.handle import prime_bound
 from sage_svdcomplex import UndecidedRankError, betti_table
 from sage_svdcomplex.algebra.chosen_primes import Primes
+from sage_svdcomplex.arithmetic.primes import FIRST_BITS
 from sage_svdcomplex.betti import exact
 from sage_svdcomplex.betti.monomial.route import is_monomial
 
@@ -109,7 +111,9 @@ def test_an_unlucky_prime_on_every_route(oracle, monkeypatch, spoilt, certify, o
     monkeypatch.setattr(Primes, "drawn_again", lambda p: mishaps.append("again") or drawn_again(p))
     table = betti_table(code, certify=certify, **options)
     assert (table.entries, table.status) == (expected, "proved")
-    assert mishaps and all(forced.values())
+    # The engine of Macaulay2 1.21 takes only short primes, and draws its own.
+    if "engine" not in options or prime_bound(oracle) >= 1 << FIRST_BITS:
+        assert mishaps and all(forced.values())
 
 
 NOT_BY_CHANCE = [
