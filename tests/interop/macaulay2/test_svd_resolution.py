@@ -115,12 +115,19 @@ def test_what_we_do_not_take_is_left_to_res(user, code, options):
     assert user.holds(f"betti C === betti res(ideal X_*{options})")
 
 
+def remembers(user):
+    """A module keeps our resolution only in the version whose cache we know."""
+    return user.holds('match("^1[.]26[.]", version#"VERSION")')
+
+
 def test_ext_uses_it(user):
     user.evaluate("S = QQ[a..d]; M = comodule monomialCurveIdeal(S, {2,3,7});")
     user.evaluate("C = svdResolution M;")
     assert user.holds("numgens prune Ext^2(M, S) == 2")
+    if remembers(user):
+        assert user.holds("res M === C")
     if has_complexes(user):
-        assert user.holds("res M === C and betti(C, Minimize => true) === betti C")
+        assert user.holds("betti(C, Minimize => true) === betti C")
         user.evaluate("T = RR[x,y]; D = svdResolution ideal(x^2 + .5*y^2, x*y);")
         assert user.holds("betti(D, Minimize => true) === betti D")
 
@@ -130,5 +137,5 @@ def test_a_longer_resolution_begins_with_the_shorter(user, longer):
     user.evaluate("S = ZZ/101[a..d]; I = ideal random(S^1, S^{5:-2}); M = comodule I;")
     user.evaluate(f"C = svdResolution(M, LengthLimit => 2); D = {longer} M;")
     assert user.holds("betti D === betti res ideal I_* and D.dd^2 == 0 and HH_2 D == 0")
-    if has_complexes(user):
+    if remembers(user):
         assert user.holds("D.dd_1 === C.dd_1 and D.dd_2 === C.dd_2")

@@ -18,6 +18,7 @@ knowsHooks = session#"knows hooks"
 symbolOfComplexes = name -> if knowsHooks then Complexes#"private dictionary"#name
 nonminimalKey = symbolOfComplexes "Nonminimal"
 computationKey = symbolOfComplexes "ResolutionObject"
+resolutionKey = if knowsHooks then getGlobalSymbol "Resolution"
 
 -- Under this key a module has a "complex", and the "length" to which that is known, which may be infinity.
 rememberedKey = "SVDBetti resolution"
@@ -55,7 +56,7 @@ markAsResolution = (C, M, lengthLimit) -> (
 remember = (M, C, lengthLimit) -> (
     isWhole := max C < lengthLimit;
     M.cache#rememberedKey = hashTable {"complex" => C, "length" => if isWhole then infinity else lengthLimit};
-    M.cache.Resolution = markAsResolution(C, M, lengthLimit))
+    M.cache#resolutionKey = markAsResolution(C, M, lengthLimit))
 
 rememberedComplex = M -> if M.cache#?rememberedKey then M.cache#rememberedKey#"complex"
 

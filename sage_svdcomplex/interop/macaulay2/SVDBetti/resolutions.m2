@@ -98,7 +98,7 @@ adopt = (M, C, lengthLimit) -> (
     if not instance(C, Complex) then return C;
     if isRememberedTo(M, lengthLimit) then C = naiveTruncation(rememberedComplex M, 0, lengthLimit)
     else if rememberedComplex M =!= null then C = remember(M, continuation(rememberedComplex M, C, lengthLimit), lengthLimit)
-    else if knowsHooks and isHomogeneous M and not M.cache.?Resolution then remember(M, C, lengthLimit);
+    else if knowsHooks and isHomogeneous M and not M.cache#?resolutionKey then remember(M, C, lengthLimit);
     markAsResolution(C, M, lengthLimit))
 
 resolutionOf = (X, opts) -> (

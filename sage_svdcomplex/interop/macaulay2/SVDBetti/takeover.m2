@@ -45,8 +45,8 @@ provedTable = (name, M, lengthLimit, rowLimit) -> (
     M.cache#key)
 
 -- The resolution in Macaulay2's cache, if it is minimal past the generators and has all its degrees.
-cachedResolution = M -> if M.cache.?Resolution then (
-    C := M.cache.Resolution;
+cachedResolution = M -> if M.cache#?resolutionKey then (
+    C := M.cache#resolutionKey;
     if C.cache#?nonminimalKey and not C.cache#nonminimalKey and C.cache.DegreeLimit === infinity then C)
 
 isResolvedTo = (M, lengthLimit) -> cachedResolution M =!= null and (cachedResolution M).cache.LengthLimit >= lengthLimit
@@ -112,7 +112,7 @@ prepareResolution = (M, opts, threshold) -> (
     if isResolvedTo(M, lengthLimit) or isRememberedTo(M, lengthLimit) or isResumable(M, lengthLimit) then return;
     earlier := if rememberedComplex M =!= null then rememberedComplex M else if M.cache#?earlierKey then M.cache#earlierKey;
     -- A resolution that was cut at a degree can be continued only by its own algorithm.
-    if earlier === null and M.cache.?Resolution or M.cache#?"SVDBetti refused" then return;
+    if earlier === null and M.cache#?resolutionKey or M.cache#?"SVDBetti refused" then return;
     if not hasOurMaps ring M or not isWorthTaking(M, "minimal", lengthLimit, infinity, threshold) then return;
     if earlier =!= null and max earlier >= lengthLimit then (remember(M, earlier, max earlier); return);
     answer := keepingLastAnswer(() -> resolutionByPython(M, lengthLimit, null, false, reason -> null));
