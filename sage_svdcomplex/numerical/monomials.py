@@ -20,11 +20,16 @@ MONOMIAL_LIMIT = 50_000
 DEGREE_LIMIT = 600
 
 
+def monomial_count(variables: int, degree: int) -> int:
+    """The number of monomials of one degree."""
+    return math.comb(variables + degree - 1, degree)
+
+
 class Monomials:
     """The monomials of one degree. Each times the root of its multinomial is a basis vector."""
 
     def __init__(self, variables: int, degree: int) -> None:
-        if math.comb(variables + degree - 1, degree) > MONOMIAL_LIMIT or degree > DEGREE_LIMIT:
+        if monomial_count(variables, degree) > MONOMIAL_LIMIT or degree > DEGREE_LIMIT:
             raise TooLargeError(
                 f"degree {degree} in {variables} variables is over the limit of {MONOMIAL_LIMIT} "
                 f"monomials, and of degree {DEGREE_LIMIT}"

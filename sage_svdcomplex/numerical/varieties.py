@@ -16,7 +16,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,7 +27,7 @@ from . import digits
 from .coordinates.points import Cloud
 from .decisions import Decisions, contradiction, vector_errors
 from .digits import adjoints
-from .monomials import monomials
+from .monomials import monomial_count, monomials
 from .pieces import Pieces, Reduction
 from .quotients import extended, fills, pieces_of_points, with_reserve
 
@@ -129,11 +128,11 @@ def _is_one_plane_curve(view: View, count: int) -> bool:
     sizes = view.pieces.sizes
     if sizes[1:2] != [3] or len(view.lone) or not isinstance(view.obstacle, UndecidedRankError):
         return False
-    equations = [_monomial_count(3, q) - size for q, size in enumerate(sizes)]
+    equations = [monomial_count(3, q) - size for q, size in enumerate(sizes)]
     if 1 not in equations:
         return False
     degree = equations.index(1)
-    multiples = [_monomial_count(3, q - degree) if q >= degree else 0 for q in range(len(sizes))]
+    multiples = [monomial_count(3, q - degree) if q >= degree else 0 for q in range(len(sizes))]
     return equations == multiples and count > degree * max(HORIZON, degree)
 
 
@@ -309,11 +308,7 @@ def _lone_points(basis: np.ndarray, decisions: Decisions) -> np.ndarray:
 
 
 def _has_equations(pieces: Pieces) -> bool:
-    return pieces.sizes[-1] < _monomial_count(pieces.variables, pieces.degree)
-
-
-def _monomial_count(variables: int, degree: int) -> int:
-    return math.comb(variables + degree - 1, degree)
+    return pieces.sizes[-1] < monomial_count(pieces.variables, pieces.degree)
 
 
 def _reduction_if_regular(pieces: Pieces, decisions: Decisions) -> Reduction | None:
@@ -380,7 +375,7 @@ def _points_needed(view: View, last: int | None) -> int:
     pieces = view.pieces
     decisions = view.decisions.trial()
     if not _has_equations(pieces):
-        return with_reserve(_monomial_count(pieces.variables, pieces.degree + 1))
+        return with_reserve(monomial_count(pieces.variables, pieces.degree + 1))
     with contextlib.suppress(UndecidedRankError, TooLargeError):
         while pieces.degree != last and pieces.variables * pieces.sizes[-1] <= COLUMN_LIMIT / 2:
             pieces = extended(pieces, [], decisions)

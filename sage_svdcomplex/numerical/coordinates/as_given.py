@@ -25,7 +25,7 @@ from .. import digits
 from ..accuracy import Accuracy
 from ..data import Apolar, Data, Equations, Points, Samples
 from ..decisions import Decisions
-from ..monomials import MONOMIAL_LIMIT, catalecticant, monomials
+from ..monomials import MONOMIAL_LIMIT, catalecticant, monomial_count, monomials
 from .forms import rounding_error, unit_vector
 from .points import reference_lengths
 from .units import log_lengths
@@ -81,7 +81,7 @@ def _check_exact_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) 
     field = Field(prime)
     X = ExactMatrix.from_dense(some, field).toarray().astype(np.int64)
     for q, rank in enumerate(sizes):
-        if not _is_worth_checking(rank, len(X), _monomial_count(X.shape[1], q), accuracy):
+        if not _is_worth_checking(rank, len(X), monomial_count(X.shape[1], q), accuracy):
             continue
         values = np.ones((len(X), 1), dtype=np.int64)
         for factors in np.array([*combinations_with_replacement(range(X.shape[1]), q)]).T:
@@ -102,10 +102,6 @@ def _is_worth_checking(rank: int, rows: int, columns: int, accuracy: Accuracy) -
     shorter = min(rows, columns)
     is_small = rows * columns * shorter <= side**3 and max(rows, columns) <= MONOMIAL_LIMIT
     return rank < shorter and is_small
-
-
-def _monomial_count(variables: int, degree: int) -> int:
-    return math.comb(variables + degree - 1, degree)
 
 
 def _in_working_precision(values: np.ndarray, accuracy: Accuracy) -> np.ndarray:
@@ -130,7 +126,7 @@ def _of_points(data: Points, sizes: Sequence[int], accuracy: Accuracy) -> Iterat
     weights = 2.0 ** (angles.min() - angles)
     angle = 2.0 ** angles.min()
     for q, rank in enumerate(sizes):
-        if _is_worth_checking(rank, len(X), _monomial_count(X.shape[1], q), accuracy):
+        if _is_worth_checking(rank, len(X), monomial_count(X.shape[1], q), accuracy):
             A = weights * monomials(X.shape[1], q).values(X)
             yield f"the evaluation matrix of degree {q}", rank, A, angle * (q * len(X)) ** 0.5
 
@@ -146,9 +142,7 @@ def _of_form(data: Apolar, sizes: Sequence[int], accuracy: Accuracy) -> Iterator
     error = accuracy.rtol + rounding_error(data.form, accuracy)
     # The later catalecticants are the transposes of these.
     for q, rank in enumerate(sizes[: degree // 2 + 1]):
-        if _is_worth_checking(
-            rank, _monomial_count(n, q), _monomial_count(n, degree - q), accuracy
-        ):
+        if _is_worth_checking(rank, monomial_count(n, q), monomial_count(n, degree - q), accuracy):
             A = catalecticant(form, n, degree, q)
             yield f"the catalecticant of degree {q}", rank, A, error
 
@@ -160,9 +154,9 @@ def _of_equations(data: Equations, sizes: Sequence[int], accuracy: Accuracy) -> 
         return
     for q, size in enumerate(sizes):
         forms = [form for form in data.forms if form.degree <= q]
-        columns = sum(_monomial_count(n, q - form.degree) for form in forms)
+        columns = sum(monomial_count(n, q - form.degree) for form in forms)
         if _is_worth_checking(
-            rank := _monomial_count(n, q) - size, _monomial_count(n, q), columns, accuracy
+            rank := monomial_count(n, q) - size, monomial_count(n, q), columns, accuracy
         ):
             blocks = [
                 _multiples(_in_working_precision(unit_vector(f), accuracy), n, f.degree, q)
