@@ -16,6 +16,7 @@ from ..runtime import interrupts
 from ..runtime.cores import cores, limit_blas
 from ..runtime.effort import OverBudget, Unable
 from .blocks import unique_rows, without_repeats
+from .remainders import chinese_units
 
 K = TypeVar("K")
 
@@ -225,11 +226,8 @@ def lift_all(
     return None
 
 
-@functools.lru_cache(maxsize=1)
-def _chinese_units(primes: tuple[int, ...]) -> tuple[gmpy2.mpz, list[gmpy2.mpz]]:
-    """The product of the primes, and for each what is 1 modulo it and 0 modulo the rest."""
-    modulus = math.prod(primes, start=gmpy2.mpz(1))
-    return modulus, [modulus // p * gmpy2.invert(modulus // p, p) for p in primes]
+# The units of many primes are large, so only the latest are kept.
+_chinese_units = functools.lru_cache(maxsize=1)(chinese_units)
 
 
 def _spread(values: np.ndarray, indices: np.ndarray, size: int) -> np.ndarray:

@@ -51,10 +51,16 @@ def _product(primes: np.ndarray) -> gmpy2.mpz:
     return _product(primes[:half]) * _product(primes[half:])
 
 
+def chinese_units(primes: tuple[int, ...]) -> tuple[gmpy2.mpz, list[gmpy2.mpz]]:
+    """The product of the primes, and for each what is 1 modulo it and 0 modulo the rest."""
+    modulus = math.prod(primes, start=gmpy2.mpz(1))
+    return modulus, [modulus // p * gmpy2.invert(modulus // p, p) for p in primes]
+
+
 @functools.lru_cache(maxsize=16)
 def _units(primes: tuple[int, ...]) -> tuple[np.ndarray, gmpy2.mpz]:
-    """For each prime the number that is 1 modulo it and 0 modulo the rest; and their product."""
-    modulus = gmpy2.mpz(math.prod(primes))
+    """The ``chinese_units`` of a few primes as an array, and their product."""
+    modulus, listed = chinese_units(primes)
     units = np.empty(len(primes), dtype=object)
-    units[:] = [modulus // p * gmpy2.invert(modulus // p, p) for p in primes]
+    units[:] = listed
     return units, modulus
