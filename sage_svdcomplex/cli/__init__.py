@@ -23,13 +23,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     translate: Callable[[str], str] = str
     try:
         with _ctrl_c_postponed():
-            from ..macaulay2.errors import our_errors
             from .arguments import parser
             from .dialect import translator
 
             arguments = parser().parse_args(argv)
             translate = translator(arguments)
             command = importlib.import_module(f".{arguments.command}", __name__)
+            # This loads the bridge, which --help does not need.
+            from ..macaulay2.errors import our_errors
         limit = getattr(arguments, "memory_limit", None)
         with warnings.catch_warnings(), our_errors(), _within(limit):
             warnings.showwarning = lambda message, *_, **__: _say(
