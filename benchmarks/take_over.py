@@ -25,11 +25,11 @@ TINY_CALLS = {
     "pdim": "I -> pdim comodule I",
 }
 
-# A line for each function: three rounds, each with the switch and then without.
+# A line for each function: seven rounds, each with the switch and then without.
 TINY = """
 S = QQ[a..d]
 for call in {{{calls}}} do (
-    for k from 1 to 3 do for isOn in {{true, false}} do (
+    for k from 1 to 7 do for isOn in {{true, false}} do (
         svdTakeOver isOn;
         inputs := apply(1 .. 300, n -> ideal(a^2 - n*b*c, a*b + c*d + d^2, c^3 - d^3));
         collectGarbage();
@@ -37,21 +37,21 @@ for call in {{{calls}}} do (
     << endl)
 """
 
-# Each call gets a module of its own, since Macaulay2 caches its results.
+# Each call gets a matrix of its own, since Macaulay2 keeps a Gröbner basis with the matrix.
 RACE = """
 {statements}
 given = ({last})
 if instance(given, Ideal) then given = gens given
 if instance(given, Module) then given = presentation given
-fresh = () -> cokernel map(target given, source given, given)
+modules = for k to 1 list cokernel map(target given, source given, entries given)
 summary = x -> if instance(x, Complex) then betti x else x
 svdTakeOver true
 << "ready" << endl << flush
-ours = elapsedTiming {call} fresh()
+ours = elapsedTiming {call} first modules
 patience = ceiling({ratio} * ours#0)
 << ours#0 << " " << #svdTakeOver() << " " << patience << " " << flush
 svdTakeOver false
-theirs = try (alarm patience; elapsedTiming {call} fresh()) else exit 0
+theirs = try (alarm patience; elapsedTiming {call} last modules) else exit 0
 alarm 0
 << theirs#0 << " " << (summary ours#1 == summary theirs#1) << endl
 """

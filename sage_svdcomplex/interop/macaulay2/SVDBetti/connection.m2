@@ -60,12 +60,16 @@ replyTo = (pipe, message) -> (
 
 isReadyForCall = connection -> not connection#"busy" and replyTo(connection#"pipe", "") =!= null
 
+-- Starts the caller's Python if it has none, and does not wait for it.
+startPython = () -> if not session#"connections"#?(caller()) then
+    session#"connections"#(caller()) = new MutableHashTable from {"pipe" => openInOut("!" | command()), "busy" => false}
+
 -- The caller's connection; a new one, if its Python has ended or its last call was interrupted.
 connect = () -> (
     (connections, who) := (session#"connections", caller());
     if connections#?who and isReadyForCall connections#who then return connections#who;
     disconnect who;
-    connections#who = new MutableHashTable from {"pipe" => openInOut("!" | command()), "busy" => false};
+    startPython();
     if isReadyForCall connections#who then return connections#who;
     disconnect who;
     error concatenate("cannot run sage-svdcomplex with the Python ", python(),

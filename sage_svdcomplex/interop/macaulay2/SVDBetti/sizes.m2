@@ -5,15 +5,25 @@
 -- stands for about a second of Macaulay2's time, which is what a call costs if it must start Python.
 
 tinyBound = 100000
-workBounds = hashTable {"nonminimal" => 35000, "minimal" => 120000}
+workBounds = hashTable {"nonminimal" => 70000, "minimal" => 120000}
 
 -- A call is this many times cheaper once Python runs.
-warmFactor = 3
+warmFactor = 4
 
 -- The matrix whose Groebner basis stands for the work on M. Unlike `presentation`, it needs no syzygies.
 matrixOf = M -> if M.?generators then gens M | relations M else relations M
 
-termCount = f -> sum(flatten entries f, size)
+-- The interpreter takes three times as long as the engine to count terms, and twenty times for a colon of monomial ideals.
+engine = if knowsHooks then hashTable apply(
+    {"raw", "rawTermCount", "rawMultiDegree", "rawSubmatrix", "rawMonomialIdeal", "rawColon", "rawNumgens",
+        "rawMonomialIdealToMatrix"},
+    name -> (name, value Core#"private dictionary"#name))
+
+termCount = f -> (
+    (variables, count) := (numgens ring f, engine#"rawTermCount");
+    sum(flatten entries engine#"raw" f, g -> count(variables, g)))
+
+degreesOf = F -> engine#"rawMultiDegree" engine#"raw" F
 
 -- A first look, which must cost next to nothing beside the quickest `res`. It multiplies the terms of the matrix,
 -- those of a column, the rank of a Koszul complex on the columns, and the square of their degree.
@@ -21,13 +31,8 @@ isTiny = (f, scale) -> (
     columns := numcols f;
     cells := columns * numrows f;
     cells == 0 or cells < 400 * scale and (
-        spread := max flatten degrees source f - min flatten degrees target f;
+        spread := max degreesOf source f - min degreesOf target f;
         (termCount f * spread)^2 * 2^(min(columns, numgens ring f)) < tinyBound * scale * columns))
-
--- The interpreter's own colon of monomial ideals takes twenty times as long as the engine's.
-engine = if knowsHooks then hashTable apply(
-    {"raw", "rawSubmatrix", "rawMonomialIdeal", "rawColon", "rawNumgens", "rawMonomialIdealToMatrix"},
-    name -> (name, value Core#"private dictionary"#name))
 
 evenlySpread = (count, n) -> if n <= count then toList(0 ..< n) else apply(count, k -> (2 * k + 1) * n // (2 * count))
 
@@ -60,11 +65,11 @@ rationalFactor = f -> (
     bits := max prepend(0, apply(numbers, c -> size2 numerator c + size2 denominator c));
     min(2 + bits // 8, 30))
 
--- A copy of f over a finite field, on which a Groebner basis is cheap and leaves the user's caches alone.
--- It is null if both of the primes divide denominators.
-finiteCopy = f -> (
+-- The matrix f over a finite field, where a Groebner basis is cheap; null if both of the primes divide denominators.
+-- If that is f itself, Macaulay2 goes on from our part of the basis.
+overFiniteField = f -> (
     R := ring f;
-    if char R > 0 then return map(target f, source f, f);
+    if char R > 0 then return f;
     denominators := lcm prepend(1, apply(flatten entries lift(last coefficients flatten f, QQ), denominator));
     for p in {32003, 31991} do if denominators % p != 0 then (
         key := ("SVDBetti reduction", p);
@@ -77,12 +82,12 @@ isLarge = (f, algorithm, lengthLimit, rowLimit, scale) -> (
     bound := scale * workBounds#algorithm;
     if session#"connections"#?(caller()) then bound = bound / warmFactor;
     if char ring f == 0 then bound = bound / rationalFactor f;
-    copy := finiteCopy f;
-    if copy === null then return false;
+    reduced := overFiniteField f;
+    if reduced === null then return false;
     degreeLimit := if rowLimit === infinity then {} else {rowLimit + 2};
     elementLimit := 32;
     while true do (
-        B := gens gb(copy, BasisElementLimit => elementLimit, DegreeLimit => degreeLimit);
+        B := gens gb(reduced, BasisElementLimit => elementLimit, DegreeLimit => degreeLimit);
         if numcols B == 0 then return false;
         isWhole := numcols B < elementLimit;
         work := workOn(B, algorithm, lengthLimit, 3);
@@ -91,4 +96,6 @@ isLarge = (f, algorithm, lengthLimit, rowLimit, scale) -> (
         if isClose then work = workOn(B, algorithm, lengthLimit, 24);
         if work >= bound then return true;
         if isWhole then return false;
+        -- The next stride is likely to pass the bound, and Python can start meanwhile.
+        if 2 * work >= bound then startPython();
         elementLimit = 2 * numcols B))
