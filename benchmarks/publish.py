@@ -1,11 +1,14 @@
 """Run the benchmarks, and write all that they print into figures.md.
 
 Name some scripts to run only those. Each part is written when it ends, and the others stay.
+A whole run that was stopped goes on with the part that it did not finish. It begins again if the
+product has changed meanwhile, or if results/finished is removed.
 """
 
 from __future__ import annotations
 
 import ast
+import hashlib
 import re
 import subprocess
 import sys
@@ -15,6 +18,9 @@ from measuring import RESULTS
 
 HERE = Path(__file__).parent
 FIGURES = HERE / "figures.md"
+FINISHED = RESULTS / "finished"
+"""While a whole run is incomplete: a line for each finished part, from ``mark``."""
+PRODUCT = [HERE.parent / "sage_svdcomplex", HERE.parent / "m2bridge"]
 COMMANDS = [
     "hard.py",
     "small_calls.py",
@@ -76,13 +82,45 @@ def publish(command: str, output: str) -> None:
     FIGURES.write_text(OPENING + "".join(sections))
 
 
+def mark(command: str) -> str:
+    """A command, with a digest of its script and of the product that it measures."""
+    sources = [
+        path
+        for folder in PRODUCT
+        for path in sorted(folder.rglob("*"))
+        if path.suffix in {".py", ".c", ".h", ".m2"}
+    ]
+    content = b"".join(path.read_bytes() for path in [HERE / command.split()[0], *sources])
+    return f"{hashlib.sha256(content).hexdigest()} {command}"
+
+
+def run_whole() -> None:
+    """Run each part that a stopped run has not finished on the same code."""
+    FINISHED.touch()
+    finished = FINISHED.read_text().splitlines()
+    marks = {command: mark(command) for command in COMMANDS}
+    left = [command for command in COMMANDS if marks[command] not in finished]
+    if left == COMMANDS:
+        (RESULTS / "unit").unlink(missing_ok=True)
+    else:
+        print(f"going on with {len(left)} of {len(COMMANDS)} parts", flush=True)
+    for command in left:
+        publish(command, run(command))
+        with FINISHED.open("a") as record:
+            print(marks[command], file=record)
+    FINISHED.unlink()
+
+
 def main(names: list[str]) -> None:
     if unknown := set(names) - {command.split()[0] for command in COMMANDS}:
         sys.exit(f"there is no benchmark named {', '.join(sorted(unknown))}")
     RESULTS.mkdir(exist_ok=True)
+    if not names:
+        run_whole()
+        return
     (RESULTS / "unit").unlink(missing_ok=True)
     for command in COMMANDS:
-        if not names or command.split()[0] in names:
+        if command.split()[0] in names:
             publish(command, run(command))
 
 
