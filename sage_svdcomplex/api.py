@@ -94,7 +94,13 @@ def _option(value: Any) -> Any:
 def _stored(value: Any) -> Any:
     if isinstance(value, dict):
         return {d: _stored(C) for d, C in value.items()}
+    if isinstance(value, (list, tuple)):
+        return (list if isinstance(value, list) else tuple)(map(_stored, value))
     return from_sage.complex_from(value) if from_sage.is_a(value, "ChainComplex_class") else value
+
+
+def _module_or_strands(M: object) -> object:
+    return _stored(M) if isinstance(M, dict) else modules.module_from(M)
 
 
 _complex, _module = from_sage.complex_from, modules.module_from
@@ -112,7 +118,7 @@ distance = _taking_sage(linalg.distance, C=_complex, D=_complex)
 perturb = _taking_sage(linalg.perturb, C=_complex)
 as_complex = _taking_sage(matrix_complex.as_complex, C=_complex)
 
-betti_table = _taking_sage(betti.betti_table, M=_module)
+betti_table = _taking_sage(betti.betti_table, M=_module_or_strands)
 nonminimal_betti_table = _taking_sage(betti.nonminimal_betti_table, M=_module)
 constant_strands = _taking_sage(betti.constant_strands, M=_module)
 minimal_resolution = _taking_sage(entry.minimal_resolution, M=_module)

@@ -9,7 +9,7 @@ from .algebra.multiplication import MultiplicationTables
 from .algebra.polynomials import Polynomials
 from .algebra.window import Window
 from .arithmetic.sparse import SparseMatrix
-from .betti.question import Question
+from .betti.question import Question, StrandOrigin
 from .betti.table import BettiTable, Refinement
 from .exceptional.result import ExceptionalPrimes
 from .numerical.data import Apolar, ComputedForm, Equations, ErrorBounds, Form, Points, Samples
@@ -46,6 +46,7 @@ for _class in (
     Samples,
     SparseMatrix,
     Strand,
+    StrandOrigin,
     Terms,
     VanishingForms,
     Window,

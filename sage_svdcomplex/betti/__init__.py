@@ -12,4 +12,5 @@ monomial/              For relations that are monomials
 complete_intersection  For generators that are a regular sequence
 proofs/                From a table modulo a prime to one over QQ
 table, question        The result, and what it is the answer to
+invariants             Dimension, degree and depth, from the table
 """

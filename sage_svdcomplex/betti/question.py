@@ -6,6 +6,7 @@ import dataclasses
 from dataclasses import dataclass
 
 from ..algebra.polynomials import Polynomials
+from ..algebra.window import Window
 from ..version import __version__
 
 Multidegrees = tuple[tuple[int, ...], ...]
@@ -19,9 +20,9 @@ class Question:
     ``variable_degrees``, and the product of a multidegree with ``heft`` is a degree.
 
     ``given`` is the input in words: a program, a family with its arguments, or floating-point data.
-    An exact module over a polynomial ring is also kept as the cokernel of ``relations``, whose rows
+    A module over QQ or a finite field is also kept as the cokernel of ``relations``, whose rows
     have the multidegrees ``generator_degrees``. A very large input is left out of both, and only
-    its ``digest`` identifies it.
+    its ``digest`` identifies it. If only the field is known, ``heft`` is empty.
     """
 
     field: str
@@ -34,11 +35,36 @@ class Question:
     generator_degrees: Multidegrees | None = None
     relations: Polynomials | None = dataclasses.field(default=None, compare=False, repr=False)
     release: str = __version__
+    modulus: tuple[int, ...] = ()
+    """The polynomial that defines GF(p^k)."""
+    is_over_quotient: bool = False
+    """Whether the ring has relations, as an exterior algebra has too."""
+    skew: tuple[int, ...] = ()
+    """The numbers of the variables that anticommute."""
+    ring_relations: Polynomials | None = dataclasses.field(default=None, compare=False, repr=False)
+    """The row that the ring is divided by, if the ``relations`` are kept."""
+    is_nonminimal: bool = False
+    """Whether the sizes of a complex were asked for, and not the Betti numbers of the module."""
 
     @property
     def weights(self) -> list[int]:
         """The degree of each variable."""
-        return [
-            sum(h * c for h, c in zip(self.heft, multidegree, strict=True))
-            for multidegree in self.variable_degrees
-        ]
+        return list(map(self.degree, self.variable_degrees))
+
+    def degree(self, multidegree: tuple[int, ...]) -> int:
+        return sum(h * c for h, c in zip(self.heft, multidegree, strict=True))
+
+
+@dataclass(frozen=True)
+class StrandOrigin:
+    """The resolution that a constant strand of some ``degree`` was taken from.
+
+    It was computed in a ``window``, where it has strands in the ``degrees``. If it ``is_lifted``,
+    its constants come from primes, and were confirmed modulo one more.
+    """
+
+    degree: int
+    degrees: tuple[int, ...]
+    window: Window
+    is_lifted: bool
+    question: Question

@@ -14,6 +14,7 @@ from ..runtime import latex
 from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from ..strands.evidence import Evidence
+from .invariants import Invariants, hilbert_numerator
 from .question import Question
 
 _LONGEST_GAP = 1000
@@ -52,7 +53,12 @@ class BettiTable(Mapping[Cell, int]):
 
     A table is a mapping of its nonzero entries, though any other place in it may be asked for too.
     One that was computed prints its field, and knows the ``characteristic`` and the
-    ``variable_degrees``.
+    ``variable_degrees``. A whole one over a polynomial ring knows its module's invariants:
+
+    >>> from sage_svdcomplex import betti_table
+    >>> t = betti_table("S = QQ[a..d]; monomialCurveIdeal(S, {1,3,4})")
+    >>> t.dimension, t.degree, t.depth, t.is_cohen_macaulay
+    (2, 4, 1, False)
     """
 
     entries: dict[Cell, int]
@@ -113,7 +119,7 @@ class BettiTable(Mapping[Cell, int]):
     @property
     def variable_degrees(self) -> list[int] | None:
         """The degree of each variable; None for a table that came with no record of them."""
-        return self._question.weights if self._question else None
+        return self._question.weights if self._question and self._question.heft else None
 
     @property
     def multigraded(self) -> dict[MultiCell, int]:
@@ -162,6 +168,43 @@ class BettiTable(Mapping[Cell, int]):
         """Whether each degree occurs in at most one column."""
         return max(Counter(d for _, d in self._whole("naturality")).values(), default=1) == 1
 
+    @property
+    def hilbert_numerator(self) -> dict[int, int]:
+        """The numerator of the Hilbert series, as {degree: coefficient}.
+
+        The denominator is the product of 1 - t^w over the ``variable_degrees`` w.
+        """
+        return hilbert_numerator(self._of_a_module("Hilbert numerator"))
+
+    @property
+    def dimension(self) -> int:
+        """Krull's dimension, which is one more than that of a projective scheme; -1 for zero."""
+        return self._invariants("dimension").dimension
+
+    @property
+    def degree(self) -> int:
+        """The degree as Macaulay2 has it: the numerator over (1 - t)^codimension, at t = 1.
+
+        With weights, the leading coefficient of the Hilbert series at t = 1 is this number divided
+        by the product of the ``variable_degrees``. So is the length, if that is finite.
+        """
+        return self._invariants("degree").degree
+
+    @property
+    def depth(self) -> int:
+        """The depth at the ideal of all the variables. The zero module is refused."""
+        return self._invariants("depth").depth
+
+    @property
+    def is_cohen_macaulay(self) -> bool:
+        """Whether the depth is the dimension. The zero module is refused."""
+        return self._invariants("Cohen-Macaulay property").is_cohen_macaulay
+
+    @property
+    def is_gorenstein(self) -> bool:
+        """Whether the ring S/I is Gorenstein. A module that has not one generator is refused."""
+        return self._invariants("Gorenstein property").is_gorenstein
+
     def to_sage(self) -> Any:
         """A Sage matrix of integers, laid out as the table prints.
 
@@ -176,8 +219,35 @@ class BettiTable(Mapping[Cell, int]):
         return replace(self, status=evidence.status, nonminimal=nonminimal, _evidence=evidence)
 
     def _answering(self, question: Question) -> BettiTable:
-        nonminimal = self.nonminimal and self.nonminimal._answering(question)
+        nonminimal = self.nonminimal and self.nonminimal._as_nonminimal(question)
         return replace(self, nonminimal=nonminimal, _question=question)
+
+    def _as_nonminimal(self, question: Question) -> BettiTable:
+        """The table as the sizes of a complex for the question's module."""
+        return replace(self, _question=replace(question, is_nonminimal=True))
+
+    def _of_a_module(self, quantity: str) -> dict[Cell, int]:
+        """The entries, if they are all the Betti numbers of a module over a polynomial ring."""
+        if self._question and self._question.is_over_quotient:
+            raise InputError(
+                f"a table over a quotient ring or an exterior algebra does not determine the "
+                f"{quantity}; expected the table of a module over a polynomial ring"
+            )
+        if self._question and self._question.is_nonminimal:
+            raise InputError(
+                f"this table has the sizes of a complex that need not be minimal; for the "
+                f"{quantity}, expected the table that betti_table gives"
+            )
+        return self._whole(quantity)
+
+    def _invariants(self, quantity: str) -> Invariants:
+        entries = self._of_a_module(quantity)
+        if self.variable_degrees is None:
+            raise InputError(
+                f"this table came with no record of its ring, so it does not know the {quantity}; "
+                "compute it again"
+            )
+        return Invariants(entries, len(self.variable_degrees))
 
     def _column_sums(self) -> Counter[int]:
         sums: Counter[int] = Counter()

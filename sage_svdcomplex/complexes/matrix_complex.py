@@ -37,6 +37,13 @@ from ..runtime.options import integer
 LENGTH_LIMIT = 10_000
 
 
+class Origin(Protocol):
+    """The record of where a constant strand came from. A complex only carries it."""
+
+    @property
+    def degree(self) -> int: ...
+
+
 @runtime_checkable
 class Strand(Protocol):
     """What is read of a strand of a resolution: sparse exact maps, their terms and their field."""
@@ -51,6 +58,8 @@ class Strand(Protocol):
     def modulus(self) -> tuple[int, ...]: ...
     @property
     def cut_at(self) -> frozenset[int]: ...
+    @property
+    def origin(self) -> Origin | None: ...
 
 
 MatrixLike = Any
@@ -87,6 +96,9 @@ class MatrixComplex:
     _cut_at: frozenset[int] = frozenset()
     """The degrees of a strand beside which a map was not computed. Their homology is not known."""
 
+    _origin: Origin | None = None
+    """For a constant strand, or a floating-point version of one, the resolution that it is from."""
+
     _roundings: Mapping[int, Rounding] = {}
     """By degree, the rounding that the text of a map showed."""
 
@@ -110,6 +122,7 @@ class MatrixComplex:
             if isinstance(field, Field) and field == strand_field:
                 strand_field = field  # It may know the Sage field that results go back to.
             self._cut_at = maps.cut_at
+            self._origin = maps.origin
             dimensions = dimensions or maps.dimensions
             field = field or strand_field
             maps = {
@@ -203,9 +216,12 @@ class MatrixComplex:
         """A complex with the same terms and other maps, in the order of ``maps``."""
         given = dict(zip(self.degrees[1:], maps, strict=True))
         field = self.field if not given and precision is None else None
-        return MatrixComplex(
+        C = MatrixComplex(
             given, step=self.step, dimensions=self._sizes, field=field, precision=precision
-        )._being_cut_at(self._cut_at)
+        )
+        # Other exact maps are another complex, but floats may stand for these.
+        C._origin = self._origin if C.precision or not given else None
+        return C._being_cut_at(self._cut_at)
 
     def with_reversed_maps(
         self, maps: Iterable[Matrix], precision: int | None = None

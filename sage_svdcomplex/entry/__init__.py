@@ -2,6 +2,7 @@
 
 tables       ``betti_table``, ``nonminimal_betti_table`` and ``constant_strands``
 resolutions  ``minimal_resolution``
+from_strands The table of constant strands that were handed over
 many_points  The table of many points over QQ, from the points modulo a prime
 recording    The question that each kind of input asks, which its result keeps
 """

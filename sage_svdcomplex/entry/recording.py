@@ -12,6 +12,7 @@ from m2bridge.descriptions import description
 from m2bridge.sources import home_of
 
 from ..algebra.module import Module
+from ..algebra.polynomials import Polynomials
 from ..arithmetic.exact import number_text
 from ..arithmetic.matrices import DOUBLE, has_imaginary_part
 from ..arithmetic.precise import multiprecision
@@ -41,11 +42,17 @@ def question_of_module(
         heft=tuple(grading.heft),
         given=_shortened(given),
         digest=module.fingerprint(given),
+        modulus=module.field.modulus,
+        is_over_quotient=module.is_over_quotient,
+        skew=module.skew,
     )
-    if module.is_over_quotient or module.has_parameters or _is_long(module):
+    if module.has_parameters or _is_long(module.presentation) or _is_long(module.ring_relations):
         return question
     return replace(
-        question, generator_degrees=_tuples(grading.generators), relations=module.presentation
+        question,
+        generator_degrees=_tuples(grading.generators),
+        relations=module.presentation,
+        ring_relations=module.ring_relations,
     )
 
 
@@ -64,7 +71,8 @@ def question_of_complex(resolution: GivenResolution) -> Question:
         given=given,
         digest=module.fingerprint(given) if module else _digest(repr(rows).encode()),
         generator_degrees=_tuples(F.multidegrees[0].tolist()),
-        relations=module.presentation if module and not _is_long(module) else None,
+        relations=module.presentation if module and not _is_long(module.presentation) else None,
+        modulus=F.field.modulus,
     )
 
 
@@ -146,10 +154,12 @@ def _text(array: np.ndarray, bits: int) -> str:
     return f"[{', '.join(texts)}]"
 
 
-def _is_long(module: Module) -> bool:
-    size = module.presentation.exponents.size
-    if size <= _LONGEST_KEPT and module.presentation.coefficients.dtype == object:
-        fractions = module.presentation.coefficients
+def _is_long(matrix: Polynomials | None) -> bool:
+    if matrix is None:
+        return False
+    size = matrix.exponents.size
+    if size <= _LONGEST_KEPT and matrix.coefficients.dtype == object:
+        fractions = matrix.coefficients
         size += sum(c.numerator.bit_length() + c.denominator.bit_length() for c in fractions) // 3
     return size > _LONGEST_KEPT
 

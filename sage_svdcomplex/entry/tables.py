@@ -43,6 +43,7 @@ from ..runtime.options import choice, nonnegative
 from ..runtime.progress import Progress
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
+from .from_strands import table_of_strands
 from .many_points import question_of_points, table_of_many_points
 from .recording import question_of_complex, question_of_data, question_of_module
 
@@ -75,9 +76,9 @@ def betti_table(
     ({(0, 0): 1, (1, 2): 3, (2, 3): 2}, 'proved')
 
     ``M`` is Macaulay2 code or a ``Path`` to it, a Sage ideal or graded matrix, a family of
-    ``m2bridge``, or the result of ``points``, ``samples``, ``apolar`` or ``equations``. ``degrees``
-    grades the variables otherwise, by integers or vectors. Over a quotient ring or an exterior
-    algebra, give ``length_limit``. In Sage::
+    ``m2bridge``, the result of ``points``, ``samples``, ``apolar`` or ``equations``, or the dict of
+    ``constant_strands``, exact or rounded. ``degrees`` grades the variables otherwise, by integers
+    or vectors. Over a quotient ring or an exterior algebra, give ``length_limit``. In Sage::
 
         sage: from sage_svdcomplex import betti_table
         sage: S.<x, y> = QQ[]
@@ -130,6 +131,15 @@ def table_of(
     """What ``betti_table`` does once its options are gathered in a ``Job``."""
     rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
     with running(job):
+        if isinstance(M, dict):
+            if (job.method, job.engine) != ("auto", "auto") or any(
+                option is not None for option in (degrees, job.executor, job.checkpoint)
+            ):
+                raise InputError(
+                    "strands are computed already; expected no method, engine, degrees, executor "
+                    "or checkpoint"
+                )
+            return table_of_strands(M, job, rtol)
         if isinstance(M, GivenResolution):
             if rtol or job.engine != "auto":
                 raise InputError(
@@ -244,7 +254,7 @@ def nonminimal_betti_table(
     """
     job = Job(Window.of(length_limit, degree_limit), "auto", Progress(progress), engine=engine)
     if isinstance(M, GivenResolution):
-        return M.nonminimal_table(job)._answering(question_of_complex(M))
+        return M.nonminimal_table(job)._as_nonminimal(question_of_complex(M))
     with running(job):
         backend = backend_for(M, session)
         resolution = resolution_of(backend, job, session)
@@ -252,7 +262,7 @@ def nonminimal_betti_table(
         question = question_of_module(resolution.bases.module, backend)
     route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
     fact = Fact(Kind.SHAPE_FROM_LEAD_TERMS)
-    return job.table(counts, "schreyer", Evidence.of(route, [fact]))._answering(question)
+    return job.table(counts, "schreyer", Evidence.of(route, [fact]))._as_nonminimal(question)
 
 
 def constant_strands(
@@ -282,10 +292,15 @@ def constant_strands(
     if isinstance(M, GivenResolution):
         return M.strands(job.window)
     with running(job):
-        resolution = resolution_of(M, job, session)
+        backend = backend_for(M, session)
+        resolution = resolution_of(backend, job, session)
         strands = required(resolution.strands(counting_primes(job.progress)))
         strands = marking_cuts(
-            strands, job.window, lambda window: quickest_resolution(resolution.bases, window, job)
+            strands,
+            job.window,
+            lambda window: quickest_resolution(resolution.bases, window, job),
+            question_of_module(resolution.bases.module, backend),
+            resolution.has_lifted,
         )
         field = resolution.bases.module.field  # it knows the user's own field in Sage
         return {d: MatrixComplex(strand, field=field) for d, strand in strands.items()}

@@ -50,7 +50,7 @@ def plot(
     For an ``UndecidedRankError`` it shows the singular values in doubt. With ``cancelled``, a table
     also shows what cancelled from the nonminimal one. With ``path`` the figure is also saved, in
     the format that the suffix names. A file that is no picture of ours is replaced only with
-    ``overwrite``.
+    ``overwrite``. In a notebook the figure shows by itself.
 
     >>> from sage_svdcomplex import random_complex, svd_complex
     >>> figure = plot(svd_complex(random_complex([1, 1, 1], [2, 2])))
@@ -58,7 +58,10 @@ def plot(
     'log'
     """
     kind = None if path is None else picture_format(Path(path))
-    figure = require("matplotlib.figure").Figure(layout="constrained")
+    require("matplotlib.figure")
+    from .figures import Picture
+
+    figure = Picture(layout="constrained")
     if isinstance(result, BettiTable):
         _draw_table(figure, result, cancelled)
     elif isinstance(result, Decomposition):
@@ -91,7 +94,14 @@ def _draw_spectra(figure: Figure, decomposition: Decomposition) -> None:
     columns = min(count, 4)
     rows = -(-count // columns)
     figure.set_size_inches(max(3.3 * columns, 5.5), 0.9 + 3.1 * rows)
-    title = f"Singular values; homology {', '.join(map(str, decomposition.homology.values()))}"
+    degrees = list(decomposition.complex.dimensions)
+    origin = decomposition.complex._origin
+    subject = f" of the strand of degree {origin.degree}" if origin else ""
+    # The terms of a strand all have one degree, so they are told apart by their positions.
+    term = "position" if origin else "degree"
+    homology = ", ".join(str(decomposition.homology.get(i, "?")) for i in degrees)
+    span = f" in {term}s {degrees[0]} to {degrees[-1]}" if degrees[1:] else ""
+    title = _as_text(f"Singular values{subject}; homology {homology}{span}")
     figure.suptitle(f"{title}\n{_as_text(decomposition._verdict())}", size=10)
     for k, (i, spectrum) in enumerate(decomposition.spectra.items()):
         axes = figure.add_subplot(rows, columns, k + 1)
@@ -101,7 +111,7 @@ def _draw_spectra(figure: Figure, decomposition: Decomposition) -> None:
         zone = (0, 0) if decomposition.inner_products else (margin.noise, margin.clear)
         _draw_spectrum(axes, spectrum, zone, rank, rank)
         axes.axvline(rank + 0.5, color="black", linewidth=0.8, linestyle="--", label="rank cut")
-        axes.set_title(f"map from degree {i}: rank {rank}", size=10)
+        axes.set_title(f"map from {term} {i}: rank {rank}", size=10)
         if k == 0:
             axes.legend(loc="center left", fontsize=8)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..algebra.series import hilbert_function
 from ..algebra.window import Cell, Window
 from ..arithmetic.fields import Field
 from ..betti.koszul.section import exact_tables, is_regular
+from ..betti.question import Question
 from ..betti.schreyer.resolution import marking_cuts
 from ..runtime.effort import Unable, required
 from ..runtime.errors import InputError
@@ -95,7 +97,7 @@ class NonminimalResolution:
             raise InputError(f"{prime} is a bad prime: it divides a part of a Groebner coefficient")
         own = self._own if p < self._own.prime_bound else self._interpreted
         constants = required(own.constants(p, own.tops()))
-        return self._marked(listed_strands(own.terms(), constants, own.top, Field(p)))
+        return self._marked(listed_strands(own.terms(), constants, own.top, Field(p)), Field(p))
 
     @our_errors(reverse=True)
     def strands(self, progress: Callable[[int], None] | None = None) -> dict[int, Strand]:
@@ -109,12 +111,23 @@ class NonminimalResolution:
         found = Unable("no primes") if has_none else self._own.strands(progress)
         if isinstance(found, Unable):
             found = self._interpreted.strands()
-        return self._marked(required(found))
+        return self._marked(required(found), self._bases.module.field)
 
-    def _marked(self, strands: dict[int, Strand]) -> dict[int, Strand]:
-        return marking_cuts(
-            strands, self._window, lambda window: Macaulay2Resolution(self._bases, window)
+    def _marked(self, strands: dict[int, Strand], field: Field) -> dict[int, Strand]:
+        """The strands over a field, with their cuts and their origin."""
+        module = self._bases.module
+        question = Question(
+            field=str(field),
+            characteristic=field.characteristic,
+            variables=tuple(f"x{j}" for j in range(len(module.weights))),
+            variable_degrees=tuple((weight,) for weight in module.weights),
+            heft=(1,),
+            given="the strands of Macaulay2's nonminimal resolution",
+            digest=module.fingerprint(),
         )
+        longer = functools.partial(Macaulay2Resolution, self._bases)
+        is_lifted = self._own.has_lifted and not field.characteristic
+        return marking_cuts(strands, self._window, longer, question, is_lifted)
 
     def differentials(self) -> list[tuple[list[int], list[list[Term]]]]:
         """The maps over the polynomial ring: for each, the degrees of its rows and its columns.

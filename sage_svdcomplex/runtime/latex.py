@@ -27,6 +27,11 @@ def text(words: str) -> str:
     return rf"\text{{{escaped}}}"
 
 
+def lines(formulas: Iterable[str]) -> str:
+    """Formulas one under another, flush left."""
+    return r"\begin{array}{l} " + r" \\ ".join(formulas) + r" \end{array}"
+
+
 def with_notes(formula: str, notes: Iterable[str]) -> str:
     """A formula, followed by each note in parentheses."""
     return formula + "".join(rf" \quad {text(f'({note})')}" for note in notes)

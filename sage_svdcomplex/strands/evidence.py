@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from ..runtime import latex
 from .facts import Fact, Kind, Supposition
 
+_LINE_WIDTH = 90
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Evidence:
     """How a result was found: the ``route`` in words, and the ``facts``.
 
@@ -76,7 +80,7 @@ class Evidence:
             return "numerical"
         return "checked" if self.doubts else "proved"
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return "\n".join(
             [
                 f"Route: {self.route}",
@@ -85,3 +89,15 @@ class Evidence:
                 f"Status: {self.status}",
             ]
         )
+
+    def _latex_(self) -> str:
+        """The sentences beside their headings. A formula does not wrap, so they are broken here."""
+        rows = []
+        for line in str(self).splitlines():
+            heading, _, sentence = line.partition(": ")
+            for k, part in enumerate(textwrap.wrap(sentence, _LINE_WIDTH)):
+                rows.append(f"{'' if k else latex.text(heading + ':')} & {latex.text(part)}")
+        return r"\begin{array}{rl} " + r" \\ ".join(rows) + r" \end{array}"
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"

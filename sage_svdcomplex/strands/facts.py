@@ -152,6 +152,9 @@ class Kind(enum.Enum):
     GIVEN_RANKS_NUMERICAL = _doubts(
         Supposition.TRUE_RANKS, "Floating point alone decided the ranks."
     )
+    STRANDS_LIFTED = _doubts(
+        None, "The strands were lifted to QQ from primes, and only confirmed modulo one more."
+    )
     SHAPE_FROM_LEAD_TERMS = _shows(
         None, "It follows from the lead terms of a Groebner basis over the module's field."
     )

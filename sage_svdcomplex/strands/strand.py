@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.sparse import SparseMatrix
+from ..complexes.matrix_complex import Origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,8 @@ class Strand:
     vector of term i, in the finest grading of the module; the maps preserve it. The field of the
     entries is given as for ``cokernel``. Whatever takes a complex takes a strand.
 
-    In the positions ``cut_at`` a limit has left out a map, and the homology is not known.
+    In the positions ``cut_at`` a limit has left out a map, and the homology is not known. The
+    ``origin`` lets ``betti_table`` tell whether it was given all the strands.
     """
 
     degree: int
@@ -26,6 +28,7 @@ class Strand:
     characteristic: int = 0
     modulus: tuple[int, ...] = ()
     cut_at: frozenset[int] = frozenset()
+    origin: Origin | None = None
 
     @property
     def dimensions(self) -> dict[int, int]:

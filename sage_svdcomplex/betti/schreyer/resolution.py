@@ -26,6 +26,7 @@ from ...runtime.effort import Budget, Unable, required
 from ...runtime.progress import Progress
 from ...strands.assembly import Term, listed_strands
 from ...strands.strand import Strand
+from ..question import Question, StrandOrigin
 
 Constants = dict[int, SparseMatrix]
 """The constant entries of each map, between the whole free modules."""
@@ -50,6 +51,8 @@ class Resolution(abc.ABC):
     """Whether ``proved`` can give its constants over QQ at all."""
     votes = 2
     """So many of its primes must agree on a rank."""
+    has_lifted = False
+    """Whether any constants that it gave over QQ were lifted from primes."""
 
     def __init__(self, bases: Bases, window: Window) -> None:
         self.bases = bases
@@ -146,6 +149,7 @@ class Resolution(abc.ABC):
 
         if unable := self._lift(lifts, modulo, counter):
             return unable
+        self.has_lifted = bool(lifts)
         lifted = {}
         for i in self.tops():
             own = [lift for (j, _), lift in lifts.items() if j == i]
@@ -200,20 +204,26 @@ def determining(window: Window) -> Window:
 
 
 def marking_cuts(
-    strands: Mapping[int, Strand], window: Window, longer: Callable[[Window], Resolution]
+    strands: Mapping[int, Strand],
+    window: Window,
+    longer: Callable[[Window], Resolution],
+    question: Question,
+    is_lifted: bool,
 ) -> dict[int, Strand]:
-    """The strands in a window, each knowing where it lacks a map of the whole resolution.
+    """The strands in a window, each knowing its origin, and where it lacks a map.
 
     ``longer`` gives the same resolution in another window; only its shape is asked for.
     """
     last = window.length_limit
     following = {} if last is None else longer(determining(window)).sizes()
+    degrees = tuple(sorted(strands))
     marked = {}
     for d, strand in strands.items():
         cut_at = {i for i in strand.dimensions if (i, d) not in window}
         if last is not None and (last + 1, d) in following:
             cut_at.add(last)
-        marked[d] = replace(strand, cut_at=frozenset(cut_at))
+        origin = StrandOrigin(d, degrees, window, is_lifted, question)
+        marked[d] = replace(strand, cut_at=frozenset(cut_at), origin=origin)
     return marked
 
 

@@ -26,6 +26,7 @@ from ...complexes.simplicial import simplicial_complex
 from ...numerical.data import Points
 from ...runtime.errors import InputError
 from ..macaulay2.source import from_macaulay2
+from ..surveys import is_survey
 from . import arrays, lists, sections, storage
 from .cells import Row
 from .decimals import Decimals
@@ -243,7 +244,7 @@ def _content(
         return simplicial_complex(_facets_in(file, options))
     if _is_ours(file):
         stored = storage.decode(lists.json_document(file, parse_rational, float), file.name)
-        if not isinstance(stored, (MatrixComplex, dict)):
+        if is_survey(stored) or not isinstance(stored, (MatrixComplex, dict)):
             raise InputError(f"{path} holds a result; expected a complex or strands")
         return stored
     if file.format is Format.SOLUTIONS:

@@ -7,7 +7,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +19,23 @@ from ...complexes.results import Decomposition, Homology
 from ...exceptional.result import ExceptionalPrimes
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
-from ...runtime import memory
+from ...runtime import latex, memory
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import choice, integer
 from ...runtime.outputs import SIGNATURE, signed, write_output
 from ...version import __version__
-from ..macaulay2.source import to_macaulay2
-from .stored import complexes, resolutions, tables
+from ..macaulay2.saved import saved_program
+from ..surveys import Place, are_strands, is_survey, place_name, results
+from .stored import complexes, resolutions, surveys, tables
 
 FORMAT = "svdcomplex"
 VERSION = 1
 
 Stored = (
     MatrixComplex
-    | dict[int, MatrixComplex]
+    | dict[Any, Any]
+    | list[Any]
+    | tuple[Any, ...]
     | Homology
     | BettiTable
     | MinimalResolution
@@ -46,7 +49,7 @@ _GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
 
 def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-    """Write a table, a resolution, a list of primes, a complex, its homology or a dict of strands.
+    """Write a result, such as a table, a resolution or a complex; or lists and dicts of results.
 
     The file is for Macaulay2 if its name ends in ``.m2``, for LaTeX if in ``.tex``, and otherwise
     JSON. A further ``.gz`` compresses it. It is whole or untouched. A file that holds anything but
@@ -72,6 +75,7 @@ def save(value: Stored, path: str | os.PathLike[str], overwrite: bool = False) -
     suffix = Path(name.removesuffix(".gz")).suffix
     value = with_strands_converted(value)
     with memory.limited_to(None), memory.for_step(f"saving {path}"):
+        list(results(value))  # A survey with a bad key, or with no end, is refused here.
         pieces = (text.encode() for text in _texts(value, suffix))
         write_output(path, _compressed(pieces) if name.endswith(".gz") else pieces, overwrite)
 
@@ -129,11 +133,9 @@ def _as_source(value: Stored, suffix: str) -> str:
     else:
         record = _as_json(value)
     if suffix == ".m2":
-        source = to_macaulay2(value).rstrip()
-    elif hasattr(value, "_latex_"):
-        source = rf"\[ {value._latex_()} \]"
+        source = saved_program(value)
     else:
-        raise InputError("a dict of strands has no LaTeX; save one strand, or take .json or .m2")
+        source = "\n".join(itertools.starmap(_displayed, results(value)))
     mark = _COMMENT_MARKS[suffix]
     lines = [source, f"{mark} The same with its input, for sage_svdcomplex.load:"]
     for start in range(0, len(record), _RECORD_WIDTH):
@@ -141,6 +143,15 @@ def _as_source(value: Stored, suffix: str) -> str:
     # The text is copied as it is joined, signed and encoded.
     with memory.reserved(2 * sum(map(len, lines)), f"the text of a {suffix} file"):
         return signed("\n".join([*lines, ""]), mark)
+
+
+def _displayed(place: Place, result: object) -> str:
+    """A result as a displayed formula, after its place in a survey."""
+    if not hasattr(result, "_latex_"):
+        name = "a dict of strands" if are_strands(result) else type(result).__name__
+        raise InputError(f"{name} has no LaTeX; expected a name that ends in .json or .m2")
+    label = rf"{latex.text(place_name(place))} \quad " if place else ""
+    return rf"\[ {label}{result._latex_()} \]"
 
 
 def encode(value: Any) -> dict[str, Any]:
@@ -159,7 +170,9 @@ def encode(value: Any) -> dict[str, Any]:
         raise InputError("a decomposition cannot be saved whole; save its normal_form")
     elif isinstance(value, Homology):
         document = head | {"kind": "homology"} | complexes.encode_homology(value)
-    elif isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
+    elif is_survey(value):
+        document = head | {"kind": "survey"} | surveys.encode_survey(value, encode)
+    elif are_strands(value):
         strands = [
             [integer(d, "the degree of a strand"), complexes.encode_complex(C)]
             for d, C in value.items()
@@ -168,7 +181,7 @@ def encode(value: Any) -> dict[str, Any]:
     else:
         raise InputError(
             "expected a complex, a dict of strands or a Betti table, or a resolution, a homology "
-            f"or a list of primes; not {type(value).__name__}"
+            f"or another of our results, or a list or dict of such; not {type(value).__name__}"
         )
     return document | {"release": __version__}
 
@@ -183,6 +196,7 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
     "strands": _decode_strands,
     "primes": tables.decode_primes,
     "homology": complexes.decode_homology,
+    "survey": lambda body: surveys.decode_survey(body, decode),
 }
 
 

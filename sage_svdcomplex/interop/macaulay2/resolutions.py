@@ -91,12 +91,12 @@ def resolution_program(F: MinimalResolution) -> str:
 
 def _call_over_plain_ring(F: MinimalResolution) -> str:
     ring = F._ring
-    naming, symbols = _symbols(ring.names)
+    naming, symbols = symbols_for(ring.names)
     if ring.field is None:
         field = "CC_53" if ring.is_complex else "RR_53"
     else:
         field = f"ZZ/{ring.field.characteristic}" if ring.field.characteristic else "QQ"
-    polynomials = f"({field})({_monoid(ring, symbols)})"
+    polynomials = f"({field})({monoid_text(ring, symbols)})"
     return f"{naming}resolutionFrom prepend({polynomials},\n{description(F, _quoted)})"
 
 
@@ -104,7 +104,9 @@ def _call_over_other_ring(F: MinimalResolution) -> str:
     """The call of ``presentedResolution``. The generator of GF(p^k) is named a, if that is free."""
     ring = F._ring
     assert ring.field is not None
-    naming, symbols = _symbols([*ring.names, *ring.parameters, *["a"] * bool(ring.field.modulus)])
+    naming, symbols = symbols_for(
+        [*ring.names, *ring.parameters, *["a"] * bool(ring.field.modulus)]
+    )
     variables = symbols[: len(ring.names)]
     parameters = symbols[len(ring.names) : ring.exponent_count]
     generator = symbols[-1] if ring.field.modulus else "null"
@@ -117,17 +119,17 @@ def _call_over_other_ring(F: MinimalResolution) -> str:
     adjoined = f"{{{', '.join(parameters)}}}, {row(ring.equations)}"
     return (
         f"{naming}presentedResolution(fieldWithParameters splice({constants}, {adjoined}),\n"
-        f"{_monoid(ring, variables)}, {row(ring.relations)},\n{_modules_and_maps(F, _quoted)})"
+        f"{monoid_text(ring, variables)}, {row(ring.relations)},\n{_modules_and_maps(F, _quoted)})"
     )
 
 
-def _monoid(ring: Ring, symbols: Sequence[str]) -> str:
+def monoid_text(ring: Ring, symbols: Sequence[str]) -> str:
     grading = f"Degrees => {literal(ring.multidegrees)}, Heft => {literal(ring.heft)}"
     skew = f", SkewCommutative => {literal(ring.skew)}" if ring.skew else ""
     return f"monoid [Variables => {{{', '.join(symbols)}}}, {grading}{skew}]"
 
 
-def _symbols(given: Sequence[str]) -> tuple[str, list[str]]:
+def symbols_for(given: Sequence[str]) -> tuple[str, list[str]]:
     """Statements that make symbols, and an expression for each name after those statements.
 
     The user's names are kept as far as Macaulay2 can spell them. A name that is taken, by Macaulay2

@@ -198,10 +198,15 @@ def _ring(complexes: list[MatrixComplex], finite_field: str | None) -> str:
         return _floats(
             [A for C in complexes for A in C.maps], max(C.precision or 0 for C in complexes)
         )
+    return finite_field if finite_field and field.characteristic else field_expression(field)
+
+
+def field_expression(field: Field) -> str:
+    """Macaulay2 source for QQ or a finite field."""
     if not field.characteristic:
         return "QQ"
-    if finite_field or not field.modulus:
-        return finite_field or f"ZZ/{field.characteristic}"
+    if not field.modulus:
+        return f"ZZ/{field.characteristic}"
     polynomial = " + ".join(f"{c}*P_0^{j}" for j, c in enumerate(field.modulus))
     return f'(P -> GF(P/({polynomial}))) ((ZZ/{field.characteristic})(monoid [getSymbol "a"]))'
 
@@ -232,7 +237,7 @@ def _list(values: np.ndarray, bits: int) -> str:
     return "{" + ", ".join(_number(x, bits) for x in values.tolist()) + "}"
 
 
-def _element(x: Coefficient, field: Field) -> str:
+def element_text(x: Coefficient, field: Field) -> str:
     if not field.modulus:
         return number_text(x)
     return " + ".join(
@@ -248,7 +253,7 @@ def _matrix(A: Matrix, bits: int) -> str:
     if count_nonzero(A) == 0:
         entries = "0"
     elif isinstance(A, ExactMatrix):
-        entries = _sparse_list((i, j, _element(x, A.field)) for i, j, x in A.triples())
+        entries = _sparse_list((i, j, element_text(x, A.field)) for i, j, x in A.triples())
     elif is_sparse(A) or count_nonzero(A) < _DIGITS_OF_A_DOUBLE * _SPARSE_SHARE * A.size:
         entries = _nonzero_entries(A, bits)
     elif (attach := ATTACH.get()) and bits <= DOUBLE and _suits_digits(dense(A)):

@@ -4,5 +4,6 @@ tables        Betti tables with their evidence and their question, and lists of 
 evidence      The facts and the sentences of a result
 complexes     Complexes and their homology
 resolutions   The maps of a minimal resolution
+surveys       Lists and dicts of results
 polynomials   One matrix of polynomials
 """

@@ -12,13 +12,14 @@ from ....arithmetic.exact import ExactMatrix, number_text
 from ....arithmetic.fields import Field
 from ....arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
 from ....arithmetic.precise import multiprecision
+from ....betti.question import StrandOrigin
 from ....complexes.matrix_complex import MatrixComplex
 from ....complexes.results import Homology
 from ....runtime import memory
 from ....runtime.errors import InputError
 from ....runtime.options import choice, integer
 from ..decimals import exact_number
-from .tables import decode_margin, encode_margin
+from .tables import decode_margin, decode_origin, encode_margin, encode_origin
 
 
 def encode_homology(found: Homology) -> dict[str, Any]:
@@ -47,17 +48,22 @@ def decode_homology(body: dict[str, Any]) -> Homology:
 
 def encode_complex(C: MatrixComplex) -> dict[str, Any]:
     cut = {"cut_at": sorted(C._cut_at)} if C._cut_at else {}
-    return cut | {
-        "step": C.step,
-        "dimensions": list(C.dimensions.items()),
-        "field": C.field and asdict(C.field),
-        "precision": C.precision,
-        "ranks": C._known_ranks and list(C._known_ranks.items()),
-        "maps": [
-            [i, _encode_entries(A, C.precision or DOUBLE)]
-            for i, A in zip(C.degrees[1:], C.maps, strict=True)
-        ],
-    }
+    origin = {"origin": encode_origin(C._origin)} if isinstance(C._origin, StrandOrigin) else {}
+    return (
+        cut
+        | origin
+        | {
+            "step": C.step,
+            "dimensions": list(C.dimensions.items()),
+            "field": C.field and asdict(C.field),
+            "precision": C.precision,
+            "ranks": C._known_ranks and list(C._known_ranks.items()),
+            "maps": [
+                [i, _encode_entries(A, C.precision or DOUBLE)]
+                for i, A in zip(C.degrees[1:], C.maps, strict=True)
+            ],
+        }
+    )
 
 
 def _encode_entries(A: Matrix, bits: int) -> list[list[Any]]:
@@ -94,6 +100,8 @@ def decode_complex(body: dict[str, Any]) -> MatrixComplex:
     }
     C = MatrixComplex(maps, step=step, dimensions=sizes, field=field, precision=bits)
     C._being_cut_at(integer(i, "a degree") for i in body.get("cut_at", ()))
+    if "origin" in body:
+        C._origin = decode_origin(body["origin"])
     if body.get("ranks"):
         C._having_ranks(
             {integer(i, "a degree"): integer(rank, "a rank", 0) for i, rank in body["ranks"]}

@@ -10,9 +10,10 @@ from typing import Any
 
 from m2bridge.literals import parse_rational
 
+from ....algebra.polynomials import Polynomials
 from ....algebra.window import Window
 from ....arithmetic.exact import number_text
-from ....betti.question import Multidegrees, Question
+from ....betti.question import Multidegrees, Question, StrandOrigin
 from ....betti.table import BettiTable, Refinement
 from ....exceptional.result import ExceptionalPrimes
 from ....ranks.rule import Margin
@@ -31,18 +32,15 @@ def decode_margin(body: dict[str, Any]) -> Margin:
 
 
 def encode_table(table: BettiTable) -> dict[str, Any]:
-    cells, refinement = table.window.cells, table._refinement
+    refinement = table._refinement
     # The nonminimal table shares these two, so they are stored once.
     nonminimal = table.nonminimal and replace(table.nonminimal, _evidence=None, _question=None)
-    window = asdict(table.window) | {"cells": None if cells is None else sorted(cells)}
-    if table.window.row_limit is None:
-        del window["row_limit"]
     body: dict[str, Any] = {
         "betti": [[i, d, count] for (i, d), count in table.entries.items()],
         "status": table.status,
         "method": table.method,
         "partial": table.is_partial,
-        "window": window,
+        "window": _encode_window(table.window),
         "nonminimal": nonminimal and encode_table(nonminimal),
         "hilbert_function": table.hilbert_function,
         "margins": {place: encode_margin(margin) for place, margin in table.margins.items()},
@@ -78,13 +76,44 @@ def _decode_refinement(body: dict[str, Any], entries: Mapping[Any, int]) -> Refi
     return refinement
 
 
-def decode_table(body: dict[str, Any]) -> BettiTable:
-    limits = dict(body["window"])
+def _encode_window(window: Window) -> dict[str, Any]:
+    body = asdict(window) | {"cells": None if window.cells is None else sorted(window.cells)}
+    if window.row_limit is None:
+        del body["row_limit"]
+    return body
+
+
+def _decode_window(body: dict[str, Any]) -> Window:
+    limits = dict(body)
     cells = limits.pop("cells")
     if cells is not None:
         cells = frozenset((integer(i, "i"), integer(d, "a degree")) for i, d in cells)
     limits = {name: None if x is None else integer(x, name) for name, x in limits.items()}
-    window = Window(**limits, cells=cells)
+    return Window(**limits, cells=cells)
+
+
+def encode_origin(origin: StrandOrigin) -> dict[str, Any]:
+    return {
+        "degree": origin.degree,
+        "degrees": origin.degrees,
+        "window": _encode_window(origin.window),
+        "is_lifted": origin.is_lifted,
+        "question": _encode_question(origin.question),
+    }
+
+
+def decode_origin(body: dict[str, Any]) -> StrandOrigin:
+    return StrandOrigin(
+        integer(body["degree"], "a degree"),
+        tuple(integer(d, "a degree") for d in body["degrees"]),
+        _decode_window(body["window"]),
+        bool(body["is_lifted"]),
+        _decode_question(body["question"]),
+    )
+
+
+def decode_table(body: dict[str, Any]) -> BettiTable:
+    window = _decode_window(body["window"])
     margins = {place: decode_margin(margin) for place, margin in body["margins"].items()}
     entries = {
         (integer(i, "i"), integer(d, "a degree")): integer(n, "a count", 0)
@@ -141,9 +170,12 @@ def _encode_question(question: Question) -> dict[str, Any]:
     }
     if question.generator_degrees is not None:
         body["generator_degrees"] = question.generator_degrees
-    if question.relations is not None:
-        count = question.relations.shape[1]
-        body["relations"] = {"count": count} | encode_matrix(question.relations)
+    for name in "modulus", "is_over_quotient", "skew", "is_nonminimal":
+        if getattr(question, name):
+            body[name] = getattr(question, name)
+    for name in "relations", "ring_relations":
+        if (matrix := getattr(question, name)) is not None:
+            body[name] = {"count": matrix.shape[1]} | encode_matrix(matrix)
     return body
 
 
@@ -154,12 +186,15 @@ def _decode_question(body: dict[str, Any]) -> Question:
     def multidegrees(listed: Any, count: int) -> Multidegrees:
         return tuple(map(tuple, integers(listed, count, len(heft)).tolist()))
 
-    generators = relations = None
+    def matrix(name: str, rows: int) -> Polynomials | None:
+        if name not in body:
+            return None
+        shape = rows, integer(body[name]["count"], "a count", 0)
+        return decode_matrix(body[name], shape, len(variables), is_exact=True)
+
+    generators = None
     if "generator_degrees" in body:
         generators = multidegrees(body["generator_degrees"], len(body["generator_degrees"]))
-    if "relations" in body:
-        shape = len(body["generator_degrees"]), integer(body["relations"]["count"], "a count", 0)
-        relations = decode_matrix(body["relations"], shape, len(variables), is_exact=True)
     return Question(
         field=str(body["field"]),
         characteristic=integer(parse_rational(body["characteristic"]), "the characteristic", 0),
@@ -169,6 +204,11 @@ def _decode_question(body: dict[str, Any]) -> Question:
         given=str(body["input"]),
         digest=str(body["sha256"]),
         generator_degrees=generators,
-        relations=relations,
+        relations=matrix("relations", len(generators or ())),
         release=str(body["release"]),
+        modulus=tuple(integer(c, "the modulus") for c in body.get("modulus", ())),
+        is_over_quotient=bool(body.get("is_over_quotient")),
+        skew=tuple(integer(j, "a variable", 0) for j in body.get("skew", ())),
+        ring_relations=matrix("ring_relations", 1),
+        is_nonminimal=bool(body.get("is_nonminimal")),
     )
