@@ -272,8 +272,11 @@ def scalar(value: object, characteristic: int) -> int | Fraction:
     return number
 
 
-def exponent_vector(exponents: Iterable[object], length: int) -> tuple[int, ...]:
-    vector = tuple(integer(e, "an exponent", 0) for e in exponents)
+def exponent_vector(exponents: Iterable[Any], length: int) -> tuple[int, ...]:
+    vector = tuple(exponents)
+    # With many variables, checking each exponent by itself would take longer than the table.
+    if set(map(type, vector)) != {int} or min(vector) < 0:
+        vector = tuple(integer(e, "an exponent", 0) for e in vector)
     if len(vector) != length:
         raise InputError(f"expected {length} exponents, not {vector}")
     if sum(vector) >= DEGREE_LIMIT:

@@ -66,7 +66,7 @@ class Backend(Algebra, Protocol):
     """A system that holds one module. It should start only when it is first asked something."""
 
     def holding(self, module: Module) -> Backend:
-        """The same system with another module, over a polynomial ring over QQ or a prime field."""
+        """The same system with another module, whose field has no parameters."""
 
     def some_pairs(
         self, variant: Variant, through: int | None, pairs: int, is_new: bool

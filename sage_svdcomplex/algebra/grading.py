@@ -9,12 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arithmetic.flint_library import flint
 from .degrees import offsets_along_entries
 from .module import Module
 from .polynomials import Polynomials
 
 # Macaulay2's degrees have 32 bits. Doing without a weighting only makes blocks larger.
 _LARGEST_WEIGHT = 1 << 15
+
+_SMALL_ECHELON = 200_000
+"""Rows times rows times columns, up to which an echelon form takes less than loading FLINT."""
 
 MANY_SUMMANDS = ContextVar[float]("many summands", default=1000)
 """Each summand has a coordinate of its own; if there are more, one coordinate numbers them."""
@@ -124,6 +128,8 @@ def _gram(relations: np.ndarray) -> list[list[int]]:
 
 def _echelon(rows: list[list[int]]) -> list[tuple[int, list[int]]]:
     """The reduced echelon form over QQ as primitive rows, each with its positive pivot's column."""
+    if rows and len(rows) ** 2 * len(rows[0]) > _SMALL_ECHELON:
+        return _echelon_by_flint(rows)
     done: dict[int, list[int]] = {}
 
     def cleared(row: list[int], j: int, by: list[int]) -> list[int]:
@@ -142,6 +148,16 @@ def _echelon(rows: list[list[int]]) -> list[tuple[int, list[int]]]:
             row = [a // divisor for a in row]
             done = {j: cleared(other, pivot, row) for j, other in done.items()} | {pivot: row}
     return sorted(done.items())
+
+
+def _echelon_by_flint(rows: list[list[int]]) -> list[tuple[int, list[int]]]:
+    echelon, _, rank = flint().fmpz_mat(rows).rref()
+    primitive = []
+    for row in ([*map(int, entries)] for entries in echelon.tolist()[:rank]):
+        pivot = next(j for j, a in enumerate(row) if a)
+        divisor = math.gcd(*row) * (1 if row[pivot] > 0 else -1)
+        primitive.append((pivot, [a // divisor for a in row]))
+    return primitive
 
 
 def _kernel(square: list[list[int]]) -> list[list[int]]:

@@ -4,6 +4,7 @@ product of 1 - t^w over the weights w of the variables. No work here grows with 
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
@@ -47,9 +48,15 @@ def codimension(numerator: Mapping[int, int]) -> int | None:
     return next(k for k in itertools.count() if sum(c * d**k for d, c in numerator.items()))
 
 
-def numerator_of_regular_sequence(degrees: Iterable[int], shift: int = 0) -> dict[int, int]:
-    """The numerator of S modulo forms of these degrees, with its generator in degree ``shift``."""
+def numerator_of_regular_sequence(
+    degrees: Iterable[int], shift: int = 0, through: float = math.inf
+) -> dict[int, int]:
+    """The numerator of S modulo forms of these degrees, with its generator in degree ``shift``.
+
+    >>> numerator_of_regular_sequence([2] * 1000, through=5)
+    {0: 1, 2: -1000, 4: 499500}
+    """
     numerator = Counter({shift: 1})
     for degree in degrees:
-        numerator.subtract({d + degree: c for d, c in numerator.items()})
+        numerator.subtract({d + degree: c for d, c in numerator.items() if d + degree <= through})
     return {d: c for d, c in numerator.items() if c}

@@ -11,6 +11,7 @@ from ..algebra.backend import Backend
 from ..algebra.bases import Bases
 from ..algebra.chosen_primes import Primes
 from ..algebra.module import Module
+from ..algebra.unused import narrowed
 from ..runtime.effort import LONGEST_DETOUR, Allowance, Unable, first_lucky, required
 from ..runtime.errors import UndecidedRankError
 from ..strands.evidence import Evidence
@@ -63,6 +64,8 @@ def exact_table(
     """The table as the job's checkpoint began it; or else at the first lucky primes."""
     if job.checkpoint is not None and (resumed := _resumed(module, backend, job, resumer)):
         return resumed
+    if narrow := narrowed(module):
+        return exact_table(narrow.module, backend.holding(narrow.module), job)
 
     def attempt(primes: Primes) -> BettiTable:
         bases = _bases(module, backend, job, primes)

@@ -8,6 +8,7 @@ from typing import Any
 from m2bridge.session import Session
 
 from ..algebra.module import Module
+from ..algebra.unused import narrowed
 from ..betti.job import Job
 from ..macaulay2.given import GivenResolution
 from ..macaulay2.maps import resolution_over_other_ring
@@ -65,6 +66,9 @@ def minimal_resolution(
 
 
 def _exact(module: Module, backend: Macaulay2Backend, job: Job) -> MinimalResolution:
+    if narrow := narrowed(module):
+        F = _exact(narrow.module, backend.holding(narrow.module), job)
+        return replace(F, _complex=narrow.over_the_whole_ring(F._complex))
     job = job.for_module(module)
     if job.window.row_limit is not None:
         raise InputError("a DegreeLimit leaves no resolution; expected at most a LengthLimit")

@@ -18,6 +18,7 @@ from m2bridge.sources import Source, at_home, cokernel, graded_by, program
 
 from ..algebra.bases import Bases
 from ..algebra.module import Module
+from ..algebra.unused import narrowed
 from ..algebra.window import MultiCell, Window
 from ..betti.exact import exact_table
 from ..betti.job import Job
@@ -257,9 +258,10 @@ def nonminimal_betti_table(
         return M.nonminimal_table(job)._as_nonminimal(question_of_complex(M))
     with running(job):
         backend = backend_for(M, session)
-        resolution = resolution_of(backend, job, session)
+        module = _to_resolve(backend, job)
+        resolution = _in_occurring_variables(module, backend, job)
         counts: dict[MultiCell, int] = {(i, (d,)): n for (i, d), n in resolution.betti().items()}
-        question = question_of_module(resolution.bases.module, backend)
+        question = question_of_module(module, backend)
     route = f"schreyer: the shape of a nonminimal resolution, from {ENGINES[resolution.engine]}."
     fact = Fact(Kind.SHAPE_FROM_LEAD_TERMS)
     return job.table(counts, "schreyer", Evidence.of(route, [fact]))._as_nonminimal(question)
@@ -293,13 +295,14 @@ def constant_strands(
         return M.strands(job.window)
     with running(job):
         backend = backend_for(M, session)
-        resolution = resolution_of(backend, job, session)
+        module = _to_resolve(backend, job)
+        resolution = _in_occurring_variables(module, backend, job)
         strands = required(resolution.strands(counting_primes(job.progress)))
         strands = marking_cuts(
             strands,
             job.window,
             lambda window: quickest_resolution(resolution.bases, window, job),
-            question_of_module(resolution.bases.module, backend),
+            question_of_module(module, backend),
             resolution.has_lifted,
         )
         field = resolution.bases.module.field  # it knows the user's own field in Sage
@@ -350,9 +353,23 @@ def _source_of(data: Data) -> Source:
 
 def resolution_of(M: Any, job: Job, session: Session | None) -> Resolution:
     """The Schreyer resolution in the job's window. Its maps are computed when asked for."""
-    job.progress.stage("reading the module")
     backend = backend_for(M, session)
-    module = over_a_polynomial_ring(backend, "a nonminimal resolution")
+    return _schreyer_resolution(_to_resolve(backend, job), backend, job)
+
+
+def _to_resolve(backend: Macaulay2Backend, job: Job) -> Module:
+    job.progress.stage("reading the module")
+    return over_a_polynomial_ring(backend, "a nonminimal resolution")
+
+
+def _in_occurring_variables(module: Module, backend: Macaulay2Backend, job: Job) -> Resolution:
+    """A Schreyer resolution that has the shape and the constants of the module's own."""
+    if narrow := narrowed(module):
+        return _schreyer_resolution(narrow.module, backend.holding(narrow.module), job)
+    return _schreyer_resolution(module, backend, job)
+
+
+def _schreyer_resolution(module: Module, backend: Macaulay2Backend, job: Job) -> Resolution:
     job.progress.stage("Groebner basis")
     bases = Bases(module, backend, job.window.last_degree_needed, own_field=True)
     return quickest_resolution(bases, job.window, job)

@@ -10,7 +10,7 @@ import numpy as np
 from m2bridge import families
 from m2bridge.handle import Handle
 from m2bridge.session import Session
-from m2bridge.sources import Source, Term, home_of, reduced_cokernel
+from m2bridge.sources import Source, Term, home_of
 from m2bridge.written import WrittenOut, field_of, new_degrees, written_out
 
 from .. import kernels
@@ -22,9 +22,10 @@ from ..algebra.kernel_algebra import KernelAlgebra, serves
 from ..algebra.module import Module, Multigrading
 from ..algebra.polynomials import Polynomials
 from ..algebra.presenting import DEGREE_BOUND, Graded, Written, graded
+from ..algebra.unused import narrowed
 from ..arithmetic.fields import Field
 from ..runtime.errors import InputError
-from .backend import Macaulay2Algebra
+from .backend import Macaulay2Algebra, source_of
 
 
 def module_from_arrays(backend: Macaulay2Algebra) -> Module | None:
@@ -38,7 +39,7 @@ def module_from_arrays(backend: Macaulay2Algebra) -> Module | None:
         return None
     module = found.module()
     # Macaulay2 might choose other generators, and its answers must be about ours.
-    backend.handle.stand_in(functools.partial(_as_source, module))
+    backend.handle.stand_in(functools.partial(source_of, module))
     return module
 
 
@@ -50,16 +51,14 @@ def graded_source(backend: Macaulay2Algebra) -> Graded | None:
 
 def groebner_basis(session: Session, module: Module) -> tuple[Polynomials, Polynomials]:
     """The reduced basis of a module and its lead terms. The session serves where we cannot."""
+    if narrow := narrowed(module):
+        elements, leads = groebner_basis(session, narrow.module)
+        return narrow.widened(elements), narrow.widened(leads)
     if serves(module):
         algebra = KernelAlgebra(module)
         return algebra.polynomials(algebra.groebner(Variant()))
-    backend = Macaulay2Algebra(Handle(_as_source(module), session)).holding(module)
+    backend = Macaulay2Algebra(Handle(source_of(module), session))
     return backend.polynomials(backend.groebner(Variant()))
-
-
-def _as_source(module: Module) -> Source:
-    columns = module.presentation.to_columns()
-    return reduced_cokernel(columns, module.weights, module.degrees, module.characteristic)
 
 
 def _written(source: Source) -> Written | None:

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from m2bridge.errors import Macaulay2Error
 from m2bridge.handle import Handle
 from m2bridge.session import Session
-from m2bridge.sources import Source, reduced_cokernel
+from m2bridge.sources import Ring, Source, reduced_cokernel
 
 from ..algebra.backend import Basis, Form, Variant
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.sparse import SparseMatrix
 from .replies import parse_folded, parse_matrix, parse_polynomials
+
+A = TypeVar("A", bound="Macaulay2Algebra")
 
 _DEGREE_BOUND = (1 << 31) - 1
 
@@ -44,10 +46,8 @@ class Macaulay2Algebra:
         """The reply of one of the handlers in ``m2/``."""
         return self.handle.ask(handler, *arguments)
 
-    def holding(self, module: Module) -> Macaulay2Algebra:
-        terms = module.presentation.to_columns()
-        source = reduced_cokernel(terms, module.weights, module.degrees, module.characteristic)
-        return replace(self, handle=Handle(source, self.session))
+    def holding(self: A, module: Module) -> A:
+        return replace(self, handle=Handle(source_of(module), self.session))
 
     def presentation(self) -> Polynomials:
         return self.parse_matrix(self.ask("polynomials"))
@@ -98,6 +98,21 @@ class Macaulay2Algebra:
         if not isinstance(entries, str):
             return Polynomials.from_columns(self.handle.parse_columns(entries), rows, variables)
         return (parse_folded if is_folded else parse_polynomials)(entries, (rows, count), variables)
+
+
+def source_of(module: Module) -> Source:
+    """A module whose field has no parameters as a source, graded by the degree alone."""
+    columns = module.presentation.to_columns()
+    if not (module.is_over_quotient or module.field.modulus):
+        return reduced_cokernel(columns, module.weights, module.degrees, module.characteristic)
+    ring = Ring(
+        [[weight] for weight in module.weights],
+        module.characteristic,
+        module.field.modulus,
+        module.skew,
+        module.ring_relations.to_columns() if module.ring_relations else (),
+    )
+    return ring.presentation(columns, [[degree] for degree in module.degrees])
 
 
 def _request(variant: Variant, through: int | None) -> tuple[int, tuple[Form, ...], int | None]:

@@ -6,6 +6,7 @@ rational functions. Macaulay2 computes over the field itself; see ``m2/maps.m2``
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections import Counter
 from collections.abc import Mapping
@@ -28,7 +29,7 @@ from ..resolutions.route import generator_numbers
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
 from .modules import Macaulay2Backend
-from .quotients.route import fine_grading, length_for
+from .quotients.route import as_far_as_it_goes, fine_grading, length_for
 from .replies import parse_multidegrees
 
 
@@ -41,9 +42,15 @@ def resolution_over_other_ring(
     grading = fine_grading(module)
     job.progress.stage("resolving")
     fine_degrees = grading.variables.tolist(), grading.generators.tolist()
-    reply = backend.ask("minimal maps", fine_degrees, levels)
+    rank = grading.variables.shape[1]
+    reply = as_far_as_it_goes(
+        module,
+        levels,
+        functools.partial(backend.ask, "minimal maps", fine_degrees),
+        lambda beginning: not len(parse_multidegrees(beginning["terms"][-1], rank)),
+    )
 
-    first, *later = (parse_multidegrees(text, len(fine_degrees[0][0])) for text in reply["terms"])
+    first, *later = (parse_multidegrees(text, rank) for text in reply["terms"])
     terms = [first, *itertools.takewhile(len, later[: job.window.length_limit])]
     multidegrees = [own_part(t, module) if module.multigrading else t[:, :1] for t in terms]
     ring = _ring(module, backend, reply)

@@ -16,6 +16,7 @@ from m2bridge.handle import Specialisation
 
 from ..algebra.grading import Grading
 from ..algebra.module import Module
+from ..algebra.unused import narrowed
 from ..arithmetic import primes
 from ..betti.choice import choose
 from ..betti.exact import exact_table
@@ -89,6 +90,9 @@ def table_over_other_ring(module: Module, backend: Macaulay2Backend, job: Job) -
         warnings.warn(f"nothing is kept in the checkpoint: {cause}", RuntimeWarning, stacklevel=2)
     job = replace(job, checkpoint=None)
     length = length_for(module, job.window)
+    if narrow := narrowed(module):
+        module = narrow.module
+        backend = backend.holding(module)
     may_specialise = job.ranks != "exact" and (module.has_parameters or not module.characteristic)
     if may_specialise and (table := _by_specialisations(module, backend, length, job)):
         return table

@@ -99,9 +99,10 @@ def _meets_lower_bound(module: Module, numerator: Mapping[int, int], through: in
     columns = module.column_degrees
     if len(module.degrees) == 1:
         shift = module.degrees[0]
-        bound = numerator_of_regular_sequence([d - shift for d in columns], shift)
+        bound = Counter(numerator_of_regular_sequence([d - shift for d in columns], shift, through))
     else:
-        bound = {d: module.degrees.count(d) - columns.count(d) for d in {*module.degrees, *columns}}
+        bound = Counter(module.degrees)
+        bound.subtract(columns)
     differing = [d for d in {*bound, *numerator} if bound.get(d, 0) != numerator.get(d, 0)]
     if not differing or min(differing) > through:
         return True

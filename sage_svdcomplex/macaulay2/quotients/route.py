@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -25,7 +25,12 @@ from ..modules import Macaulay2Backend
 from ..replies import parse_matrix, parse_multidegrees
 from .linear import Dimensions, FiniteRing, FreeMap, later_terms
 
+T = TypeVar("T")
+
 _GENERATOR_BYTES = 500
+
+_FAR = 4
+"""A length is far past the end of any finite resolution if it is so many times as long."""
 
 _LONGEST_RING = 400
 """Over a longer ring the graded pieces are so large that Groebner bases are quicker."""
@@ -101,6 +106,35 @@ def minimal_terms(
     module: Module, backend: Macaulay2Backend, grading: Grading, length: int, progress: Progress
 ) -> Terms:
     """The terms of a minimal resolution through term ``length``, over the module's own field."""
+    return as_far_as_it_goes(
+        module,
+        length,
+        lambda steps: _terms_through(module, backend, grading, steps, progress),
+        lambda terms: not terms.generators[-1],
+    )
+
+
+def as_far_as_it_goes(
+    module: Module, length: int, resolved: Callable[[int], T], has_ended: Callable[[T], bool]
+) -> T:
+    """A minimal resolution through term ``length``, or through an earlier one that is zero.
+
+    By Auslander and Buchsbaum, a resolution that ends is no longer than the number of variables.
+    So if far more steps are wanted, the first of them show whether there are any others.
+    """
+    deciding = len(module.weights) + 1
+    if length > _FAR * deciding:
+        beginning = resolved(deciding)
+        if has_ended(beginning):
+            return beginning
+        what = f"this resolution never ends, and a part of it with {length} steps"
+        memory.require(_GENERATOR_BYTES * length, what)
+    return resolved(length)
+
+
+def _terms_through(
+    module: Module, backend: Macaulay2Backend, grading: Grading, length: int, progress: Progress
+) -> Terms:
     progress.stage("resolving")
     longest = None
     is_prime_field = not backend.facts()["modulus"] and not module.has_parameters
