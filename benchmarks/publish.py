@@ -43,6 +43,7 @@ COMMANDS = [
     "in_macaulay2.py",
     "take_over.py",
     "complexes.py",
+    "torsion.py",
     "hodge.py",
     "rank_rule.py",
     "floating_point.py",

@@ -91,6 +91,15 @@ def _option(value: Any) -> Any:
     return float(value) if from_sage.is_a(value, "Expression") else from_sage.plain(value)
 
 
+def _field(value: Any) -> Any:
+    """A Sage ring of exact numbers as our field, or the order of a field as an integer."""
+    if not from_sage.is_a(value, "Parent"):
+        return _option(value)
+    if from_sage.is_inexact(value):
+        raise InputError(f"expected QQ or a finite field, not {value}")
+    return from_sage.field_of(value)
+
+
 def _stored(value: Any) -> Any:
     if isinstance(value, dict):
         return {d: _stored(C) for d, C in value.items()}
@@ -105,7 +114,8 @@ def _module_or_strands(M: object) -> object:
 
 _complex, _module = from_sage.complex_from, modules.module_from
 
-svd_homology = _taking_sage(linalg.svd_homology, C=_complex, second=_complex)
+svd_homology = _taking_sage(linalg.svd_homology, C=_complex, second=_complex, field=_field)
+integral_homology = _taking_sage(linalg.integral_homology, C=_complex)
 svd_complex = _taking_sage(linalg.svd_complex, C=_complex, second=_complex)
 pseudoinverse = _taking_sage(linalg.pseudoinverse, C=_complex)
 penrose_residual = _taking_sage(linalg.penrose_residual, C=_complex, P=_complex)

@@ -4,6 +4,7 @@ fields, exact          QQ and the finite fields, and sparse matrices over them
 sparse                 A bare list of exact entries
 primes, lifting        Random primes that the input cannot make unlucky; from residues to fractions
 modular                Dense elimination modulo a prime; ``flint_library`` for other exact work
+euclid, smith          Diagonal forms over ZZ: sparse steps, and dense blocks
 factorizations         LAPACK on doubles; ``precise/`` above 53 bits
 inertia                The rank of a sparse matrix that is too noisy for pivots
 rounding               The rounding that the digits of numbers show

@@ -221,6 +221,9 @@ def _svd(parser: argparse.ArgumentParser) -> None:
         "--homology", action="store_true", help="only ranks and homology, which is faster"
     )
     what.add_argument("--pseudoinverse", action="store_true")
+    parser.add_argument(
+        "--integral", action="store_true", help="the homology over ZZ, with its torsion"
+    )
     _files(parser, of_points=False)
 
 

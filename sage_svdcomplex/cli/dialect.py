@@ -18,6 +18,7 @@ _COMMANDS = {
     "minimal_resolution": "svdcomplex resolve",
     "exceptional_primes": "svdcomplex primes",
     "svd_complex": "svdcomplex svd",
+    "integral_homology": "svdcomplex svd --homology --integral",
     "svd_homology": "svdcomplex svd --homology",
 }
 _PHRASES = {"overwrite=True": "--force", 'decimal=","': "--decimal-comma"}

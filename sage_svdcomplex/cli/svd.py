@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from argparse import Namespace
 
+from ..arithmetic.exact import number_text
 from ..arithmetic.matrices import DOUBLE
+from ..complexes.coefficients import over_field
 from ..complexes.results import Decomposition, Homology
 from ..interop.files import readers, storage
 from ..interop.files.stored.tables import encode_margin
@@ -12,6 +14,7 @@ from ..linalg import (
     Field,
     InputError,
     MatrixComplex,
+    integral_homology,
     pseudoinverse,
     svd_complex,
     svd_homology,
@@ -19,12 +22,17 @@ from ..linalg import (
 from .output import check_destinations, deliver, drawing_doubt
 from .reading import reading_options
 
+_RANK_OPTIONS = "atol", "rtol", "threshold", "precision", "ranks"
+
 _ABOVE_DOUBLES = 1e-13
 """With so large an ``rtol``, no answer depends on the digits that a double loses."""
 
 
 def run(arguments: Namespace) -> bool:
     check_destinations(arguments, arguments.files)
+    if arguments.integral:
+        _integral(arguments)
+        return True
     if arguments.plot and (arguments.homology or arguments.pseudoinverse):
         raise InputError(
             "--plot draws singular values; expected neither --homology nor --pseudoinverse"
@@ -32,10 +40,7 @@ def run(arguments: Namespace) -> bool:
     C = _complex(arguments)
     if arguments.characteristic is not None:
         C = _in_characteristic(C, arguments.characteristic)
-    options = {
-        name: getattr(arguments, name)
-        for name in ("atol", "rtol", "threshold", "precision", "ranks")
-    }
+    options = {name: getattr(arguments, name) for name in _RANK_OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
     if arguments.method != "projection":
         options["method"] = arguments.method
@@ -73,15 +78,19 @@ def _bits_to_read(arguments: Namespace) -> int | None:
 
 
 def _in_characteristic(C: MatrixComplex, p: int) -> MatrixComplex:
-    field = Field(p)
-    if C.field is None:
-        raise InputError("--characteristic needs integers or fractions, and these are floats")
-    if C.field.characteristic == p:
-        return C
-    if C.field.characteristic:
-        raise InputError(f"the complex is over {C.field}, which does not have characteristic {p}")
-    maps = dict(zip(C.degrees[1:], C.maps, strict=True))
-    return MatrixComplex(maps, step=C.step, dimensions=C.dimensions, field=field)
+    """The complex modulo p. One over GF(p^k) stays as it is."""
+    return C if C.field and C.field.characteristic == p else over_field(C, Field(p))
+
+
+def _integral(arguments: Namespace) -> None:
+    """Deliver the homology over ZZ."""
+    for name in "characteristic", "pseudoinverse", "plot", *_RANK_OPTIONS:
+        if (value := getattr(arguments, name)) is not None and value is not False:
+            raise InputError(f"--integral gives the exact homology over ZZ; expected no --{name}")
+    Z = integral_homology(_complex(arguments))
+    torsion = {i: list(map(number_text, factors)) for i, factors in Z.torsion.items()}
+    data = {"homology": Z.homology, "torsion": torsion, "ranks": Z.ranks, "status": Z.status}
+    deliver(arguments, Z, lambda: Z, lambda: repr(Z), lambda: data)
 
 
 def _matrices(C: MatrixComplex) -> str:

@@ -9,6 +9,7 @@ nearest, descent        The paper's projection to a complex, and the nearest com
 generators, simplicial  Random complexes, and those of simplicial complexes
 summands                The SVD of a complex that splits, one summand at a time
 by_blocks               Exact and large sparse complexes, through the rank engine
+integral, coefficients  Homology over ZZ; the same complex over ZZ or a finite field
 hodge/                  Other inner products, harmonic cycles and the Hodge decomposition
 """
 

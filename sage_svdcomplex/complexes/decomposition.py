@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arithmetic.factorizations import frobenius_norm, singular_values
+from ..arithmetic.fields import Field
 from ..arithmetic.matrices import DOUBLE, Matrix, compressed, dense, is_sparse, of_one_type, rounded
 from ..arithmetic.precise import multiprecision
 from ..ranks.rule import Margin, Tolerance, gap_rank, rounding_level, undecided
@@ -18,6 +19,7 @@ from ..runtime.errors import InputError, TooLargeError, UndecidedRankError
 from ..runtime.options import choice, integer, nonnegative
 from ..runtime.progress import Progress
 from .by_blocks import ranks_by_blocks
+from .coefficients import over_field
 from .doubts import Bound
 from .estimate import FAR, estimated_errors
 from .hodge.inner_products import checked_products, with_inner_products
@@ -176,6 +178,7 @@ def svd_homology(
     second: ComplexLike | None = None,
     precision: int | None = None,
     ranks: str = "auto",
+    field: Field | int | None = None,
     progress: bool = False,
 ) -> Homology:
     """The ranks and the dimensions of homology of a complex.
@@ -194,6 +197,10 @@ def svd_homology(
 
     Exact input with no error bound gets exact answers, "proved" or "checked". ``ranks="exact"``
     insists on a proof, and ``ranks="svd"`` on floating point alone. ``progress`` shows the stages.
+    ``field`` reduces integers and fractions to the finite field of that order:
+
+    >>> svd_homology([[[6]]], field=3).homology
+    {0: 1, 1: 1}
 
     Raises ``UndecidedRankError`` if a singular value lies in the grey zone, or if with no bound
     the data allow two answers. The error then gives each, with its option.
@@ -206,7 +213,7 @@ def svd_homology(
     """
     with contextlib.closing(Progress(progress)) as display:
         options = _Options(method, atol, rtol, threshold, second, precision, ranks, display)
-        C = as_complex(C)
+        C = as_complex(C) if field is None else over_field(as_complex(C), field)
         if options.is_exact(C):
             check_exact(C)
             return _homology(C, *ranks_by_blocks(C, options.ranks, progress=options.progress))

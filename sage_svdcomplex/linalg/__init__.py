@@ -19,6 +19,7 @@ from ..complexes.hodge.harmonic import (
     hodge_decomposition,
     restored_basis,
 )
+from ..complexes.integral import IntegralHomology, integral_homology
 from ..complexes.laplacian import SquaredAwayError, laplacians
 from ..complexes.matrix_complex import MatrixComplex
 from ..complexes.nearest import (
@@ -55,6 +56,7 @@ __all__ = [
     "distance",
     "harmonic_basis",
     "hodge_decomposition",
+    "integral_homology",
     "laplacians",
     "nearest_complex",
     "penrose_residual",
@@ -77,6 +79,7 @@ _PICKLED: list[object] = [
     HodgeDecomposition,
     HodgeResiduals,
     Homology,
+    IntegralHomology,
     Longer,
     Margin,
     MatrixComplex,

@@ -56,7 +56,7 @@ def test_maps_that_are_a_complex_only_modulo_the_prime(svd):
 
 
 def test_what_has_no_reduction(svd):
-    assert "floats" in svd("A.csv", "1.5\n", 2)
+    assert "1.5 in row 0, column 0" in svd("A.csv", "1.5\n", 2)
     assert "denominator" in svd("A.csv", "1/2\n", 2)
     assert "prime" in svd("A.csv", "1\n", 4)
     assert "over GF(3^2)" in svd("C.json", MatrixComplex([[[3]]], field=9), 2)

@@ -14,6 +14,7 @@ from typing import Any
 from m2bridge.text import read_text
 
 from ...betti.table import BettiTable
+from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
 from ...exceptional.result import ExceptionalPrimes
@@ -37,6 +38,7 @@ Stored = (
     | list[Any]
     | tuple[Any, ...]
     | Homology
+    | IntegralHomology
     | BettiTable
     | MinimalResolution
     | ExceptionalPrimes
@@ -170,6 +172,8 @@ def encode(value: Any) -> dict[str, Any]:
         raise InputError("a decomposition cannot be saved whole; save its normal_form")
     elif isinstance(value, Homology):
         document = head | {"kind": "homology"} | complexes.encode_homology(value)
+    elif isinstance(value, IntegralHomology):
+        document = head | {"kind": "integral homology"} | complexes.encode_integral_homology(value)
     elif is_survey(value):
         document = head | {"kind": "survey"} | surveys.encode_survey(value, encode)
     elif are_strands(value):
@@ -196,6 +200,7 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
     "strands": _decode_strands,
     "primes": tables.decode_primes,
     "homology": complexes.decode_homology,
+    "integral homology": complexes.decode_integral_homology,
     "survey": lambda body: surveys.decode_survey(body, decode),
 }
 

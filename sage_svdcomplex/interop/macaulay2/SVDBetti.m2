@@ -8,6 +8,7 @@ newPackage("SVDBetti",
 
 export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands", "svdTakeOver",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
+    "svdIntegralHomology",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
 
 -- installPackage, check and help all load the package again. What must outlast that is kept here.
@@ -31,10 +32,12 @@ load "./SVDBetti/sizes.m2"       -- whether a module is large enough to take ove
 load "./SVDBetti/takeover.m2"    -- svdTakeOver
 load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
+load "./SVDBetti/integral.m2"    -- svdIntegralHomology
 
 beginDocumentation()
 
 load "./SVDBetti/documentation.m2"
+load "./SVDBetti/integral-documentation.m2"
 load "./SVDBetti/primes-documentation.m2"
 load "./SVDBetti/takeover-documentation.m2"
 load "./SVDBetti/tests.m2"

@@ -142,6 +142,11 @@ def _homology(maps: Maps, **options: Any) -> str:
     return expression(linalg.svd_homology(complex_from(maps), **_rank_options(**options)))
 
 
+def _integral(maps: Maps, progress: bool) -> str:
+    found = linalg.integral_homology(complex_from(maps), progress=bool(progress))
+    return f"({expression(found)}, {literal(repr(found))})"
+
+
 def _decomposition(maps: Maps, **options: Any) -> str:
     C = complex_from(maps)
     # A finite field has ranks, but no singular values.
@@ -190,6 +195,7 @@ _CALLS: dict[str, Callable[..., str]] = {
     "primes": _primes,
     "strands": _strands,
     "homology": _homology,
+    "integral": _integral,
     "decomposition": _decomposition,
     "pseudoinverse": _pseudoinverse,
     "laplacians": _laplacians,

@@ -20,6 +20,7 @@ _NAMES = {
     "minimal_resolution": "svdResolution",
     "exceptional_primes": "svdExceptionalPrimes",
     "constant_strands": "svdStrands",
+    "integral_homology": "svdIntegralHomology",
     "svd_homology": "svdHomology",
     "svd_complex": "svdComplex",
     "project_to_complex": "svdProjection",

@@ -29,6 +29,7 @@ from ...arithmetic.matrices import (
 )
 from ...arithmetic.precise import multiprecision
 from ...betti.table import BettiTable, Refinement
+from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
 from ...exceptional.result import ExceptionalPrimes
@@ -92,7 +93,8 @@ def to_macaulay2(value: Any) -> str:
     if isinstance(value, MinimalResolution):
         return resolution_program(value)
     value = with_strands_converted(value)
-    comment = _comment(value._notes()) if isinstance(value, (BettiTable, Homology)) else ""
+    has_notes = isinstance(value, (BettiTable, Homology, IntegralHomology))
+    comment = _comment(value._notes()) if has_notes else ""
     has_complexes = isinstance(value, (MatrixComplex, Decomposition, dict))
     return ('needsPackage "Complexes";\n' if has_complexes else "") + expression(value) + comment
 
@@ -116,6 +118,10 @@ def expression(value: object, finite_field: str | None = None) -> str:
         return _decomposition(value)
     if isinstance(value, Homology):
         return _table(_facts(value))
+    if isinstance(value, IntegralHomology):
+        sign = -value.complex.step
+        torsion = {sign * i: literal(list(factors)) for i, factors in value.torsion.items()}
+        return _table(_facts(value) | {'"torsion"': _table(torsion)})
     if isinstance(value, ExceptionalPrimes):
         return _primes(value)
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
@@ -166,7 +172,7 @@ def _decomposition(r: Decomposition) -> str:
     return _over(_floats([*r.complex.maps, *r.U.values()], bits), _table(parts))
 
 
-def _facts(r: Homology) -> dict[str, str]:
+def _facts(r: Homology | IntegralHomology) -> dict[str, str]:
     """The keys and the values that a homology and a decomposition have in common."""
     sign = -r.complex.step
     return {

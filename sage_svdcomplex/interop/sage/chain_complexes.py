@@ -18,6 +18,7 @@ from ...arithmetic.fields import Field
 from ...arithmetic.matrices import dense
 from ...arithmetic.precise import multiprecision
 from ...complexes.decomposition import svd_homology
+from ...complexes.integral import IntegralHomology, integral_homology
 from ...complexes.matrix_complex import MatrixComplex
 from ...complexes.projection import separately
 from ...runtime.aliases import (
@@ -51,10 +52,11 @@ class RankedChainComplex(ChainComplex_class):
     """A chain complex that is not checked again, and whose ranks come from our engine.
 
     Over floats it is given its ranks, and carries them through ``dual`` and ``shift``. Over an
-    exact ring it finds them when they are asked for.
+    exact ring it finds them when they are asked for, and likewise its homology over ZZ.
     """
 
     _ours: MatrixComplex | None = None
+    _integral: IntegralHomology | None = None
     _cut_at: frozenset[int] = frozenset()
     """The degrees of a strand beside which a map was not computed."""
 
@@ -87,6 +89,20 @@ class RankedChainComplex(ChainComplex_class):
         """As in Sage, but for any degree at which a strand was cut."""
         self._require_known(deg)
         return super().homology(deg, *arguments, **options)
+
+    def _homology_in_degree(
+        self, deg: SageInteger, base_ring: SageRing, verbose: bool, generators: bool, algorithm: str
+    ) -> SageObject:
+        """The step of Sage's ``homology`` for one degree. Generators are left to Sage."""
+        if base_ring is not ZZ or generators or self.base_ring().characteristic():
+            return super()._homology_in_degree(deg, base_ring, verbose, generators, algorithm)
+        if self._integral is None:
+            self._ours = self._ours or complex_from(self)
+            self._integral = integral_homology(self._ours, progress=bool(verbose))
+        # Sage's groups are equal only if their summands come in the same order: torsion first.
+        orders = [*self._integral.torsion.get(int(deg), ())]
+        orders += [0] * self._integral.homology.get(int(deg), 0)
+        return HomologyGroup(len(orders), ZZ, list(map(ZZ, orders)))
 
     def betti(self, deg: Degrees = None, base_ring: SageRing | None = None) -> SageObject:
         """As in Sage, but for any degree at which a strand was cut."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import asdict
 from typing import Any
 
@@ -13,6 +14,7 @@ from ....arithmetic.fields import Field
 from ....arithmetic.matrices import DOUBLE, Matrix, is_sparse, pattern
 from ....arithmetic.precise import multiprecision
 from ....betti.question import StrandOrigin
+from ....complexes.integral import IntegralHomology
 from ....complexes.matrix_complex import MatrixComplex
 from ....complexes.results import Homology
 from ....runtime import memory
@@ -41,6 +43,32 @@ def decode_homology(body: dict[str, Any]) -> Homology:
         {integer(i, "a degree"): decode_margin(margin) for i, margin in body["margins"]},
         assumed_error=body["assumed_error"] and str(body["assumed_error"]),
     )
+    if found.homology != dict(body["homology"]):
+        raise InputError("the ranks do not give this homology")
+    return found
+
+
+def encode_integral_homology(found: IntegralHomology) -> dict[str, Any]:
+    return {
+        "homology": list(found.homology.items()),
+        "torsion": [[i, list(map(number_text, factors))] for i, factors in found.torsion.items()],
+        "ranks": list(found.ranks.items()),
+        "complex": encode_complex(found.complex),
+    }
+
+
+def decode_integral_homology(body: dict[str, Any]) -> IntegralHomology:
+    C = decode_complex(body["complex"])
+    ranks = {integer(i, "a degree"): integer(rank, "a rank", 0) for i, rank in body["ranks"]}
+    torsion = {
+        integer(i, "a degree"): tuple(integer(exact_number(x), "an order", 2) for x in factors)
+        for i, factors in body["torsion"]
+    }
+    for i, factors in torsion.items():
+        is_chain = all(later % earlier == 0 for earlier, later in itertools.pairwise(factors))
+        if not is_chain or len(factors) > ranks.get(i - C.step, 0):
+            raise InputError(f"the torsion in degree {i} is no list of invariant factors of a map")
+    found = IntegralHomology(C, ranks, torsion)
     if found.homology != dict(body["homology"]):
         raise InputError("the ranks do not give this homology")
     return found

@@ -27,6 +27,7 @@ Node
     svdStrands
     :Complexes of vector spaces
     svdHomology
+    svdIntegralHomology
     svdComplex
     svdPseudoinverse
     svdLaplacians
@@ -277,7 +278,7 @@ Node
       the dimension in each degree
   Description
     Text
-      A complex over ZZ is read over QQ, so its torsion is not seen.
+      A complex over ZZ is read over QQ, so its torsion is not seen; @TO svdIntegralHomology@ finds it.
 
       A singular value that is too large for noise and too small to trust is an error.
     Example
