@@ -13,6 +13,8 @@ Cell = tuple[int, int]
 MultiCell = tuple[int, tuple[int, ...]]
 """A column of a Betti table, and a multidegree."""
 
+_LISTED_CELLS = 8
+
 
 @dataclass(frozen=True)
 class Window:
@@ -86,6 +88,13 @@ class Window:
             ("degree <= {}", self.degree_limit),
             ("row {}", self.row),
             ("row <= {}", self.row_limit),
-            ("(i, degree) = {}", self.cells and ", ".join(map(str, sorted(self.cells)))),
+            ("{}", self.cells and _listed(self.cells)),
         ]
         return ", ".join(text.format(value) for text, value in conditions if value is not None)
+
+
+def _listed(cells: frozenset[Cell]) -> str:
+    if len(cells) <= _LISTED_CELLS:
+        return f"(i, degree) = {', '.join(map(str, sorted(cells)))}"
+    degrees = ", ".join(map(str, sorted({d for _, d in cells})))
+    return f"{len(cells)} entries, in the degrees {degrees}"

@@ -42,7 +42,7 @@ def table_of_strands(
             known = given[d]
             found[d] = known if isinstance(known, Homology) else _homology(d, C, job, rtol)
     fields = sorted({homology._field_name() for homology in found.values()})
-    if len({C.field.characteristic if C.field else 0 for C in strands.values()}) > 1:
+    if len(set(map(_characteristic, strands.values()))) > 1:
         raise InputError(f"expected strands over one field, not {' and '.join(fields)}")
 
     errors = {homology.assumed_error for homology in found.values() if homology.assumed_error}
@@ -80,6 +80,10 @@ def _strand(degree: object, given: ComplexLike | Homology) -> MatrixComplex:
     return C
 
 
+def _characteristic(C: MatrixComplex) -> int:
+    return C.field.characteristic if C.field else 0
+
+
 def _homology(degree: int, C: MatrixComplex, job: Job, rtol: float | None) -> Homology:
     try:
         return svd_homology(C, rtol=rtol, ranks=job.ranks)
@@ -92,7 +96,13 @@ def _homology(degree: int, C: MatrixComplex, job: Job, rtol: float | None) -> Ho
 
 def _common_origin(strands: Mapping[int, MatrixComplex]) -> StrandOrigin | None:
     """The resolution that all the strands were taken from; None unless each of them records it."""
-    origins = {d: C._origin for d, C in strands.items() if isinstance(C._origin, StrandOrigin)}
+    origins = {
+        d: C._origin
+        for d, C in strands.items()
+        # A strand that was reduced modulo a prime need not be one of any resolution.
+        if isinstance(C._origin, StrandOrigin)
+        and C._origin.question.characteristic == _characteristic(C)
+    }
     for d, origin in origins.items():
         if origin.degree != d:
             raise InputError(f"the strand that is listed under {d} has degree {origin.degree}")

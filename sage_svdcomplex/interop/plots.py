@@ -101,8 +101,8 @@ def _draw_spectra(figure: Figure, decomposition: Decomposition) -> None:
     term = "position" if origin else "degree"
     homology = ", ".join(str(decomposition.homology.get(i, "?")) for i in degrees)
     span = f" in {term}s {degrees[0]} to {degrees[-1]}" if degrees[1:] else ""
-    title = _as_text(f"Singular values{subject}; homology {homology}{span}")
-    figure.suptitle(f"{title}\n{_as_text(decomposition._verdict())}", size=10)
+    lines = f"Singular values{subject}", f"homology {homology}{span}", decomposition._verdict()
+    figure.suptitle("\n".join(map(_as_text, lines)), size=10)
     for k, (i, spectrum) in enumerate(decomposition.spectra.items()):
         axes = figure.add_subplot(rows, columns, k + 1)
         rank = decomposition.ranks[i]

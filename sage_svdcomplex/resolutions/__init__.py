@@ -10,4 +10,5 @@ rational     From many primes to QQ, with a proof
 direct       Over QQ with no primes, for a small frame with long coefficients
 koszul       Complete intersections, which need none of this
 result       What the user gets; ``evaluation`` gives its maps at a point
+display      Its maps in LaTeX, for a notebook
 """

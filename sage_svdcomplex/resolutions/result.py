@@ -20,6 +20,7 @@ from ..runtime.errors import InputError
 from ..runtime.optional import sage_side
 from ..runtime.options import integer
 from ..strands.evidence import Evidence
+from .display import with_maps
 from .evaluation import value_at
 
 
@@ -173,4 +174,4 @@ class MinimalResolution:
         return latex.with_notes(formula, [", ".join(self._notes())])
 
     def _repr_latex_(self) -> str:
-        return f"${self._latex_()}$"
+        return f"${with_maps(self._latex_(), self._complex)}$"

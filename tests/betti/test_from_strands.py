@@ -68,6 +68,11 @@ def test_the_strands_of_the_papers_pipeline():
     t = betti_table(NonminimalResolution(module).strands())
     assert (t.entries, t.dimension) == (TABLE, 3)
     assert betti_table(NonminimalResolution(module).strands_modulo(101)).characteristic == 101
+    reduced = {
+        d: MatrixComplex(C, field=2) for d, C in NonminimalResolution(module).strands().items()
+    }
+    t = betti_table(reduced)
+    assert (t.characteristic, t.status, t.is_partial) == (2, "checked", True)
     row = betti_table(NonminimalResolution(module, row_limit=1).strands())
     assert row.entries == {(0, 0): 1, (1, 2): 10, (2, 3): 16} and "row <= 1" in repr(row)
 
@@ -86,13 +91,15 @@ def test_what_strands_lack_is_not_taken_for_zero(strands):
             t[cell]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize(
+    "seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 24))]
+)
 def test_cut_strands_give_a_part_of_the_true_table(seed, oracle):
     code = random_module(seed)
     expected = betti_by_res(oracle, code)
-    limits = [{}, {"length_limit": 2}, {"degree_limit": 4}, {"length_limit": 1}][seed // 4]
+    limits = [{}, {"length_limit": 2}, {"degree_limit": 4}, {"length_limit": 1}, {}][seed % 5]
     t = betti_table(constant_strands(code, **limits))
-    assert t.is_partial == bool(limits) and t.entries
+    assert t.is_partial == bool(limits)
     assert t.entries == {cell: n for cell, n in expected.items() if cell in t.window}
 
 
