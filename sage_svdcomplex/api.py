@@ -6,7 +6,7 @@ import functools
 import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -23,6 +23,7 @@ from .interop.sage import from_sage, modules, resolutions
 from .macaulay2.errors import our_errors
 from .numerical import data, vanishing
 from .runtime.errors import InputError
+from .runtime.options import require_known
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,10 +37,16 @@ _READING = {
     "infinity",
     "as_found",
 }
+_OF_THE_SVD = inspect.signature(linalg.svd_complex).parameters
 
 
-def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
-    """The function with the named arguments converted, and Sage's numbers elsewhere made plain."""
+def _taking_sage(
+    function: F, passed_on: Iterable[str] = (), **converters: Callable[[Any], Any]
+) -> F:
+    """The function with the named arguments converted, and Sage's numbers elsewhere made plain.
+
+    The options that are ``passed_on`` are those that it takes beyond its signature.
+    """
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -52,6 +59,20 @@ def _taking_sage(function: F, **converters: Callable[[Any], Any]) -> F:
                 bound.arguments[name] = converters.get(name, _option)(value)
         return function(*bound.args, **bound.kwargs)
 
+    return _public(cast(F, wrapper), passed_on)
+
+
+def _public(function: F, passed_on: Iterable[str] = ()) -> F:
+    """The function under the package's name, with our own error for an option that it lacks."""
+    parameters = inspect.signature(function).parameters.values()
+    names = [one.name for one in parameters if one.kind is not one.VAR_KEYWORD]
+    names += sorted(set(passed_on).difference(names))
+
+    @functools.wraps(function)
+    def wrapper(*arguments: Any, **options: Any) -> Any:
+        require_known(function.__name__, options, names)
+        return function(*arguments, **options)
+
     wrapper.__module__ = "sage_svdcomplex"
     return cast(F, wrapper)
 
@@ -60,8 +81,6 @@ def _taking_files(function: F) -> F:
     """``points`` or ``samples``, also taking the path of a file, and the options to read it."""
 
     def wrapper(array: Any, affine: bool | None = None, **reading: Any) -> Any:
-        if unknown := sorted(reading.keys() - _READING):
-            raise TypeError(f"{function.__name__}() got an unexpected keyword {unknown[0]!r}")
         if isinstance(array, (str, os.PathLike)):
             options = Options(affine=affine, **reading)
             return function(readers.read_points(Path(array), options, function is data.points))
@@ -74,6 +93,7 @@ def _taking_files(function: F) -> F:
     wrapper.__signature__ = signature  # type: ignore[attr-defined]
     return _taking_sage(
         cast(F, wrapper),
+        _READING,
         array=from_sage.array_from,
         reading=lambda given: {name: _option(x) for name, x in given.items()},
     )
@@ -117,11 +137,11 @@ _complex, _module = from_sage.complex_from, modules.module_from
 svd_homology = _taking_sage(linalg.svd_homology, C=_complex, second=_complex, field=_field)
 integral_homology = _taking_sage(linalg.integral_homology, C=_complex)
 svd_complex = _taking_sage(linalg.svd_complex, C=_complex, second=_complex)
-pseudoinverse = _taking_sage(linalg.pseudoinverse, C=_complex)
+pseudoinverse = _taking_sage(linalg.pseudoinverse, _OF_THE_SVD, C=_complex)
 penrose_residual = _taking_sage(linalg.penrose_residual, C=_complex, P=_complex)
 laplacians = _taking_sage(linalg.laplacians, C=_complex)
-harmonic_basis = _taking_sage(linalg.harmonic_basis, C=_complex)
-hodge_decomposition = _taking_sage(linalg.hodge_decomposition, C=_complex)
+harmonic_basis = _taking_sage(linalg.harmonic_basis, _OF_THE_SVD, C=_complex)
+hodge_decomposition = _taking_sage(linalg.hodge_decomposition, _OF_THE_SVD, C=_complex)
 project_to_complex = _taking_sage(linalg.project_to_complex, B=_complex)
 nearest_complex = _taking_sage(linalg.nearest_complex, B=_complex)
 distance = _taking_sage(linalg.distance, C=_complex, D=_complex)
@@ -142,10 +162,13 @@ graded_matrix = _taking_sage(modules.graded_matrix, A=lambda A: A)
 
 save = _taking_sage(storage.save, value=_stored)
 to_macaulay2 = _taking_sage(macaulay2.to_macaulay2, value=_stored)
-from_macaulay2 = macaulay2.from_macaulay2
-load = storage.load
-plot = plots.plot
-nonminimal_resolution = resolutions.nonminimal_resolution
+from_macaulay2 = _public(macaulay2.from_macaulay2)
+load = _public(storage.load)
+plot = _public(plots.plot)
+nonminimal_resolution = _public(resolutions.nonminimal_resolution)
+random_complex = _public(linalg.random_complex)
+random_stanley_reisner = _public(linalg.random_stanley_reisner)
+simplicial_complex = _public(linalg.simplicial_complex)
 BettiTable = pickled.BettiTable
 MinimalResolution = pickled.MinimalResolution
 ExceptionalPrimes = pickled.ExceptionalPrimes

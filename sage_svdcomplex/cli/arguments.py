@@ -143,6 +143,7 @@ def _resolve(parser: argparse.ArgumentParser) -> None:
     _module(parser)
     _ways(parser)
     parser.add_argument("--length-limit", type=int, metavar="I")
+    parser.add_argument("--row-limit", type=int, metavar="R", help="only the rows up to this one")
     _limits(parser)
     add_reading_flags(parser)
     _output(parser, "the resolution", required=True)

@@ -19,6 +19,7 @@ def run(arguments: Namespace) -> bool:
             module(),
             arguments.length_limit,
             arguments.rtol,
+            row_limit=arguments.row_limit,
             memory_limit=arguments.memory_limit and 1e9 * arguments.memory_limit,
             progress=sys.stderr.isatty(),
             session=session,

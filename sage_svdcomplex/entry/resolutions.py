@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from m2bridge.session import Session
+from m2bridge.sources import DEGREE_LIMIT
 
 from ..algebra.module import Module
 from ..algebra.unused import narrowed
@@ -17,8 +18,9 @@ from ..numerical.data import Data
 from ..numerical.maps.route import inexact_resolution
 from ..resolutions.result import MinimalResolution
 from ..resolutions.route import exact_resolution
+from ..resolutions.rows import first_rows
 from ..runtime.errors import InputError
-from ..runtime.options import nonnegative
+from ..runtime.options import integer, nonnegative
 from .recording import parameter_names
 from .tables import job_of, read_module, running
 
@@ -28,6 +30,7 @@ def minimal_resolution(
     length_limit: int | None = None,
     rtol: float | None = None,
     *,
+    row_limit: int | None = None,
     degrees: Any = None,
     memory_limit: float | None = None,
     progress: bool = False,
@@ -40,7 +43,12 @@ def minimal_resolution(
     >>> F, F.degrees(2)
     (Minimal resolution S^1 <- S^3 <- S^2 (proved, over QQ), [3, 3])
 
-    ``M`` and the options are as for ``betti_table``. Over a quotient ring or an exterior
+    ``row_limit`` asks for the subcomplex of the rows up to that one, at the cost of those rows:
+
+    >>> minimal_resolution("QQ[x,y,z]; ideal(x^2, x*y, z^5)", row_limit=1)
+    Minimal resolution S^1 <- S^2 <- S^1 <- ... (proved, over QQ, partial: row <= 1)
+
+    ``M`` and the other options are as for ``betti_table``. Over a quotient ring or an exterior
     algebra, give ``length_limit``. In Sage::
 
         sage: from sage_svdcomplex import minimal_resolution
@@ -52,11 +60,18 @@ def minimal_resolution(
     job = replace(
         job_of((length_limit,), "auto", progress, None, None, memory_limit), engine=engine
     )
+    if row_limit is not None:
+        job = replace(job, window=replace(job.window, row_limit=_last_row(row_limit)))
     rtol = None if rtol is None else nonnegative(rtol, "rtol", 1)
     if isinstance(M, GivenResolution):
         raise InputError("expected a module and not a resolution of it; give its first map")
     with running(job):
         read, question = read_module(M, job, rtol, degrees, session)
+        if isinstance(read, Data) and row_limit is not None:
+            raise InputError(
+                "maps in floating point are found, and their errors bounded, with all their rows; "
+                "expected length_limit or exact data, not row_limit"
+            )
         F = inexact_resolution(read, rtol, job) if isinstance(read, Data) else _exact(*read, job)
     ring = replace(F._ring, names=question.variables)
     if ring.field and ring.parameters:
@@ -65,13 +80,19 @@ def minimal_resolution(
     return replace(F, betti=F.betti._answering(question), _complex=replace(F._complex, ring=ring))
 
 
+def _last_row(row_limit: object) -> int:
+    row = integer(row_limit, "row_limit")
+    if abs(row) >= DEGREE_LIMIT:
+        raise InputError(f"expected a row_limit below 2^31 in size, not {row}")
+    return row
+
+
 def _exact(module: Module, backend: Macaulay2Backend, job: Job) -> MinimalResolution:
     if narrow := narrowed(module):
         F = _exact(narrow.module, backend.holding(narrow.module), job)
         return replace(F, _complex=narrow.over_the_whole_ring(F._complex))
     job = job.for_module(module)
-    if job.window.row_limit is not None:
-        raise InputError("a DegreeLimit leaves no resolution; expected at most a LengthLimit")
     if module.is_over_quotient or module.has_parameters or module.field.modulus:
-        return resolution_over_other_ring(module, backend, job)
+        F = resolution_over_other_ring(module, backend, job)
+        return F if job.window.row_limit is None else first_rows(F, job.window.row_limit)
     return exact_resolution(module, backend, job)

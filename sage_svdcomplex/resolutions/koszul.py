@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,20 +13,38 @@ from ..arithmetic.blocks import ranges
 from .packed import residues
 
 
+def term_count_in_rows(relations: Polynomials, rises: Sequence[int], length: int, rows: int) -> int:
+    """About ``term_count``, for the subsets whose ``rises`` add up to at most so many rows."""
+    subsets = Counter({(0, 0): 1})
+    for rise in rises:
+        fitting = ((i, row) for i, row in subsets if i < length and row + rise <= rows)
+        subsets.update({(i + 1, row + rise): subsets[i, row] for i, row in fitting})
+    return len(relations) * sum(i * n for (i, _), n in subsets.items()) // len(rises)
+
+
 def term_count(relations: Polynomials, length: int) -> int:
     """The number of terms in the first maps. A relation stands once for each subset with it."""
     return len(relations) * sum(math.comb(relations.shape[1] - 1, i) for i in range(length))
 
 
 def koszul_maps(
-    relations: Polynomials, length: int, p: int
+    relations: Polynomials,
+    length: int,
+    p: int,
+    is_wanted: Callable[[tuple[int, ...]], bool] = lambda subset: True,
 ) -> Iterator[tuple[np.ndarray, Polynomials]]:
-    """For i = 1, 2, ...: the subsets of i relations as rows, and the map that leaves them."""
+    """For i = 1, 2, ...: the subsets of i relations as rows, and the map that leaves them.
+
+    The subsets that are wanted must form a simplicial complex.
+    """
     count = relations.shape[1]
     starts = np.searchsorted(relations.columns, np.arange(count + 1))
     before: dict[tuple[int, ...], int] = {(): 0}
     for i in range(1, length + 1):
-        subsets = list(itertools.combinations(range(count), i))
+        longer = ((*face, j) for face in before for j in range(max(face, default=-1) + 1, count))
+        subsets = list(filter(is_wanted, longer))
+        if not subsets:
+            return
         faces = [before[subset[:k] + subset[k + 1 :]] for subset in subsets for k in range(i)]
         dropped = np.ravel(subsets)
         entries = np.arange(len(faces))

@@ -30,7 +30,8 @@ _TERMS_FOR_A_SHARE = 1_000_000
 class Contraction:
     """The constant strands of a ``resolution`` modulo p, eliminated. Item i belongs to map i + 1.
 
-    The minimal resolution is wanted through the free module ``length``.
+    The minimal resolution is wanted through the free module ``length``, and through the last row
+    of the resolution's window.
     """
 
     resolution: Resolution
@@ -73,9 +74,13 @@ class Contraction:
     @functools.cached_property
     def homology(self) -> list[np.ndarray]:
         """The generators that stay in each free module: by degree, but F_0's in their order."""
+        row_limit = self.resolution.window.row_limit
         staying = []
         for i, term in enumerate(self.resolution.terms()[: self.length + 1]):
             stays = np.ones(len(term.keys), dtype=bool)
+            if row_limit is not None:
+                # The next row is there only as the target of the constants.
+                stays &= term.degrees <= i + row_limit
             if i > 0:
                 stays &= ~self.eliminations[i - 1].pivots.columns
             if i < len(self.eliminations):

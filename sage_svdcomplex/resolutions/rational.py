@@ -11,6 +11,8 @@ Let D be the maps that rational reconstruction gives.
    onto the module, so it is the module.
 4. D has no constant entry, since it has none modulo any of the primes. So it is minimal.
 
+For the rows up to r, step 3 holds at F_i through degree i + r + 1, which determines those rows.
+
 None of this assumes that a prime is lucky. If the first is not, a later one shows a higher rank.
 """
 

@@ -93,7 +93,10 @@ class MinimalResolution:
         return self._ring.names + self._ring.parameters
 
     def degrees(self, i: int) -> list[int]:
-        """The degrees of the generators of F_i, in order. There are none past the end."""
+        """The degrees of the generators of F_i, in order. There are none past the end.
+
+        With a ``row_limit``, F_i has only the generators in those rows.
+        """
         return list(self._reaching(i).degrees(i).tolist())
 
     def multidegrees(self, i: int) -> list[tuple[int, ...]]:

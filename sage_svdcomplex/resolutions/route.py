@@ -33,7 +33,7 @@ from ..runtime.progress import Progress
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
 from .direct import direct_maps
-from .koszul import koszul_maps, term_count
+from .koszul import koszul_maps, term_count, term_count_in_rows
 from .modular import Contraction
 from .nonminimal import multidegrees_of, ring_of
 from .packed import Packed, residues
@@ -53,14 +53,22 @@ class _Found(NamedTuple):
 
 
 def exact_resolution(module: Module, backend: Backend, job: Job) -> MinimalResolution:
-    """The minimal resolution: a Koszul complex if that is one, else Schreyer's made minimal."""
+    """The minimal resolution: a Koszul complex if that is one, else Schreyer's made minimal.
+
+    Its rows up to r are a subcomplex. They need the module only through degree r + 2, and the rows
+    up to r + 1 of Schreyer's resolution.
+    """
     numbers = generator_numbers(module)
-    if module.presentation.shape[1] and is_regular(Bases(module, backend, None), job.progress):
+    through = job.window.last_degree_needed
+    # Recognising a complete intersection takes all its relations, which a few rows may not need.
+    has_all_relations = through is None or max(module.column_degrees, default=0) < through
+    may_be_koszul = module.presentation.shape[1] and has_all_relations
+    if may_be_koszul and is_regular(Bases(module, backend, None), job.progress):
         found = _by_koszul(module, job)
     else:
         job.progress.stage("Groebner basis")
         by_backend = job.engine == "macaulay2"
-        bases = Bases(module, backend, None, own_field=True, by_backend=by_backend)
+        bases = Bases(module, backend, through, own_field=True, by_backend=by_backend)
         found = _by_schreyer(quickest_resolution(bases, determining(job.window), job), job)
     counts = Counter(
         (i, tuple(d)) for i, rows in enumerate(found.multidegrees) for d in rows.tolist()
@@ -91,12 +99,23 @@ def _by_koszul(module: Module, job: Job) -> _Found:
     grading = module.grading
     limit = job.window.length_limit
     length = relations.shape[1] if limit is None else min(limit, relations.shape[1])
-    _require_room(term_count(relations, length), module)
+    # A relation of degree d moves a generator d - 1 rows down.
+    rises = [d - module.degrees[0] - 1 for d in module.column_degrees]
+    if job.window.row_limit is None:
+        rows = sum(rises)
+        _require_room(term_count(relations, length), module)
+    else:
+        rows = job.window.row_limit - module.degrees[0]
+        _require_room(term_count_in_rows(relations, rises, length, rows), module)
+
+    def is_wanted(subset: tuple[int, ...]) -> bool:
+        return sum(rises[j] for j in subset) <= rows
+
     steps = relations.first_terms().exponents @ np.array(grading.variables)
     compact = replace(relations, exponents=_compact(relations.exponents, relations.exponents.max()))
     multidegrees = [np.array(grading.generators)]
     maps = []
-    for subsets, A in koszul_maps(compact, length, module.characteristic):
+    for subsets, A in koszul_maps(compact, length, module.characteristic, is_wanted):
         multidegrees.append(multidegrees[0] + steps[subsets].sum(axis=1))
         maps.append(A)
     route = "complete intersection: the Koszul complex of the generators, which is minimal."
@@ -110,7 +129,8 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
     if not job.window.is_partial:
         # The Hilbert series shows the generators that nothing can cancel.
         _require_room(sum(map(abs, resolution.bases.numerator().values())), module, "at least")
-    if isinstance(resolution, KernelResolution) and not module.characteristic:
+    has_all_rows = job.window.row_limit is None
+    if isinstance(resolution, KernelResolution) and not module.characteristic and has_all_rows:
         direct = direct_maps(resolution, job.window.length_limit)
         if not isinstance(direct, Unable):
             route = "schreyer: a nonminimal resolution over QQ, and its constants cancelled."

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 import numbers
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -41,6 +42,18 @@ def choice(value: object, name: str, allowed: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise InputError(f"expected {name} to be one of {', '.join(allowed)}; not {value!r}")
     return value
+
+
+def require_known(function: str, given: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse the first option that a function does not take, and name those that it does."""
+    names = list(known)
+    for option in given:
+        if option not in names:
+            close = difflib.get_close_matches(option, names, n=1, cutoff=0.8)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise InputError(
+                f"{function} has no option {option}; it takes {', '.join(names)}.{hint}"
+            )
 
 
 def generator(seed: Seed) -> np.random.Generator:

@@ -143,7 +143,6 @@ def test_other_degrees_and_a_length():
         ("R = QQ[x]/x^2; ideal x", "quotient ring.*length_limit"),
         ("R = QQ[x,y, SkewCommutative => true]; ideal x", "exterior algebra"),
         ("R = QQ[x,y]; ideal(x^2 + y)", "homogeneous"),
-        ("R = QQ[x,y]; res(ideal(x^2, y), DegreeLimit => 0)", "DegreeLimit"),
     ],
 )
 def test_refusals(code, message):

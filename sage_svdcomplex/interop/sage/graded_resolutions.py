@@ -30,8 +30,11 @@ ZZ = require("sage.rings.integer_ring").ZZ
 class GradedResolution(GradedFiniteFreeResolution):
     """A resolution whose maps are given. If it is only a ``part``, it refuses what lies past that.
 
-    ``shifts`` has the degrees of the generators of each free module, from F_0 on.
+    ``shifts`` has the degrees of the generators of each free module, from F_0 on. A multidegree
+    times ``heft`` is a degree.
     """
+
+    _heft: Sequence[int] = ()  # earlier releases pickled none, and had no limit on degrees
 
     def __init__(
         self,
@@ -40,12 +43,14 @@ class GradedResolution(GradedFiniteFreeResolution):
         shifts: Sequence[Sequence[SageObject]],
         maps: Sequence[SageMatrix],
         part: Window,
+        heft: Sequence[int],
     ) -> None:
         super().__init__(relations, degrees, shifts[0])
         # These two are what each of Sage's own algorithms fills in.
         self._maps = list(maps)
         self._res_shifts = list(shifts[1:])
         self._part = part
+        self._heft = heft
 
     def _require(self, i: SageInteger) -> None:
         if self._part.is_partial and i > len(self):
@@ -73,8 +78,10 @@ class GradedResolution(GradedFiniteFreeResolution):
 
     def betti(self, i: SageInteger, a: SageObject | None = None) -> SageObject:
         """The number of generators of degree a in position i; or all such numbers, by degree."""
-        if a is not None and not self._multigrade and (int(i), int(a)) not in self._part:
-            raise InputError(f"entry {(i, a)} is not in this partial resolution ({self._part})")
+        if a is not None and self._part.is_partial:
+            degree = sum(map(operator.mul, self._heft, a if self._multigrade else [a]))
+            if (int(i), int(degree)) not in self._part:
+                raise InputError(f"entry {(i, a)} is not in this partial resolution ({self._part})")
         return super().betti(i, a)
 
     def K_polynomial(self, names: SageObject | None = None) -> SageElement:

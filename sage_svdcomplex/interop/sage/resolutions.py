@@ -155,7 +155,7 @@ def graded_resolution(F: MinimalResolution, ring: SageRing | None = None) -> Sag
         else presentation.transpose()
     )
     variables = degrees([own.multidegrees[j] for j in order[: len(own.names)]])
-    return GradedResolution(relations, variables, shifts, maps, F._part)
+    return GradedResolution(relations, variables, shifts, maps, F._part, own.heft)
 
 
 def _parameters(own: Ring, ring: SageRing) -> list[SageElement]:
@@ -207,7 +207,7 @@ def _require_a_map(length: int, part: Window) -> None:
     if part.is_partial and length < 1:
         raise InputError(
             f"this partial resolution ({part}) has no map, so Sage would take the module for a "
-            "free one; expected a length_limit of at least 1"
+            "free one; expected a length_limit of at least 1, and rows that hold a relation"
         )
 
 

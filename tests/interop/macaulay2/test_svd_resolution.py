@@ -99,7 +99,7 @@ def test_a_map_of_modules_is_lifted(user):
 @pytest.mark.parametrize(
     ("code", "options"),
     [
-        ("S = QQ[a..d]; ideal(a^2, a*b, c^3, d^5)", ", DegreeLimit => 2"),
+        ("S = (GF 9)[a..d]; ideal(a^2, a*b, c^3, d^5)", ", DegreeLimit => 2"),
         ("S = QQ[a..d]; ideal(a^2, a*b, c^3)", ", Strategy => 2"),
         ("S = QQ[a,b,c, Degrees => {{1,0}, {0,1}, {0,1}}]; ideal(a^2 - b*c, a*b)", ""),
         ("S = QQ[a,b]; ideal(a^2 + b^3 + 1, a*b)", ""),
@@ -113,6 +113,22 @@ def test_what_we_do_not_take_is_left_to_res(user, code, options):
     user.evaluate(f"X = ({code}); C = svdResolution(X{options});")
     assert "res computed the maps" in user.evaluate("svdEvidence()")
     assert user.holds(f"betti C === betti res(ideal X_*{options})")
+
+
+@pytest.mark.parametrize(
+    ("code", "rows"),
+    [
+        ("S = QQ[a..d]; ideal(a^2, a*b, c^3, d^5)", 2),
+        ("S = ZZ/101[a..d]; ideal(a^3, b^4)", 1),
+        ("S = QQ[a,b,c]; coker map(S^{0,-1}, , {{a, b, c^3, 0}, {0, 0, a^2, b}})", 1),
+    ],
+)
+def test_a_degree_limit_is_the_last_row(user, code, rows):
+    user.evaluate(f"X = ({code}); C = svdResolution(X, DegreeLimit => {rows});")
+    assert f"Partial: only row <= {rows}" in user.evaluate("svdEvidence()")
+    user.evaluate("B = betti res X;")
+    assert user.holds(f"set pairs betti C === set select(pairs B, (k, n) -> k#2 - k#0 <= {rows})")
+    assert user.holds("B =!= betti C and B === svdBetti C and C.dd_1 * C.dd_2 == 0")
 
 
 def remembers(user):

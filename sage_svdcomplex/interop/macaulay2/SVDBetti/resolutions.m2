@@ -1,6 +1,6 @@
 -- svdResolution: the resolution of a graded module, in the form that `res` gives it.
 
--- The options that steer or stop Macaulay2's own algorithms, such as DegreeLimit and Strategy.
+-- The options that steer or stop Macaulay2's own algorithms, such as Strategy. We take DegreeLimit where we can.
 optionsOfRes = select(keys options freeResolution, name -> name =!= LengthLimit)
 
 svdResolution = method(Options => {LengthLimit => null, RelativeError => null, Verbose => true} |
@@ -64,10 +64,14 @@ asResGivesIt = (M, kept, C, lengthLimit) -> (
 
 -- Python's resolution of an ideal or a module, with its status and evidence. If Python gives none, the value is
 -- that of `refused` on the reason.
-resolutionByPython = (X, lengthLimit, relativeError, verbose, refused) -> (
+resolutionByPython = (X, lengthLimit, relativeError, verbose, refused) ->
+    rowsByPython(X, lengthLimit, infinity, relativeError, verbose, refused)
+
+-- The same for the rows through rowLimit, which must hold all the generators.
+rowsByPython = (X, lengthLimit, rowLimit, relativeError, verbose, refused) -> (
     R := ring X;
     answer := askPython("resolution", null, {"program" => programOf X, "length_limit" => limit lengthLimit,
-        "rtol" => relativeError, "progress" => verbose}, identity);
+        "row_limit" => limit rowLimit, "rtol" => relativeError, "progress" => verbose}, identity);
     if instance(answer, String) then return refused answer;
     (description, kept, status, evidence) := answer;
     if #description#1 != degreeLength R
@@ -101,10 +105,24 @@ adopt = (M, C, lengthLimit) -> (
     else if knowsHooks and isHomogeneous M and not M.cache#?resolutionKey then remember(M, C, lengthLimit);
     markAsResolution(C, M, lengthLimit))
 
+-- Whether we take this DegreeLimit. In a resolution by `res`, F_0 has all generators even if they lie past it.
+takesRowLimit = (X, rowLimit) -> instance(rowLimit, ZZ) and hasOurMaps ring X and isHomogeneous X and
+    all(degrees cover moduleOf X, d -> sum(heft ring X, d, times) <= rowLimit)
+
+-- The first rows are no resolution, so the module must not keep them.
+markAsRows = (C, M, lengthLimit, rowLimit) -> (
+    if instance(C, Complex) then (
+        markAsResolution(C, M, lengthLimit);
+        if knowsHooks then C.cache.DegreeLimit = rowLimit)
+    else C.cache.Module = M;
+    C)
+
 resolutionOf = (X, opts) -> (
     R := ring X;
     isExact := opts.RelativeError === null and not instance(numbersOf R, InexactField);
     steering := select(optionsOfRes, name -> opts#name =!= null and opts#name =!= (options freeResolution)#name);
+    rowLimit := if isExact and takesRowLimit(X, opts.DegreeLimit) then opts.DegreeLimit else infinity;
+    if rowLimit =!= infinity then steering = delete(DegreeLimit, steering);
     if #steering > 0 then return (
         if isExact then resolutionByMacaulay2(X, opts, "only it takes " | toString first steering)
         else error("with inexact coefficients svdResolution takes no " | toString first steering));
@@ -113,11 +131,12 @@ resolutionOf = (X, opts) -> (
     M := moduleOf X;
     lengthLimit := if opts.LengthLimit === null then infinity else opts.LengthLimit;
     -- Python finds a grading for many modules that Macaulay2 does not take for homogeneous.
-    answer := resolutionByPython(X, lengthLimit, opts.RelativeError, opts.Verbose,
+    answer := rowsByPython(X, lengthLimit, rowLimit, opts.RelativeError, opts.Verbose,
         reason -> if not isExact or isHomogeneous M then error("svdcomplex: " | reason));
     if answer === null then return resolutionByMacaulay2(X, opts, "the degrees of the ring do not grade the module");
     (C, status, evidence) := answer;
-    if isExact then C = adopt(M, C, lengthLimit);
+    if rowLimit =!= infinity then C = markAsRows(C, M, lengthLimit, rowLimit)
+    else if isExact then C = adopt(M, C, lengthLimit);
     C.cache#originKey = hashTable {"input" => X, "maps" => mapsOfResolution C, "is exact" => isExact};
     noteAnswer(status, evidence);
     C)
