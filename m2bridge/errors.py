@@ -33,6 +33,10 @@ class Macaulay2CrashError(Macaulay2Error):
     """
 
 
+class Macaulay2MemoryError(Macaulay2CrashError, MemoryError):
+    """The process ended for lack of memory, or was killed as the system kills one that has none."""
+
+
 class Macaulay2TimeoutError(Macaulay2Error, TimeoutError):
     """A call ran out of time. The process is killed, and the next call starts a new one.
 

@@ -24,7 +24,7 @@ from typing import Any
 import pexpect
 from pexpect.fdpexpect import fdspawn
 
-from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2TimeoutError
+from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2MemoryError, Macaulay2TimeoutError
 from .locate import startable
 
 START_TIMEOUT = 60.0
@@ -38,6 +38,7 @@ _FLAGS = (
     *("--no-prompts", "--no-readline", "--no-tty", "--print-width", "0"),
 )
 
+_NO_MEMORY = re.compile("out of memory|bad_alloc|cannot (re)?allocate memory", re.IGNORECASE)
 _ECHO = re.compile(r"m2bridge(Serve|Finish) \d+;|.*--back ?trace.*")
 
 # Its input ends when Python does, however that happens, and then it cleans up.
@@ -171,7 +172,11 @@ class Process:
             return self._output.match[1].decode(), printed
         if outcome == 2:
             raise Macaulay2TimeoutError(f"Macaulay2 did not answer within {timeout:g} s")
-        raise Macaulay2CrashError(f"Macaulay2 {self._cause_of_death()}\n{printed[-1000:]}".strip())
+        last_words = printed[-1000:]
+        message = f"Macaulay2 {self._cause_of_death()}\n{last_words}".strip()
+        if self._child.returncode == -signal.SIGKILL or _NO_MEMORY.search(last_words):
+            raise Macaulay2MemoryError(message)
+        raise Macaulay2CrashError(message)
 
     def _cause_of_death(self) -> str:
         try:

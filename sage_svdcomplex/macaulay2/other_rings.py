@@ -24,7 +24,7 @@ from ..betti.job import Job
 from ..betti.plan import Plan
 from ..betti.protocol import Estimate
 from ..betti.table import BettiTable
-from ..runtime.effort import Budget, required
+from ..runtime.effort import Budget, required, unless_too_large
 from ..runtime.errors import InputError, UndecidedRankError
 from ..strands.assembly import Strands
 from ..strands.evidence import Evidence
@@ -146,7 +146,7 @@ def _by_specialisations(
             found = terms.generators if grading else table.multigraded
             # If a prime is flat, its resolution lifts to QQ, where only neighbours can cancel.
             may_lift = grading and not seen and terms.admit_no_cancellation()
-            if may_lift and has_series_of(backend, there):
+            if may_lift and unless_too_large(has_series_of, backend, there) is True:
                 return _table_by(route, Fact(Kind.RESOLUTION_LIFTS))
         if found in seen:
             doubt = Fact(Kind.TWO_VALUES_AGREE if module.has_parameters else Kind.TWO_PRIMES_AGREE)

@@ -282,6 +282,8 @@ def refusal(error: MemoryError, what: str = "this job") -> TooLargeError:
     """Any lack of memory as our error. NumPy's own, for a refused array, names no limit."""
     if isinstance(error, TooLargeError):
         return error
+    if type(error) is not MemoryError and error.args and isinstance(error.args[0], str):
+        return TooLargeError(str(error))  # another process has died, and not by our limit
     return (current() or Account(None)).refusal(what)
 
 
