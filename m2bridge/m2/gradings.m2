@@ -22,11 +22,12 @@ fittingRowDegrees = (f, given) -> (
     found := new MutableHashTable;
     blocks := for start to numrows f - 1 list if found#?start then continue else (
         found#start = if given === null then degree 1_R else given#start;
-        connected := {start};
-        for k when k < #connected do if meeting#?(connected#k) then scan(meeting#(connected#k), (i, own, column) ->
+        queue := new MutableHashTable from {0 => start};
+        for k when queue#?k do if meeting#?(queue#k) then scan(meeting#(queue#k), (i, own, column) ->
             for entry in column do if not found#?(entry#0) then (
                 found#(entry#0) = found#i + own - entry#1;
-                connected = append(connected, entry#0)));
+                queue#(#queue) = entry#0));
+        connected := values queue;
         lowest := last min apply(connected, i -> (sum(heft R, found#i, times), found#i));
         if given === null then for i in connected do found#i = found#i - lowest;
         sort connected);
@@ -34,11 +35,12 @@ fittingRowDegrees = (f, given) -> (
 
 homogeneousParts = f -> (
     (R, rowDegrees) := (ring f, degrees target f);
-    columns := flatten for column in entries transpose f list (
-        listed := flatten apply(#column, i -> apply(terms column#i, t -> (i, t)));
-        apply(values partition((i, t) -> degree t + rowDegrees#i, listed),
-            alike -> apply(#column, i -> balancedSum(R, last \ select(alike, term -> term#0 == i)))));
-    map(target f, , transpose columns))
+    parts := flatten for column in nonzeroEntries f list (
+        listed := flatten apply(column, (i, g) -> apply(terms g, t -> (i, t)));
+        values partition((i, t) -> degree t + rowDegrees#i, listed));
+    places := flatten apply(#parts, j -> apply(pairs partition(first, parts#j),
+        (i, listed) -> (i, j) => balancedSum(R, last \ listed)));
+    map(target f, , map(R^(numrows f), R^(#parts), if #parts == 0 then 0 else places)))
 
 -- The homogeneous parts of the columns of f, if they lie in the span of its columns and the others; or null.
 partsInSpan = (f, others, rowDegrees) -> (
@@ -48,9 +50,12 @@ partsInSpan = (f, others, rowDegrees) -> (
     (split, span) := (homogeneousParts g, withRowDegrees(f | others, rowDegrees));
     -- If a shift of the rows makes the span homogeneous, its basis is needed only up to the columns' degrees.
     shifted := withRowDegrees(span, first fittingRowDegrees(span, rowDegrees));
-    basisOf := if not isHomogeneous shifted then gb shifted else gb(shifted,
-        DegreeLimit => last max apply(degrees source shifted, d -> (sum(heft ring f, d, times), d)));
-    if map(target shifted, , split) % basisOf == 0 then split)
+    parts := map(target shifted, , split);
+    if not isHomogeneous shifted then return if parts % gb shifted == 0 then split;
+    ranked := apply(degrees source parts, d -> (sum(heft ring f, d, times), d));
+    spans := top -> parts_(positions(ranked, d -> d#0 <= top#0)) % gb(shifted, DegreeLimit => top#1) == 0;
+    -- Nearly every matrix fails in the first degree, where the basis costs least.
+    if spans min ranked and spans max ranked then split)
 
 -- Homogeneous generators of what the columns of `spanning` span modulo the homogeneous matrix `others`, in which
 -- their parts are known to lie. With each comes the number of the column that it equals, or null if it is only a
@@ -83,11 +88,29 @@ spannedBy = (spanning, numbers, f, relations) -> (
 
 shownDegrees = listed -> toString apply(listed, d -> if #d == 1 then d#0 else d)
 
+-- Whether a block of rows, which the module splits off, adds anything to it.
+addsToModule = (f, spanning, modulus, block) ->
+    (if spanning === null then id_(target f^block) else spanning^block) % gb (f | modulus)^block != 0
+
+-- For a module that the degrees `given` grade: why a shift of its rows is as good a reading, or null. It is one if
+-- it makes the columns themselves homogeneous. The module is then a sum, with a summand for each shift, and the
+-- tables are the same only if all the summands that move are zero.
+doubtAboutShifting = (f, spanning, relations, anchors, given) -> (
+    columns := if spanning === null then f else spanning | f;
+    if isHomogeneous withRowDegrees(columns, given) then return null;
+    shifted := first fittingRowDegrees(columns, anchors);
+    moved := select(#given, i -> shifted#i =!= given#i);
+    if not isHomogeneous withRowDegrees(columns, shifted) or not addsToModule(f, spanning, relations ** target f, moved)
+    then return null;
+    concatenate("this matrix is homogeneous if its rows have the degrees ", shownDegrees shifted,
+        ", but what its columns span is also graded if they have ", shownDegrees given, ", and the tables differ; ",
+        "in Macaulay2, write map(S^(-", shownDegrees shifted, "), , f) for the first, or replace the columns by ",
+        "their homogeneous parts for the second; in Sage, state either as the shifts of graded_matrix"))
+
 -- Why the degrees of the rows are not determined; or null if they are. Each block can be shifted by itself, and
 -- that changes the table unless at most one block adds anything to the module.
 doubtAboutShifts = (f, spanning, modulus, shifted, blocks) -> (
-    adds := block -> (if spanning === null then id_(target f^block) else spanning^block) % gb (f | modulus)^block != 0;
-    adding := if #blocks > 1 then select(blocks, adds) else blocks;
+    adding := if #blocks > 1 then select(blocks, block -> addsToModule(f, spanning, modulus, block)) else blocks;
     if #adding < 2 then return null;
     raise := first degrees ring f;
     other := apply(#shifted, i -> if member(i, last adding) then shifted#i + raise else shifted#i);
@@ -150,14 +173,16 @@ graded = (f, relations, rowDegrees, heftVector, spanning, areStated, regrading) 
         if J === null then return (null, J);
         (g, h) := (moved f, moved spanning);
         result := gradedByRows(g, h, J, given);
-        if result === null and not areStated then result = gradedByShift(g, h, J, if isAnchored then given, given);
+        anchors := if isAnchored then given;
+        if not areStated then result = if result === null then gradedByShift(g, h, J, anchors, given)
+            else merge(result, hashTable {"doubt" => doubtAboutShifting(g, h, J, anchors, given)}, first);
         (result, J));
 
     (found, J) := inRing(if heftVector == {1} then R else ringLike(P, coefficientRing P, multidegrees, heftVector), rows);
     isFine := heftVector != {1} and found =!= null;
     -- A module that the multidegrees do not grade, or only with other degrees of its rows, may still be
     -- graded by their products with the heft vector.
-    if heftVector != {1} and regrading === null and (found === null or found#"rows" =!= rows) then (
+    if heftVector != {1} and regrading === null and (found === null or isInDoubt found or found#"rows" =!= rows) then (
         (coarse, coarseJ) := inRing(R, totals rows);
         if found === null or coarse =!= null and (isInDoubt found or coarse#"rows" =!= totals found#"rows")
         then (found, J, isFine) = (coarse, coarseJ, false));

@@ -1,9 +1,10 @@
 """From matrices as the user wrote them to a graded module, or to the reason why there is none.
 
 The columns need not be homogeneous, if what they span is. Rows whose degrees were not stated have
-degree 0 if that will do, and are shifted otherwise. A module that the ring's multidegrees do not
-grade may still be graded by the degree alone. ``m2bridge/m2/gradings.m2`` has the same rules for
-the modules that only Macaulay2 holds.
+degree 0 if that will do, and are shifted otherwise. If degree 0 grades only the span, and a shift
+grades the columns themselves, the two must give one table. A module that the ring's multidegrees do
+not grade may still be graded by the degree alone. ``m2bridge/m2/gradings.m2`` has the same rules
+for the modules that only Macaulay2 holds.
 """
 
 from __future__ import annotations
@@ -212,15 +213,37 @@ def _by_degree_alone(fine: Graded) -> Graded:
 
 def _fitted(start: Graded, may_shift: bool) -> Graded | None:
     """The grading as it is if it fits, or else with shifted rows if that is allowed and fits."""
-    if start.fits():
-        return start
-    if not may_shift:
-        return None
+    if not may_shift or start.is_homogeneous(start.columns):
+        return start if start.fits() else None
     rows, blocks = _shifted_rows(start)
     shifted = replace(start, rows=rows)
-    if np.array_equal(rows, start.rows) or not shifted.fits():
+    if shifted.is_homogeneous(shifted.columns):
+        if _fits_too(start, shifted):
+            doubt = _doubt_about_shifting(shifted)
+            return replace(shifted, doubt=doubt) if doubt else start
+    elif start.fits():
+        return start
+    elif np.array_equal(rows, start.rows) or not shifted.fits():
         return None
     return replace(shifted, doubt=_doubt_about_shifts(shifted, blocks))
+
+
+def _fits_too(start: Graded, shifted: Graded) -> bool:
+    """Whether ``start`` fits, when the columns are homogeneous as ``shifted``.
+
+    Their parts are then homogeneous as shifted too, so no basis is needed past their degrees.
+    """
+    free = shifted.free
+    spans = [start.relations] if start.generators is None else [start.relations, start.columns]
+    for matrix in spans:
+        parts, origins = homogeneous_parts(matrix, start.degrees_of(matrix))
+        degrees = parts.first_terms().degrees(free.weights, free.degrees)
+        split = degrees[np.bincount(origins)[origins] > 1].tolist()
+        # Nearly every matrix fails in the first degree, where the bases cost least.
+        tops = sorted({min(split), max(split)}) if split else []
+        if not all(free.agree_through(matrix, parts, top) for top in tops):
+            return False
+    return True
 
 
 def _shifted_rows(start: Graded) -> tuple[np.ndarray, np.ndarray]:
@@ -240,16 +263,36 @@ def _shifted_rows(start: Graded) -> tuple[np.ndarray, np.ndarray]:
     return degrees - degrees[lowest][blocks], blocks
 
 
+def _adding_rows(shifted: Graded) -> list[int]:
+    """The rows of the module's lead terms. A summand of the free module with none adds nothing."""
+    killed = shifted.free.leads(without_zero_columns(shifted.parts(shifted.relations)))
+    if shifted.generators is None:
+        spanned = {(row, *[0] * len(shifted.variables)) for row in range(len(shifted.rows))}
+    else:
+        spanned = shifted.free.leads(shifted.parts(shifted.columns))
+    return [row for row, *_ in spanned - killed]
+
+
+def _doubt_about_shifting(shifted: Graded) -> str | None:
+    """A module that is graded with and without the shifts is a sum, with a summand for each shift.
+
+    The tables are the same only if all the summands that move are zero.
+    """
+    if not shifted.rows[_adding_rows(shifted)].any():
+        return None
+    return (
+        f"this matrix is homogeneous if its rows have the degrees "
+        f"{shown_degrees(shifted.rows.tolist())}, but what its columns span is also graded if they "
+        f"have {shown_degrees((0 * shifted.rows).tolist())}, and the tables differ; state either "
+        "as the shifts of graded_matrix"
+    )
+
+
 def _doubt_about_shifts(shifted: Graded, blocks: np.ndarray) -> str | None:
     """Each block can be shifted by itself, which changes the table if two add to the module."""
     if not blocks.any():
         return None
-    killed = shifted.free.leads(without_zero_columns(shifted.parts(shifted.relations)))
-    if shifted.generators is None:
-        spanned = {(row, *[0] * len(shifted.variables)) for row in range(len(blocks))}
-    else:
-        spanned = shifted.free.leads(shifted.parts(shifted.columns))
-    adding = sorted({int(blocks[row]) for row, *_ in spanned - killed})
+    adding = np.unique(blocks[_adding_rows(shifted)])
     if len(adding) < 2:
         return None
     own = shown_degrees(shifted.rows.tolist())

@@ -21,8 +21,10 @@ from .polynomials import Polynomials
 
 _PRIME_BITS = 30
 
-BasisOf = Callable[[Module], tuple[Polynomials, Polynomials]]
-"""The reduced Groebner basis of the relations of a module, and its lead terms in the same order."""
+BasisOf = Callable[[Module, int | None], tuple[Polynomials, Polynomials]]
+"""The reduced Groebner basis of the relations of a module, and its lead terms in the same order.
+
+It is right through the given degree, or whole for None."""
 
 Monomial = tuple[int, ...]
 """A row, and then the exponents."""
@@ -37,9 +39,11 @@ class FreeModule:
     degrees: tuple[int, ...]
     basis_of: BasisOf
 
-    def leads(self, matrix: Polynomials) -> set[Monomial]:
-        """The minimal lead terms of what homogeneous columns span."""
-        leads = self._basis(matrix)[1]
+    def leads(self, matrix: Polynomials, through: int | None = None) -> set[Monomial]:
+        """The minimal lead terms of what homogeneous columns span, through a degree or in all."""
+        leads = self._basis(matrix, through)[1]
+        if through is not None:
+            leads = leads.where(leads.degrees(self.weights, self.degrees) <= through)
         return set(map(tuple, leads.places[:, 1:].tolist()))
 
     def spans_all_of(self, matrix: Polynomials, larger: Polynomials) -> bool:
@@ -59,6 +63,20 @@ class FreeModule:
             (own.exponents[own.rows == row, :-1] <= exponents).all(axis=1).any()
             for row, *exponents in self.leads(larger)
         )
+
+    def agree_through(self, matrix: Polynomials, larger: Polynomials, degree: int) -> bool:
+        """Whether two homogeneous matrices span the same through a degree.
+
+        The span of the ``larger`` holds the other. Over QQ a no is taken from two random primes.
+        """
+
+        def agree(free: FreeModule, first: Polynomials, second: Polynomials) -> bool:
+            return free.leads(first, degree) == free.leads(second, degree)
+
+        is_possible = self.field.characteristic or any(
+            agree(*self._modulo_a_prime(matrix, larger)) for _ in range(2)
+        )
+        return bool(is_possible) and agree(self, matrix, larger)
 
     def relations_among(self, generators: Polynomials, relations: Polynomials) -> Polynomials:
         """A presentation of what some nonzero homogeneous columns span, modulo some others."""
@@ -87,15 +105,23 @@ class FreeModule:
         return math.lcm(*{Fraction(c, lead_of[j]).denominator for j, c in terms if j in lead_of})
 
     def _spans_modulo_a_prime(self, matrix: Polynomials, larger: Polynomials) -> bool:
+        free, reduced, reduced_larger = self._modulo_a_prime(matrix, larger)
+        return free.spans_all_of(reduced, reduced_larger)
+
+    def _modulo_a_prime(
+        self, matrix: Polynomials, larger: Polynomials
+    ) -> tuple[FreeModule, Polynomials, Polynomials]:
         numbers = [*matrix.coefficients.tolist(), *larger.coefficients.tolist()]
         p = prime_avoiding([*{c.denominator for c in numbers}], _PRIME_BITS)
-        return replace(self, field=Field(p)).spans_all_of(matrix.modulo(p), larger.modulo(p))
+        return replace(self, field=Field(p)), matrix.modulo(p), larger.modulo(p)
 
-    def _basis(self, matrix: Polynomials) -> tuple[Polynomials, Polynomials]:
+    def _basis(
+        self, matrix: Polynomials, through: int | None = None
+    ) -> tuple[Polynomials, Polynomials]:
         matrix = without_zero_columns(matrix)
         if not len(matrix):
             return matrix, matrix
-        return self.basis_of(Module(self.field, self.weights, self.degrees, matrix))
+        return self.basis_of(Module(self.field, self.weights, self.degrees, matrix), through)
 
     def _homogenized(self, matrix: Polynomials) -> tuple[FreeModule, Polynomials]:
         """This module and these columns, with a last variable that makes them homogeneous."""

@@ -32,11 +32,16 @@ def module_from_arrays(backend: Macaulay2Algebra) -> Module | None:
     """The module of the backend's source; None if Macaulay2 has to make it, or has done so."""
     source = backend.source
     data = None if families.is_made_of_quadrics(source) else written_out(source)
-    if module := data and _as_it_stands(data, source):
+    module = data and _as_it_stands(data, source)
+    is_shifted = data and module and None in data.rows and any(map(any, module.grading.generators))
+    if module and not is_shifted:
         return module
+    # A shift that was not stated is one reading, and has to be weighed against none.
     found = None if backend.handle.has_built_its_source else graded_source(backend)
     if found is None:
         return None
+    if module and found.rows.tolist() == module.grading.generators:
+        return module
     module = found.module()
     # Macaulay2 might choose other generators, and its answers must be about ours.
     backend.handle.stand_in(functools.partial(source_of, module))
@@ -49,16 +54,18 @@ def graded_source(backend: Macaulay2Algebra) -> Graded | None:
     return written and graded(written, functools.partial(groebner_basis, backend.session))
 
 
-def groebner_basis(session: Session, module: Module) -> tuple[Polynomials, Polynomials]:
+def groebner_basis(
+    session: Session, module: Module, through: int | None = None
+) -> tuple[Polynomials, Polynomials]:
     """The reduced basis of a module and its lead terms. The session serves where we cannot."""
     if narrow := narrowed(module):
-        elements, leads = groebner_basis(session, narrow.module)
+        elements, leads = groebner_basis(session, narrow.module, through)
         return narrow.widened(elements), narrow.widened(leads)
     if serves(module):
         algebra = KernelAlgebra(module)
-        return algebra.polynomials(algebra.groebner(Variant()))
+        return algebra.polynomials(algebra.groebner(Variant(), through))
     backend = Macaulay2Algebra(Handle(source_of(module), session))
-    return backend.polynomials(backend.groebner(Variant()))
+    return backend.polynomials(backend.groebner(Variant(), through))
 
 
 def _written(source: Source) -> Written | None:
