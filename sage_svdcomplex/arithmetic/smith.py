@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gmpy2
 import numpy as np
@@ -23,6 +23,9 @@ from .fields import INT64_BOUND
 from .flint_library import flint
 from .modular import dense_pivots
 from .primes import FIRST_BITS, descending_primes
+
+FlintMatrix = Any
+"""An ``fmpz_mat``. FLINT is imported only when it is needed."""
 
 _SMALL_MODULUS = 1 << 19
 """Up to this modulus, doubles hold a sum of 30,000 products of residues."""
@@ -47,9 +50,10 @@ def rank_and_orders(A: ExactMatrix) -> tuple[int, list[int]]:
     what = f"the Smith form of a dense {A.shape[0]} x {A.shape[1]} matrix"
     with memory.reserved(64 * A.shape[0] * A.shape[1], what):
         entries = tall.toarray()
-        rank, minor, bordering = _minors(entries)
+        rank, minor, bordering, hint = _minors(entries)
         shared = math.gcd(minor, bordering)
-        moduli = coprime_base([shared, *(p for p in _SMALL_PRIMES if shared % p == 0)])
+        divisors = [math.gcd(shared, x) for x in (hint, *_SMALL_PRIMES)]
+        moduli = coprime_base([shared, *divisors])
         orders = []
         while moduli:
             q = moduli.pop()
@@ -105,8 +109,19 @@ def coprime_base(numbers: Iterable[int]) -> list[int]:
     return base
 
 
-def _minors(A: np.ndarray) -> tuple[int, int, int]:
-    """The rank r, a nonzero minor of size r - 1, and the gcd of the minors that border it."""
+class _Minors(NamedTuple):
+    """The ``rank`` r, a nonzero ``minor`` of size r - 1, and the gcd of those ``bordering`` it.
+
+    The ``hint`` divides the minor. It tends to have all its primes, but to far lower powers.
+    """
+
+    rank: int
+    minor: int
+    bordering: int
+    hint: int
+
+
+def _minors(A: np.ndarray) -> _Minors:
     matrix = flint().fmpz_mat
     whole = matrix(A.tolist())
     rank = None
@@ -119,7 +134,7 @@ def _minors(A: np.ndarray) -> tuple[int, int, int]:
             break
     assert rank == len(rows)
     if rank == 1:
-        return 1, 1, math.gcd(*A.ravel().tolist())
+        return _Minors(1, 1, math.gcd(*A.ravel().tolist()), 1)
 
     last_row = int(rows[-1])
     rows = rows[:-1]
@@ -129,23 +144,30 @@ def _minors(A: np.ndarray) -> tuple[int, int, int]:
     square = matrix(A[np.ix_(rows, columns)].tolist())
     minor = abs(int(square.det()))
 
-    def bordering(is_transposed: bool) -> list[int]:
-        """Up to one sign, the bordering minors that have the last column, or else the last row."""
-        interrupts.check()
-        border = A[last_row, columns] if is_transposed else A[rows, last_column]
-        system = square.transpose() if is_transposed else square
-        solution, denominator = system.solve(matrix(border[:, None].tolist())).numer_denom()
-        weights = np.zeros(A.shape[0 if is_transposed else 1], dtype=object)
-        weights[rows if is_transposed else columns] = [-int(x) for x in solution.entries()]
-        weights[last_row if is_transposed else last_column] = int(denominator)
-        vector = matrix([weights.tolist()])
-        product = vector * whole if is_transposed else whole * vector.transpose()
-        return [int(x) * (minor // int(denominator)) for x in product.entries()]
-
     # The bordering minors form a matrix of rank 1, so one row and one column give their gcd.
-    column = bordering(False)
-    row = bordering(True)
-    return rank, minor, math.gcd(*column) * math.gcd(*row) // abs(column[last_row])
+    column, denominator = _cleared(whole, square, A[rows, last_column], columns, last_column)
+    row, other_denominator = _cleared(
+        whole.transpose(), square.transpose(), A[last_row, columns], rows, last_row
+    )
+    bordering = math.gcd(*column) * math.gcd(*row) * minor // abs(column[last_row])
+    return _Minors(rank, minor, bordering // other_denominator, denominator)
+
+
+def _cleared(
+    whole: FlintMatrix, square: FlintMatrix, border: np.ndarray, columns: np.ndarray, last: int
+) -> tuple[list[int], int]:
+    """Column ``last``, less the combination of ``columns`` that clears it in the square's rows.
+
+    ``border`` is its part in those rows. The result is a list of numerators, and their denominator.
+    Times the determinant of the ``square``, these fractions are the minors that border it.
+    """
+    interrupts.check()
+    matrix = flint().fmpz_mat
+    solution, denominator = square.solve(matrix(border[:, None].tolist())).numer_denom()
+    weights = np.zeros((whole.ncols(), 1), dtype=object)
+    weights[columns, 0] = [-int(x) for x in solution.entries()]
+    weights[last] = int(denominator)
+    return list(map(int, (whole * matrix(weights.tolist())).entries())), int(denominator)
 
 
 class _ZeroDivisorError(Exception):
@@ -157,7 +179,7 @@ class _ZeroDivisorError(Exception):
 
 def _orders_at(A: np.ndarray, rank: int, q: int) -> list[int]:
     """For each of the ``rank`` invariant factors, its part at the primes of q: a power of q."""
-    digits = max(int(math.log(_SMALL_MODULUS, q)), 1)
+    digits = int(math.log(_SMALL_MODULUS, q)) or 2
     while True:
         modulus = q**digits
         rest = _residues(A, modulus)
