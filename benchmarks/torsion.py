@@ -8,14 +8,12 @@ run only those.
 from __future__ import annotations
 
 import json
-import signal
 import sys
 import time
 
 from measuring import heading, measure, row
 
 RATIO = 20
-PATIENCE = 600
 
 # The nonzero free ranks and the torsion, by degree. The ranks fit the Euler characteristic, and the
 # torsion is all 3-torsion.
@@ -29,7 +27,8 @@ RACED = "matching-9", "matching-10"
 
 
 def in_sage(name: str, allowed: float) -> None:
-    """Print our two times; or Sage's, if it is ``allowed`` some seconds."""
+    """Print our two times; or, if it is ``allowed`` some seconds, Sage's if it ends in them."""
+    from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
     from passagemath_graphs import ZZ, simplicial_complexes
 
     from sage_svdcomplex import as_complex, integral_homology
@@ -46,16 +45,19 @@ def in_sage(name: str, allowed: float) -> None:
     seconds = []
     start = time.perf_counter()
     if allowed:
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_REAL, allowed)
-        groups = C.homology()
+        alarm(allowed)
+        try:
+            groups = C.homology()
+        except AlarmInterrupt:
+            print("[]")
+            return
+        cancel_alarm()
     else:
         integral_homology(C)
         seconds.append(time.perf_counter() - start)
         start = time.perf_counter()
         groups = as_complex(C).to_sage(ZZ).homology()
     seconds.append(time.perf_counter() - start)
-    signal.setitimer(signal.ITIMER_REAL, 0)
 
     free, torsion = KNOWN[name]
     for i, group in groups.items():
@@ -74,9 +76,9 @@ def main(names: list[str]) -> None:
         race = [""] * 3
         if name in RACED:
             allowed = RATIO * max(ours)
-            peer = measure([*command, str(allowed)], limit=PATIENCE)
-            (theirs,) = json.loads(peer.output) if peer.finished else [allowed]
-            over = "" if peer.finished else "over "
+            finished = json.loads(measure([*command, str(allowed)]).output)
+            theirs = finished[0] if finished else allowed
+            over = "" if finished else "over "
             race = [f"{over}{theirs:.3g}", *(f"{over}{theirs / own:.0f}" for own in ours)]
         row(name, *ours, run.gigabytes, *race)
 
