@@ -3,6 +3,7 @@
 polynomials    Matrices of polynomials, as arrays of terms
 module         A graded module as plain data; ``window`` is a part of its Betti table
 unused         A module without the variables that do not occur in it
+linear_forms   An ideal with its linear forms solved and substituted
 backend        The exact algebra of a module, as a protocol; ``kernel_algebra`` is ours
 chosen_primes  The primes of one attempt, which never change
 bases          The Groebner bases of one module: modulo primes, and over its own field

@@ -21,6 +21,7 @@ from .plan import cannot_resume, store, stored_plan
 from .proofs.suppositions import prove, suppositions_of
 from .protocol import Route
 from .table import BettiTable
+from .tensor_factors import factors_of, product_table
 from .variable_change import changed, in_best_variables
 
 _DRAWS = 6
@@ -66,6 +67,10 @@ def exact_table(
         return resumed
     if narrow := narrowed(module):
         return exact_table(narrow.module, backend.holding(narrow.module), job)
+    if factors := factors_of(module, job):
+        return product_table(
+            factors, job, lambda part, own: exact_table(part, backend.holding(part), own)
+        )
 
     def attempt(primes: Primes) -> BettiTable:
         bases = _bases(module, backend, job, primes)
