@@ -1,17 +1,23 @@
-"""Exact inputs at a usual size and at ten times that, as whole processes.
+"""Inputs at a usual size and at ten times that. Name some families to run only those.
 
-Each pair of figures is for the two sizes. Over the hypersurface the peer is `betti res`; there each
-step has a fixed cost for each prime, so hundreds of small steps are slower than the peer's.
-Name some families to run only those.
+The first table has whole processes, with a pair of figures for the two sizes. Over the hypersurface
+the peer is `betti res`; there each step has a fixed cost for each prime, so hundreds of small steps
+are slower than the peer's.
+
+The second has the call alone, in a Python that has made the usual call before. It shows by what
+factor its time and the peak memory of its process grow, beside that of the size of the problem:
+the bytes of the input's numbers and of the answer's, with at least one for each.
 """
 
 from __future__ import annotations
 
+import json
 import sys
 import tempfile
 from pathlib import Path
 
-from measuring import Run, heading, macaulay2, ours, row
+import growing
+from measuring import Run, heading, macaulay2, measure, ours, row
 
 LIMIT = 60
 
@@ -70,7 +76,7 @@ def peer_run(code: str) -> Run:
     return macaulay2(f"{start}\nprint {call}", 3, LIMIT)
 
 
-def main(names: list[str]) -> None:
+def whole_processes(names: list[str]) -> None:
     heading("Growth", "What grows", "From", "Seconds", "GB", "Peer")
     for name, (title, size, program) in FAMILIES.items():
         if names and name not in names:
@@ -79,6 +85,28 @@ def main(names: list[str]) -> None:
         runs, peers = list(map(our_run, codes)), list(map(peer_run, codes))
         seconds, others = (", ".join(run.text for run in pair) for pair in (runs, peers))
         row(title, size, seconds, ", ".join(f"{run.gigabytes:.2f}" for run in runs), others)
+
+
+def calls_alone(names: list[str]) -> None:
+    titles = "What grows", "From", "Seconds", "MB", "Time by", "Memory by", "Problem by"
+    heading("Growth of a call", *titles)
+    for name, family in growing.FAMILIES.items():
+        if names and name not in names:
+            continue
+        command = [sys.executable, growing.__file__, name]
+        usual, large = (
+            json.loads(measure([*command, str(n)]).output)
+            for n in (family.usual, 10 * family.usual)
+        )
+        seconds = ", ".join(f"{run['seconds']:.2g}" for run in (usual, large))
+        megabytes = ", ".join(f"{run['memory'] / 1e6:.0f}" for run in (usual, large))
+        ratios = (large[key] / usual[key] for key in ("seconds", "memory", "size"))
+        row(family.title, family.usual, seconds, megabytes, *ratios)
+
+
+def main(names: list[str]) -> None:
+    whole_processes(names)
+    calls_alone(names)
 
 
 if __name__ == "__main__":
