@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
@@ -32,6 +34,9 @@ from .decisions import Decisions
 from .pieces import Pieces
 
 _LEAST_GAP = 300
+
+_FEW_LINEAR_FORMS = 3
+"""Each linear form in the ideal doubles the Koszul complex. More than these are split off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +94,11 @@ def koszul_table(
     pieces: Pieces, decisions: Decisions, job: Job, last_row: int | None = None
 ) -> BettiTable:
     """The table in the job's window. Without a ``last_row``, the pieces are the whole module."""
+    span = pieces.sizes[1] if pieces.degree else 0
+    is_corner = job.window.row is None and job.window.cells is None
+    if is_corner and 0 < span < pieces.variables - _FEW_LINEAR_FORMS:
+        table = koszul_table(pieces.in_spanning_variables(), decisions, job, last_row)
+        return _with_linear_forms(table, pieces.variables - span)
     route = NumericalRoute(pieces, decisions, job, last_row)
     plan, strands, _ = required(choose([route]))
     job = replace(job, ranks="svd")
@@ -106,6 +116,18 @@ def koszul_table(
         for q, errors in enumerate(route.algebra.errors, 1):
             decisions.require_accuracy(min(errors), np.zeros(0), f"the products of degree {q}")
     return table
+
+
+def _with_linear_forms(table: BettiTable, count: int) -> BettiTable:
+    """The table in so many more variables that act as zero: its product with a Koszul complex."""
+    binomials = [math.comb(count, k) for k in range(count + 1)]
+    entries: Counter[Cell] = Counter()
+    for (i, d), n in table.entries.items():
+        for k, binomial in enumerate(binomials):
+            if (i + k, d + k) in table.window:
+                entries[i + k, d + k] += n * binomial
+    sizes = None if table.nonminimal is None else _with_linear_forms(table.nonminimal, count)
+    return replace(table, entries=entries, nonminimal=sizes)
 
 
 def _could_cancel(table: BettiTable, terms: Container[Cell], known: Container[Cell]) -> bool:

@@ -68,6 +68,13 @@ class Pieces:
             quotient.sizes[q + 1] == sizes[q + 1] - sizes[q] for q in range(len(tables))
         ]
 
+    def in_spanning_variables(self) -> Pieces:
+        """The same pieces, with only as many variables as degree 1 has dimensions."""
+        images = digits.doubles(self.tables[0][0, :, :, 0])
+        forms = digits.left_singular(images)[0].conj()
+        tables = [np.tensordot(forms, T, (0, 1)).swapaxes(0, 1) for T in self.tables]
+        return Pieces(forms.shape[1], tables)
+
     def as_one_cut(self) -> Cut:
         """All the cuts that have led to these pieces; if there were none, the cut by no form."""
         if self.origin is None:
