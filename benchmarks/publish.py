@@ -38,6 +38,7 @@ COMMANDS = [
     "primes.py",
     "resolutions.py 32003",
     "resolutions.py QQ",
+    "syzygies.py",
     "long_inputs.py",
     "workflow.py",
     "in_macaulay2.py",

@@ -67,7 +67,7 @@ class Handle:
         """The names that the user gave to the variables, if any."""
         if self.source._handler == "program":
             return tuple(self.facts().get("names", ()))
-        return tuple(getattr(self.source._home, "variable_names", tuple)())
+        return self.source._names or tuple(getattr(self.source._home, "variable_names", tuple)())
 
     def ask(self, handler: str, *arguments: object) -> Any:
         """Call one of the handlers in ``m2/`` on this module."""

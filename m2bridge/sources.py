@@ -41,6 +41,8 @@ class Source:
     """Multidegrees for the variables, in place of the ring's own."""
     _is_over_integers: bool = field(default=False, repr=False)
     """Whether the user's coefficients lie in ZZ, though the module is built over QQ."""
+    _names: tuple[str, ...] = field(default=(), repr=False)
+    """The names of the variables, for a source that has no program or ring to give them."""
 
     def to_sage(self) -> Any:
         """The ideal in Sage; for a module with several generators, its matrix of relations."""
@@ -54,6 +56,11 @@ FROM_ABOVE: dict[str, Callable[..., Any]] = {}
 def at_home(source: Source, home: object) -> Source:
     """The same source with the user's own ring or field, to which results go back."""
     return replace(source, _home=home)
+
+
+def with_names(source: Source, label: str, variables: Sequence[str]) -> Source:
+    """The same source under another label, and with these names for its variables."""
+    return replace(source, label=label, _names=tuple(variables))
 
 
 def home_of(source: Source) -> Any:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 from . import linalg, pickled
 from .complexes import matrix_complex
 from .entry import resolutions as entry
+from .entry import syzygies
 from .entry import tables as betti
 from .exceptional import search
 from .interop import plots
@@ -152,6 +153,7 @@ betti_table = _taking_sage(betti.betti_table, M=_module_or_strands)
 nonminimal_betti_table = _taking_sage(betti.nonminimal_betti_table, M=_module)
 constant_strands = _taking_sage(betti.constant_strands, M=_module)
 minimal_resolution = _taking_sage(entry.minimal_resolution, M=_module)
+linear_syzygies = _taking_sage(syzygies.linear_syzygies, M=_module)
 exceptional_primes = _taking_sage(search.exceptional_primes, M=modules.integral_module_from)
 points = _taking_files(data.points)
 samples = _taking_files(data.samples)
@@ -170,5 +172,6 @@ random_complex = _public(linalg.random_complex)
 random_stanley_reisner = _public(linalg.random_stanley_reisner)
 simplicial_complex = _public(linalg.simplicial_complex)
 BettiTable = pickled.BettiTable
+LinearSyzygies = pickled.LinearSyzygies
 MinimalResolution = pickled.MinimalResolution
 ExceptionalPrimes = pickled.ExceptionalPrimes

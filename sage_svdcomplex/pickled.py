@@ -11,10 +11,14 @@ from .algebra.window import Window
 from .arithmetic.sparse import SparseMatrix
 from .betti.question import Question, StrandOrigin
 from .betti.table import BettiTable, Refinement
+from .entry.syzygies import LinearSyzygies
 from .exceptional.result import ExceptionalPrimes
 from .numerical.data import Apolar, ComputedForm, Equations, ErrorBounds, Form, Points, Samples
 from .numerical.digits import PrecisionLimitError
 from .numerical.vanishing import VanishingForms
+from .resolutions.linear.exterior import Tensors
+from .resolutions.linear.quadrics import Quadrics
+from .resolutions.linear.space import SyzygySpace
 from .resolutions.result import MinimalResolution, Terms
 from .runtime.optional import MissingExtraError
 from .strands.evidence import Evidence
@@ -22,7 +26,7 @@ from .strands.facts import Fact, Kind
 from .strands.strand import Strand
 
 _class: type
-for _class in BettiTable, ExceptionalPrimes, MinimalResolution:
+for _class in BettiTable, ExceptionalPrimes, LinearSyzygies, MinimalResolution:
     _class.__module__ = "sage_svdcomplex"
 
 for _class in (
@@ -40,6 +44,7 @@ for _class in (
     Points,
     Polynomials,
     PrecisionLimitError,
+    Quadrics,
     Question,
     Refinement,
     Ring,
@@ -47,6 +52,8 @@ for _class in (
     SparseMatrix,
     Strand,
     StrandOrigin,
+    SyzygySpace,
+    Tensors,
     Terms,
     VanishingForms,
     Window,

@@ -96,6 +96,7 @@ def test_links_lead_somewhere():
         ("green_conjecture.py", "genus 13: natural (proved)"),
         ("carpet_primes.py", "genus 11: 140 modulo 2, 14 modulo 3 (proved)"),
         ("prym_green.py", "genus 8, level 2, proved: extra syzygies"),
+        ("syzygy_to_scroll.py", "The scheme is the scroll: True"),
         ("veronese.py", "the second row begins with 55 in column 10"),
         ("special_position.py", "undecided"),
         ("hilbert_burch.py", "The minors vanish on the points: True"),

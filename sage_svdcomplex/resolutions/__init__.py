@@ -9,6 +9,7 @@ packed       Matrices of polynomials modulo a prime, and their product
 rational     From many primes to QQ, with a proof
 direct       Over QQ with no primes, for a small frame with long coefficients
 koszul       Complete intersections, which need none of this
+linear/      The linear syzygies of one entry, which need no resolution
 rows         The first rows of a resolution that Macaulay2 has found whole
 result       What the user gets; ``evaluation`` gives its maps at a point
 display      Its maps in LaTeX, for a notebook

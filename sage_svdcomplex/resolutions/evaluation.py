@@ -56,6 +56,15 @@ def value_at(A: Polynomials, ring: Ring, point: Iterable[object]) -> ExactMatrix
     return evaluate(A, field, exact)
 
 
+def exact_scalar(x: object, field: Field) -> int | Fraction:
+    """A user's number as an element of QQ or of a prime field."""
+    if field.characteristic:
+        return _residue(x, field)
+    if not isinstance(x, numbers.Rational):
+        raise InputError(f"expected an integer or a fraction, not {x!r:.40}")
+    return _fraction(x)
+
+
 def _fraction(x: Any) -> Fraction:
     """A rational number of Python, NumPy, gmpy2 or Sage, as Python's."""
     return Fraction(whole(x.numerator), whole(x.denominator))

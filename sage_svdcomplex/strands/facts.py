@@ -190,6 +190,11 @@ class Kind(enum.Enum):
     FIRST_MAP_PRESENTS = _shows(
         None, "Its first map presents the module, by a Groebner basis over QQ."
     )
+    SYZYGIES_LIFT = _shows(
+        None,
+        "The syzygies hold over QQ: they do so modulo {count:prime}, whose product exceeds any "
+        "coefficient that they could leave. There are no more, since a prime loses none.",
+    )
     LAST_MODULE_IS_MINIMAL = _shows(
         None,
         "The last free module is minimal: the constants of the next map have no more rank over QQ.",

@@ -11,12 +11,14 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from m2bridge.sources import Source
 from m2bridge.text import read_text
 
 from ...betti.table import BettiTable
 from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
+from ...entry.syzygies import LinearSyzygies
 from ...exceptional.result import ExceptionalPrimes
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
@@ -27,7 +29,7 @@ from ...runtime.outputs import SIGNATURE, signed, write_output
 from ...version import __version__
 from ..macaulay2.saved import saved_program
 from ..surveys import Place, are_strands, is_survey, place_name, results
-from .stored import complexes, resolutions, surveys, tables
+from .stored import complexes, resolutions, surveys, syzygies, tables
 
 FORMAT = "svdcomplex"
 VERSION = 1
@@ -41,6 +43,8 @@ Stored = (
     | IntegralHomology
     | BettiTable
     | MinimalResolution
+    | LinearSyzygies
+    | Source
     | ExceptionalPrimes
 )
 
@@ -166,6 +170,10 @@ def encode(value: Any) -> dict[str, Any]:
         document = resolutions.encode_resolution(value)
     elif isinstance(value, ExceptionalPrimes):
         document = head | {"kind": "primes"} | tables.encode_primes(value)
+    elif isinstance(value, LinearSyzygies):
+        document = head | {"kind": "linear syzygies"} | syzygies.encode_syzygies(value)
+    elif isinstance(value, Source):
+        document = head | {"kind": "source"} | syzygies.encode_source(value)
     elif isinstance(value, MatrixComplex):
         document = head | {"kind": "complex"} | complexes.encode_complex(value)
     elif isinstance(value, Decomposition):
@@ -198,6 +206,8 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
     "table": tables.decode_table,
     "complex": complexes.decode_complex,
     "strands": _decode_strands,
+    "linear syzygies": syzygies.decode_syzygies,
+    "source": syzygies.decode_source,
     "primes": tables.decode_primes,
     "homology": complexes.decode_homology,
     "integral homology": complexes.decode_integral_homology,

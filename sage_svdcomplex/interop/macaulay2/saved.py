@@ -6,17 +6,11 @@ from dataclasses import replace
 
 from m2bridge.literals import literal
 
-from ...algebra.free_complex import Ring
-from ...algebra.polynomials import Polynomials
-from ...arithmetic.fields import Field
 from ...betti.question import Question
 from ...betti.table import BettiTable
 from ..surveys import Key, Place, is_survey, members, results
-from .resolutions import monoid_text, symbols_for
-from .source import element_text, field_expression, to_macaulay2
-
-_LONGEST_SUM = 100
-"""More terms are written as a list, since Macaulay2's parser recurses once for each plus sign."""
+from .modules import is_of_an_ideal, presenting
+from .source import to_macaulay2
 
 _HOW_TO_CHECK = """\
 -- To check with Macaulay2's own resolution, which may take long, call checkSaved(), or give this
@@ -82,44 +76,11 @@ def _graded_as(table: BettiTable, question: Question) -> Question:
 
 def _definitions(question: Question, suffix: str) -> str:
     """Statements that set ``savedModule``, and for S/I ``savedIdeal``, and no other variable."""
-    assert question.relations is not None and question.generator_degrees is not None
-    field = Field(question.characteristic, question.modulus)
-    ring = Ring(field, question.variables, question.variable_degrees, question.heft)
-    naming, symbols = symbols_for(ring.names)
-    lines = [
-        naming.strip(),
-        f"kk := {field_expression(field)};",
-        f"S := kk({monoid_text(replace(ring, skew=question.skew), symbols)});",
-        "x := generators S;",
-    ]
-    if question.ring_relations is not None:
-        lines.append(f"S = S / ideal {_matrix(question.ring_relations, 'S^1', field)};")
-        lines.append("x = generators S;")
-    generators = f"S^(-{literal(question.generator_degrees)})"
-    lines.append(f"relations := {_matrix(question.relations, generators, field)};")
-    if question.generator_degrees == ((0,) * len(question.heft),):
+    lines = presenting(question)
+    if is_of_an_ideal(question):
         lines.append(f"savedIdeal{suffix} = ideal relations;")
     lines.append(f"savedModule{suffix} = cokernel relations")
     return "(() -> (\n" + "\n".join(lines) + "))();"
-
-
-def _matrix(A: Polynomials, target: str, field: Field) -> str:
-    """A homogeneous matrix in the variables ``x``, of which only the nonzero entries are listed."""
-    entries: dict[tuple[int, int], list[str]] = {}
-    for j, column in enumerate(A.to_columns()):
-        for i, exponents, coefficient in column:
-            factors = [f"x_{k}^{e}" if e > 1 else f"x_{k}" for k, e in enumerate(exponents) if e]
-            if coefficient != 1 or not factors:
-                factors.insert(0, f"({element_text(coefficient, field)})")
-            entries.setdefault((i, j), []).append("*".join(factors))
-    if not entries:
-        return f"map({target}, S^0, 0)"
-    listed = ",\n".join(f"({i}, {j}) => {_sum(terms)}" for (i, j), terms in entries.items())
-    return f"map({target}, , entries map(S^{A.shape[0]}, S^{A.shape[1]}, {{\n{listed}}}))"
-
-
-def _sum(terms: list[str]) -> str:
-    return " + ".join(terms) if len(terms) <= _LONGEST_SUM else f"sum {{{', '.join(terms)}}}"
 
 
 def _check(table: BettiTable, question: Question, place: Place, module: str) -> str:

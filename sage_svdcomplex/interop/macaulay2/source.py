@@ -14,10 +14,10 @@ import numpy as np
 
 from m2bridge.handle import matrices_of
 from m2bridge.literals import literal
-from m2bridge.sources import program
+from m2bridge.sources import Source, program
 
-from ...arithmetic.exact import ExactMatrix, number_text
-from ...arithmetic.fields import QQ, Field
+from ...arithmetic.exact import ExactMatrix
+from ...arithmetic.fields import QQ
 from ...arithmetic.matrices import (
     DOUBLE,
     Matrix,
@@ -32,12 +32,14 @@ from ...betti.table import BettiTable, Refinement
 from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
+from ...entry.sources import presentation_of
 from ...exceptional.result import ExceptionalPrimes
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
 from ...runtime.aliases import Coefficient
 from ...runtime.errors import InputError
 from .matrices import complex_from
+from .modules import element_text, field_expression, module_expression
 from .resolutions import resolution_program
 
 PACKAGE = Path(__file__).with_name("SVDBetti.m2")
@@ -80,6 +82,7 @@ def to_macaulay2(value: Any) -> str:
     >>> to_macaulay2(BettiTable({(0, 0): 1, (1, 2): 3}))
     'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 3}'
 
+    A source, such as the ideal of a syzygy scheme, becomes an ideal or a module in a new ring.
     A ``BettiTally`` has no field and no cut, so a comment gives them. Macaulay2's complexes go
     down, so one that goes up has its degrees negated.
 
@@ -90,6 +93,8 @@ def to_macaulay2(value: Any) -> str:
         sage: to_macaulay2(betti_table([x^2]))
         'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 1} -* over QQ *-'
     """
+    if isinstance(value, Source):
+        return module_expression(presentation_of(value))
     if isinstance(value, MinimalResolution):
         return resolution_program(value)
     value = with_strands_converted(value)
@@ -207,16 +212,6 @@ def _ring(complexes: list[MatrixComplex], finite_field: str | None) -> str:
     return finite_field if finite_field and field.characteristic else field_expression(field)
 
 
-def field_expression(field: Field) -> str:
-    """Macaulay2 source for QQ or a finite field."""
-    if not field.characteristic:
-        return "QQ"
-    if not field.modulus:
-        return f"ZZ/{field.characteristic}"
-    polynomial = " + ".join(f"{c}*P_0^{j}" for j, c in enumerate(field.modulus))
-    return f'(P -> GF(P/({polynomial}))) ((ZZ/{field.characteristic})(monoid [getSymbol "a"]))'
-
-
 def _is_subnormal(x: Coefficient) -> np.ndarray:
     """Whether a double is subnormal, or which of an array are.
 
@@ -241,14 +236,6 @@ def _list(values: np.ndarray, bits: int) -> str:
         text = ", ".join(f"{x!r}p53" for x in values.tolist())
         return "{" + re.sub(r"e\+?(-?[0-9]+)p53", r"p53e\1", text) + "}"
     return "{" + ", ".join(_number(x, bits) for x in values.tolist()) + "}"
-
-
-def element_text(x: Coefficient, field: Field) -> str:
-    if not field.modulus:
-        return number_text(x)
-    return " + ".join(
-        f"{c}*(promote((ambient kk)_0, kk))^{j}" for j, c in enumerate(field.digits(x))
-    )
 
 
 def _sparse_list(triples: Iterable[tuple[int, int, str]]) -> str:

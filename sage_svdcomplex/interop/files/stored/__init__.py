@@ -4,6 +4,7 @@ tables        Betti tables with their evidence and their question, and lists of 
 evidence      The facts and the sentences of a result
 complexes     Complexes and their homology
 resolutions   The maps of a minimal resolution
+syzygies      Linear syzygies, and a source such as their ideal
 surveys       Lists and dicts of results
 polynomials   One matrix of polynomials
 """

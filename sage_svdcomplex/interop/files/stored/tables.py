@@ -54,7 +54,7 @@ def encode_table(table: BettiTable) -> dict[str, Any]:
         body["heft"] = list(refinement.heft)
         body["multigraded"] = [[i, list(d), n] for (i, d), n in table.multigraded.items()]
     if table._question:
-        body["question"] = _encode_question(table._question)
+        body["question"] = encode_question(table._question)
     return body
 
 
@@ -98,7 +98,7 @@ def encode_origin(origin: StrandOrigin) -> dict[str, Any]:
         "degrees": origin.degrees,
         "window": _encode_window(origin.window),
         "is_lifted": origin.is_lifted,
-        "question": _encode_question(origin.question),
+        "question": encode_question(origin.question),
     }
 
 
@@ -108,7 +108,7 @@ def decode_origin(body: dict[str, Any]) -> StrandOrigin:
         tuple(integer(d, "a degree") for d in body["degrees"]),
         _decode_window(body["window"]),
         bool(body["is_lifted"]),
-        _decode_question(body["question"]),
+        decode_question(body["question"]),
     )
 
 
@@ -133,7 +133,7 @@ def decode_table(body: dict[str, Any]) -> BettiTable:
         integer(body["through_degree"], "through_degree") if "through_degree" in body else None,
     )
     if "question" in body:
-        table = table._answering(_decode_question(body["question"]))
+        table = table._answering(decode_question(body["question"]))
     if "evidence" in body:
         table = table._with_evidence(decode_evidence(body["evidence"], body["status"]))
     return table
@@ -156,7 +156,7 @@ def decode_primes(body: dict[str, Any]) -> ExceptionalPrimes:
     return ExceptionalPrimes(decode_table(body["generic"]), tables, unsettled, evidence)
 
 
-def _encode_question(question: Question) -> dict[str, Any]:
+def encode_question(question: Question) -> dict[str, Any]:
     body: dict[str, Any] = {
         "release": question.release,
         "field": question.field,
@@ -179,7 +179,7 @@ def _encode_question(question: Question) -> dict[str, Any]:
     return body
 
 
-def _decode_question(body: dict[str, Any]) -> Question:
+def decode_question(body: dict[str, Any]) -> Question:
     heft = tuple(integer(h, "the heft vector") for h in body["heft"])
     variables = tuple(map(str, body["variables"]))
 
