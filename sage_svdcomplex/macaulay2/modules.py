@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 
 from m2bridge.graded import require_polynomial_ring
@@ -16,7 +17,7 @@ from ..algebra.window import Window
 from ..arithmetic.fields import Field
 from ..runtime.errors import InputError
 from ..runtime.progress import Progress
-from .arrays import module_from_arrays
+from .arrays import module_from_arrays, source_of
 from .backend import Macaulay2Algebra
 from .schreyer import Macaulay2Resolution
 
@@ -38,6 +39,22 @@ class Macaulay2Backend(Macaulay2Algebra):
         return Macaulay2Resolution(bases, window, by_engine, progress)
 
 
+@dataclass(frozen=True)
+class KnownModule(Macaulay2Backend):
+    """The backend of a module that came in arrays. Macaulay2 gets it only when asked about it."""
+
+    module: Module
+
+    @classmethod
+    def of_module(cls, module: Module) -> KnownModule:
+        handle = Handle(Source("a cokernel", "in arrays", ()))
+        handle.stand_in(functools.partial(source_of, module))
+        return cls(handle, module)
+
+    def holding(self, module: Module) -> KnownModule:
+        return self.of_module(module)
+
+
 def over_a_polynomial_ring(backend: Macaulay2Algebra, what: str) -> Module:
     module = module_of(backend)
     if module is None:
@@ -49,6 +66,8 @@ def over_a_polynomial_ring(backend: Macaulay2Algebra, what: str) -> Module:
 
 def module_of(backend: Macaulay2Algebra) -> Module | None:
     """None over RR and CC. Only a program or another ring needs Macaulay2."""
+    if isinstance(backend, KnownModule):
+        return backend.module
     return module_from_arrays(backend) or module_in_macaulay2(backend)
 
 

@@ -5,6 +5,7 @@ saved        A saved .m2 file: its results, their modules, and the check of thei
 modules      A module or an ideal as Macaulay2 source
 matrices     Macaulay2's matrices as our complexes
 SVDBetti.m2  The package that a Macaulay2 session loads; it lists its files in SVDBetti/
+printed      A module from the text that the engine prints for its presentation
 server       The Python process behind such a session, and the protocol between them
 calls        What that process computes for each function of the package
 console      Its progress and warnings

@@ -24,11 +24,13 @@ from ...betti.job import Job
 from ...entry.resolutions import minimal_resolution
 from ...entry.tables import constant_strands, nonminimal_betti_table, table_of
 from ...exceptional.search import primes_of
+from ...macaulay2.modules import KnownModule
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
 from ...runtime.progress import Progress
 from .dialect import DIALECT
 from .matrices import Description, complex_from
+from .printed import Printed, module_from
 from .resolutions import description
 from .source import ATTACH, expression, matrices_expression
 
@@ -84,7 +86,7 @@ def _evidence(evidence: object, window: Window) -> str:
 
 
 def _betti(
-    program: str,
+    program: str | Printed,
     minimize: object,
     method: str,
     ranks: str,
@@ -98,7 +100,8 @@ def _betti(
         raise InputError(f"expected Minimize to be true or false, not {minimize}")
     window = _window(length_limit, row_limit, degree_limit)
     if minimize:
-        table = table_of(program, Job(window, ranks, Progress(bool(progress)), method=method), rtol)
+        M = program if isinstance(program, str) else KnownModule.of_module(module_from(program))
+        table = table_of(M, Job(window, ranks, Progress(bool(progress)), method=method), rtol)
     else:
         full = nonminimal_betti_table(program, length_limit=length_limit, degree_limit=degree_limit)
         entries = {cell: count for cell, count in full.entries.items() if cell in window}

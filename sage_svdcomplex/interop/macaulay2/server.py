@@ -130,7 +130,7 @@ def _serve(request: dict[str, Any], channel: Channel) -> str:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
         with console.attached(), channel.pulsing(console):
-            if "program" in request["arguments"]:
+            if isinstance(request["arguments"].get("program"), str):
                 threading.Thread(target=_start_macaulay2, daemon=True).start()
             calls = importlib.import_module(".calls", __package__)
             return str(

@@ -113,7 +113,8 @@ def test_a_macaulay2_that_was_held_up_asks_again(terminal):
 )
 def test_nothing_outlives_macaulay2(tmp_path, ending):
     terminal = Terminal(tmp_path)
-    assert terminal.evaluate("pdim svdBetti ideal vars(QQ[x,y])") == "2"
+    # Over this field, Python starts a Macaulay2 of its own.
+    assert terminal.evaluate("pdim svdBetti ideal vars((GF 4)[x,y])") == "2"
     python = terminal.python()
     family = [python, *python.children(recursive=True)]
     assert len(family) > 1

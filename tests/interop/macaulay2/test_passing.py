@@ -12,6 +12,7 @@ from sage_svdcomplex.interop.macaulay2 import source
 pytestmark = pytest.mark.macaulay2
 
 PROGRAM_OF = '(value SVDBetti#"private dictionary"#"programOf")'
+PRESENTATION_OR_PROGRAM = '(value SVDBetti#"private dictionary"#"presentationOrProgram")'
 QUICK_MAP = '(value SVDBetti#"private dictionary"#"quickMap")'
 
 
@@ -87,3 +88,26 @@ def test_a_sparse_matrix_of_numbers_keeps_its_places(field):
     expected[[149, 3, 0], [0, 119, 0]] = 2, 5, 1
     A = C.maps[0]
     assert (np.array(A.tolist() if hasattr(A, "tolist") else A.toarray()) == expected).all()
+
+
+PRINTED = [
+    "S = QQ[a,b,ab, MonomialOrder => Lex]; ideal(a*b - 3/7*ab^2, 0, 10^30*a^2 - b*ab, b^3)",
+    "S = ZZ/5[p_3,p_1,p_2, Degrees => {1,2,3}]; image map(S^{4}, , {{p_3^3 - 2*p_2, p_3*p_1}})",
+    "S = QQ[a,b,c, Degrees => {{1,0},{0,-1},{0,-1}}, Heft => {2,-3}]; I = ideal(a*b, b*c); I/I^2",
+    "S = QQ[a,b, Degrees => {-1,-2}]; cokernel map(S^{1,-1}, , {{a^2, 0}, {a^4 - b^2, b}})",
+    "S = ZZ/32003[x,y,z]; cokernel directSum apply(150, k -> koszul(2, vars S) ** S^{k % 2})",
+]
+
+
+@pytest.mark.parametrize("code", PRINTED)
+def test_a_plain_module_goes_as_its_printed_presentation(user, code):
+    user.evaluate(f"X = ({code});")
+    assert user.holds(f"instance({PRESENTATION_OR_PROGRAM} X, HashTable)")
+    assert user.holds("svdBetti X === betti res(if instance(X, Ideal) then X else trim X)")
+
+
+def test_a_printed_module_reaches_macaulay2_if_that_is_needed(user):
+    """Our kernels do not take this prime."""
+    user.evaluate("S = ZZ/(2^61 - 1)[a..d]; I = monomialCurveIdeal(S, {1,3,4});")
+    assert user.holds(f"instance({PRESENTATION_OR_PROGRAM} I, HashTable)")
+    assert user.holds("svdBetti I === betti res I")

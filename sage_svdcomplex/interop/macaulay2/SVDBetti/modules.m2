@@ -37,7 +37,7 @@ for T in moduleTypes do (
             if not instance(opts.Weights, List) or not all(opts.Weights, w -> instance(w, ZZ))
             then error "expected Weights to be a list of integers";
             if opts.Minimize === false then error "the nonminimal table takes no Weights");
-        program := programOf idealOrModule X;
+        program := (if opts.Minimize === true then presentationOrProgram else programOf) idealOrModule X;
         (B, status, evidence) := callPython("betti", null, {"program" => program, "minimize" => opts.Minimize,
             "method" => opts.Strategy, "ranks" => opts.RankMethod, "rtol" => opts.RelativeError,
             "length_limit" => limit opts.LengthLimit, "row_limit" => limit opts.DegreeLimit,

@@ -5,6 +5,7 @@
 -- and a function "element" from the ring's elements to their text.
 
 load "./entries.m2"
+load "./printed.m2"
 
 -- The lines `below` define the rings that this one is made from. `element` takes the new name first.
 newCopy = (below, definition, element) -> (
