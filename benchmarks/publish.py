@@ -41,6 +41,7 @@ COMMANDS = [
     "syzygies.py",
     "long_inputs.py",
     "workflow.py",
+    "research.py",
     "in_macaulay2.py",
     "take_over.py",
     "complexes.py",
