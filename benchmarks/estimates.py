@@ -36,6 +36,9 @@ from sage_svdcomplex.betti.monomial.orbits import Orbits
 from sage_svdcomplex.betti.monomial.route import MonomialRoute
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.betti.schreyer.route import SchreyerRoute
+from sage_svdcomplex.exceptional.integral import GradedMatrix
+from sage_svdcomplex.exceptional.multiples import Kept
+from sage_svdcomplex.exceptional.samples import Sampler
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.macaulay2.modules import Macaulay2Backend, module_of
 from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, padic, pivots
@@ -377,6 +380,30 @@ def engine_pair() -> float:
 def interpreted_pair() -> float:
     seconds, sizes = _in_macaulay2(4, False)
     return seconds / sum(sizes) ** 2
+
+
+def sample() -> float:
+    pencil = [[(0, (2, 0, 0), 1), (0, (0, 2, 1), 1)], [(0, (1, 1, 0), 1), (0, (0, 2, 0), 1)]]
+    family = GradedMatrix(Polynomials.from_columns(pencil, 1, 3), (1, 1), (0,))
+    backend = bases_of(INPUTS / "veronese4.m2").backend
+    sampler = Sampler(family, 32003, Kept.TABLE, JOB.window, backend)
+    return timed(lambda: sampler.sample((5, 1), {}, Budget(np.inf)))
+
+
+def _new_entry(degree: int) -> float:
+    """Two products, their difference, and the division by a content."""
+    f, g = (
+        flint().nmod_poly(RANDOM.integers(1, 1 << 29, degree).tolist(), 2**30 - 35) for _ in "fg"
+    )
+    return timed(lambda: [(f * g - g * g) // g for _ in range(100)]) / 100
+
+
+def polynomial_entry() -> float:
+    return _new_entry(4)
+
+
+def polynomial_coefficient() -> float:
+    return _new_entry(500) / 500
 
 
 def minor() -> float:

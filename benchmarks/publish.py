@@ -36,6 +36,7 @@ COMMANDS = [
     "rings.py",
     "frontier.py",
     "primes.py",
+    "values.py",
     "resolutions.py 32003",
     "resolutions.py QQ",
     "syzygies.py",

@@ -36,6 +36,9 @@ class Handle:
     may end in a module over ZZ, which is then read over QQ.
     """
 
+    _BUILD = "build"
+    """The handler in ``m2/`` that builds the module."""
+
     def __init__(
         self, source: Source, session: Session | None = None, takes_integers: bool = False
     ) -> None:
@@ -108,7 +111,9 @@ class Handle:
             arguments = with_last_call_postponed(text), directory, name
         options = source._degrees, self._takes_integers
         with _blaming(source):
-            return self.session._call("build", self._number, source._handler, arguments, *options)
+            return self.session._call(
+                self._BUILD, self._number, source._handler, arguments, *options
+            )
 
 
 class Specialisation(Handle):

@@ -15,7 +15,7 @@ from .complexes import matrix_complex
 from .entry import resolutions as entry
 from .entry import syzygies
 from .entry import tables as betti
-from .exceptional import search
+from .exceptional import primes, values
 from .interop import plots
 from .interop.files import readers, storage
 from .interop.files.options import Options
@@ -154,7 +154,8 @@ nonminimal_betti_table = _taking_sage(betti.nonminimal_betti_table, M=_module)
 constant_strands = _taking_sage(betti.constant_strands, M=_module)
 minimal_resolution = _taking_sage(entry.minimal_resolution, M=_module)
 linear_syzygies = _taking_sage(syzygies.linear_syzygies, M=_module)
-exceptional_primes = _taking_sage(search.exceptional_primes, M=modules.integral_module_from)
+exceptional_primes = _taking_sage(primes.exceptional_primes, M=modules.integral_module_from)
+exceptional_values = _taking_sage(values.exceptional_values, M=modules.family_from)
 points = _taking_files(data.points)
 samples = _taking_files(data.samples)
 vanishing_forms = _taking_sage(vanishing.vanishing_forms)
@@ -175,3 +176,4 @@ BettiTable = pickled.BettiTable
 LinearSyzygies = pickled.LinearSyzygies
 MinimalResolution = pickled.MinimalResolution
 ExceptionalPrimes = pickled.ExceptionalPrimes
+ExceptionalValues = pickled.ExceptionalValues

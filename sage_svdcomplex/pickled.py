@@ -12,7 +12,7 @@ from .arithmetic.sparse import SparseMatrix
 from .betti.question import Question, StrandOrigin
 from .betti.table import BettiTable, Refinement
 from .entry.syzygies import LinearSyzygies
-from .exceptional.result import ExceptionalPrimes
+from .exceptional.result import ExceptionalPrimes, ExceptionalValues
 from .numerical.data import Apolar, ComputedForm, Equations, ErrorBounds, Form, Points, Samples
 from .numerical.digits import PrecisionLimitError
 from .numerical.vanishing import VanishingForms
@@ -26,7 +26,7 @@ from .strands.facts import Fact, Kind
 from .strands.strand import Strand
 
 _class: type
-for _class in BettiTable, ExceptionalPrimes, LinearSyzygies, MinimalResolution:
+for _class in BettiTable, ExceptionalPrimes, ExceptionalValues, LinearSyzygies, MinimalResolution:
     _class.__module__ = "sage_svdcomplex"
 
 for _class in (

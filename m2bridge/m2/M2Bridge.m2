@@ -75,6 +75,7 @@ load "./reduction.m2"
 load "./quotients.m2"
 load "./maps.m2"
 load "./integers.m2"
+load "./values.m2"
 load "./migrations.m2"
 
 printFrame("ready " | version#"VERSION")

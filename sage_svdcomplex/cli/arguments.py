@@ -48,6 +48,7 @@ def parser() -> argparse.ArgumentParser:
     _betti(command("betti", "the minimal Betti table of an ideal, a module or a set of points"))
     _resolve(command("resolve", "the minimal resolution of such a module, with its maps"))
     _primes(command("primes", "every prime at which the Betti table of a module changes"))
+    _primes(command("values", "every value of a parameter at which such a table changes"))
     _svd(command("svd", "the homology, SVD or pseudoinverse of a complex"))
     paper = command("paper", "recompute the paper's examples, and fail on a mismatch")
     paper.add_argument("--full", action="store_true", help="add the long experiments")

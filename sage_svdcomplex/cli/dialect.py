@@ -17,6 +17,7 @@ _COMMANDS = {
     "betti_table": "svdcomplex betti",
     "minimal_resolution": "svdcomplex resolve",
     "exceptional_primes": "svdcomplex primes",
+    "exceptional_values": "svdcomplex values",
     "svd_complex": "svdcomplex svd",
     "integral_homology": "svdcomplex svd --homology --integral",
     "svd_homology": "svdcomplex svd --homology",

@@ -24,15 +24,23 @@ from ..runtime import memory
 from ..runtime.errors import InputError
 from .reading import reading_options
 
-_NEEDED = {"betti": "entry.tables", "resolve": "entry.resolutions", "primes": "exceptional.search"}
+_NEEDED = {
+    "betti": "entry.tables",
+    "resolve": "entry.resolutions",
+    "primes": "exceptional.primes",
+    "values": "exceptional.values",
+}
 """The module that computes for each command."""
 
 
 @contextlib.contextmanager
 def reading_the_module(
-    arguments: Namespace, takes_integers: bool = False
+    arguments: Namespace, takes_integers: bool = False, builds: bool = True
 ) -> Iterator[tuple[Callable[[], Any], Session]]:
-    """A function that gives the module or the points, and the Macaulay2 session."""
+    """A function that gives the module or the points, and the Macaulay2 session.
+
+    Unless it ``builds``, a program is left for the command to run.
+    """
     # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
     importing = threading.Thread(target=_import_the_rest, args=[_NEEDED[arguments.command]])
     with contextlib.closing(Session(timeout=arguments.timeout)) as session:
@@ -47,7 +55,7 @@ def reading_the_module(
             if module and is_program(module) and takes_integers:
                 module = Handle(module, session, takes_integers)
                 module.facts()
-            elif module and is_program(module):
+            elif module and is_program(module) and builds:
                 module = GradedModule(module, session)
         finally:
             importing.join()

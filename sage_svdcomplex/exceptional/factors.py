@@ -87,6 +87,10 @@ class Factors:
             factors.add(number)
         return factors
 
+    def hard(self) -> set[int]:
+        """The numbers that are worth a search in other coordinates."""
+        return set(self.unfactored)
+
     def add(self, number: int) -> None:
         """Take in the primes of a nonzero integer."""
         small, rest = small_factors(number)

@@ -80,7 +80,7 @@ def given_of(
     # The matrices begin in degree 1, and no variable has a lower degree than that.
     needed = itertools.islice(matrices, None if last_degree is None else max(last_degree, 0))
     modulo = functools.partial(families.in_characteristic, source)
-    return Given(Presented.of(module, session), Kept.SATURATED_TABLE, modulo, matrices=list(needed))
+    return Given(Presented.of(module, backend), Kept.SATURATED_TABLE, modulo, matrices=list(needed))
 
 
 def _evaluations(points: Sequence[Sequence[int]]) -> Iterator[tuple[SparseMatrix, int]]:
@@ -133,14 +133,14 @@ def _from_columns(backend: Macaulay2Backend, session: Session | None) -> Given:
 
     def cokernel(columns: Columns) -> Presented:
         matrix = parts._replace(relations=columns, generators=None)
-        return Presented.as_it_stands(_over_qq(matrix, session), session)
+        return Presented.as_it_stands(_over_qq(matrix, session), backend)
 
     if parts.generators is None:
         model = cokernel(parts.relations)
         kept = Kept.TABLE
         cokernels = []
     else:
-        model = Presented.of(_over_qq(parts, session), session)
+        model = Presented.of(_over_qq(parts, session), backend)
         kept = Kept.SATURATED_TABLE
         spans = parts.relations, [*parts.generators, *parts.relations]
         cokernels = [cokernel(columns) for columns in spans if columns]

@@ -1,20 +1,19 @@
-"""A presentation over ZZ, and its changes of coordinates."""
+"""A presentation over ZZ, and changes of coordinates over ZZ or k[c]."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-
-from m2bridge.session import Session
-from m2bridge.sources import Term, reduced_cokernel
 
 from ..algebra.backend import Form
 from ..algebra.cuts import Cut
 from ..algebra.module import Module
-from ..algebra.polynomials import Polynomials
+from ..algebra.polynomials import ListedTerm, Polynomials
+from ..algebra.unused import narrowed
 from ..arithmetic.flint_library import flint
 from ..macaulay2.modules import Macaulay2Backend
 from ..ranks.methods.padic import primitive_parts
@@ -32,61 +31,83 @@ class Presented:
 
     module: Module
     backend: Macaulay2Backend
-    session: Session | None
 
     @classmethod
-    def of(cls, module: Module, session: Session | None) -> Presented:
+    def of(cls, module: Module, backend: Macaulay2Backend) -> Presented:
         """The presentation of a module over QQ, with each relation scaled to coprime integers."""
+        module = _narrow(module)
         matrix = module.presentation
         integers = primitive_parts(matrix.coefficients, matrix.columns)
-        return cls._with(module, replace(matrix, coefficients=integers).to_columns(), session)
+        return cls._with(module, replace(matrix, coefficients=integers).to_columns(), backend)
 
     @classmethod
-    def as_it_stands(cls, module: Module, session: Session | None) -> Presented:
+    def as_it_stands(cls, module: Module, backend: Macaulay2Backend) -> Presented:
         """The presentation of a module over QQ whose coefficients are integers."""
-        return cls._with(module, module.presentation.to_columns(), session)
+        module = _narrow(module)
+        return cls._with(module, module.presentation.to_columns(), backend)
 
     @classmethod
     def _with(
-        cls, like: Module, columns: Sequence[Sequence[Term]], session: Session | None
+        cls, like: Module, columns: Sequence[Sequence[ListedTerm]], backend: Macaulay2Backend
     ) -> Presented:
-        source = reduced_cokernel(columns, like.weights, like.degrees, like.characteristic)
+        """Other columns for a module. The ``backend`` only lends its session."""
         matrix = Polynomials.from_columns(columns, len(like.degrees), len(like.weights))
-        return cls(
-            replace(like, presentation=matrix), Macaulay2Backend.of(source, session), session
-        )
+        module = replace(like, presentation=matrix)
+        return cls(module, backend.holding(module))
 
     def moved(self, seed: int) -> Presented | Unable:
-        """The same module over ZZ in other coordinates, and so the same modulo every prime.
+        """The same module over ZZ in other coordinates, and so the same modulo every prime."""
+        module = self.module
+        found = GradedMatrix(module.presentation, module.weights, module.degrees).moved(seed)
+        if isinstance(found, Unable):
+            return found
+        like = replace(module, weights=found.weights, degrees=found.degrees, multigrading=None)
+        return self._with(like, found.matrix.to_columns(), self.backend)
 
-        Seed 0 reverses the order of the variables and of the generators, which keeps the module
+
+def _narrow(module: Module) -> Module:
+    """The module without the variables that occur nowhere. It has the same table at every prime."""
+    narrow = narrowed(module)
+    return narrow.module if narrow else module
+
+
+class GradedMatrix(NamedTuple):
+    """A matrix with integer coefficients, the ``weights`` of its variables and its rows' degrees.
+
+    A further exponent, after those of the variables, is that of a parameter.
+    """
+
+    matrix: Polynomials
+    weights: tuple[int, ...]
+    degrees: tuple[int, ...]
+
+    def moved(self, seed: int) -> GradedMatrix | Unable:
+        """The matrix after a change of coordinates that is invertible over ZZ.
+
+        Seed 0 reverses the order of the variables and of the generators, which keeps the matrix
         sparse. Any other shuffles both, and adds to each some multiples of the earlier ones of its
         degree. That is a triangular matrix of determinant 1.
         """
-        module = self.module
         generator = random.Random(seed)
-        matrix = module.presentation
-        n, m = map(len, (module.weights, module.degrees))
+        matrix = self.matrix
+        n, m = map(len, (self.weights, self.degrees))
+        parameters = range(n, matrix.exponents.shape[1])
         variables, rows = (
             generator.sample(range(size), size) if seed else [*reversed(range(size))]
             for size in (n, m)
         )
         if seed:
-            forms = _triangular(variables, module.weights, generator)
+            forms = _triangular(variables, self.weights, generator)
             if m * Cut(n, forms).expansion(matrix) > _TERM_LIMIT:
                 return OverBudget("a change of coordinates makes too many terms")
-            sums = _triangular(rows, module.degrees, generator)
-            matrix = _substituted(matrix, forms, sums)
-        shuffled = replace(
-            matrix, rows=np.argsort(rows)[matrix.rows], exponents=matrix.exponents[:, variables]
+            sums = _triangular(rows, self.degrees, generator)
+            matrix = _substituted(matrix, [*forms, *((j, ((j, 1),)) for j in parameters)], sums)
+        exponents = matrix.exponents[:, [*variables, *parameters]]
+        return GradedMatrix(
+            replace(matrix, rows=np.argsort(rows)[matrix.rows], exponents=exponents),
+            tuple(self.weights[j] for j in variables),
+            tuple(self.degrees[i] for i in rows),
         )
-        like = replace(
-            module,
-            weights=tuple(module.weights[j] for j in variables),
-            degrees=tuple(module.degrees[i] for i in rows),
-            multigrading=None,
-        )
-        return self._with(like, shuffled.to_columns(), self.session)
 
 
 def _substituted(matrix: Polynomials, forms: Sequence[Form], sums: Sequence[Form]) -> Polynomials:

@@ -1,5 +1,7 @@
 """Some integers, one of which every exceptional prime divides.
 
+The argument holds over any principal ideal domain, and ``polynomials`` applies it to k[c].
+
 Let f be the presentation over ZZ, and G the reduced monic Groebner basis of its image over QQ. Let
 p be a prime that divides none of three kinds of integer, and R the ring ZZ localised at p.
 
@@ -31,8 +33,9 @@ from __future__ import annotations
 import enum
 import math
 from collections import Counter
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -52,6 +55,8 @@ from ..runtime.errors import UndecidedRankError
 from .integral import Presented
 from .minors import Graded, losses
 
+N = TypeVar("N")
+
 UNLUCKY = "two random primes were both unlucky for the rank of one block; try again"
 
 
@@ -63,18 +68,21 @@ class Kept(enum.Flag):
     TABLE = HILBERT_FUNCTION | SATURATED_TABLE
 
 
-class Multiples(NamedTuple):
+@dataclass(frozen=True)
+class Multiples(Generic[N]):
     """At a prime that divides none of the ``numbers``, the table is at most ``entries``.
 
-    It is at least the table over QQ there, and ``entries`` is that unless a rank was too low. If
+    It is at least the generic table there, and ``entries`` is that unless a rank was too low. If
     only the Hilbert function is to be kept, there are no entries.
     """
 
-    numbers: set[int]
+    numbers: set[N]
     entries: dict[Cell, int]
 
 
-def multiples_of(presented: Presented, kept: Kept, job: Job, budget: Budget) -> Multiples | Unable:
+def multiples_of(
+    presented: Presented, kept: Kept, job: Job, budget: Budget
+) -> Multiples[int] | Unable:
     """The integers of those kinds that show what is to be ``kept``."""
     module, backend, window = presented.module, presented.backend, job.window
     job.progress.stage("Groebner basis over QQ")
@@ -109,9 +117,20 @@ def multiples_of(presented: Presented, kept: Kept, job: Job, budget: Budget) -> 
     numbers, ranks = found
     if sum(rank for (i, _), rank in ranks.items() if i == 0) != spanned:
         raise UndecidedRankError(UNLUCKY)
+    return Multiples({*denominators, *numbers}, homology(sizes, ranks))
+
+
+def maps_meeting(window: Window, sizes: Mapping[Cell, int]) -> set[Cell]:
+    """The sources of the constant maps that meet a window, in a resolution with these ranks."""
+    cells = [cell for cell in sizes if cell in window]
+    return {(j, d) for i, d in cells for j in (i, i + 1) if {(j, d), (j - 1, d)} <= sizes.keys()}
+
+
+def homology(sizes: Mapping[Cell, int], ranks: Counter[Cell]) -> dict[Cell, int]:
+    """The Betti numbers at some cells of a resolution, whose constant maps have these ranks."""
     entries = Counter({(i, d): size - ranks[i + 1, d] for (i, d), size in sizes.items()})
     entries.subtract({(i, d): ranks[i, d] for i, d in sizes if i})
-    return Multiples({*denominators, *numbers}, dict(+entries))
+    return dict(+entries)
 
 
 def _constant_maps(
@@ -121,7 +140,7 @@ def _constant_maps(
     resolution = _resolution(bases, job)
     sizes = resolution.sizes()
     cells = [cell for cell in sizes if cell in job.window]
-    wanted = {(j, d) for i, d in cells for j in (i, i + 1) if {(j, d), (j - 1, d)} <= sizes.keys()}
+    wanted = maps_meeting(job.window, sizes)
     constants = resolution.proved(dict(sorted(wanted)), budget.left) if wanted else {}
     if isinstance(constants, Unable):
         return constants

@@ -45,6 +45,12 @@ LIFTING_DIGIT = 2e-4
 """One digit of the probes of that lifting, beside its products; on a side of 6."""
 SCALED_ENTRY = 3e-6
 """Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
+SAMPLE = 3e-3
+"""The basis and the strands of a small family at one value of its parameter."""
+POLYNOMIAL_ENTRY = 2e-6
+"""One new entry in an elimination over GF(p)[c], if it is short."""
+POLYNOMIAL_COEFFICIENT = 3e-7
+"""The same for each coefficient of a long entry; of degree 500."""
 MINOR = 7e-11
 """A determinant over ZZ, for each unit of the side cubed and each word of its bound; side 200."""
 CURVES = 5.2e-3

@@ -224,6 +224,29 @@ class Kind(enum.Enum):
     TABLE_IN_DOUBT = _doubts(None, "The table modulo {prime:number}: {doubt}")
     NOT_EXAMINED = _doubts(None, "Not examined: {numbers:list}, since {reason}.")
 
+    # Exceptional values.
+    POLYNOMIAL_TAKEN_OUT = _shows(
+        None,
+        "Scaling each relation to coprime polynomials took out {polynomials:list}; with "
+        "coefficients in a polynomial ring it would stay.",
+    )
+    CANDIDATE_VALUES = _shows(
+        None,
+        "Outside the roots of {count:irreducible polynomial}, of degree {degree} in all, the "
+        "interpolated basis keeps its lead terms and the constant strands keep their ranks.",
+    )
+    INTERPOLATED = _doubts(
+        None,
+        "The basis and the strands were interpolated with no bound on their degree. They agree at "
+        "further random values, which a wrong function of like degree does once in 2^{bits} times.",
+    )
+    CANDIDATES_LIFTED = _doubts(
+        None,
+        "Each candidate was lifted to QQ from random primes of {bits} bits, and a further one "
+        "confirms it; but all could be unlucky.",
+    )
+    TABLE_AT_VALUE_IN_DOUBT = _doubts(None, "The table at {place}: {doubt}")
+
     # What has no data.
     UNSUPPORTED = _doubts(None, "Nothing has shown that {supposition}.")
     RECORDED = _shows(None, "{sentence}")

@@ -19,7 +19,7 @@ from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
 from ...entry.syzygies import LinearSyzygies
-from ...exceptional.result import ExceptionalPrimes
+from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
 from ...runtime import latex, memory
@@ -30,6 +30,7 @@ from ...version import __version__
 from ..macaulay2.saved import saved_program
 from ..surveys import Place, are_strands, is_survey, place_name, results
 from .stored import complexes, resolutions, surveys, syzygies, tables
+from .stored.values import decode_values, encode_values
 
 FORMAT = "svdcomplex"
 VERSION = 1
@@ -46,6 +47,7 @@ Stored = (
     | LinearSyzygies
     | Source
     | ExceptionalPrimes
+    | ExceptionalValues
 )
 
 _COMMENT_MARKS = {".m2": "--", ".tex": "%"}
@@ -170,6 +172,8 @@ def encode(value: Any) -> dict[str, Any]:
         document = resolutions.encode_resolution(value)
     elif isinstance(value, ExceptionalPrimes):
         document = head | {"kind": "primes"} | tables.encode_primes(value)
+    elif isinstance(value, ExceptionalValues):
+        document = head | {"kind": "values"} | encode_values(value)
     elif isinstance(value, LinearSyzygies):
         document = head | {"kind": "linear syzygies"} | syzygies.encode_syzygies(value)
     elif isinstance(value, Source):
@@ -209,6 +213,7 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
     "linear syzygies": syzygies.decode_syzygies,
     "source": syzygies.decode_source,
     "primes": tables.decode_primes,
+    "values": decode_values,
     "homology": complexes.decode_homology,
     "integral homology": complexes.decode_integral_homology,
     "survey": lambda body: surveys.decode_survey(body, decode),

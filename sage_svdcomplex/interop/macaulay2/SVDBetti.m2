@@ -7,6 +7,7 @@ newPackage("SVDBetti",
     PackageExports => {"Complexes", "LLLBases"})  -- the second for the name Threshold
 
 export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands", "svdTakeOver",
+    "svdExceptionalValues",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "svdIntegralHomology",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
@@ -30,7 +31,7 @@ load "./SVDBetti/remembered.m2"  -- our resolutions in Macaulay2's cache
 load "./SVDBetti/resolutions.m2" -- svdResolution
 load "./SVDBetti/sizes.m2"       -- whether a module is large enough to take over
 load "./SVDBetti/takeover.m2"    -- svdTakeOver
-load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes
+load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes and svdExceptionalValues
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
 load "./SVDBetti/integral.m2"    -- svdIntegralHomology
 
@@ -39,5 +40,6 @@ beginDocumentation()
 load "./SVDBetti/documentation.m2"
 load "./SVDBetti/integral-documentation.m2"
 load "./SVDBetti/primes-documentation.m2"
+load "./SVDBetti/values-documentation.m2"
 load "./SVDBetti/takeover-documentation.m2"
 load "./SVDBetti/tests.m2"

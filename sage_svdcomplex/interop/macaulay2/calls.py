@@ -23,7 +23,9 @@ from ...arithmetic.matrices import as_matrix
 from ...betti.job import Job
 from ...entry.resolutions import minimal_resolution
 from ...entry.tables import constant_strands, nonminimal_betti_table, table_of
-from ...exceptional.search import primes_of
+from ...exceptional.primes import primes_of
+from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
+from ...exceptional.values import values_of
 from ...macaulay2.modules import KnownModule
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
@@ -118,7 +120,15 @@ def _resolution(program: str, progress: bool, attach: Callable[[str], str], **op
 
 
 def _primes(program: str, progress: bool, **limits: Limit) -> str:
-    found = primes_of(program, Job(_window(**limits), "exact", Progress(bool(progress))))
+    return _listing(primes_of(program, Job(_window(**limits), "exact", Progress(bool(progress)))))
+
+
+def _values(program: str, names: list[str], progress: bool, **limits: Limit) -> str:
+    job = Job(_window(**limits), "auto", Progress(bool(progress)))
+    return _listing(values_of(program, job, names=names))
+
+
+def _listing(found: ExceptionalPrimes | ExceptionalValues) -> str:
     tables = ", ".join(f"{literal(p)} => {expression(t)}" for p, t in found.tables.items())
     fields = (
         f'"generic" => {expression(found.generic)}, "tables" => hashTable {{{tables}}}, '
@@ -196,6 +206,7 @@ _CALLS: dict[str, Callable[..., str]] = {
     "betti": _betti,
     "resolution": _resolution,
     "primes": _primes,
+    "values": _values,
     "strands": _strands,
     "homology": _homology,
     "integral": _integral,

@@ -19,6 +19,7 @@ _NAMES = {
     "betti_table": "svdBetti",
     "minimal_resolution": "svdResolution",
     "exceptional_primes": "svdExceptionalPrimes",
+    "exceptional_values": "svdExceptionalValues",
     "constant_strands": "svdStrands",
     "integral_homology": "svdIntegralHomology",
     "svd_homology": "svdHomology",

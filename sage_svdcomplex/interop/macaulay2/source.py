@@ -33,7 +33,7 @@ from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
 from ...entry.sources import presentation_of
-from ...exceptional.result import ExceptionalPrimes
+from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
 from ...runtime.aliases import Coefficient
@@ -127,7 +127,7 @@ def expression(value: object, finite_field: str | None = None) -> str:
         sign = -value.complex.step
         torsion = {sign * i: literal(list(factors)) for i, factors in value.torsion.items()}
         return _table(_facts(value) | {'"torsion"': _table(torsion)})
-    if isinstance(value, ExceptionalPrimes):
+    if isinstance(value, (ExceptionalPrimes, ExceptionalValues)):
         return _primes(value)
     if isinstance(value, Mapping) and all(isinstance(C, MatrixComplex) for C in value.values()):
         strands = {int(d): _complex(C) for d, C in value.items()}
@@ -153,7 +153,8 @@ def _tally(table: BettiTable) -> str:
     return f"new BettiTally from {{{', '.join(pairs)}}}"
 
 
-def _primes(found: ExceptionalPrimes) -> str:
+def _primes(found: ExceptionalPrimes | ExceptionalValues) -> str:
+    """A polynomial in a parameter is the list of its coefficients, constant first."""
     tables = {literal(p): _tally(table) for p, table in found.tables.items()}
     return _table(
         {

@@ -11,11 +11,20 @@ from dataclasses import replace
 from typing import Any
 
 from m2bridge.families import stanley_reisner
-from m2bridge.sources import Source, Term, at_home, graded_by, is_over_integers, over_integers
+from m2bridge.parameters import with_parameters
+from m2bridge.sources import (
+    Source,
+    Term,
+    at_home,
+    graded_by,
+    home_of,
+    is_over_integers,
+    over_integers,
+)
 
 from ...algebra.degrees import fitting_degrees
 from ...algebra.polynomials import Polynomials
-from ...exceptional.search import NO_COMPLEX_OF_NUMBERS
+from ...exceptional.primes import NO_COMPLEX_OF_NUMBERS
 from ...macaulay2.given import GivenResolution
 from ...numerical import data
 from ...runtime.errors import InputError, NotAComplexError
@@ -74,6 +83,17 @@ def integral_module_from(M: Any) -> Any:
         raise InputError(NO_COMPLEX_OF_NUMBERS)
     with _taking_integers():
         return module_from(M)
+
+
+def family_from(M: Any) -> Any:
+    """``module_from``, with the variables of a polynomial ring of coefficients as parameters."""
+    with _taking_integers():
+        source = module_from(M)
+        ring = home_of(source) if isinstance(source, Source) else None
+        if ring is None or not is_a(ring.base_ring(), *POLYNOMIAL_RINGS):
+            return source
+        below = FlatRing(ring.base_ring())
+    return with_parameters(source, below.variables, len(below.multidegrees[0]))
 
 
 @contextlib.contextmanager
@@ -140,7 +160,12 @@ def _cokernel(
         raise InputError("with inexact coefficients, expected an ideal of a polynomial ring")
     # With no shifts the rows get their degrees later, once those of the variables are settled.
     multidegrees: list[Any] = [None] * rows
-    if given is not None or ring.field is None:
+    if given is not None and rank > 1 and ring.field is not None:
+        # The lower storeys may turn out to be parameters, so the grading is checked later.
+        if len(given) != rows:
+            raise InputError(f"expected {rows} shifts, one for each row, not {len(given)}")
+        multidegrees = [[d, *[0] * (rank - 1)] for (d,) in given]
+    elif given is not None or ring.field is None:
         in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
         matrix = Polynomials.from_columns(in_variables, rows, len(weights))
         degrees = fitting_degrees([matrix], rows, [[w] for w in weights], [1], given)[0][:, 0]

@@ -12,6 +12,7 @@ from helpers import ROOT, run_sage
         "parts",
         "resolutions",
         "primes",
+        "values",
         "complexes",
         "inherited",
         "inputs",

@@ -23,6 +23,7 @@ Node
     svdBetti
     svdResolution
     svdExceptionalPrimes
+    svdExceptionalValues
     svdStatus
     svdStrands
     :Complexes of vector spaces

@@ -1,0 +1,213 @@
+"""Polynomials in c, one of which every exceptional polynomial divides.
+
+They are the three kinds of ``multiples``, with k[c] in place of ZZ. Over GF(p) the basis and the
+constant maps are interpolated from their residues, and ``ranks`` finds where each map loses rank.
+
+Over QQ that is done modulo several primes, and only the resulting polynomials are lifted. Each is
+determined by the family and its piece alone. A prime can lose a factor, if it divides its leading
+coefficient or makes two factors equal; the degree is then lower, and such primes are kept apart.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..algebra.backend import Backend
+from ..algebra.window import Cell
+from ..arithmetic.blocks import components
+from ..arithmetic.lifting import Lift
+from ..arithmetic.primes import fresh_primes
+from ..betti.job import Job
+from ..runtime.effort import Budget, TooLarge, Unable
+from ..runtime.errors import UndecidedRankError
+from .family import DEGREE_LIMIT
+from .integral import GradedMatrix
+from .interpolation import Functions, Interpolation, Moduli, Residues
+from .multiples import UNLUCKY, Kept, Multiples, homology
+from .ranks import Line, loss_of
+from .samples import BASIS, QUOTIENTS, ROW_BITS, Sampler, Shape
+from .univariate import Coefficients, Univariate, normalised, prime_to, radical, univariate
+
+PRIME_BITS = 30
+
+_GROWTH = 1.3
+"""An interpolation that fails is tried again with so many times the moduli."""
+
+
+class Outcome(NamedTuple):
+    """The ``rank`` of a piece, and the polynomial outside whose roots it keeps that.
+
+    For the basis, the rank is 0 and the polynomial is its denominator.
+    """
+
+    rank: int
+    polynomial: Coefficients
+
+
+Outcomes = dict[Cell, Outcome]
+
+
+def polynomials_of(
+    family: GradedMatrix, p: int, kept: Kept, job: Job, backend: Backend, budget: Budget
+) -> Multiples[Coefficients] | Unable:
+    """The polynomials that show what is to be ``kept``, for a family in characteristic p."""
+    if p:
+        found = _modulo(family, p, kept, {}, job, backend, budget)
+    else:
+        found = _lifted(family, kept, job, backend, budget)
+    if isinstance(found, Unable):
+        return found
+    shape, outcomes = found
+    sizes = dict(shape.sizes)
+    ranks = Counter({piece: outcome.rank for piece, outcome in outcomes.items()})
+    if any(ranks[i, d] != sizes[1, d] for i, d in outcomes if i == QUOTIENTS):
+        raise UndecidedRankError(UNLUCKY)
+    has_table = Kept.SATURATED_TABLE in kept
+    within = {cell: size for cell, size in sizes.items() if has_table and cell in job.window}
+    return Multiples({outcome.polynomial for outcome in outcomes.values()}, homology(within, ranks))
+
+
+def _lifted(
+    family: GradedMatrix, kept: Kept, job: Job, backend: Backend, budget: Budget
+) -> tuple[Shape, Outcomes] | Unable:
+    """The outcomes over QQ. Each is confirmed by a prime that had no part in lifting it."""
+    lifts: dict[tuple[Shape, Cell, int, int], Lift] = defaultdict(Lift)
+    done: dict[Shape, Outcomes] = defaultdict(dict)
+    for p in fresh_primes(1 << PRIME_BITS - 1, 1 << PRIME_BITS):
+        found = _modulo(family, p, kept, done, job, backend, budget)
+        if isinstance(found, Unable):
+            return found
+        shape, outcomes = found
+        for piece in outcomes.keys() - done[shape].keys():
+            rank, residues = outcomes[piece]
+            lift = lifts[shape, piece, rank, len(residues)]
+            lift.add(np.arange(len(residues))[:, None], np.array(residues), p)
+            if lift.values is not None:
+                done[shape][piece] = Outcome(rank, normalised(univariate(lift.values.tolist(), 0)))
+        # A prime that divides all the relations leaves no piece, and so has nothing to confirm.
+        if done[shape].keys() == shape.pieces and (shape.pieces or not len(family.matrix)):
+            return shape, done[shape]
+    raise UndecidedRankError(UNLUCKY)
+
+
+def _modulo(
+    family: GradedMatrix,
+    p: int,
+    kept: Kept,
+    done: Mapping[Shape, Container[Cell]],
+    job: Job,
+    backend: Backend,
+    budget: Budget,
+) -> tuple[Shape, Outcomes] | Unable:
+    """The outcomes modulo p: of the basis, and of the other pieces that are not ``done``."""
+    job.progress.stage(f"values of the parameter modulo {p}")
+    powers = np.zeros(family.matrix.shape[1], dtype=np.int64)
+    np.maximum.at(powers, family.matrix.columns, family.matrix.exponents[:, -1])
+    sampler = Sampler(family, p, kept, job.window, backend)
+    unwanted = {
+        shape: {piece for piece in shape.pieces if piece in pieces and piece[0] != BASIS}
+        for shape, pieces in done.items()
+    }
+    found = _interpolated(sampler, Moduli(p, int(powers.sum())), unwanted, budget)
+    if isinstance(found, Unable):
+        return found
+    shape, functions = found
+
+    job.progress.stage(f"minors modulo {p}", len(functions))
+    outcomes = {}
+    known = univariate([1], p)
+    # A piece depends on the basis through its own degree.
+    for piece in sorted(functions, key=lambda piece: piece[::-1]):
+        if piece[0] == BASIS:
+            new = radical(prime_to(functions[piece].denominator, known))
+            known *= new
+            outcomes[piece] = Outcome(0, normalised(new))
+        else:
+            outcome = _loss(functions[piece], known, budget)
+            if isinstance(outcome, Unable):
+                return outcome
+            outcomes[piece] = outcome
+        job.progress.advance(1)
+    return shape, outcomes
+
+
+@dataclass
+class _Series:
+    """The samples that have one shape, and the pieces that were interpolated from them."""
+
+    moduli: list[Coefficients] = field(default_factory=list)
+    samples: dict[Cell, list[Residues]] = field(default_factory=lambda: defaultdict(list))
+    functions: dict[Cell, Functions] = field(default_factory=dict)
+    next_try: float = 0
+
+
+def _interpolated(
+    sampler: Sampler, moduli: Moduli, done: dict[Shape, set[Cell]], budget: Budget
+) -> tuple[Shape, dict[Cell, Functions]] | Unable:
+    """The generic shape, and its pieces over GF(p)(c) that are not ``done``.
+
+    Few moduli are unlucky, so the first shape that has enough samples is the generic one.
+    """
+    by_shape: dict[Shape, _Series] = defaultdict(_Series)
+    while True:
+        modulus = moduli.draw()
+        found = sampler.sample(modulus, done, budget)
+        if isinstance(found, Unable):
+            return found
+        shape, residues = found
+        series = by_shape[shape]
+        series.moduli.append(modulus)
+        for piece, sample in residues.items():
+            series.samples[piece].append(sample)
+        total = sum(len(modulus) - 1 for modulus in series.moduli)
+        margin = moduli.margin()
+        if total <= margin or total < series.next_try:
+            continue
+
+        interpolation = Interpolation(series.moduli, moduli.p, margin)
+        for piece, samples in list(series.samples.items()):
+            if functions := interpolation.functions(samples):
+                series.functions[piece] = functions
+                done.setdefault(shape, set()).add(piece)
+                del series.samples[piece]
+        if not series.samples:
+            return shape, series.functions
+        if total >= DEGREE_LIMIT + margin:
+            return TooLarge(
+                f"its basis or its strands have a degree over {DEGREE_LIMIT} in the parameter"
+            )
+        series.next_try = margin + min(math.ceil(_GROWTH * (total - margin)), DEGREE_LIMIT)
+
+
+def _loss(functions: Functions, known: Univariate, budget: Budget) -> Outcome | Unable:
+    """The rank of a matrix, and where it is lower, outside the roots of ``known``."""
+    rank = 0
+    lost = known**0
+    for block in _blocks(functions):
+        # Where one block loses rank, it no longer matters what the others do.
+        loss = loss_of(block, known * lost, budget)
+        if isinstance(loss, Unable):
+            return loss
+        rank += loss.rank
+        lost *= loss.polynomial
+    return Outcome(rank, normalised(lost))
+
+
+def _blocks(functions: Functions) -> Iterator[list[Line]]:
+    """The columns of each connected part of a matrix, over its denominator; the smallest first."""
+    columns, rows = np.divmod(functions.keys, 1 << ROW_BITS)
+    shape = columns.max(initial=0) + 1, rows.max(initial=0) + 1
+    # SciPy holds no polynomials, so the pattern carries their numbers.
+    numbers = sparse.csr_matrix((functions.which + 1, (columns, rows)), shape=shape)
+    for part in sorted((part for _, _, part in components(numbers)), key=lambda part: part.nnz):
+        entries = [functions.numerators[k - 1] for k in part.data.tolist()]
+        listed = list(zip(part.indices.tolist(), entries, strict=True))
+        yield [dict(listed[start:end]) for start, end in itertools.pairwise(part.indptr.tolist())]
