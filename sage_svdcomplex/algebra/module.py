@@ -106,5 +106,6 @@ class Module:
         digest = hashlib.sha256(repr((ring, facts + modulus)).encode())
         for array in matrix.rows, matrix.columns, matrix.exponents:
             digest.update(b"%d:" % array.size + array.astype("<i8").tobytes())
-        digest.update(" ".join(map(number_text, matrix.coefficients.tolist())).encode())
+        write = number_text if matrix.coefficients.dtype == object else str
+        digest.update(" ".join(map(write, matrix.coefficients.tolist())).encode())
         return digest.hexdigest()

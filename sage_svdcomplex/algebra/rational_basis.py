@@ -208,6 +208,8 @@ class RationalBasis:
             if not fractions[1, part].all():
                 images.hard.append(int(firsts[part[fractions[1, part] == 0][0]]))
                 return None
+        if (fractions[1] == 1).all():  # monic polynomials over ZZ are primitive already
+            return images.terms._replace(values=number_array([*map(int, fractions[0])])[which])
         numerators, denominators = fractions[:, which].tolist()
         integers = _primitive(numerators, denominators, images.terms.lengths)
         return images.terms._replace(values=integers)

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy import sparse
 
 from ...algebra.bases import Bases
 from ...algebra.frames import frame_of, top_degrees
@@ -19,6 +20,7 @@ from ...algebra.series import hilbert_function, numerator_of_regular_sequence
 from ...algebra.window import Cell, Window
 from ...arithmetic.blocks import ranges, unique_rows
 from ...ranks.methods.padic import DIGITS_LIMIT, primitive_parts, rank_by_lifting
+from ...ranks.methods.relations import has_rank_at_most
 from ...runtime import estimates
 from ...runtime.effort import (
     Allowance,
@@ -33,6 +35,9 @@ from ...strands.facts import Fact, Kind
 
 _QUICK_SHARE = 0.25
 """A basis over QQ within this share of the allowance comes before dense Macaulay matrices."""
+
+_REFINED_BOUND = 1 << 32
+"""Larger coefficients leave no room for a digit of a syzygy in machine integers."""
 
 
 def prove_flatness(
@@ -69,9 +74,12 @@ def _proof(
     effort = allowance.for_a_basis if needs_basis else _QUICK_SHARE * allowance.effort
     basis = bases.exact(degrees[-1], effort)
     if isinstance(basis, OverBudget) and not needs_basis:
-        budget = Budget(allowance.effort)
+        refining = Budget(allowance.effort)
+        lifting = Budget(allowance.effort)
+        # The last degree has the largest matrix. If that is too dear, the others cost nothing.
         failures = (
-            unless_too_large(_rank_is_kept, module, bases.numerator(), d, budget) for d in degrees
+            unless_too_large(_rank_is_kept, module, bases.numerator(), d, refining, lifting)
+            for d in reversed(degrees)
         )
         if not any(failures):
             return Fact(Kind.FLAT_BY_MACAULAY_MATRICES, prime=p, degrees=tuple(degrees))
@@ -122,9 +130,12 @@ def _values(
 
 
 def _rank_is_kept(
-    module: Module, numerator: Mapping[int, int], degree: int, budget: Budget
+    module: Module, numerator: Mapping[int, int], degree: int, refining: Budget, lifting: Budget
 ) -> Unable | None:
-    """Prove that the prime keeps the rank of the presentation in a degree; or say why not."""
+    """Prove that the prime keeps the rank of the presentation in a degree; or say why not.
+
+    Floating point is tried first, and then p-adic lifting. Each has a budget for all degrees.
+    """
     series = Counter(module.column_degrees), Counter(module.degrees), numerator
     functions = [_values(one, module.weights, degree) for one in series]
     if None in functions:
@@ -132,14 +143,17 @@ def _rank_is_kept(
     source, target, quotient = ((values or {}).get(degree, 0) for values in functions)
     if target - quotient == min(source, target):
         return None
-    if source * target > DIGITS_LIMIT or not budget.spend(
-        estimates.LIFTING_ENTRY * source * target
-    ):
+    effort_of_pivots = estimates.LIFTING_ENTRY * source * target
+    if source * target > DIGITS_LIMIT or effort_of_pivots > lifting.left:
         return OverBudget("a Macaulay matrix is too large")
     integers = np.r_[
         0, primitive_parts(module.presentation.coefficients, module.presentation.columns)
     ]
-    rank = rank_by_lifting(_macaulay_pattern(module, degree), integers, budget)
+    pattern = _macaulay_pattern(module, degree)
+    if _is_bounded_by_refining(pattern, integers, target - quotient, refining):
+        return None
+    lifting.spend(effort_of_pivots)
+    rank = rank_by_lifting(pattern.toarray(), integers, lifting)
     if isinstance(rank, Unable):
         return rank
     if rank != target - quotient:
@@ -147,7 +161,22 @@ def _rank_is_kept(
     return None
 
 
-def _macaulay_pattern(module: Module, degree: int) -> np.ndarray:
+def _is_bounded_by_refining(
+    pattern: sparse.csr_matrix, integers: np.ndarray, rank: int, budget: Budget
+) -> bool:
+    """Whether floating point finds exact relations that keep a Macaulay matrix to this rank.
+
+    Those among the rows are syzygies, whose numbers are mostly the shorter. The columns are taken
+    only if they are far fewer.
+    """
+    if abs(integers).max() >= _REFINED_BOUND:
+        return False
+    A = pattern.astype(np.int64)
+    A.data = integers.astype(np.int64)[pattern.data]
+    return has_rank_at_most(A.T.tocsr() if A.shape[0] > 2 * A.shape[1] else A, rank, budget)
+
+
+def _macaulay_pattern(module: Module, degree: int) -> sparse.csr_matrix:
     """A row for each monomial times a column of the presentation that has this degree.
 
     Its entries are the numbers of the terms of the presentation, from 1, and 0 for none. The orders
@@ -174,9 +203,8 @@ def _macaulay_pattern(module: Module, degree: int) -> np.ndarray:
         height += (columns[-1] + 1) * len(monomials)
     rows, places, numbers = np.concatenate(parts, axis=1)
     basis, which = unique_rows(np.concatenate(products))
-    pattern = np.zeros((height, len(basis)), dtype=np.int32)
-    pattern[rows, which[places]] = numbers
-    return pattern
+    shape = height, len(basis)
+    return sparse.csr_matrix((numbers, (rows, which[places])), shape=shape, dtype=np.int32)
 
 
 def _monomials(weights: Sequence[int], degree: int) -> np.ndarray:
