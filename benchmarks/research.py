@@ -37,7 +37,7 @@ report = (call, statusOf) -> (
     print toString([timed#0, format statusOf(), new Array from cells]))
 """
 OUR_CALLS = """
-svdBetti monomialCurveIdeal(QQ(monoid [Variables => 4]), {1, 3, 4})
+svdBetti(monomialCurveIdeal(QQ(monoid [Variables => 4]), {1, 3, 4}), Verbose => false)
 for k from 1 to 3 do report(X -> svdBetti(X, Verbose => false), () -> svdStatus())
 """
 PEERS_CALL = 'report(minimalBetti, () -> "")'
