@@ -8,6 +8,7 @@ newPackage("SVDBetti",
 
 export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands", "svdTakeOver",
     "svdExceptionalValues",
+    "svdSyzygyScheme",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "svdIntegralHomology",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
@@ -29,6 +30,7 @@ load "./SVDBetti/status.m2"      -- svdStatus and svdEvidence
 load "./SVDBetti/modules.m2"     -- the functions of a module
 load "./SVDBetti/remembered.m2"  -- our resolutions in Macaulay2's cache
 load "./SVDBetti/resolutions.m2" -- svdResolution
+load "./SVDBetti/syzygies.m2"    -- svdSyzygyScheme
 load "./SVDBetti/sizes.m2"       -- whether a module is large enough to take over
 load "./SVDBetti/takeover.m2"    -- svdTakeOver
 load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes and svdExceptionalValues
@@ -42,4 +44,5 @@ load "./SVDBetti/integral-documentation.m2"
 load "./SVDBetti/primes-documentation.m2"
 load "./SVDBetti/values-documentation.m2"
 load "./SVDBetti/takeover-documentation.m2"
+load "./SVDBetti/syzygies-documentation.m2"
 load "./SVDBetti/tests.m2"

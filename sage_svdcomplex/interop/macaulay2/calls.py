@@ -35,6 +35,7 @@ from .matrices import Description, complex_from
 from .printed import Printed, module_from
 from .resolutions import description
 from .source import ATTACH, expression, matrices_expression
+from .syzygies import syzygy_scheme
 
 Limit = int | None
 Maps = Sequence[Description]
@@ -206,6 +207,7 @@ _CALLS: dict[str, Callable[..., str]] = {
     "betti": _betti,
     "resolution": _resolution,
     "primes": _primes,
+    "syzygy scheme": syzygy_scheme,
     "values": _values,
     "strands": _strands,
     "homology": _homology,

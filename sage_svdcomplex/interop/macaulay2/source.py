@@ -33,6 +33,7 @@ from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
 from ...entry.sources import presentation_of
+from ...entry.syzygies import LinearSyzygies
 from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
 from ...macaulay2.errors import our_errors
 from ...resolutions.result import MinimalResolution
@@ -93,6 +94,10 @@ def to_macaulay2(value: Any) -> str:
         sage: to_macaulay2(betti_table([x^2]))
         'new BettiTally from {(0, {0}, 0) => 1, (1, {2}, 2) => 1} -* over QQ *-'
     """
+    if isinstance(value, LinearSyzygies):
+        raise InputError(
+            "linear syzygies have no form in Macaulay2; give their ideal(), or take JSON"
+        )
     if isinstance(value, Source):
         return module_expression(presentation_of(value))
     if isinstance(value, MinimalResolution):

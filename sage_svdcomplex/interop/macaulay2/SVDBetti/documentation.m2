@@ -161,7 +161,7 @@ Node
     LengthLimit => ZZ
       the last free module to compute
     DegreeLimit => ZZ
-      as for @TT "res"@, which then computes the maps
+      the last row to compute; the result is the subcomplex of those rows, which the module does not remember
     RelativeError => RR
       the error of inexact coefficients
     Verbose => Boolean
@@ -177,7 +177,8 @@ Node
       but a map of free modules stands for its cokernel.
 
       The maps of a graded module over a polynomial ring over QQ, ZZ/p, RR or CC are ours. Any other input, and
-      any option of @TT "res"@ but LengthLimit, goes to @TT "res"@. Then svdEvidence() says who computed what.
+      any option of @TT "res"@ but LengthLimit and DegreeLimit, goes to @TT "res"@. So does a DegreeLimit before
+      the degree of a generator. Then svdEvidence() says who computed what.
       Over RR or CC the maps have 53 bits, whatever the precision of the ring.
     Example
       S = QQ[a..d]
