@@ -7,6 +7,7 @@ lanes, loops      The loops on vectors of residues, once for each set of instruc
 elimination       Ranks modulo a prime by pivots
 triangular        A large triangular submatrix
 krylov            Ranks modulo a prime by products with vectors
+dense             Products and echelon forms of dense matrices, for a rank that is split
 groebner          A Groebner basis modulo one prime or many, and its matrices
 reduction         Exact reduction along those matrices, which verifies a basis over QQ
 series            The Hilbert numerator of a monomial module

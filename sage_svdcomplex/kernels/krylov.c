@@ -289,3 +289,23 @@ int apply_operator(Call *call, const Operator *A, const Mixer *M, Row *x, Row *y
     else if (M) loops()->scale(y, y, M->diagonal, A->outputs.rows * A->outputs.tile_height, p);
     return call->status;
 }
+
+/* Steps of one sequence of `ranks/methods/wiedemann.py`: x becomes P A x. The last `observed` outputs
+ * of P are the term of each step. The first `probed` steps also get the products of A x with the
+ * `probes`, which fill that many lanes of blocks as long as A x. */
+int sequence_steps(Call *call, const Operator *A, const Operator *P, Row *x, Row *image, int64_t steps,
+                   Code *terms, int64_t observed, int64_t probed, const Row *probe, int64_t probes,
+                   Square *products, int64_t p) {
+    BEGIN(call);
+    for (int64_t k = 0; k < steps; k++) {
+        heed_stop(call);
+        apply_operator(call, A, NULL, x, image, p);
+        for (int64_t b = 0; k < probed && b * LANES < probes; b++, products++)
+            FOR_PIECES(start, end, 0, P->width)
+                loops()->add_gram(products, image + start, probe + b * P->width + start,
+                                  probes - b * LANES > HALF ? LANES : HALF, 0, end - start, p);
+        apply_operator(call, P, NULL, image, x, p);
+        memcpy(terms + k * observed * LANES, x + A->width, BYTES(Row, observed));
+    }
+    return DONE;
+}

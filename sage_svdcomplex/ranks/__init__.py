@@ -6,7 +6,8 @@ between two bounds.
 ledger             The bounds of every block
 engine             Which computation an open block gets next
 tasks, scheduling  The unit of work, and where it runs
-checkpoint         Its result on disk
+splitting          One large matrix as many tasks
+checkpoint         The results on disk
 rule               Which singular values count as zero
 methods/           The rank of one matrix
 """

@@ -1,12 +1,18 @@
-"""Finished blocks on disk, so that a killed run resumes. ``docs/large-runs.md`` has the format."""
+"""Finished blocks on disk, and the work so far on a split one, so that a killed run resumes.
+
+``docs/formats.md`` has the formats.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import hashlib
+import io
 import json
 import os
 import warnings
+import zipfile
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -20,6 +26,10 @@ from .rule import Margin
 FORMAT = "svdcomplex-checkpoint"
 VERSION = 3
 """All versions have the same records. From version 3 on, the plan of their run lies beside them."""
+SEQUENCES_FORMAT = "svdcomplex-sequences"
+SEQUENCES_VERSION = 1
+"""The seed in such a file stands for the random choices of ``methods/wiedemann.py``. Any change in
+how those are drawn needs a new version."""
 
 Place = tuple[int, int, str]
 """The name of a complex, the number of its map, and the stage of the computation."""
@@ -32,7 +42,10 @@ def _digest(body: Any) -> str:
 def write_record(path: Path, name: str, version: int, body: Any) -> None:
     """A file in the format of this name, with a digest that shows whether it is whole."""
     record = {"format": name, "version": version, "sha256": _digest(body), "body": body}
-    content = json.dumps(record).encode()
+    _write(path, json.dumps(record).encode())
+
+
+def _write(path: Path, content: bytes) -> None:
     try:
         try:
             write_atomically(path, [content])
@@ -56,6 +69,10 @@ def read_record(path: Path, name: str) -> tuple[Any, Any]:
         if (record["format"], record["sha256"]) == (name, _digest(record["body"])):
             return record["version"], record["body"]
     return None, None
+
+
+def _sequences_mark(key: str) -> list[str]:
+    return [SEQUENCES_FORMAT, str(SEQUENCES_VERSION), key]
 
 
 class Checkpoint:
@@ -102,3 +119,34 @@ class Checkpoint:
         }
         name = f"{self.fingerprint[:16]}-{_digest(body)[:24]}.json"
         write_record(self.directory / name, FORMAT, VERSION, body)
+
+    def _sequences_path(self, key: str) -> Path:
+        return self.directory / f"{self.fingerprint[:16]}-{key}.sequences"
+
+    def begun_sequences(self) -> frozenset[str]:
+        """The keys of the split matrices that have a file."""
+        paths = self.directory.glob(self._sequences_path("*").name)
+        return frozenset(path.stem.partition("-")[2] for path in paths)
+
+    def recall_sequences(self, key: str) -> dict[str, np.ndarray] | None:
+        """The arrays that were stored for the matrix with this key, if their file is whole."""
+        damage = OSError, EOFError, ValueError, KeyError, RuntimeError, zipfile.BadZipFile
+        with contextlib.suppress(*damage), zipfile.ZipFile(self._sequences_path(key)) as archive:
+            # Reading a member to its end checks it against its CRC.
+            arrays = {
+                Path(name).stem: np.load(io.BytesIO(archive.read(name)))
+                for name in archive.namelist()
+            }
+            if arrays.pop("format").tolist() == _sequences_mark(key):
+                return arrays
+        return None
+
+    def store_sequences(self, key: str, arrays: Mapping[str, np.ndarray]) -> None:
+        content = io.BytesIO()
+        members: dict[str, Any] = {"format": _sequences_mark(key), **arrays}
+        np.savez(content, **members)
+        _write(self._sequences_path(key), content.getvalue())
+
+    def forget_sequences(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            self._sequences_path(key).unlink(missing_ok=True)

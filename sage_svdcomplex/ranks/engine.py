@@ -20,16 +20,19 @@ from ..arithmetic.fields import QQ
 from ..runtime.effort import Unable
 from ..runtime.errors import UndecidedRankError
 from ..runtime.progress import Progress
+from . import splitting
 from .checkpoint import Checkpoint
 from .ledger import Bounds, Ledger
 from .methods.block_ranks import BlockRanks
-from .scheduling import run_all
-from .tasks import Blocks, Solver, Task
+from .scheduling import Job, run_all, workers_of
+from .tasks import Blocks, Ranks, Solver, Task
 
 _TASK_EFFORT = 0.2
 """Small blocks are gathered into tasks of about this length."""
 _FREE_PROOF_EFFORT = 0.3
 """What one task may spend on a proof that nobody asked for."""
+_USUAL_GAIN = 8
+"""Many workers are about so many times as fast on a block that is split."""
 PRIMES = 12
 """The most primes that a block gets."""
 
@@ -99,6 +102,12 @@ class Engine:
 
     def is_numerical(self, ledger: Ledger) -> bool:
         return ledger.field is None or self.ranks == "svd"
+
+    def gain(self, effort: float) -> float:
+        """About how many times as fast the executor does so much work, if it is one block."""
+        if self.executor is None or effort < splitting.LEAST_EFFORT:
+            return 1
+        return min(workers_of(self.executor), _USUAL_GAIN)
 
     def begin(self, requests: Sequence[Request]) -> None:
         """Give each block its first computation."""
@@ -172,7 +181,8 @@ class Engine:
             return None
         tasks, ledgers, costs = zip(*plans, strict=True)
         self.progress.stage(f"ranks ({stage.name})", sum(costs))
-        with contextlib.closing(run_all(tasks, costs, self.executor, self.progress)) as results:
+        jobs = self._jobs(tasks, costs)
+        with contextlib.closing(run_all(jobs, costs, self.executor, self.progress)) as results:
             for k, result in results:
                 ledger = ledgers[k]
                 blocks = tasks[k].blocks
@@ -183,6 +193,24 @@ class Engine:
                             (ledger.name, i, stage.name), ledger.keys[blocks], ranks
                         )
         return None
+
+    def _jobs(self, tasks: Sequence[Task], costs: Sequence[float]) -> list[Task | Job[Ranks]]:
+        """The tasks. One that deserves several workers, or a checkpoint of its own, may split."""
+        jobs: list[Task | Job[Ranks]] = [*tasks]
+        large = [k for k, cost in enumerate(costs) if cost >= splitting.LEAST_EFFORT]
+        if not large or (self.executor is None and self.checkpoint is None):
+            return jobs
+        workers = workers_of(self.executor)
+        begun = self.checkpoint.begun_sequences() if self.checkpoint else frozenset()
+        total = sum(costs)
+        for k in large:
+            share = max(float(np.rint(workers * (costs[k] / total))), 1)
+            if share > 1 or self.checkpoint:
+                policy = splitting.Splitting(
+                    share, self.executor is None, self.checkpoint is not None, begun
+                )
+                jobs[k] = tasks[k].in_rounds(policy, self.checkpoint)
+        return jobs
 
     def _recalled(self, request: Request, stage: _Stage) -> Request:
         """What is left of a request once the checkpoint has answered."""

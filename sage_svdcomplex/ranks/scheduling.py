@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
-from typing import Protocol, TypeVar
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 from ..runtime import interrupts
 from ..runtime.cores import as_worker, cores, limit_blas
@@ -20,12 +23,33 @@ _SERIAL_SECONDS = 0.03
 """Less work than this does not repay the start of threads."""
 _SHARED_SECONDS = 0.3
 """A task of this length is long enough for the cores to share it well."""
+_PATIENCE_SECONDS = 5
+"""After so long without a result, a cluster is asked whether it has workers."""
 
 
 class Runnable(Protocol[Result]):
     """A task. It carries all that it needs, so it can run in any process."""
 
     def run(self) -> Result: ...
+
+
+class Round(NamedTuple):
+    """Tasks of one job that can run side by side, and the share of the job that is done before."""
+
+    tasks: Sequence[Runnable[object]]
+    share: float
+
+
+Job = Generator[Round, list[Any], Result]
+"""Work in rounds. It is sent the results of each, in the order of its tasks."""
+
+
+@runtime_checkable
+class _Client(Protocol):
+    """A client of Dask."""
+
+    def nthreads(self) -> dict[str, int]:
+        """The threads of each worker."""
 
 
 class _Turns:
@@ -83,13 +107,21 @@ def _explaining_a_lost_cluster() -> Iterator[None]:
         ) from None
 
 
+@contextlib.contextmanager
+def _without_advice() -> Iterator[None]:
+    """Dask warns of large tasks, about which a user can do nothing."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        yield
+
+
 def run_all(
-    tasks: Sequence[Runnable[Result]],
+    tasks: Sequence[Runnable[Result] | Job[Result]],
     costs: Sequence[float],
     executor: Executor | None,
     progress: Progress,
 ) -> Generator[tuple[int, Result], None, None]:
-    """The index and result of each task, as they finish. The longest start first."""
+    """The index and result of each task or job, as they finish. The longest start first."""
     order = sorted(range(len(tasks)), key=lambda k: -costs[k])
     left = sum(costs)
     shares = [0.0] * len(tasks)
@@ -99,8 +131,7 @@ def run_all(
         shares[k] = max(share, shares[k])
 
     def here(k: int) -> tuple[int, Result]:
-        with reporting_to(functools.partial(note, k)):
-            result = tasks[k].run()
+        result = _run_here(_as_job(tasks[k]), costs[k], functools.partial(note, k))
         note(k, 1)
         return k, result
 
@@ -116,6 +147,7 @@ def run_all(
             yield from map(here, order)
         return
 
+    client = _dask_client(executor)
     if executor is not None and hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)  # a Dask client, whose futures are its own
     with limit_blas(1), _explaining_a_lost_cluster(), contextlib.ExitStack() as stack:
@@ -124,13 +156,104 @@ def run_all(
         turns = _Turns(cores())
         if executor is None:
             stack.callback(pool.shutdown, wait=False)
-        futures: dict[Future[Result], int] = {}
+        jobs = {k: _as_job(tasks[k]) for k in order}
+        rounds: dict[int, list[Future[object]]] = {}
+        owners: dict[Future[object], int] = {}
+        finished: SimpleQueue[Future[object]] = SimpleQueue()
         stack.callback(stop.set)
-        stack.callback(lambda: [future.cancel() for future in futures])
-        for k in order:
+        stack.callback(lambda: [future.cancel() for future in owners])
+
+        def submit(k: int, step: Round) -> None:
+            note(k, step.share)
             # A listener and a lock cannot be sent to another process.
-            local = () if executor else (functools.partial(note, k), turns)
-            futures[pool.submit(_as_worker, tasks[k], stop, *local)] = k
-        for future in as_completed(futures):
-            note(futures[future], 1)
-            yield futures[future], future.result()
+            listener = functools.partial(note, k) if len(step.tasks) == 1 else None
+            local = () if executor else (listener, turns)
+            with _without_advice() if client else contextlib.nullcontext():
+                rounds[k] = [pool.submit(_as_worker, task, stop, *local) for task in step.tasks]
+            for future in rounds[k]:
+                owners[future] = k
+                future.add_done_callback(finished.put)
+
+        for k in order:
+            submit(k, next(jobs[k]))
+        while owners:
+            k = owners.pop(_next_of(finished, client))
+            if any(future in owners for future in rounds[k]):
+                continue
+            try:
+                step = _resumed(jobs[k], (future.result() for future in rounds.pop(k)))
+            except StopIteration as end:
+                note(k, 1)
+                yield k, end.value
+            else:
+                submit(k, step)
+
+
+def _as_job(task: Runnable[Result] | Job[Result]) -> Job[Result]:
+    if isinstance(task, Generator):
+        return (yield from task)
+    result: Result
+    (result,) = yield Round([task], 0)
+    return result
+
+
+def _resumed(job: Job[Result], results: Iterable[object]) -> Round:
+    """The next round of a job, which is given the results of its last, or their lack of memory."""
+    try:
+        listed = list(results)
+    except MemoryError as error:
+        return job.throw(error)
+    return job.send(listed)
+
+
+def _run_here(job: Job[Result], cost: float, listener: Callable[[float], None]) -> Result:
+    """The result of a job, whose rounds have all the cores."""
+
+    def results(step: Round) -> Iterator[object]:
+        listener(step.share)
+        if len(step.tasks) == 1:
+            with reporting_to(listener):
+                result = step.tasks[0].run()
+            yield result
+            return
+        found = dict(run_all(step.tasks, [cost] * len(step.tasks), None, Progress()))
+        yield from (found[k] for k in range(len(found)))
+
+    step = next(job)
+    while True:
+        try:
+            step = _resumed(job, results(step))
+        except StopIteration as end:
+            return cast(Result, end.value)
+
+
+def _next_of(finished: SimpleQueue[Future[object]], client: _Client | None) -> Future[object]:
+    """Wait for a task to end, and say so if the cluster has nobody to run it."""
+    has_said = False
+    while True:
+        with contextlib.suppress(Empty):
+            return finished.get(timeout=_PATIENCE_SECONDS)
+        if client is not None and not has_said and not client.nthreads():
+            has_said = True
+            warnings.warn(
+                "the cluster has no worker; waiting for one to join", RuntimeWarning, stacklevel=2
+            )
+
+
+def _dask_client(executor: Executor | None) -> _Client | None:
+    """The executor if it is a Dask client, or the client that it comes from."""
+    client = getattr(executor, "_client", executor)
+    return client if isinstance(client, _Client) else None
+
+
+def workers_of(executor: Executor | None) -> float:
+    """How many tasks can run at once. That is infinite if the executor does not say.
+
+    A cluster with no worker yet may get any number.
+    """
+    if executor is None:
+        return cores()
+    if client := _dask_client(executor):
+        with _explaining_a_lost_cluster():
+            return sum(client.nthreads().values()) or math.inf
+    return getattr(executor, "_max_workers", math.inf)

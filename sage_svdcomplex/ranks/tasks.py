@@ -10,7 +10,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, runtime_checkable
+from typing import Protocol, cast, runtime_checkable
 
 import numpy as np
 from scipy import sparse
@@ -22,16 +22,22 @@ from ..arithmetic.factorizations import frobenius_norm
 from ..arithmetic.fields import Field
 from ..arithmetic.matrices import DOUBLE, Matrix, submatrix
 from ..arithmetic.primes import height_of
+from .checkpoint import Checkpoint
+from .methods import krylov
 from .methods.block_ranks import BlockRanks
 from .methods.exact_ranks import exact_ranks
-from .methods.krylov import krylov_rank
 from .methods.numerical_ranks import numerical_ranks
 from .methods.operators import Tiled
 from .methods.refinement import look_below_rounding
 from .rule import Tolerance, stored_error
+from .scheduling import Job, Round
+from .splitting import Postponed, Splitting, split_rank
 
 _TILES_EFFORT = 2
 """If tiles save this much, they are tried even for a proof, which they give at full rank."""
+
+Ranks = dict[int, BlockRanks]
+"""The ranks of some maps, block by block."""
 
 
 class Blocks(Protocol):
@@ -112,7 +118,8 @@ class Task:
 
     ``upper[i]`` bounds the ranks of map i, and ``dimensions[i]`` gives term i, block by block.
     With ``floating``, exact matrices are rounded. ``effort`` limits exact work over QQ, and
-    ``proof_effort`` is what a proved rank may cost more than one that is only tested.
+    ``proof_effort`` is what a proved rank may cost more than one that is only tested. A
+    ``method`` stands in for ``krylov_rank``.
     """
 
     source: Blocks | Solver
@@ -122,13 +129,34 @@ class Task:
     floating: bool = False
     effort: float = math.inf
     proof_effort: float = 0
+    method: krylov.Method | None = None
 
-    def run(self) -> dict[int, BlockRanks]:
+    def in_rounds(self, splitting: Splitting, checkpoint: Checkpoint | None) -> Job[Ranks]:
+        """What ``run`` gives, with each matrix that it postpones split into other tasks."""
+        ranks: dict[str, int | None] = {}
+        result: Ranks | None = None
+        try:
+            while result is None:
+                attempt = _Attempt(self, replace(splitting, ranks=dict(ranks)))
+                ((result, postponed),) = yield Round([attempt], 0)
+                for matrix in postponed:
+                    ranks[matrix.key] = yield from split_rank(matrix, checkpoint)
+                    if ranks[matrix.key] != matrix.upper:
+                        result = None
+                        break
+        except MemoryError:
+            # The order basis is larger than anything that the whole matrix needs.
+            (result,) = yield Round([self], 0)
+        if checkpoint:
+            checkpoint.forget_sequences(ranks)
+        return cast(Ranks, result)
+
+    def run(self) -> Ranks:
         """The ranks of each map, block by block."""
         if isinstance(self.source, Solver):
             found = self.source.ranks(self.blocks, list(self.upper))
             return {i: BlockRanks(ranks, np.ones(len(ranks), bool)) for i, ranks in found.items()}
-        results: dict[int, BlockRanks] = {}
+        results: Ranks = {}
         sizes = {i: int(term.sum()) for i, term in self.dimensions.items()}
         # Small maps first: their pivots clear rows and columns of their larger neighbours.
         for i in sorted(self.upper, key=lambda i: sizes[i] * sizes[i - 1]):
@@ -149,11 +177,12 @@ class Task:
             A = version.matrix(i, self.blocks)
             return A if A.shape == (len(rows), len(columns)) else submatrix(A, rows, columns)
 
+        method = self.method or krylov.krylov_rank
         if not self.floating and (
             operator := source.tiled(i, min(self.proof_effort, _TILES_EFFORT))
         ):
             upper = int(self.upper[i][0])
-            rank = krylov_rank(operator, upper) if upper else 0
+            rank = method(operator, upper) if upper else 0
             if rank is not None and (rank == upper or self.proof_effort < math.inf):
                 return BlockRanks(np.array([rank]), np.array([rank == upper]))
 
@@ -171,7 +200,20 @@ class Task:
             result = numerical_ranks(B, labels, self.upper[i], tolerance)
             look_below_rounding(A, B, labels, self.upper[i], tolerance, result)
         else:
-            result = exact_ranks(A, labels, self.upper[i], self.effort, self.proof_effort)
+            result = exact_ranks(A, labels, self.upper[i], self.effort, self.proof_effort, method)
         result.pivot_rows = rows[result.pivot_rows]
         result.pivot_columns = columns[result.pivot_columns]
         return result
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """A task whose result holds only if each matrix that it postpones has its ``upper`` rank."""
+
+    task: Task
+    splitting: Splitting
+
+    def run(self) -> tuple[Ranks, list[Postponed]]:
+        postponed: list[Postponed] = []
+        method = functools.partial(self.splitting.rank, postponed=postponed)
+        return replace(self.task, method=method).run(), postponed

@@ -174,7 +174,8 @@ class ZeroPlanner(Planner):
         likely_zeros.sort(key=lambda cell: (cell[1] - cell[0], cell[0]))
         corners = likely_zeros[:1] + likely_zeros[-1:] * (self.strands.codimension is not None)
         wave = self._untried([max(corners, key=self._leverage)]) if corners else todo
-        small = max(min(effort_of(wave) / 100, 1), estimates.PLANNED_CELL * len(self.possible))
+        wait = effort_of(wave) / self.engine.gain(effort_of(wave))
+        small = max(min(wait / 100, 1), estimates.PLANNED_CELL * len(self.possible))
         return [request for request in todo if request.cost < small] or wave
 
     def _leverage(self, cell: Cell) -> float:

@@ -20,8 +20,8 @@ from sage_svdcomplex.betti.proofs import flatness
 from sage_svdcomplex.betti.schreyer import route as schreyer
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.macaulay2.schreyer import Macaulay2Resolution
-from sage_svdcomplex.ranks import engine
-from sage_svdcomplex.ranks.methods import exact_ranks, krylov
+from sage_svdcomplex.ranks import engine, splitting
+from sage_svdcomplex.ranks.methods import exact_ranks, krylov, wiedemann
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.effort import OverBudget, Unable
 from sage_svdcomplex.strands import assembly
@@ -132,6 +132,26 @@ def large_blocks(monkeypatch):
     )
 
 
+def split_blocks(monkeypatch):
+    """Every third matrix that would get a Krylov method is split, as for a cluster."""
+    large_blocks(monkeypatch)
+
+    def jobs(self, tasks, costs):
+        return [task.in_rounds(splitting.Splitting(2), self.checkpoint) for task in tasks]
+
+    def layout(A, upper, workers):
+        sequences = krylov.probes_for(A.p) // 16 + 2
+        return wiedemann.Layout(A.p, upper, sequences, 32, wiedemann.shears_for(A))
+
+    monkeypatch.setattr(engine.Engine, "_jobs", jobs)
+    monkeypatch.setattr(splitting, "best_layout", layout)
+    monkeypatch.setattr(splitting, "LEAST_EFFORT", 0)
+    monkeypatch.setattr(splitting, "_PIECES", 2)
+    turns = itertools.cycle([True, False, False])
+    monkeypatch.setattr(splitting.Splitting, "_pays", lambda *_: next(turns))
+    return watched(monkeypatch, wiedemann.Verdict, "run")
+
+
 def many_degrees(monkeypatch):
     monkeypatch.setattr(listed, "_SMALL_BOX", 0)
     monkeypatch.setattr(schreyer.SchreyerRoute, "many_degrees", 0)
@@ -167,4 +187,5 @@ PATHS = [
     large_blocks,
     many_degrees,
     changed_variables,
+    split_blocks,
 ]

@@ -2,6 +2,9 @@
 
 pivots             Sparse elimination, with which both begin
 krylov, operators  Ranks by products with vectors, of matrices that are never formed
+wiedemann          The same in independent sequences, whose rank comes from
+order_basis        the degrees of an order basis, and that from products of
+polynomial_matrices
 padic              The rank of a dense integer matrix, within a counted effort
 refinement         Looking below the rounding error of an exact matrix
 costs              The effort of each method

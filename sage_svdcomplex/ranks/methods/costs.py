@@ -21,14 +21,19 @@ def dense_effort(rows: PerBlock, columns: PerBlock) -> PerBlock:
     return estimates.DENSE_ENTRY * area + estimates.DENSE_PRODUCT * products
 
 
+def entries_effort(entries: PerBlock, tiled: bool) -> PerBlock:
+    """The effort to apply a matrix with so many nonzero entries to a vector, and its transpose."""
+    return entries * (estimates.KRYLOV_TILE_ENTRY if tiled else estimates.KRYLOV_ENTRY)
+
+
 def krylov_effort(
     rows: PerBlock, columns: PerBlock, entries: PerBlock, tiled: bool = False
 ) -> PerBlock:
     """The effort of a Krylov method on a matrix with so many nonzero entries."""
     rank = np.minimum(rows, columns)
-    per_entry = estimates.KRYLOV_TILE_ENTRY if tiled else estimates.KRYLOV_ENTRY
     return rank * (
-        per_entry * entries + estimates.KRYLOV_ROW * (rank + np.maximum(rows, columns) / 8)
+        entries_effort(entries, tiled)
+        + estimates.KRYLOV_ROW * (rank + np.maximum(rows, columns) / 8)
     )
 
 

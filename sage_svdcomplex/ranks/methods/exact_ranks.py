@@ -72,19 +72,21 @@ def exact_ranks(
     upper: np.ndarray,
     effort: float = math.inf,
     proof_effort: float = math.inf,
+    method: krylov.Method | None = None,
 ) -> BlockRanks:
     """The ranks of the blocks, which are at most ``upper``; column j lies in block ``blocks[j]``.
 
     A rank is ``final`` if it is proved. Over QQ, what would take more than about ``effort`` is
     left out. Over a finite field any other rank has passed the test of ``krylov``, which is not
-    used where elimination takes less than ``proof_effort`` more.
+    used where elimination takes less than ``proof_effort`` more. Another ``method`` may stand
+    in for ``krylov_rank``.
     """
     p = A.field.characteristic
     k = A.field.degree
     count = len(upper)
     if k > 1:
         result = exact_ranks(
-            A.over_prime_field(), np.repeat(blocks, k), k * upper, effort, proof_effort
+            A.over_prime_field(), np.repeat(blocks, k), k * upper, effort, proof_effort, method
         )
         return BlockRanks(result.ranks // k, result.final)
 
@@ -101,7 +103,9 @@ def exact_ranks(
         if not done.remainder.nnz:
             return result
         if p:
-            _finish_modulo(done, blocks, upper, p, proof_effort, result)
+            _finish_modulo(
+                done, blocks, upper, p, proof_effort, method or krylov.krylov_rank, result
+            )
             return result
         rest = done.remainder.tocoo()
         A = ExactMatrix(rest.shape, rest.row, rest.col, rest.data)
@@ -167,6 +171,7 @@ def _finish_modulo(
     upper: np.ndarray,
     p: int,
     proof_effort: float,
+    method: krylov.Method,
     result: BlockRanks,
 ) -> None:
     """Add the ranks of what sparse pivots left to the result."""
@@ -176,7 +181,7 @@ def _finish_modulo(
         most = int(min(m, n, upper[block] - result.ranks[block]))
         if most <= 0:
             continue
-        i, j, rank, is_proved = _rank_modulo(part, p, most, proof_effort)
+        i, j, rank, is_proved = _rank_modulo(part, p, most, proof_effort, method)
         result.ranks[block] += rank
         result.final[block] &= is_proved
         result.pivot_rows = np.r_[result.pivot_rows, done.rows[rows[i]]]
@@ -185,11 +190,11 @@ def _finish_modulo(
 
 
 def _rank_modulo(
-    A: sparse.csr_matrix, p: int, most: int, proof_effort: float
+    A: sparse.csr_matrix, p: int, most: int, proof_effort: float, method: krylov.Method
 ) -> tuple[np.ndarray, np.ndarray, int, bool]:
     """The rows and columns of some pivots of a CSR matrix, its rank, and whether that is proved."""
     if A.shape[0] < A.shape[1]:
-        j, i, rank, is_proved = _rank_modulo(A.T.tocsr(), p, most, proof_effort)
+        j, i, rank, is_proved = _rank_modulo(A.T.tocsr(), p, most, proof_effort, method)
         return i, j, rank, is_proved
     if not kernels.available():
         return _dense_rank(A, p)
@@ -204,7 +209,7 @@ def _rank_modulo(
     extra = min(as_it_is, without_triangle) - costs.krylov_effort(m, n, A.nnz)
     is_cheap = extra < proof_effort
     if krylov.applies(p) and extra > 0 and (proof_effort == math.inf or not is_cheap):
-        found = krylov.krylov_rank(complement, most - size)
+        found = method(complement, most - size)
         if found is not None and (size + found == most or not is_cheap):
             return rows[:size], columns[:size], size + found, size + found == most
     if as_it_is < without_triangle:

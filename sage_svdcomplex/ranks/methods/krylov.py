@@ -20,6 +20,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -35,12 +36,15 @@ _TEST_BITS = 45
 _SPARE_BITS = 15
 """Over GF(p) a run leaves s dimensions to the probes with a probability of about p^-s, or less."""
 
-_ATTEMPTS = 8
+ATTEMPTS = 8
 _LARGE_FIELD = 50
 _SHEARS = 3
 """Over a field that is not large, the random matrices have so many shears. A failure adds one."""
 _SLICE_SECONDS = 0.2
 _SIDE_FOR_A_THREAD = 3000
+
+Method = Callable[[Operator, int], int | None]
+"""A function that takes and promises what ``krylov_rank`` does."""
 
 
 def applies(p: int) -> bool:
@@ -56,6 +60,11 @@ def probes_for(p: int) -> int:
     return LANES // 2 * math.ceil((_TEST_BITS + _SPARE_BITS) / math.log2(p) / (LANES // 2))
 
 
+def passes_test(p: int, probes: int, missed: int) -> bool:
+    """Whether the probes that added nothing to a rank are enough to vouch for it."""
+    return (probes - missed) * math.log2(p) >= _TEST_BITS
+
+
 def krylov_rank(A: Operator, upper: int) -> int | None:
     """The rank of A, which is at most ``upper``; None if no attempt could show it.
 
@@ -65,12 +74,12 @@ def krylov_rank(A: Operator, upper: int) -> int | None:
     size = (28 * LANES + 8 * probes) * (sum(A.shape) + A.unknowns)
     memory.require(size, f"a Krylov method on a {A.shape} matrix")
     forward, backward = (A, A.T) if A.shape[0] >= A.shape[1] else (A.T, A)
-    for attempt in range(_ATTEMPTS):
+    for attempt in range(ATTEMPTS):
         shears = _SHEARS * (A.p < _LARGE_FIELD) + attempt
         process = _Lanczos(forward, backward, shears, probes)
         rank = process.run(upper)
         missed = process.missed() if rank < upper else 0
-        if rank + missed >= upper or (probes - missed) * math.log2(A.p) >= _TEST_BITS:
+        if rank + missed >= upper or passes_test(A.p, probes, missed):
             return rank + missed
     return None
 

@@ -7,6 +7,7 @@ came from, while its sides are shorter by the size of the triangle.
 
 from __future__ import annotations
 
+import hashlib
 import itertools
 from dataclasses import dataclass
 
@@ -29,8 +30,8 @@ _LINKS = 2
 
 def encoded(residues: np.ndarray, p: int) -> np.ndarray:
     """Integers between -p and p as the codes of ``kernels/lanes.h``."""
-    values = centred(residues, p)
-    return (values.astype(float).view(np.int64) >> 32 if p < _NARROW else values).astype(np.int32)
+    values = residues - p * np.rint(residues * (1 / p))
+    return (values.view(np.int64) >> 32 if p < _NARROW else values).astype(np.int32)
 
 
 def decoded(vectors: np.ndarray, p: int) -> np.ndarray:
@@ -57,12 +58,17 @@ class Tiled:
     tiles: np.ndarray
     p: int
     unknowns = 0
+    is_tiled = True
 
     @property
     def shape(self) -> tuple[int, int]:
         rows, columns = self.pattern.shape
         _, height, width = self.tiles.shape
         return rows * height, columns * width
+
+    @property
+    def entries(self) -> int:
+        return int(self.pattern.nnz * self.tiles[0].size)
 
     @property
     def T(self) -> Tiled:
@@ -90,6 +96,7 @@ class Complement:
     steps: sparse.csr_matrix
     stages: np.ndarray
     p: int
+    is_tiled = False
 
     @property
     def unknowns(self) -> int:
@@ -98,6 +105,10 @@ class Complement:
     @property
     def shape(self) -> tuple[int, int]:
         return self.steps.shape[0] - self.unknowns, self.steps.shape[1] - self.unknowns
+
+    @property
+    def entries(self) -> int:
+        return int(self.steps.nnz)
 
     @property
     def T(self) -> Complement:
@@ -138,6 +149,25 @@ class Complement:
 
 
 Operator = Tiled | Complement
+
+
+class Packed:
+    """An operator as the kernels take it, which is also the shortest form to send it in."""
+
+    def __init__(self, A: Operator) -> None:
+        self.p = A.p
+        self.shape = A.shape
+        self.unknowns = A.unknowns
+        self.entries = A.entries
+        self.is_tiled = A.is_tiled
+        self.fields = A.fields()
+
+    def digest(self) -> str:
+        """A name that no other matrix has."""
+        digest = hashlib.sha256(f"{self.p} {self.shape}".encode())
+        for part in self.fields:
+            digest.update(part.data if isinstance(part, np.ndarray) else f"{part},".encode())
+        return digest.hexdigest()[:32]
 
 
 class Mixer:
