@@ -37,6 +37,7 @@ COMMANDS = [
     "frontier.py",
     "primes.py",
     "values.py",
+    "cohomology.py",
     "resolutions.py 32003",
     "resolutions.py QQ",
     "syzygies.py",

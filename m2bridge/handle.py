@@ -66,6 +66,10 @@ class Handle:
                 self._build()
         return self._facts
 
+    def has_part(self) -> bool:
+        """Whether the module is the part that ``part_of`` asked for, and not the whole value."""
+        return bool(self.source._wanted_part and self.facts()["has_part"])
+
     def variable_names(self) -> tuple[str, ...]:
         """The names that the user gave to the variables, if any."""
         if self.source._handler == "program":
@@ -111,6 +115,9 @@ class Handle:
             arguments = with_last_call_postponed(text), directory, name
         options = source._degrees, self._takes_integers
         with _blaming(source):
+            if source._wanted_part:
+                request = self._number, arguments, source._degrees, source._wanted_part
+                return self.session._call("build part", *request)
             return self.session._call(
                 self._BUILD, self._number, source._handler, arguments, *options
             )

@@ -43,6 +43,8 @@ class Source:
     """Whether the user's coefficients lie in ZZ, though the module is built over QQ."""
     _names: tuple[str, ...] = field(default=(), repr=False)
     """The names of the variables, for a source that has no program or ring to give them."""
+    _wanted_part: str | None = field(default=None, repr=False)
+    """What is read of a program's last value: see ``part_of``."""
 
     def to_sage(self) -> Any:
         """The ideal in Sage; for a module with several generators, its matrix of relations."""
@@ -74,6 +76,15 @@ def over_integers(source: Source) -> Source:
 
 def is_over_integers(source: Source) -> bool:
     return source._is_over_integers
+
+
+def part_of(source: Source, part: str) -> Source:
+    """A program of whose last value only a part is read, if it has one. Other sources have none.
+
+    The part is the "first" or the "second" module of a pair; or for a submodule of a free module
+    the "quotient" by it, whose presentation needs no syzygies. ``Handle.has_part`` tells.
+    """
+    return replace(source, _wanted_part=part) if source._handler == "program" else source
 
 
 def is_bare_cokernel(source: Source) -> bool:

@@ -27,6 +27,7 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from .api import (
         BettiTable,
+        DerivedTable,
         ExceptionalPrimes,
         ExceptionalValues,
         LinearSyzygies,
@@ -34,11 +35,13 @@ if TYPE_CHECKING:
         apolar,
         as_complex,
         betti_table,
+        cohomology_table,
         constant_strands,
         distance,
         equations,
         exceptional_primes,
         exceptional_values,
+        ext_table,
         from_macaulay2,
         graded_matrix,
         harmonic_basis,
@@ -62,6 +65,7 @@ if TYPE_CHECKING:
         svd_complex,
         svd_homology,
         to_macaulay2,
+        tor_table,
         vanishing_forms,
     )
     from .linalg import (
@@ -80,6 +84,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BettiTable",
+    "DerivedTable",
     "ExactMatrix",
     "ExceptionalPrimes",
     "ExceptionalValues",
@@ -95,11 +100,13 @@ __all__ = [
     "apolar",
     "as_complex",
     "betti_table",
+    "cohomology_table",
     "constant_strands",
     "distance",
     "equations",
     "exceptional_primes",
     "exceptional_values",
+    "ext_table",
     "from_macaulay2",
     "graded_matrix",
     "harmonic_basis",
@@ -126,6 +133,7 @@ __all__ = [
     "svd_complex",
     "svd_homology",
     "to_macaulay2",
+    "tor_table",
     "vanishing_forms",
 ]
 

@@ -12,8 +12,8 @@ from typing import Any, TypeVar, cast
 
 from . import linalg, pickled
 from .complexes import matrix_complex
+from .entry import derived, syzygies
 from .entry import resolutions as entry
-from .entry import syzygies
 from .entry import tables as betti
 from .exceptional import primes, values
 from .interop import plots
@@ -156,6 +156,9 @@ minimal_resolution = _taking_sage(entry.minimal_resolution, M=_module)
 linear_syzygies = _taking_sage(syzygies.linear_syzygies, M=_module)
 exceptional_primes = _taking_sage(primes.exceptional_primes, M=modules.integral_module_from)
 exceptional_values = _taking_sage(values.exceptional_values, M=modules.family_from)
+cohomology_table = _taking_sage(derived.cohomology_table, M=_module)
+ext_table = _taking_sage(derived.ext_table, M=_module, N=_module)
+tor_table = _taking_sage(derived.tor_table, M=_module, N=_module)
 points = _taking_files(data.points)
 samples = _taking_files(data.samples)
 vanishing_forms = _taking_sage(vanishing.vanishing_forms)
@@ -174,6 +177,7 @@ random_stanley_reisner = _public(linalg.random_stanley_reisner)
 simplicial_complex = _public(linalg.simplicial_complex)
 BettiTable = pickled.BettiTable
 LinearSyzygies = pickled.LinearSyzygies
+DerivedTable = pickled.DerivedTable
 MinimalResolution = pickled.MinimalResolution
 ExceptionalPrimes = pickled.ExceptionalPrimes
 ExceptionalValues = pickled.ExceptionalValues

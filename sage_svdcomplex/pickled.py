@@ -11,6 +11,7 @@ from .algebra.window import Window
 from .arithmetic.sparse import SparseMatrix
 from .betti.question import Question, StrandOrigin
 from .betti.table import BettiTable, Refinement
+from .derived.result import DerivedTable
 from .entry.syzygies import LinearSyzygies
 from .exceptional.result import ExceptionalPrimes, ExceptionalValues
 from .numerical.data import Apolar, ComputedForm, Equations, ErrorBounds, Form, Points, Samples
@@ -26,7 +27,14 @@ from .strands.facts import Fact, Kind
 from .strands.strand import Strand
 
 _class: type
-for _class in BettiTable, ExceptionalPrimes, ExceptionalValues, LinearSyzygies, MinimalResolution:
+for _class in (
+    BettiTable,
+    DerivedTable,
+    ExceptionalPrimes,
+    ExceptionalValues,
+    LinearSyzygies,
+    MinimalResolution,
+):
     _class.__module__ = "sage_svdcomplex"
 
 for _class in (

@@ -33,7 +33,7 @@ LAYERS = [
     ["betti.proofs"],
     ["betti"],
     ["resolutions"],
-    ["numerical"],
+    ["numerical", "derived"],
     ["macaulay2"],
     ["migrations.checkpoints", "migrations.evidence"],
     ["entry"],
@@ -53,7 +53,8 @@ FORBIDDEN = {
     "runtime": {"scipy"},
     **dict.fromkeys(["kernels", "arithmetic", "ranks", "complexes", "linalg"], _NO_OTHER_SYSTEM),
     **dict.fromkeys(
-        ["algebra", "strands", "betti", "resolutions", "numerical"], _NO_OTHER_SYSTEM | _NO_CLOCK
+        ["algebra", "strands", "betti", "resolutions", "derived", "numerical"],
+        _NO_OTHER_SYSTEM | _NO_CLOCK,
     ),
 }
 SOURCES = sorted([*ROOT.glob("m2bridge/**/*.py"), *ROOT.glob("sage_svdcomplex/**/*.py")])
@@ -114,7 +115,7 @@ def test_few_files_know_the_bridge():
         file for file in TREES if file[0] == "sage_svdcomplex" and file[1] not in at_the_border
     ]
     naming = [file for file in inside if "m2bridge" in ast.unparse(TREES[file])]
-    assert 0 < len(naming) <= 12, naming
+    assert 0 < len(naming) <= 13, naming
 
 
 def test_there_is_no_cycle():

@@ -171,23 +171,28 @@ class TensorProduct:
 
     def strand(self, d: int) -> MatrixComplex:
         """The part of degree d. Its basis is ordered by the generator of F, then as that of N."""
-        needed = self.F.highest_piece(d)
-        if self.top is not None and needed > self.top:
-            raise InputError(
-                f"the strand of degree {d} needs the module through degree {needed}, but its "
-                f"tables end in degree {self.top}"
-            )
-        sizes = {i: self.N.dimensions(d - self.F.degrees(i)) for i in self.F.positions}
-        maps = {i: self._map(i, d, sizes[i - 1], sizes[i]) for i in self.F.positions[1:]}
-        dimensions = {i: int(own.sum()) for i, own in sizes.items()}
+        maps = {i: self.map(i, d) for i in self.F.positions[1:]}
+        dimensions = {i: int(self._sizes(i, d).sum()) for i in self.F.positions}
         return MatrixComplex(maps, dimensions=dimensions, field=self.F.field)
 
-    def _map(self, i: int, d: int, heights: np.ndarray, widths: np.ndarray) -> ExactMatrix:
-        """Map i of a strand. Each entry of F's map becomes a block of the given height and width.
+    def _sizes(self, i: int, d: int) -> np.ndarray:
+        """For each generator in position i, the dimension of the piece of N that it has there."""
+        pieces = d - self.F.degrees(i)
+        if self.top is not None and (pieces > self.top).any():
+            raise InputError(
+                f"the strand of degree {d} needs the module through degree {pieces.max()}, but its "
+                f"tables end in degree {self.top}"
+            )
+        return self.N.dimensions(pieces)
+
+    def map(self, i: int, d: int) -> ExactMatrix:
+        """Map i of the strand of degree d. Each entry of F's map becomes a block.
 
         A block is a combination of the matrices of some monomials. With each such matrix flattened
         to a row, one sparse product gives all the blocks.
         """
+        heights = self._sizes(i - 1, d)
+        widths = self._sizes(i, d)
         shape = int(heights.sum()), int(widths.sum())
         A = self.F.differential(i)
         A = A.where((heights[A.rows] > 0) & (widths[A.columns] > 0))

@@ -17,6 +17,9 @@ BAD_INPUT = 2
 UNDECIDED = 3
 INTERRUPTED = 130
 
+_FILES = dict.fromkeys(["cohomology", "ext", "tor"], "derived")
+"""Every other command has a file of its own name."""
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
@@ -28,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             arguments = parser().parse_args(argv)
             translate = translator(arguments)
-            command = importlib.import_module(f".{arguments.command}", __name__)
+            command = importlib.import_module(
+                f".{_FILES.get(arguments.command, arguments.command)}", __name__
+            )
             # This loads the bridge, which --help does not need.
             from ..macaulay2.errors import our_errors
         limit = getattr(arguments, "memory_limit", None)

@@ -49,6 +49,12 @@ def parser() -> argparse.ArgumentParser:
     _resolve(command("resolve", "the minimal resolution of such a module, with its maps"))
     _primes(command("primes", "every prime at which the Betti table of a module changes"))
     _primes(command("values", "every value of a parameter at which such a table changes"))
+    cohomology = _derived(command("cohomology", "the cohomology of the sheaf of a module"))
+    cohomology.add_argument("--local", action="store_true", help="the local cohomology instead")
+    for name in "Ext", "Tor":
+        summary = f"{name} of the pair (M, N) that ends a program, or of one module with itself"
+        functor = _derived(command(name.lower(), summary))
+        functor.add_argument("--length-limit", type=int, metavar="I", help="the last i")
     _svd(command("svd", "the homology, SVD or pseudoinverse of a complex"))
     paper = command("paper", "recompute the paper's examples, and fail on a mismatch")
     paper.add_argument("--full", action="store_true", help="add the long experiments")
@@ -179,12 +185,29 @@ def _primes(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(plot=None)
 
 
+def _derived(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    _module(parser)
+    parser.add_argument(
+        "--twists", nargs=2, type=int, required=True, metavar=("LO", "HI"), help="both included"
+    )
+    parser.add_argument(
+        "--certify", action="store_true", help="do what it takes to prove the table"
+    )
+    _large_runs(parser)
+    _files(parser)
+    return parser
+
+
 def _parts_and_large_runs(parser: argparse.ArgumentParser) -> None:
     part = parser.add_argument_group("a part of the table")
     part.add_argument("--length-limit", type=int, metavar="I")
     part.add_argument("--degree-limit", type=int, metavar="DEGREE", help="internal degree, not row")
     part.add_argument("--row", type=int)
     part.add_argument("--entry", nargs=2, type=int, metavar=("I", "DEGREE"))
+    _large_runs(parser)
+
+
+def _large_runs(parser: argparse.ArgumentParser) -> None:
     large = parser.add_argument_group("large runs")
     large.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     large.add_argument(

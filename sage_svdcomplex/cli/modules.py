@@ -17,7 +17,7 @@ from m2bridge import families
 from m2bridge.graded import GradedModule
 from m2bridge.handle import Handle
 from m2bridge.session import Session
-from m2bridge.sources import Source, graded_by, program
+from m2bridge.sources import Source, graded_by, part_of, program
 from m2bridge.written import is_program
 
 from ..runtime import memory
@@ -29,17 +29,19 @@ _NEEDED = {
     "resolve": "entry.resolutions",
     "primes": "exceptional.primes",
     "values": "exceptional.values",
+    **dict.fromkeys(["cohomology", "ext", "tor"], "entry.derived"),
 }
 """The module that computes for each command."""
 
 
 @contextlib.contextmanager
 def reading_the_module(
-    arguments: Namespace, takes_integers: bool = False, builds: bool = True
+    arguments: Namespace, takes_integers: bool = False, builds: bool = True, part: str | None = None
 ) -> Iterator[tuple[Callable[[], Any], Session]]:
     """A function that gives the module or the points, and the Macaulay2 session.
 
     Unless it ``builds``, a program is left for the command to run.
+    Of a program, the ``part`` is read that ``part_of`` describes.
     """
     # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
     importing = threading.Thread(target=_import_the_rest, args=[_NEEDED[arguments.command]])
@@ -52,6 +54,8 @@ def reading_the_module(
             if is_early and session.version:
                 source = _source(arguments)
             module: Any = source and graded_by(source, arguments.degrees)
+            if module and part:
+                module = part_of(module, part)
             if module and is_program(module) and takes_integers:
                 module = Handle(module, session, takes_integers)
                 module.facts()

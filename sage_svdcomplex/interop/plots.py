@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import textwrap
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..betti.table import BettiTable
 from ..complexes.results import Decomposition
+from ..derived.result import DerivedTable
 from ..ranks.rule import Size
 from ..runtime.errors import InputError, UndecidedRankError
 from ..runtime.optional import require
@@ -39,13 +41,13 @@ _CENTRED = {"ha": "center", "va": "center"}
 
 
 def plot(
-    result: Decomposition | BettiTable | UndecidedRankError,
+    result: Decomposition | BettiTable | DerivedTable | UndecidedRankError,
     path: str | os.PathLike[str] | None = None,
     *,
     cancelled: bool = False,
     overwrite: bool = False,
 ) -> Figure:
-    """A Matplotlib figure of a Betti table, or of the singular values in a decomposition.
+    """A Matplotlib figure of a table, or of the singular values in a decomposition.
 
     For an ``UndecidedRankError`` it shows the singular values in doubt. With ``cancelled``, a table
     also shows what cancelled from the nonminimal one. With ``path`` the figure is also saved, in
@@ -64,13 +66,15 @@ def plot(
     figure = Picture(layout="constrained")
     if isinstance(result, BettiTable):
         _draw_table(figure, result, cancelled)
+    elif isinstance(result, DerivedTable):
+        _draw_derived(figure, result)
     elif isinstance(result, Decomposition):
         _draw_spectra(figure, result)
     elif isinstance(result, UndecidedRankError):
         _draw_doubt(figure, result)
     else:
         raise InputError(
-            "expected a Betti table, the result of svd_complex or an UndecidedRankError; not "
+            "expected a table, the result of svd_complex or an UndecidedRankError; not "
             + type(result).__name__
         )
     if path is not None:
@@ -193,6 +197,28 @@ def _draw_table(figure: Figure, table: BettiTable, cancelled: bool) -> None:
     axes.set_yticks(range(-1, len(rows)), ["total", *map(str, rows)])
     axes.set_ylabel("degree \N{MINUS SIGN} i")
     axes.set_title(_table_title(table, before is not table.entries), size=10)
+
+
+def _draw_derived(figure: Figure, table: DerivedTable) -> None:
+    """The table as it prints. If its numbers do not fit, only their shades are drawn."""
+    rows, columns, numbers = table._layout()
+    width = (0.3 + 0.085 * max(len(str(n)) for n in [*numbers.values(), *columns])) * len(columns)
+    figure.set_size_inches(min(max(1 + width, 5.5), 40), min(1.8 + 0.5 * len(rows), 40))
+    axes = figure.add_subplot()
+    digits = np.zeros((len(rows), len(columns)))
+    places = {j: k for k, j in enumerate(columns)}
+    for (i, j), count in numbers.items():
+        digits[rows.index(i), places[j]] = math.log10(2 * count) if count else 0
+        if width < 40:
+            axes.text(places[j], rows.index(i), str(count or "·"), **_CENTRED)
+    # Only the lighter half of the colours, so that the text stays legible.
+    shades = np.ma.masked_equal(digits, 0)
+    axes.imshow(shades, cmap="Blues", vmin=0, vmax=2 * max(digits.max(), 1), aspect="auto")
+    labelled = slice(None, None, 1 + int(width // 40))
+    axes.set_xticks(range(len(columns))[labelled], list(map(str, columns[labelled])))
+    axes.set_yticks(range(len(rows)), list(map(str, rows)))
+    axes.set(xlabel="j", ylabel="i")
+    axes.set_title(_as_text("; ".join([*table._captions(), table.status])), size=10)
 
 
 def _table_title(table: BettiTable, shows_cancelled: bool) -> str:

@@ -127,6 +127,20 @@ class Kind(enum.Enum):
         "passed a random test that errs with probability below 2^-40.",
     )
 
+    # Cohomology, Ext and Tor.
+    SECOND_IS_FLAT = _shows(Supposition.FLAT_PRIME, "For the second module: {fact}")
+    SECOND_IN_DOUBT = _doubts(Supposition.FLAT_PRIME, "For the second module: {fact}")
+    ONE_TERM = _shows(
+        Supposition.TRUE_RANKS,
+        "No rank is needed: a module is zero, or it is Cohen-Macaulay and has only one Ext into "
+        "the ring.",
+    )
+    SERRE_DUALITY = _shows(
+        None,
+        "The top cohomology is dual to the homomorphisms into the canonical module of a "
+        "Cohen-Macaulay ring over which the module lies.",
+    )
+
     # Floating point.
     GAPS_DECIDE = _shows(
         None, "Every rank was decided by a gap between singular values and their error bound."

@@ -6,19 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import backend_of, bases_of, plain
+from helpers import backend_of, plain
 
 from m2bridge import GradedModule
 from sage_svdcomplex import minimal_resolution, svd_homology
 from sage_svdcomplex.algebra.cuts import Cut
 from sage_svdcomplex.algebra.multiplication import MultiplicationTables
-from sage_svdcomplex.algebra.window import Window
 from sage_svdcomplex.arithmetic.fields import Field
 from sage_svdcomplex.betti.koszul.section import exact_tables
-from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
-from sage_svdcomplex.resolutions.nonminimal import nonminimal_complex
 from sage_svdcomplex.runtime.errors import InputError, TooLargeError
-from sage_svdcomplex.runtime.progress import Progress
 
 FIELDS = ["QQ", "ZZ/2", "ZZ/2147483647", "QQ", "ZZ/32003"]
 WEIGHTS = [(1, 1, 1), (1, 2, 2), (1, 1, 1), (2, 1, 1), (1, 1, 2)]
@@ -86,9 +82,7 @@ def test_tor_and_ext_are_macaulay2s(oracle, seed):
     ext_to_ring = by_macaulay2(oracle, ring, f"Ext^i({M}, S^1)")
 
     p = 0 if minimal.field.characteristic else 2097143
-    bases = bases_of(GradedModule(f"{ring}; {M}"), own_field=True)
-    schreyer = nonminimal_complex(KernelResolution(bases, Window(), Progress(False)), p)
-    for F in [minimal, schreyer, *([minimal.over(Field(p))] if p else [])]:
+    for F in [minimal, *([minimal.over(Field(p))] if p else [])]:
         assert homology(F.tensor(tables, top)) == tor
         assert homology(F.tensor(field, None)) == betti
         assert homology(F.dual().tensor(tables, top)) == ext

@@ -18,6 +18,7 @@ from ...betti.table import BettiTable
 from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
+from ...derived.result import DerivedTable
 from ...entry.syzygies import LinearSyzygies
 from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
 from ...macaulay2.errors import our_errors
@@ -29,7 +30,7 @@ from ...runtime.outputs import SIGNATURE, signed, write_output
 from ...version import __version__
 from ..macaulay2.saved import saved_program
 from ..surveys import Place, are_strands, is_survey, place_name, results
-from .stored import complexes, resolutions, surveys, syzygies, tables
+from .stored import complexes, derived, resolutions, surveys, syzygies, tables
 from .stored.values import decode_values, encode_values
 
 FORMAT = "svdcomplex"
@@ -43,6 +44,7 @@ Stored = (
     | Homology
     | IntegralHomology
     | BettiTable
+    | DerivedTable
     | MinimalResolution
     | LinearSyzygies
     | Source
@@ -168,6 +170,8 @@ def encode(value: Any) -> dict[str, Any]:
     head: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     if isinstance(value, BettiTable):
         document = head | {"kind": "table"} | tables.encode_table(value)
+    elif isinstance(value, DerivedTable):
+        document = head | {"kind": "derived table"} | derived.encode_derived(value)
     elif isinstance(value, MinimalResolution):
         document = resolutions.encode_resolution(value)
     elif isinstance(value, ExceptionalPrimes):
@@ -208,6 +212,7 @@ def _decode_strands(body: dict[str, Any]) -> dict[int, MatrixComplex]:
 
 _DECODERS: dict[str, Callable[[dict[str, Any]], Stored]] = {
     "table": tables.decode_table,
+    "derived table": derived.decode_derived,
     "complex": complexes.decode_complex,
     "strands": _decode_strands,
     "linear syzygies": syzygies.decode_syzygies,

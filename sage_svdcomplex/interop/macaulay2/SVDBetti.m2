@@ -9,6 +9,7 @@ newPackage("SVDBetti",
 export {"svdBetti", "svdResolution", "svdExceptionalPrimes", "svdStatus", "svdEvidence", "svdStrands", "svdTakeOver",
     "svdExceptionalValues",
     "svdSyzygyScheme",
+    "svdCohomology", "svdExt", "svdTor",
     "svdHomology", "svdComplex", "svdPseudoinverse", "svdLaplacians", "svdProjection", "svdNearest",
     "svdIntegralHomology",
     "AbsoluteError", "RelativeError", "GapThreshold", "RankMethod", "ThroughDegree"}
@@ -34,6 +35,7 @@ load "./SVDBetti/syzygies.m2"    -- svdSyzygyScheme
 load "./SVDBetti/sizes.m2"       -- whether a module is large enough to take over
 load "./SVDBetti/takeover.m2"    -- svdTakeOver
 load "./SVDBetti/primes.m2"      -- svdExceptionalPrimes and svdExceptionalValues
+load "./SVDBetti/derived.m2"     -- svdCohomology, svdExt and svdTor
 load "./SVDBetti/complexes.m2"   -- the functions of a complex
 load "./SVDBetti/integral.m2"    -- svdIntegralHomology
 
@@ -43,6 +45,7 @@ load "./SVDBetti/documentation.m2"
 load "./SVDBetti/integral-documentation.m2"
 load "./SVDBetti/primes-documentation.m2"
 load "./SVDBetti/values-documentation.m2"
+load "./SVDBetti/derived-documentation.m2"
 load "./SVDBetti/takeover-documentation.m2"
 load "./SVDBetti/syzygies-documentation.m2"
 load "./SVDBetti/tests.m2"

@@ -9,6 +9,7 @@ SVDBetti.m2  The package that a Macaulay2 session loads; it lists its files in S
 printed      A module from the text that the engine prints for its presentation
 server       The Python process behind such a session, and the protocol between them
 calls        What that process computes for each function of the package
+derived      The same for cohomology, Ext and Tor
 console      Its progress and warnings
 dialect      Our options and functions, as the package names them in messages
 """

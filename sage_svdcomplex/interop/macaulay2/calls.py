@@ -30,6 +30,7 @@ from ...macaulay2.modules import KnownModule
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
 from ...runtime.progress import Progress
+from . import derived
 from .dialect import DIALECT
 from .matrices import Description, complex_from
 from .printed import Printed, module_from
@@ -210,6 +211,7 @@ _CALLS: dict[str, Callable[..., str]] = {
     "syzygy scheme": syzygy_scheme,
     "values": _values,
     "strands": _strands,
+    **derived.CALLS,
     "homology": _homology,
     "integral": _integral,
     "decomposition": _decomposition,

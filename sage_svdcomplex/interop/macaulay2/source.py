@@ -32,6 +32,7 @@ from ...betti.table import BettiTable, Refinement
 from ...complexes.integral import IntegralHomology
 from ...complexes.matrix_complex import MatrixComplex, with_strands_converted
 from ...complexes.results import Decomposition, Homology
+from ...derived.result import DerivedTable
 from ...entry.sources import presentation_of
 from ...entry.syzygies import LinearSyzygies
 from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
@@ -103,7 +104,7 @@ def to_macaulay2(value: Any) -> str:
     if isinstance(value, MinimalResolution):
         return resolution_program(value)
     value = with_strands_converted(value)
-    has_notes = isinstance(value, (BettiTable, Homology, IntegralHomology))
+    has_notes = isinstance(value, (BettiTable, DerivedTable, Homology, IntegralHomology))
     comment = _comment(value._notes()) if has_notes else ""
     has_complexes = isinstance(value, (MatrixComplex, Decomposition, dict))
     return ('needsPackage "Complexes";\n' if has_complexes else "") + expression(value) + comment
@@ -122,6 +123,9 @@ def expression(value: object, finite_field: str | None = None) -> str:
     """
     if isinstance(value, BettiTable):
         return _tally(value)
+    if isinstance(value, DerivedTable):
+        pairs = (f"({i}, {d}) => {literal(n)}" for (i, d), n in value.entries.items())
+        return f"hashTable {{{', '.join(pairs)}}}"
     if isinstance(value, MatrixComplex):
         return _over(_ring([value], finite_field), _complex(value))
     if isinstance(value, Decomposition):

@@ -2,6 +2,7 @@
 
 tables        Betti tables with their evidence and their question, and lists of primes
 values        Lists of exceptional values
+derived       Tables of cohomology, Ext and Tor
 evidence      The facts and the sentences of a result
 complexes     Complexes and their homology
 resolutions   The maps of a minimal resolution
