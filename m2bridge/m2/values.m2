@@ -8,7 +8,7 @@ faultOfCoefficients = A -> (
     else if any(storeysOf A, B -> instance(B, QuotientRing) and not isRingOfConstants B)
     then "satisfy equations, as in a number field")
 
--- A module over k[c][x], or over k[c, x] with c of degree 0, as the same module over k(c)[x].
+-- Matrices over k[c][x], or over k[c, x] with c of degree 0, as the same over k(c)[x]; and the names of the x.
 overFractions = (f, spanning) -> (
     S := ring f;
     A := coefficientRing S;
@@ -25,7 +25,7 @@ overFractions = (f, spanning) -> (
     phi := map(T, S, if isTower then append(images, c) else images);
     F := if numrows f == 0 then T^0 else T^(-cut degrees target f);
     moved := g -> if g == 0 then map(F, T^0, 0) else map(F, , applyTable(entries g, entry -> phi entry));
-    (if spanning === null then cokernel moved f else subquotient(moved spanning, moved f), toString \ (gens S)_kept))
+    ((moved f, if spanning =!= null then moved spanning), toString \ (gens S)_kept))
 
 -- What is known of a ring before a module over it is built. Only if it is "fit" is that done.
 factsOfFamily = S -> (
@@ -38,26 +38,33 @@ factsOfFamily = S -> (
         "is_quotient" => P =!= S, "skew" => skewVariables P, "is_over_polynomials" => not isField A or #parametersOf A == 0,
         "fit" => #parameters == 1 and faultOfCoefficients A === null and P === S and isCommutative P})
 
+-- Presenting a submodule would take a Groebner basis over k(c). So only one matrix is kept, which has its
+-- generators and then the relations. With it comes the number of those generators, or null for a cokernel.
+sideBySide = (f, spanning) -> (
+    if spanning === null then (f, null)
+    else if spanning == 0 then (id_(target f), null)
+    else (map(target f, , compress spanning | f), numcols compress spanning))
+
 handlers#"build family" = (number, name, arguments, regrading, takesIntegers) -> (
-    if name != "program" then (
-        built := builders#name toSequence arguments;
-        own := factsOfFamily ring first built;
-        return if own#"fit" then merge(keepBuilt(number, built, regrading), own, first) else own);
-    X := lastValueOf toSequence arguments;
-    given := matricesOf X;
+    built := if name != "program" then builders#name toSequence arguments;
+    X := if name == "program" then lastValueOf toSequence arguments;
+    given := if built === null then matricesOf X else (first built, last built);
     facts := factsOfFamily ring first given;
     if not facts#"fit" then return facts;
-    if not facts#"is_over_polynomials" then return merge(keepValue(number, X, regrading, false), facts, first);
-    (M, names) := overFractions given;
-    facts = merge(facts, merge(limitsOf X, hashTable {"names" => names}, first), first);
-    merge(facts, keepValue(number, M, regrading, false), first))
+    if facts#"is_over_polynomials" then (
+        (moved, names) := overFractions given;
+        given = moved;
+        facts = merge(facts, hashTable {"names" => names}, first));
+    (f, count) := sideBySide given;
+    facts = merge(facts, hashTable {"generators" => count}, first);
+    kept := if built === null then merge(limitsOf X, keepValue(number, f, regrading, false), first)
+        else keepBuilt(number, (f, built#1, built#2, built#3, null), regrading);
+    merge(facts, kept, first))
 
--- The relations and the generators, or null, as they were given; for generators, a presentation of what they span;
--- and the grading. Each column is cleared of denominators, and the last exponent of a term is the parameter's.
+-- The columns as they were given, and their grading. Each is cleared of denominators, and the last exponent of a
+-- term is the parameter's.
 handlers#"family" = number -> (
     (f, spanning, found) := records#number#"as given";
     constants := last storeysOf coefficientRing ring f;
     U := (if constants === ZZ then QQ else constants)(monoid [Variables => 1]);
-    listed := g -> if g =!= null then first clearedTerms(U, g, toList(numrows g : 1_U));
-    {listed f, listed spanning, if spanning =!= null then listed records#number#"presentation",
-        found#"variables", found#"heft", found#"rows"})
+    {first clearedTerms(U, f, toList(numrows f : 1_U)), found#"variables", found#"heft", found#"rows"})

@@ -124,7 +124,8 @@ def parameter_names(home: SageRing | None, names: tuple[str, ...]) -> tuple[str,
 def _field_at_home(ring: SageRing | None) -> SageRing | None:
     # Sage cannot prove of most quotient rings that they are no fields.
     while ring is not None and not ring.is_field(proof=False):
-        ring = ring.base_ring()
+        # ZZ is its own base, and has no field under it.
+        ring = None if ring.base_ring() is ring else ring.base_ring()
     return ring
 
 

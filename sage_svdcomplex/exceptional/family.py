@@ -35,23 +35,25 @@ class Family:
     """What some ``generators`` span modulo some ``relations``; for None, the cokernel of those.
 
     The coefficients are integers, and the last exponent of a term is that of c. The ``grading``
-    has no columns of its own. The ``model`` presents the module over k(c), and the ``contents``
-    are the polynomials that were taken out of whole columns.
+    has no columns of its own. The ``contents`` are the polynomials that were taken out of whole
+    columns.
     """
 
     characteristic: int
     grading: Subquotient
     relations: Polynomials
     generators: Polynomials | None
-    model: GradedMatrix
     contents: set[Coefficients]
 
     def conditions(self) -> list[tuple[GradedMatrix, Kept]]:
         if self.generators is None:
-            return [(self.model, Kept.TABLE)]
-        spans = self.relations, self.generators.beside(self.relations)
-        cokernels = [(_graded(span, self.grading), Kept.HILBERT_FUNCTION) for span in spans]
-        return [(self.model, Kept.SATURATED_TABLE), *cokernels]
+            return [(_graded(self.relations, self.grading), Kept.TABLE)]
+        both = _graded(self.generators.beside(self.relations), self.grading)
+        return [
+            (both._replace(generators=self.generators.shape[1]), Kept.SATURATED_TABLE),
+            (both, Kept.HILBERT_FUNCTION),
+            (_graded(self.relations, self.grading), Kept.HILBERT_FUNCTION),
+        ]
 
     def fibre(self, f: Coefficients, p: int) -> Source:
         """The module at a root of f: over QQ for p = 0, where f is linear; or else modulo p.
@@ -74,7 +76,7 @@ def family_of(handle: FamilyHandle) -> Family:
     """The family of a module with one parameter."""
     facts = handle.facts()
     p = int(facts["characteristic"])
-    relations, generators, presentation, variables, heft, rows = handle.ask("family")
+    listed, variables, heft, rows = handle.ask("family")
     grading = Subquotient(variables, heft, rows, [], None, is_regraded(handle.source))
     contents: set[Coefficients] = set()
 
@@ -90,30 +92,20 @@ def family_of(handle: FamilyHandle) -> Family:
             columns.append(_in_integers(entries, content, p))
         return Polynomials.from_columns(columns, len(rows), len(variables) + 1)
 
-    written = as_written(relations)
-    if generators is None:
-        return Family(p, grading, written, None, _graded(written, grading), contents - {(1,)})
-    spanning = as_written(generators)
-    listed = [_entries(column, p) for column in handle.parse_columns(presentation) if column]
-    columns = [_in_integers(entries, common_factor(entries.values()), p) for entries in listed]
-    matrix = Polynomials.from_columns(columns, len(facts["degrees"]), len(variables) + 1)
-    model = _narrowed(matrix, facts["weights"], facts["degrees"])
-    return Family(p, grading, written, spanning, model, contents - {(1,)})
+    count = facts["generators"] or 0
+    generators = as_written(listed[:count]) if count else None
+    return Family(p, grading, as_written(listed[count:]), generators, contents - {(1,)})
 
 
 def _graded(matrix: Polynomials, grading: Subquotient) -> GradedMatrix:
+    """A graded matrix without the variables that occur nowhere, which change no table."""
     weights, degrees = (
         tuple(int(np.dot(d, grading.heft)) for d in multidegrees)
         for multidegrees in (grading.variables, grading.rows)
     )
-    return _narrowed(matrix, weights, degrees)
-
-
-def _narrowed(matrix: Polynomials, weights: Sequence[int], degrees: Sequence[int]) -> GradedMatrix:
-    """A graded matrix without the variables that occur nowhere, which change no table."""
     used = np.flatnonzero(matrix.exponents[:, :-1].any(axis=0)).tolist() or [0]
     narrow = replace(matrix, exponents=matrix.exponents[:, [*used, -1]])
-    return GradedMatrix(narrow, tuple(weights[j] for j in used), tuple(degrees))
+    return GradedMatrix(narrow, tuple(weights[j] for j in used), degrees)
 
 
 def _require_homogeneous(column: Sequence[Term], grading: Subquotient) -> None:

@@ -74,12 +74,14 @@ def _narrow(module: Module) -> Module:
 class GradedMatrix(NamedTuple):
     """A matrix with integer coefficients, the ``weights`` of its variables and its rows' degrees.
 
-    A further exponent, after those of the variables, is that of a parameter.
+    A further exponent, after those of the variables, is that of a parameter. The module is the
+    cokernel; or what the first columns span modulo the others, if so many are ``generators``.
     """
 
     matrix: Polynomials
     weights: tuple[int, ...]
     degrees: tuple[int, ...]
+    generators: int = 0
 
     def moved(self, seed: int) -> GradedMatrix | Unable:
         """The matrix after a change of coordinates that is invertible over ZZ.
@@ -107,6 +109,7 @@ class GradedMatrix(NamedTuple):
             replace(matrix, rows=np.argsort(rows)[matrix.rows], exponents=exponents),
             tuple(self.weights[j] for j in variables),
             tuple(self.degrees[i] for i in rows),
+            self.generators,
         )
 
 

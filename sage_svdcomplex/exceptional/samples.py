@@ -22,7 +22,7 @@ import numpy as np
 from ..algebra.backend import Backend
 from ..algebra.bases import Bases, effort_of_basis
 from ..algebra.frames import Frame, frame_of, hashed, packing_for_resolving, top_degrees
-from ..algebra.grading import finest_grading
+from ..algebra.grading import Grading, finest_grading
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
 from ..algebra.window import Cell, Window
@@ -70,6 +70,9 @@ class Sampler:
     def __init__(
         self, family: GradedMatrix, p: int, kept: Kept, window: Window, backend: Backend
     ) -> None:
+        self._rows = len(family.degrees)
+        if family.generators:
+            family = _graph(family)
         self._family = family._replace(matrix=family.matrix.modulo(p))
         self._p = p
         self._kept = kept
@@ -77,7 +80,10 @@ class Sampler:
         self._backend = backend
         self._frames: dict[tuple[int, bytes], _Copies | Unable] = {}
         matrix = self._family.matrix
-        self._grading = finest_grading(replace(matrix, exponents=matrix.exponents[:, :-1]))
+        grading = finest_grading(replace(matrix, exponents=matrix.exponents[:, :-1]))
+        if family.generators:
+            grading = Grading(grading.variables[:-1], grading.generators[self._rows :])
+        self._grading = grading
 
     def sample(
         self, modulus: Coefficients, done: Mapping[Shape, Container[Cell]], budget: Budget
@@ -85,7 +91,7 @@ class Sampler:
         """The shape modulo an irreducible polynomial, and its pieces that are not ``done``."""
         p = self._p
         k = len(modulus) - 1
-        matrix, weights, degrees = self._family
+        matrix, weights, degrees, generators = self._family
         repeated = tuple(d for d in degrees for _ in range(k))
         module = Module(Field(p), weights, repeated, residues_of(matrix, modulus, p))
         through = self._window.last_degree_needed
@@ -95,6 +101,10 @@ class Sampler:
             return OverBudget("its Groebner bases take more effort than was allowed")
 
         leads = module.through(bases.first_basis().leads, through)
+        if generators:
+            basis, leads = _syzygies_in_graph(basis, leads, k * self._rows)
+            own = tuple(d + 1 for d in repeated[k * self._rows :])
+            module = Module(module.field, weights[:-1], own, basis)
         key = k, leads.places.tobytes()
         if key not in self._frames:
             self._frames[key] = self._copies(module, leads, k)
@@ -137,6 +147,38 @@ class Sampler:
         terms = sorted(np.column_stack([first.rows // k, first.exponents]).tolist())
         shape = Shape(np.array(terms).tobytes(), tuple(sorted(sizes.items())), frozenset(pieces))
         return _Copies(frame, copies, numbers, shape)
+
+
+def _graph(family: GradedMatrix) -> GradedMatrix:
+    """The columns h + z e in place of the generators h, with a new last variable z and new rows e.
+
+    A term with z is less than any without. So the elements of the basis that lead in a new row
+    have no other rows: they are z times the basis of the relations among the generators.
+    """
+    matrix, weights, degrees, count = family
+    own = matrix.first_terms().degrees([*weights, 0], degrees)[:count]
+    places = np.insert(matrix.places, -1, 0, axis=1)
+    new = np.zeros((count, places.shape[1]), dtype=np.int64)
+    new[:, 0] = np.arange(count)
+    new[:, 1] = len(degrees) + np.arange(count)
+    new[:, -2] = 1
+    coefficients = np.concatenate([matrix.coefficients, np.ones(count, dtype=np.int64)])
+    shape = len(degrees) + count, matrix.shape[1]
+    graph = Polynomials.at(shape, np.vstack([places, new]), coefficients)
+    return GradedMatrix(graph, (*weights, 1), (*degrees, *(own - 1).tolist()), count)
+
+
+def _syzygies_in_graph(
+    basis: Polynomials, leads: Polynomials, first: int
+) -> tuple[Polynomials, Polynomials]:
+    """The elements of the basis of a ``_graph`` that lead in the rows from ``first``, over z."""
+
+    def part(matrix: Polynomials) -> Polynomials:
+        kept = matrix.where(np.isin(matrix.columns, leads.columns[leads.rows >= first]))
+        shape = matrix.shape[0] - first, matrix.shape[1]
+        return replace(kept, shape=shape, rows=kept.rows - first, exponents=kept.exponents[:, :-1])
+
+    return part(basis), part(leads)
 
 
 def _residues(

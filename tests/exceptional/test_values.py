@@ -67,6 +67,14 @@ def test_a_lead_term_that_vanishes_is_no_answer():
     assert totals("QQ[c][x,y]; ideal((c^2 + 1)*x + y)") == ([1, 1], {})
 
 
+def test_submodules():
+    code = "S = QQ[c][x,y]; image matrix {{x^2 + c*y^2, x*y + y^2, 0}}"
+    found = exceptional_values(code)
+    assert found.generic.entries == {(0, 2): 2, (1, 4): 1}
+    assert {f: t.entries for f, t in found.tables.items()} == {(1, 1): {(0, 2): 2, (1, 3): 1}}
+    assert totals("S = QQ[c][x,y]; image matrix {{0_S}}") == ([], {})
+
+
 def test_free_and_zero_modules():
     assert totals("S = QQ[c][x]; S^2") == ([2], {})
     assert totals("S = ZZ/2[c][x]; ideal(0_S)") == ([1], {})

@@ -13,6 +13,8 @@ R.<t> = QQ[]
 S.<x, y> = R[]
 shifted = graded_matrix(matrix(S, [[t*x^2], [t^2*y]]), shifts=[4, 5])
 assert exceptional_values(shifted).tables[0, 1].entries == {(0, 4): 1, (0, 5): 1}
+if tuple(map(int, sage.version.version.split(".")[:2])) >= (9, 7):
+    assert list(exceptional_values((S^1).submodule([[x + t*y], [x + y]])).tables) == [(-1, 1)]
 F = S.change_ring(R.fraction_field())
 assert not exceptional_values(F.ideal(t*x, y)).tables
 assert list(exceptional_values(F.ideal(F(x) + F(y)/t, y)).tables) == [(0, 1)]
