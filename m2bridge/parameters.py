@@ -74,7 +74,9 @@ def _names_at_home(source: Source) -> list[str]:
     """The generators of the rings under the user's own ring in Sage."""
     names = []
     ring = home_of(source)
-    while ring is not None and (below := ring.base_ring()) is not below.base_ring():
-        names += below.variable_names()
+    while ring is not None and (below := ring.base_ring()) is not ring:
+        # A prime ring is its own base, and so is a function field.
+        if below.base_ring() is not below or hasattr(below, "constant_base_field"):
+            names += below.variable_names()
         ring = below
     return names
