@@ -35,6 +35,7 @@ COMMANDS = [
     "memory.py",
     "rings.py",
     "frontier.py",
+    "cluster.py",
     "primes.py",
     "values.py",
     "cohomology.py",

@@ -146,6 +146,13 @@ def _limits(large: argparse._ActionsContainer) -> None:
     )
 
 
+def _no_cluster(address: str) -> None:
+    raise argparse.ArgumentTypeError(
+        "resolve runs on one machine; leave this out, or use betti, which takes a cluster, if the "
+        "table is enough"
+    )
+
+
 def _resolve(parser: argparse.ArgumentParser) -> None:
     _module(parser)
     _ways(parser)
@@ -153,6 +160,7 @@ def _resolve(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--row-limit", type=int, metavar="R", help="only the rows up to this one")
     _limits(parser)
     add_reading_flags(parser)
+    parser.add_argument("--scheduler", type=_no_cluster, help=argparse.SUPPRESS)
     _output(parser, "the resolution", required=True)
     parser.set_defaults(plot=None)
 

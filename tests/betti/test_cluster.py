@@ -7,7 +7,7 @@ import warnings
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import pytest
-from helpers import FIELD, FRONTIER, INPUTS, run
+from helpers import COMMAND, FIELD, FRONTIER, INPUTS, run
 from paths import split_blocks, watched
 
 from m2bridge import gorenstein, k3_surface
@@ -170,3 +170,9 @@ def test_a_worker_and_then_the_client_die_within_the_one_block(path, setting, tm
     assert len(before) - len(set(before)) <= 1
     assert set(before) & set(log.read_text().splitlines()) == {"killed"}
     assert len(log.read_text().splitlines()) > 1 and not list(tmp_path.glob("*.sequences"))
+
+
+def test_resolve_refuses_a_scheduler(tmp_path):
+    arguments = ["--k3", "3", "3", "--output", tmp_path / "F.json", "--scheduler", "anywhere"]
+    done = run([*COMMAND, "resolve", *arguments])
+    assert done.returncode == 2 and "resolve runs on one machine" in done.stderr
