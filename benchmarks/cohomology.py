@@ -1,26 +1,28 @@
 """Sheaf cohomology, Ext and Tor over QQ, against Macaulay2 over QQ and modulo 32003.
 
-Each time is that of a whole process. Macaulay2 over QQ is stopped at ten times ours.
+Each time is that of a whole process. Macaulay2 is stopped at ten times ours.
 """
 
 from __future__ import annotations
 
 import json
-import math
 import sys
 from pathlib import Path
 
 from measuring import INPUTS, Run, heading, macaulay2, ours, row
 
+from m2bridge.literals import literal
+
 FOLDER = INPUTS / "cohomology"
 CASES = json.loads((FOLDER / "expected.json").read_text())
 RATIO = 10
 
-# The quickest way that we know in Macaulay2, to the function `entry` of i and d.
+# Macaulay2's way to the function `entry` of i and d.
 WAYS = {
     "cohomology": "S = ring X; n = numgens S; "
     "H = memoize(i -> Ext^(n - 1 - i)(X, S^{-n})); entry = (i, d) -> hilbertFunction(-d, H i)",
-    "ext": "H = Hom(X, comodule X); entry = (i, d) -> hilbertFunction(d, H)",
+    "ext": "H = Hom(module X, comodule X, DegreeLimit => top', MinimalGenerators => false); "
+    "entry = (i, d) -> hilbertFunction(d, H)",
     "tor": "C = (res comodule X#0) ** comodule X#1; H = memoize(i -> HH_i C); "
     "entry = (i, d) -> hilbertFunction(d, H i)",
 }
@@ -42,7 +44,13 @@ def peer(path: Path, field: str, limit: float) -> Run:
     case = CASES[path.stem]
     *lines, last = path.read_text().replace("QQ", field).splitlines()
     checks = [f"assert(entry({i}, {d}) == {n})" for i, d, n in case["numbers"]]
-    return macaulay2("\n".join([*lines, f"X = ({last})", WAYS[case["functor"]], *checks]), 1, limit)
+    steps = [*lines, f"X = ({last}); top' = {case['twists'][1]}", WAYS[case["functor"]], *checks]
+    # An error must not pass for a run that was stopped.
+    code = literal("\n".join(steps))
+    run = macaulay2(f'print try (value {code}; "right") else "wrong"', 1, limit)
+    if run.finished and run.output.split() != ["right"]:
+        sys.exit(f"Macaulay2 fails on {path.stem}")
+    return run
 
 
 def main(names: list[str]) -> None:
@@ -51,7 +59,7 @@ def main(names: list[str]) -> None:
     for name in names:
         run = own(name, *CASES[name]["twists"])
         rational = peer(FOLDER / f"{name}.m2", "QQ", RATIO * run.seconds)
-        modular = peer(FOLDER / f"{name}.m2", "(ZZ/32003)", math.inf)
+        modular = peer(FOLDER / f"{name}.m2", "(ZZ/32003)", RATIO * run.seconds)
         times = rational.text, rational.over(run.seconds), modular.text
         row(name, run.table["status"], run.seconds, run.gigabytes, *times)
 

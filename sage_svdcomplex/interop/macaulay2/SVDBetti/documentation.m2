@@ -24,6 +24,9 @@ Node
     svdResolution
     svdExceptionalPrimes
     svdExceptionalValues
+    svdCohomology
+    svdExt
+    svdTor
     svdStatus
     svdStrands
     :Complexes of vector spaces
