@@ -34,9 +34,22 @@ from .interpolation import Functions, Interpolation, Moduli, Residues
 from .multiples import UNLUCKY, Kept, Multiples, homology
 from .ranks import Line, loss_of
 from .samples import BASIS, QUOTIENTS, ROW_BITS, Sampler, Shape
-from .univariate import Coefficients, Univariate, normalised, prime_to, radical, univariate
+from .univariate import (
+    Coefficients,
+    Univariate,
+    normalised,
+    prime_to,
+    product_of,
+    radical,
+    univariate,
+)
 
 PRIME_BITS = 30
+
+_PLAIN_PRIMES = 2
+_MOVING_SHARE = 4
+"""Polynomials that need more primes are first compared with those in other coordinates, if that
+takes at most this multiple of the effort. Most long ones only mark a change of the lead terms."""
 
 _GROWTH = 1.3
 """An interpolation that fails is tried again with so many times the moduli."""
@@ -81,13 +94,25 @@ def _lifted(
     """The outcomes over QQ. Each is confirmed by a prime that had no part in lifting it."""
     lifts: dict[tuple[Shape, Cell, int, int], Lift] = defaultdict(Lift)
     done: dict[Shape, Outcomes] = defaultdict(dict)
-    for p in fresh_primes(1 << PRIME_BITS - 1, 1 << PRIME_BITS):
+    moved = family.moved(1)
+    for count, p in enumerate(fresh_primes(1 << PRIME_BITS - 1, 1 << PRIME_BITS)):
+        before = budget.left
         found = _modulo(family, p, kept, done, job, backend, budget)
         if isinstance(found, Unable):
             return found
         shape, outcomes = found
-        for piece in outcomes.keys() - done[shape].keys():
-            rank, residues = outcomes[piece]
+        pending = {piece: outcomes[piece] for piece in outcomes.keys() - done[shape].keys()}
+        if pending and count >= _PLAIN_PRIMES and not isinstance(moved, Unable):
+            allowed = _MOVING_SHARE * (before - budget.left)
+            for_moving = Budget(allowed)
+            other = _modulo(moved, p, kept, {}, job, backend, for_moving)
+            budget.left -= allowed - for_moving.left
+            shared = other if isinstance(other, Unable) else _shared(pending, other[1], p)
+            if isinstance(shared, Unable):
+                moved = shared
+            else:
+                pending = shared
+        for piece, (rank, residues) in pending.items():
             lift = lifts[shape, piece, rank, len(residues)]
             lift.add(np.arange(len(residues))[:, None], np.array(residues), p)
             if lift.values is not None:
@@ -96,6 +121,17 @@ def _lifted(
         if done[shape].keys() == shape.pieces and (shape.pieces or not len(family.matrix)):
             return shape, done[shape]
     raise UndecidedRankError(UNLUCKY)
+
+
+def _shared(outcomes: Outcomes, others: Outcomes, p: int) -> Outcomes | Unable:
+    """Outcomes with only the factors that those in other coordinates have too, if that pays."""
+    product = univariate(product_of((other.polynomial for other in others.values()), p), p)
+    shared = {
+        piece: Outcome(rank, normalised(univariate(f, p).gcd(product)))
+        for piece, (rank, f) in outcomes.items()
+    }
+    before, after = (max(len(f) for _, f in one.values()) for one in (outcomes, shared))
+    return shared if 2 * after <= before else Unable("other coordinates have the same factors")
 
 
 def _modulo(

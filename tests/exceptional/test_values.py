@@ -109,6 +109,14 @@ def test_an_unlucky_prime_loses_no_factor(monkeypatch, product, factors):
     assert sorted(totals(code)[1]) == factors(p)
 
 
+def test_long_candidates_that_depend_on_the_coordinates_are_not_lifted(monkeypatch):
+    primes = []
+    modulo = polynomials._modulo
+    monkeypatch.setattr(polynomials, "_modulo", lambda *a: primes.append(a[1]) or modulo(*a))
+    code = "QQ[c][x,y,z]; ideal((3^500*c^3 + 1)*x + y + 2*z, (c - 5)*x^2)"
+    assert list(totals(code)[1]) == [(-5, 1)] and len(set(primes)) < 8
+
+
 def test_a_table_that_is_too_large_is_unsettled(monkeypatch):
     monkeypatch.setattr(values._OverPolynomials, "_over_a_number_field", lambda *_: TooLarge("no"))
     found = exceptional_values(LINES)
