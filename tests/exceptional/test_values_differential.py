@@ -39,7 +39,7 @@ def check(oracle, seed, p, **limits):
 
 
 def test_planted_values(oracle):
-    assert sum(check(oracle, seed, FIELDS[seed % 7]) for seed in (4, 6, 16, 17)) == 4
+    assert sum(check(oracle, seed, FIELDS[seed % 7]) for seed in (10, 13, 16, 24)) == 4
 
 
 @pytest.mark.slow
@@ -61,4 +61,4 @@ def test_parts_of_tables(oracle, limits):
 def test_without_the_kernels(oracle, monkeypatch):
     monkeypatch.setenv(kernels.VARIABLE, "none")
     assert not kernels.available()
-    assert all(check(oracle, seed, FIELDS[seed % 7]) for seed in (6, 16, 17))
+    assert all(check(oracle, seed, FIELDS[seed % 7]) for seed in (10, 16, 24))
