@@ -78,7 +78,7 @@ class Splitting:
         key = packed.digest()
         if key in self.ranks:
             return self.ranks[key]
-        layout = best_layout(packed, upper, self.workers)
+        layout = best_layout(packed, upper, self.workers, memory.allowed())
         if (
             self._pays(packed, layout)
             or key in self.begun
@@ -99,14 +99,20 @@ def whole_effort(A: Operator | Packed, upper: int) -> float:
     return float(costs.krylov_effort(upper, max(A.shape), A.entries, A.is_tiled))
 
 
-def best_layout(A: Packed, upper: int, workers: float) -> Layout:
-    """The sizes that end soonest. More rows of U shorten the sequences, and enlarge the basis."""
+def best_layout(A: Packed, upper: int, workers: float, room: float = math.inf) -> Layout:
+    """The sizes that end soonest, of those whose basis fits the ``room``, in bytes.
+
+    More rows of U shorten the sequences, and enlarge the basis.
+    """
     layouts = [
         Layout(A.p, upper, sequences, LANES * blocks, shears_for(A))
         for sequences in range(krylov.probes_for(A.p) // LANES + 1, _MOST_SEQUENCES + 1)
         for blocks in {max(round(sequences * ratio), 2) for ratio in _SHAPES}
     ]
-    return min(layouts, key=lambda one: (_is_wasteful(A, one), _time(A, one, workers)))
+    return min(
+        layouts,
+        key=lambda one: (max(one.basis_bytes, room), _is_wasteful(A, one), _time(A, one, workers)),
+    )
 
 
 def _is_wasteful(A: Packed, layout: Layout) -> bool:

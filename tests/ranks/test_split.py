@@ -16,6 +16,7 @@ from sage_svdcomplex.ranks.checkpoint import Checkpoint
 from sage_svdcomplex.ranks.methods import krylov, polynomial_matrices, wiedemann
 from sage_svdcomplex.ranks.methods.operators import Complement, Packed, decoded, encoded
 from sage_svdcomplex.ranks.methods.order_basis import OrderBasis
+from sage_svdcomplex.runtime import memory
 
 PRIMES = [
     3,
@@ -139,6 +140,9 @@ def test_a_matrix_is_split_only_where_that_pays(monkeypatch):
     assert sequences(small, math.inf) == sequences(large, 1) == 0
     assert sequences(large, 8, are_cores=True) == sequences(large, 1, is_kept=True) == 0
     assert 2 <= sequences(large, 2) < sequences(large, math.inf)
+    unlimited = sequences(large, math.inf)
+    with memory.limited_to(3e8):
+        assert 2 <= sequences(large, math.inf) < unlimited
     monkeypatch.setattr(splitting, "_KEPT_EFFORT", 10)
     assert sequences(large, 1, is_kept=True)
 

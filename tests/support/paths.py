@@ -139,7 +139,7 @@ def split_blocks(monkeypatch):
     def jobs(self, tasks, costs):
         return [task.in_rounds(splitting.Splitting(2), self.checkpoint) for task in tasks]
 
-    def layout(A, upper, workers):
+    def layout(A, upper, *limits):
         sequences = krylov.probes_for(A.p) // 16 + 2
         return wiedemann.Layout(A.p, upper, sequences, 32, wiedemann.shears_for(A))
 
