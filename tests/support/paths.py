@@ -133,11 +133,16 @@ def large_blocks(monkeypatch):
 
 
 def split_blocks(monkeypatch):
-    """Every third matrix that would get a Krylov method is split, as for a cluster."""
+    """Every fifth matrix that would get a Krylov method is split, as for a cluster."""
     large_blocks(monkeypatch)
+    turns = itertools.cycle([True, False, False, False, False])
 
     def jobs(self, tasks, costs):
         return [task.in_rounds(splitting.Splitting(2), self.checkpoint) for task in tasks]
+
+    def pays(self, A, layout):
+        # A task begins again after each rank below its bound, so there must not be many.
+        return len(self.ranks) < 2 and next(turns)
 
     def layout(A, upper, *limits):
         sequences = krylov.probes_for(A.p) // 16 + 2
@@ -147,8 +152,7 @@ def split_blocks(monkeypatch):
     monkeypatch.setattr(splitting, "best_layout", layout)
     monkeypatch.setattr(splitting, "LEAST_EFFORT", 0)
     monkeypatch.setattr(splitting, "_PIECES", 2)
-    turns = itertools.cycle([True, False, False])
-    monkeypatch.setattr(splitting.Splitting, "_pays", lambda *_: next(turns))
+    monkeypatch.setattr(splitting.Splitting, "_pays", pays)
     return watched(monkeypatch, wiedemann.Verdict, "run")
 
 
