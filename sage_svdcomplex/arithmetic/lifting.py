@@ -5,7 +5,8 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
@@ -22,6 +23,9 @@ K = TypeVar("K")
 
 _SAMPLE = 12
 """So many entries are lifted first. Only when that succeeds are all the others tried."""
+
+_WIDE_SAMPLE = 1000
+"""Of very many entries, so many more are lifted next. A try that fails late is dear."""
 
 _SLACK = 1 << 10
 """A random residue passes for a small integer or fraction about once in so many tries."""
@@ -42,30 +46,71 @@ _PIECE_BITS = 21
 _LIMB_BITS = 16
 _CHUNK = 1 << 19
 
+_RATIONALS = np.frompyfunc(gmpy2.mpq, 2, 1)
+_NUMERATORS = np.frompyfunc(gmpy2.numer, 1, 1)
+_DENOMINATORS = np.frompyfunc(gmpy2.denom, 1, 1)
 
-class Fractions(NamedTuple):
-    """Place k has the numerator and the denominator with the number ``which[k]``."""
 
-    numerators: np.ndarray
-    denominators: np.ndarray
+@dataclass(frozen=True, eq=False)
+class Fractions:
+    """Place k has the value with the number ``which[k]``. The values are fractions of gmpy2's."""
+
+    values: np.ndarray
     which: np.ndarray
+
+    @functools.cached_property
+    def numerators(self) -> np.ndarray:
+        return np.asarray(_NUMERATORS(self.values))
+
+    @functools.cached_property
+    def denominators(self) -> np.ndarray:
+        return np.asarray(_DENOMINATORS(self.values))
+
+    @functools.cached_property
+    def _sizes(self) -> np.ndarray:
+        """Each value is less in magnitude than 2 to this power."""
+        return np.asarray(bit_lengths(self.numerators) - bit_lengths(self.denominators) + 1)
+
+    def at(self, places: slice) -> Fractions:
+        """The fractions at some places, without the values that only the others have."""
+        is_used = np.zeros(len(self.values), dtype=bool)
+        is_used[self.which[places]] = True
+        return Fractions(self.values[is_used], (np.cumsum(is_used) - 1)[self.which[places]])
 
     def bits(self, places: np.ndarray | slice, groups: np.ndarray) -> int:
         """A bound on the length of a group's common denominator, and of the numerators over it.
 
         Each of the given places is in one of the ``groups``.
         """
-        used, which = np.unique(self.which[places], return_inverse=True)
-        denominators, numbers = np.unique(self.denominators[used], return_inverse=True)
-        lengths = np.frompyfunc(gmpy2.bit_length, 1, 1)
-        sizes = (lengths(self.numerators[used]) - lengths(self.denominators[used]) + 1).astype(int)
-        largest = np.zeros(groups.max() + 1, dtype=int)
-        np.maximum.at(largest, groups, sizes[which])
-        common = [1] * len(largest)
-        for pair in np.unique(groups * len(denominators) + numbers[which]).tolist():
-            group, number = divmod(pair, len(denominators))
-            common[group] = gmpy2.lcm(common[group], denominators[number])
-        return int((largest + lengths(np.array(common, dtype=object))).max())
+        order = np.argsort(groups, kind="stable")
+        which = self.which[places][order]
+        starts = np.flatnonzero(np.diff(groups[order], prepend=groups.min() - 1))
+        largest = np.maximum(np.maximum.reduceat(self._sizes[which], starts), 0)
+        common = [gmpy2.lcm(*set(own)) for own in runs(self.denominators[which], starts)]
+        return int((largest + bit_lengths(common)).max())
+
+
+def bit_lengths(integers: np.ndarray | Sequence[gmpy2.mpz]) -> np.ndarray:
+    """The number of bits of each of gmpy2's integers, without its sign."""
+    return np.fromiter(map(gmpy2.bit_length, integers), np.int64, len(integers))
+
+
+def runs(items: np.ndarray, starts: np.ndarray) -> Iterator[list[gmpy2.mpz]]:
+    """The numbers from each start to the next, and from the last to the end."""
+    for start, end in itertools.pairwise([*starts.tolist(), len(items)]):
+        yield items[start:end].tolist()
+
+
+class _Guess(NamedTuple):
+    """Fractions that agree with the first ``prime_count`` primes.
+
+    ``distinct`` has a place for each value, and a ``factor`` will clear the denominators.
+    """
+
+    fractions: Fractions
+    distinct: np.ndarray
+    factor: gmpy2.mpz | int
+    prime_count: int
 
 
 class Lift:
@@ -95,17 +140,29 @@ class Lift:
         self._needed = needed
         self._least_product = 0
         self.places = np.zeros((0, 0), dtype=np.int64)
-        self.values: np.ndarray | None = None
-        """The number at each place, once it is confirmed."""
+        self.fractions: Fractions | None = None
+        """The numbers, once they are confirmed."""
+        self._guess: _Guess | None = None
         self._candidates = _products(tuple(factors))
         self._primes: list[int] = []
         self._residues: list[np.ndarray] = []
         self._sample = np.zeros(0, dtype=int)
         self._bits_tried = 0
 
+    @property
+    def values(self) -> np.ndarray | None:
+        """The number at each place as one of Python's, once it is confirmed."""
+        return None if self.fractions is None else self._plain_values
+
+    @functools.cached_property
+    def _plain_values(self) -> np.ndarray:
+        assert self.fractions is not None
+        return np.asarray(plain_rationals(self.fractions.values)[self.fractions.which])
+
     def add(self, places: np.ndarray, residues: np.ndarray, prime: int) -> None:
         """Take in the numbers modulo one more prime. Those that vanish there may be left out."""
-        if not self._primes or not np.array_equal(places, self.places):
+        is_aligned = places is self.places or np.array_equal(places, self.places)
+        if not self._primes or not is_aligned:
             residues = self._aligned(places, residues)
         self._primes.append(prime)
         self._residues.append(
@@ -119,9 +176,36 @@ class Lift:
             witness *= self._primes[used]
         bits = sum(p.bit_length() for p in self._primes[:used])
         # A try takes quadratic time, so with many primes they are spaced out.
-        if bits > 1.03 * self._bits_tried and math.prod(self._primes) > self._least_product:
+        is_due = bits > 1.03 * self._bits_tried or self._guess is not None
+        if is_due and math.prod(self._primes) > self._least_product:
             self._bits_tried = bits
-            self._try(used)
+            if not (self._guess and self._still_holds(self._guess)):
+                self._guess = None
+                self._try(used)
+            if self._guess and math.prod(self._primes) > self._least_product:
+                self._accept(self._guess)
+
+    def _accept(self, guess: _Guess) -> None:
+        found = guess.fractions
+        values = found.values if guess.factor == 1 else found.values * guess.factor
+        self.fractions = Fractions(values, found.which)
+        self._guess = None
+        self._residues.clear()
+
+    def _still_holds(self, guess: _Guess) -> bool:
+        """Whether the primes after a guess agree with it. This is quicker than a lift."""
+        found = guess.fractions
+        later = self._residues[guess.prime_count :]
+        if any((r[guess.distinct][found.which] != r).any() for r in later):
+            return False
+        modulus, units = chinese_units(tuple(self._primes[guess.prime_count :]))
+        for start in range(0, len(guess.distinct), _LIFTED_AT_ONCE):
+            part = slice(start, start + _LIFTED_AT_ONCE)
+            residues = np.array([r[guess.distinct[part]] for r in later], dtype=np.int64)
+            multiples = found.denominators[part] * _combinations(residues, units)
+            if ((found.numerators[part] - multiples) % modulus).any():
+                return False
+        return True
 
     def _aligned(self, places: np.ndarray, residues: np.ndarray) -> np.ndarray:
         """Take the union of the old places and the new, and give the residues on it."""
@@ -135,6 +219,7 @@ class Lift:
         else:
             both = np.concatenate([self.places, places])
             self.places, which = unique_rows(both)
+            self._guess = None
             old, new = np.split(which, [len(both) - len(places)])
             self._residues = [_spread(r, old, len(self.places)) for r in self._residues]
             # The sample has learnt which entries are hardest, and must keep them.
@@ -165,25 +250,28 @@ class Lift:
 
         if lifted(self._sample)[2].any():
             return
+        if len(self.places) > _LIFTED_AT_ONCE:
+            spread = np.arange(0, len(self.places), len(self.places) // _WIDE_SAMPLE)
+            if len(hard := spread[lifted(spread)[2]]):
+                self._sample = np.union1d(self._sample, hard[:1])
+                return
         distinct, which = self._distinct()
-        numerators, denominators = np.zeros((2, len(distinct)), dtype=object)
+        values = np.zeros(len(distinct), dtype=object)
+        # With no proof to make, a common denominator that is not wanted need not be divided out.
+        is_cleared = bool(common and self._scaled and not self._needed)
         for start in range(0, len(distinct), _LIFTED_AT_ONCE):
+            interrupts.check()
             part = slice(start, start + _LIFTED_AT_ONCE)
-            numerators[part], denominators[part], wrong = lifted(distinct[part])
+            numerators, denominators, wrong = lifted(distinct[part])
             if wrong.any():
                 self._sample = np.union1d(self._sample, distinct[part][wrong][:1])
                 return
+            values[part] = _RATIONALS(numerators, 1 if is_cleared else denominators)
+        found = Fractions(values, which)
+        factor = common if common and self._scaled and not is_cleared else 1
+        self._guess = _Guess(found, distinct, factor, len(self._primes))
         if self._needed:
-            self._least_product = 1 << self._needed(Fractions(numerators, denominators, which))
-            if math.prod(self._primes) <= self._least_product:
-                return
-        self._residues.clear()
-        values = np.empty(len(distinct), dtype=object)
-        if common and self._scaled:
-            values[:] = list(map(int, numerators))
-        else:
-            values[:] = list(map(_in_lowest_terms, numerators, denominators))
-        self.values = values[which]
+            self._least_product = 1 << self._needed(found)
 
     def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
         """The first entry with each list of residues; and which of them each entry equals.
@@ -210,7 +298,7 @@ def lift_all(
     """
     unused = iter(primes)
     count = 0
-    while names := [name for name, lift in lifts.items() if lift.values is None]:
+    while names := [name for name, lift in lifts.items() if lift.fractions is None]:
         batch = list(itertools.islice(unused, cores() if in_parallel else 1))
         if not batch:
             return OverBudget(f"the fractions need more than {count} primes")
@@ -218,7 +306,7 @@ def lift_all(
         results = interrupts.in_parallel(works) if in_parallel else [works[0]()]
         with limit_blas(1):  # its idle threads would spin beside the next primes
             for p, result in zip(batch, results, strict=True):
-                for name in (name for name in names if lifts[name].values is None):
+                for name in (name for name in names if lifts[name].fractions is None):
                     lifts[name].add(*result[name], p)
         count += len(batch)
         if progress:
@@ -341,16 +429,18 @@ def _shortened(a: int, b: int, bits: int) -> tuple[int, int, tuple[int, int, int
     return a, b, (u, v, w, x)
 
 
-def _in_lowest_terms(numerator: gmpy2.mpz, denominator: gmpy2.mpz) -> int | Fraction:
-    return int(numerator) if denominator == 1 else plain_rational(gmpy2.mpq(numerator, denominator))
+def plain_rationals(reduced: np.ndarray) -> np.ndarray:
+    """An array of gmpy2's rational numbers as one of Python's."""
+    return np.fromiter(map(plain_rational, reduced), object, len(reduced))
 
 
 def plain_rational(reduced: gmpy2.mpq) -> int | Fraction:
     """One of gmpy2's rational numbers as one of Python's."""
-    if reduced.denominator == 1:
-        return int(reduced)
+    denominator = int(reduced.denominator)
+    if denominator == 1:
+        return int(reduced.numerator)
     # Fraction's constructor would look for a common divisor again, several times more slowly.
-    fraction: Any = Fraction.__new__(Fraction)
+    fraction: Any = object.__new__(Fraction)
     fraction._numerator = int(reduced.numerator)
-    fraction._denominator = int(reduced.denominator)
+    fraction._denominator = denominator
     return fraction

@@ -37,13 +37,13 @@ FOR_EACH_PROCESSOR(eliminate, (Call *call, int64_t height, int64_t width, int64_
 
 /* Block b has the rows from starts[3 b] to starts[3 b + 3]. The next two numbers give its columns and
  * its entries likewise. Only `allowed` rows and columns get pivots; the first that will do is taken,
- * in one pass for pivots 1 and -1 and then in one for any.
+ * in one pass for pivots 1 and -1 if `units_first`, and then in one for any.
  *
  * PIVOTS has pairs (row, column), and ENTRIES triples (row, column, value). Row j of the identity is
  * written as -1 - j. */
 int contract(Call *call, int64_t p, int64_t blocks, const int64_t *starts, const int64_t *rows,
              const int64_t *columns, const int64_t *values, const uint8_t *row_is_allowed,
-             const uint8_t *column_is_allowed) {
+             const uint8_t *column_is_allowed, int64_t units_first) {
     BEGIN(call);
     for (const int64_t *start = starts; start < starts + 3 * blocks; start += 3) {
         const int64_t top = start[0], left = start[1], own_rows = start[3] - top, width = start[4] - left;
@@ -53,7 +53,7 @@ int contract(Call *call, int64_t p, int64_t blocks, const int64_t *starts, const
         for (int64_t t = start[2]; t < start[5]; t++) block[(columns[t] - left) * height + rows[t] - top] = values[t];
         for (int64_t j = 0; j < width; j++) block[j * height + own_rows + j] = 1;
 
-        for (int takes_any = 0; takes_any < 2; takes_any++)
+        for (int takes_any = !units_first; takes_any < 2; takes_any++)
             for (int64_t j = 0; j < width; j++) {
                 const uint32_t *column = block + j * height;
                 for (int64_t i = 0; i < own_rows && column_is_allowed[left + j] && !has_pivot[j]; i++) {

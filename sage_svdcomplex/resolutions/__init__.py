@@ -5,8 +5,10 @@ nonminimal   Schreyer's resolution as a free complex
 lemma        From a nonminimal resolution to the minimal one, in any arithmetic
 modular      The lemma modulo a prime
 contraction  Its three maps, from an elimination in the constants
+pivots       Over QQ, the pivots that give the shortest fractions
 packed       Matrices of polynomials modulo a prime, and their product
 rational     From many primes to QQ, with a proof
+scaling      Integers for fractions, where they are no longer
 direct       Over QQ with no primes, for a small frame with long coefficients
 koszul       Complete intersections, which need none of this
 linear/      The linear syzygies of one entry, which need no resolution

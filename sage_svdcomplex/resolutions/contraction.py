@@ -6,8 +6,8 @@ generators that are pivots of neither map beside them are a basis H of the homol
 
     h = A[B, C]^-1,    i = 1 - h A on H,    p = 1 - A h, followed by dropping all but H.
 
-These depend only on B and C. Pivots 1 and -1 are taken first, which keeps fractions away, and then
-rows and columns with few entries, which keeps the maps sparse.
+These depend only on B and C. Unless an order is given, pivots 1 and -1 are taken first, which keeps
+fractions away, and then rows and columns with few entries, which keeps the maps sparse.
 """
 
 from __future__ import annotations
@@ -47,16 +47,24 @@ class Elimination:
     is_whole: bool
 
 
-def eliminate(A: SparseMatrix, p: int, allowed: Pivots) -> Elimination:
-    """The elimination of A modulo p, with pivots only in the ``allowed`` rows and columns."""
+def eliminate(
+    A: SparseMatrix, p: int, allowed: Pivots, order: np.ndarray | None = None
+) -> Elimination:
+    """The elimination of A modulo p, with pivots only in the ``allowed`` rows and columns.
+
+    An ``order`` has a number for each row and then for each column. B and C are then the first
+    independent ones by those numbers.
+    """
     m, n = A.shape
     values: np.ndarray = A.values.astype(wide_type(p)) % p
     A = SparseMatrix(A.shape, A.rows[values != 0], A.columns[values != 0], values[values != 0])
-    rows, columns, starts, ordered = _in_blocks(A)
+    rows, columns, starts, ordered = _in_blocks(A, order)
     heights, widths = np.diff(starts[:, :2], axis=0).T
     memory.require(int((8 * widths * (heights + widths)).max(initial=0)), "a constant block")
     step = _compiled if uses_kernels(p) else _plain
-    pairs, (i, j, values) = step(ordered, p, starts, allowed.rows[rows], allowed.columns[columns])
+    pairs, (i, j, values) = step(
+        ordered, p, starts, allowed.rows[rows], allowed.columns[columns], order is None
+    )
 
     row_of = np.full(n, -1)
     row_of[columns[pairs[:, 1]]] = rows[pairs[:, 0]]
@@ -78,8 +86,16 @@ def eliminate(A: SparseMatrix, p: int, allowed: Pivots) -> Elimination:
     )
 
 
-def _in_blocks(A: SparseMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray, SparseMatrix]:
-    """The nonzero rows and columns by connected block, and then the sparsest first.
+def in_rows(A: SparseMatrix, is_kept: np.ndarray) -> SparseMatrix:
+    """A with zeros outside the marked rows."""
+    kept = is_kept[A.rows]
+    return SparseMatrix(A.shape, A.rows[kept], A.columns[kept], A.values[kept])
+
+
+def _in_blocks(
+    A: SparseMatrix, preference: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, SparseMatrix]:
+    """The nonzero rows and columns by connected block, and then as preferred, or sparsest first.
 
     The other results are the first row, column and entry of each block, and A in that order.
     """
@@ -87,7 +103,8 @@ def _in_blocks(A: SparseMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray, Spa
     blocks = roots_of(m + n, A.rows, m + A.columns)[0]
     counts = np.bincount(np.r_[A.rows, m + A.columns], minlength=m + n)
     used = np.flatnonzero(counts)[::-1]
-    used = used[np.lexsort([counts[used], blocks[used]])]
+    preference = counts if preference is None else preference
+    used = used[np.lexsort([preference[used], blocks[used]])]
     rows = used[used < m]
     columns = used[used >= m]
     numbers = np.zeros(m + n, dtype=np.int64)
@@ -106,13 +123,18 @@ def _in_blocks(A: SparseMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray, Spa
 
 
 def _compiled(
-    A: SparseMatrix, p: int, starts: np.ndarray, rows: np.ndarray, columns: np.ndarray
+    A: SparseMatrix,
+    p: int,
+    starts: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    units_first: bool,
 ) -> tuple[np.ndarray, list[np.ndarray]]:
     """The row and column of each pivot, and the entries of the blocks after the elimination."""
     pairs, entries = kernels.run(
         "contract",
         "the elimination in the constant strands",
-        *(p, len(starts) - 1, starts, A.rows, A.columns, A.values, rows, columns),
+        *(p, len(starts) - 1, starts, A.rows, A.columns, A.values, rows, columns, int(units_first)),
         results=[np.int32, np.int32],
         brief=len(A.rows) < 1000,
     )
@@ -120,9 +142,15 @@ def _compiled(
 
 
 def _plain(
-    A: SparseMatrix, p: int, starts: np.ndarray, rows: np.ndarray, columns: np.ndarray
+    A: SparseMatrix,
+    p: int,
+    starts: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    units_first: bool,
 ) -> tuple[np.ndarray, list[np.ndarray]]:
     """The elimination of ``_compiled``, without the kernels and for a prime of any size."""
+    passes = [False, True] if units_first else [True]
     pairs = []
     entries = [[np.zeros(0, dtype=np.int64)] * 3]
     for (top, left, first), (bottom, right, last) in itertools.pairwise(starts.tolist()):
@@ -134,7 +162,7 @@ def _plain(
         )
         block[A.rows[here] - top, A.columns[here] - left] = A.values[here]
         waiting = columns[left:right].copy()
-        for takes_any, j in itertools.product([False, True], np.flatnonzero(waiting).tolist()):
+        for takes_any, j in itertools.product(passes, np.flatnonzero(waiting).tolist()):
             interrupts.check()
             column = block[:height, j]
             fits = column != 0 if takes_any else (column == 1) | (column == p - 1)

@@ -18,7 +18,7 @@ from ..algebra.reduction import product_price
 from ..betti.schreyer.by_kernel import KernelResolution
 from ..runtime import estimates, interrupts, memory
 from ..runtime.effort import Budget, OverBudget, Unable
-from .packed import Packed
+from .packed import Packed, RationalMap
 
 Exponents = tuple[int, ...]
 """A monomial, with the exponent of the last variable first. Of one degree, less is greater."""
@@ -43,7 +43,7 @@ class DirectMaps(NamedTuple):
     """The minimal maps, and the generators of Schreyer's resolution that stay in each module."""
 
     homology: list[np.ndarray]
-    maps: list[Packed]
+    maps: list[RationalMap]
 
 
 def direct_maps(resolution: KernelResolution, length_limit: int | None) -> DirectMaps | Unable:
@@ -186,7 +186,7 @@ def _packed(
     rows: np.ndarray,
     kept: np.ndarray,
     resolution: KernelResolution,
-) -> Packed:
+) -> RationalMap:
     """The map between the generators that stay, sorted by column, row and monomial."""
     numbers = {-k: number for number, k in enumerate(rows.tolist())}
     terms = sorted(
@@ -199,7 +199,9 @@ def _packed(
     values = np.empty(len(terms), dtype=object)
     values[:] = coefficients
     monomials = resolution.packing().pack(np.array(exponents)[:, ::-1])
-    return Packed(np.array(targets, np.int32), np.array(places, np.int32), monomials, values)
+    which = np.arange(len(terms))
+    matrix = Packed(np.array(targets, np.int32), np.array(places, np.int32), monomials, which)
+    return RationalMap(matrix, values)
 
 
 def _over(multiple: Exponents, divisor: Exponents) -> Exponents:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..runtime import interrupts
 from ..runtime.cores import cores
 from ..runtime.effort import required
 from ..strands.assembly import Term
-from .contraction import Elimination, Pivots, eliminate
+from .contraction import Elimination, Pivots, eliminate, in_rows
 from .lemma import minimal_map
 from .packed import GROUP_WIDTH, Operator, Packed
 
@@ -45,9 +45,12 @@ class Contraction:
         resolution: Resolution,
         p: int,
         length_limit: int | None,
-        like: Contraction | None = None,
+        eliminating: Callable[[int, SparseMatrix, Pivots], Elimination] | None = None,
     ) -> Contraction:
-        """Eliminate map by map. If ``like`` is given, pivots may lie only where its pivots do."""
+        """Eliminate map by map, with the usual pivots or by ``eliminating``.
+
+        That takes the number of a map, its constants, and where they may have pivots.
+        """
         terms = resolution.terms()
         eliminations = list[Elimination]()
         constants = required(
@@ -58,13 +61,20 @@ class Contraction:
             shape = len(is_kept), len(terms[i].keys)
             none = np.zeros(0, dtype=np.int64)
             A = constants.get(i) or SparseMatrix(shape, none, none, none)
-            kept = is_kept[A.rows]
-            A = SparseMatrix(shape, A.rows[kept], A.columns[kept], A.values[kept])
+            A = in_rows(A, is_kept)
             free = Pivots(is_kept, np.ones(shape[1], dtype=bool))
-            eliminations.append(eliminate(A, p, like.eliminations[i - 1].pivots if like else free))
+            eliminations.append(eliminating(i, A, free) if eliminating else eliminate(A, p, free))
             is_kept = ~eliminations[-1].pivots.columns
         length = len(eliminations) if length_limit is None else min(length_limit, len(eliminations))
         return cls(resolution, p, eliminations, length)
+
+    def replayed(self, p: int) -> Contraction:
+        """The contraction modulo another prime, with pivots only where this one has them."""
+
+        def eliminating(i: int, A: SparseMatrix, _: Pivots) -> Elimination:
+            return eliminate(A, p, self.eliminations[i - 1].pivots)
+
+        return Contraction.of(self.resolution, p, self.length, eliminating)
 
     @property
     def rank(self) -> int:
@@ -207,6 +217,9 @@ class _Share:
     def perturbation(self, degree: int, x: Sequence[Packed]) -> Iterator[tuple[int, Packed]]:
         y = self.operators.perturbation.times(Packed.joined(x), self.group_ends)
         degrees = self.operators.target.degrees[y.rows]
+        if y.size and degrees.min() == degrees.max():
+            yield int(degrees[0]), y
+            return
         order = np.argsort(degrees, kind="stable")
         starts = np.flatnonzero(np.diff(degrees[order], prepend=degree))
         for start, end in itertools.pairwise([*starts.tolist(), y.size]):

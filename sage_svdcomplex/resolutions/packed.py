@@ -61,11 +61,26 @@ class Packed(NamedTuple):
         return len(self.rows)
 
     def where(self, terms: np.ndarray | slice) -> Packed:
-        return Packed(*(part[terms] for part in self))
+        """The terms that are marked, numbered, or in a slice."""
+        if isinstance(terms, slice):
+            return Packed(*(part[terms] for part in self))
+        numbers = np.flatnonzero(terms) if terms.dtype == bool else terms
+        # On the rows of the monomials, ``take`` is several times quicker than an index.
+        return Packed(*(part.take(numbers, axis=0) for part in self))
 
     def by_column(self) -> Packed:
         is_sorted = (self.columns[1:] >= self.columns[:-1]).all()
         return self if is_sorted else self.where(np.argsort(self.columns, kind="stable"))
+
+
+class RationalMap(NamedTuple):
+    """A matrix over QQ. The value of a term is the place of its coefficient among the ``numbers``.
+
+    Those are fractions of gmpy2's. Short ones stand for many terms, and are worked on only once.
+    """
+
+    terms: Packed
+    numbers: np.ndarray
 
 
 class Operator:

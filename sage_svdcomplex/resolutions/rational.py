@@ -19,28 +19,38 @@ None of this assumes that a prime is lucky. If the first is not, a later one sho
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-import gmpy2
 import numpy as np
 
-from ..arithmetic.fields import INT64_BOUND
-from ..arithmetic.lifting import Fractions, Lift, lift_all, plain_rational
+from ..arithmetic.lifting import Fractions, Lift, lift_all
 from ..arithmetic.primes import height_of
 from ..runtime import memory
 from ..runtime.effort import TooLarge, Unable, Unlucky
 from ..runtime.progress import Progress
 from .modular import Contraction
-from .packed import Packed, at_places, places_of
+from .packed import Packed, RationalMap, at_places, places_of
 
 _LIFTED_BYTES = 150
 """A term while it is lifted, without its residues and its digits."""
 
-_SLACK = 1 << 10
-"""Integers are preferred to fractions that are shorter by no more than this factor."""
 
-_RATIONAL = np.frompyfunc(gmpy2.mpq, 1, 1)
-_PLAIN = np.frompyfunc(plain_rational, 1, 1)
+class _Places:
+    """The places of the terms of all maps. Nearly every prime has those of the one before."""
+
+    def __init__(self) -> None:
+        self._supports = list[np.ndarray]()
+        self._places = np.zeros((0, 0), dtype=np.int64)
+
+    def __call__(self, maps: Sequence[Packed]) -> np.ndarray:
+        """For each term, the number of its map and then its place there."""
+        supports = [part for D in maps for part in (D.rows, D.columns, D.monomials)]
+        if not (self._supports and all(map(np.array_equal, supports, self._supports))):
+            self._supports = supports
+            self._places = np.concatenate(
+                [np.insert(places_of(D), 0, i, axis=1) for i, D in enumerate(maps, 1)]
+            )
+        return self._places
 
 
 def lifted_maps(
@@ -48,8 +58,8 @@ def lifted_maps(
     primes: Iterator[int],
     maps_of: Callable[[Contraction], Sequence[Packed]],
     progress: Progress,
-) -> tuple[list[Packed], int] | Unable:
-    """The maps, whose values are integers and fractions, and the number of primes they took.
+) -> tuple[list[RationalMap], int] | Unable:
+    """The maps over QQ, and the number of primes they took.
 
     ``maps_of`` gives the minimal maps of a contraction. If a later prime gives the constants more
     rank than the first did, ``Unlucky`` is raised.
@@ -59,6 +69,7 @@ def lifted_maps(
     bases = resolution.bases
     basis = resolution.basis()
     latest = [first]
+    places = _Places()
     if len(first.homology) == 1:
         return [], 1
     # Only the elements through the last degree of F_1 can be columns of D_1.
@@ -73,7 +84,7 @@ def lifted_maps(
     def with_the_same_pivots() -> Iterator[int]:
         yield first.p
         for p in primes:
-            latest[0] = found = Contraction.of(resolution, p, first.length, like=first)
+            latest[0] = found = first.replayed(p)
             if found.rank < first.rank:
                 continue
             if not all(elimination.is_whole for elimination in found.eliminations):
@@ -85,9 +96,7 @@ def lifted_maps(
         used.append(p)
         _require_room(sum(D.size for D in maps), max(len(used), expected) * p.bit_length())
         progress.stage(f"lifting to QQ, with prime {len(used)}")
-        levels = np.repeat(np.arange(1, len(maps) + 1), [D.size for D in maps])
-        joined = Packed.joined(maps)
-        return {0: (np.column_stack([levels, places_of(joined)]), joined.values)}
+        return {0: (places(maps), np.concatenate([D.values for D in maps]))}
 
     def parts() -> list[slice]:
         ends = np.searchsorted(lift.places[:, 0], np.arange(1, len(first.homology) + 1))
@@ -110,35 +119,16 @@ def lifted_maps(
     lift: Lift = Lift(bases.denominators(basis), needed=needed)
     if lift_all({0: lift}, modulo, with_the_same_pivots(), in_parallel=False):
         return TooLarge("the coefficients need more primes than this Macaulay2 has")
-    values = np.asarray(lift.values)
-    return [at_places(lift.places[part, 1:], values[part]) for part in parts()], len(used)
+    found = lift.fractions
+    assert found is not None
+    maps = []
+    for part in parts():
+        own = found.at(part)
+        maps.append(RationalMap(at_places(lift.places[part, 1:], own.which), own.values))
+    return maps, len(used)
 
 
 def _require_room(terms: int, bits: int) -> None:
     """Refuse a lift that cannot fit. A term is held as residues, and then also as a fraction."""
     what = f"the minimal resolution over QQ, with {terms:.2g} terms of {bits} bits or more,"
     memory.require(terms * (_LIFTED_BYTES + bits / 3), what)
-
-
-def with_short_columns(maps: Iterable[Packed]) -> Iterator[Packed]:
-    """Scale each generator to give its column coprime integers, unless those would be longer."""
-    scales = None
-    for D in maps:
-        values = _RATIONAL(D.values)
-        starts = np.flatnonzero(np.diff(D.columns, prepend=-1))
-        if scales is not None and (scales != 1).any():
-            values = values / scales[D.rows]
-        scales = np.array(
-            [_scale(set(column)) for column in np.split(values, starts[1:])], dtype=object
-        )
-        numbers = _PLAIN(values * scales[D.columns] if (scales != 1).any() else values)
-        are_short = set(map(type, numbers)) == {int} and abs(numbers).max() < INT64_BOUND
-        yield D._replace(values=numbers.astype(np.int64) if are_short else numbers)
-
-
-def _scale(column: Collection[gmpy2.mpq]) -> gmpy2.mpq | int:
-    """The factor that makes some fractions coprime integers; 1 if those are much longer."""
-    denominator = gmpy2.lcm(1, *(x.denominator for x in column))
-    scale = gmpy2.mpq(denominator, gmpy2.gcd(0, *(x.numerator for x in column)))
-    longest = max(abs(x.numerator) * x.denominator for x in column)
-    return scale if max(map(abs, column)) * scale <= _SLACK * longest else 1

@@ -37,8 +37,10 @@ from .koszul import koszul_maps, term_count, term_count_in_rows
 from .modular import Contraction
 from .nonminimal import multidegrees_of, ring_of
 from .packed import Packed, residues
-from .rational import lifted_maps, with_short_columns
+from .pivots import short_contraction
+from .rational import lifted_maps
 from .result import MinimalResolution
+from .scaling import with_short_columns
 
 _TERM_BYTES = 80
 """A term while the maps are put together, without its exponents."""
@@ -145,9 +147,11 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
 
     def attempt(p: int) -> tuple[Contraction, list[Packed], list[Fact]]:
         progress.stage(f"eliminating modulo {p}")
-        contraction = Contraction.of(resolution, p, job.window.length_limit)
+        limit = job.window.length_limit
         if module.characteristic:
+            contraction = Contraction.of(resolution, p, limit)
             return contraction, maps_of(contraction), [Fact(Kind.MAPS_IN_OWN_FIELD)]
+        contraction = short_contraction(resolution, p, limit, _primes(resolution))
         if not _ends_minimally(contraction, proved_table):
             raise Unlucky("the prime lowers the rank of the constants after the last map")
         lifted, count = required(lifted_maps(contraction, primes, maps_of, progress))
