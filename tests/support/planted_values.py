@@ -63,8 +63,10 @@ class Planted:
         if len(f) == 2:
             field = f"kk = ZZ/{p}; c = ({-f[0]})_kk"
         else:
+            # Over a field that is only declared one, res can keep a unit; but a large GF is slow.
+            make = "GF" if p ** (len(f) - 1) < 5000 else "toField"
             field = (
-                f'P = ZZ/{p}[getSymbol "c"]; c = P_0; A = P/{text(f)}; kk = toField A; '
+                f'P = ZZ/{p}[getSymbol "c"]; c = P_0; A = P/{text(f)}; kk = {make} A; '
                 "c = promote(promote(P_0, A), kk)"
             )
         by_res = ORACLE.replace("res M", "res(M, LengthLimit => numgens ring M)")
