@@ -1,7 +1,7 @@
 """The minimal free resolution of an exact module, with its maps. Start with ``route``.
 
 route        The course of one resolution, and its evidence
-nonminimal   Schreyer's resolution as a free complex
+nonminimal   The ring and the multidegrees of Schreyer's resolution
 lemma        From a nonminimal resolution to the minimal one, in any arithmetic
 modular      The lemma modulo a prime
 contraction  Its three maps, from an elimination in the constants

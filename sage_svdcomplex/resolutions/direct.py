@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import heapq
 import operator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import gmpy2
@@ -23,20 +24,90 @@ from .packed import Packed, RationalMap
 Exponents = tuple[int, ...]
 """A monomial, with the exponent of the last variable first. Of one degree, less is greater."""
 
-Column = dict[tuple[Exponents, int], gmpy2.mpq]
-"""An element of a free module of the frame, with Schreyer's order as the order of its keys.
+Key = tuple[Exponents, int]
+"""A term m e_k, as (m times the lead monomial in F_0 that e_k stands for, -k).
 
-A term m e_k has the key (m times the lead monomial in F_0 that e_k stands for, -k).
+Keys are in Schreyer's order.
 """
 
 _LONG_BITS = 128
 """A basis with no longer coefficient is always lifted from primes."""
-_GROWTH = 4
-"""A lift takes about so many times the bits of the longest coefficient of the basis."""
+_GROWTH = 14
+"""A lift takes about so many times the bits of the longest coefficient of the basis.
+
+It is 4 for points in the plane, 11 in four dimensions, and 25 in five.
+"""
 _FRACTION_PRODUCTS = 15
-"""A product and a sum of fractions take about as long as so many products of integers."""
+"""Bringing a fraction to lowest terms takes about as long as so many products of integers."""
+
+_KEY_PRICE = estimates.EXACT_VECTOR / 2
+"""Making the key of a term, and looking it up."""
 
 _TOO_DEAR = OverBudget("exact arithmetic takes more effort than lifting from primes")
+
+
+@dataclass(eq=False)
+class Column:
+    """An element of a free module of the frame, as integers over one denominator.
+
+    So a sum takes a product for each term, where fractions would take greatest common divisors.
+    """
+
+    numerators: dict[Key, gmpy2.mpz]
+    denominator: gmpy2.mpz
+
+    @classmethod
+    def of(cls, fractions: dict[Key, gmpy2.mpq]) -> Column:
+        common = gmpy2.lcm(1, *{x.denominator for x in fractions.values()})
+        return cls({k: common // x.denominator * x.numerator for k, x in fractions.items()}, common)
+
+    def __getitem__(self, key: Key) -> gmpy2.mpq:
+        return gmpy2.mpq(self.numerators[key], self.denominator)
+
+    def add(
+        self, column: Column, factor: gmpy2.mpq, monomial: Exponents, budget: Budget
+    ) -> list[Key]:
+        """Add a term times a column, and list the terms that are new."""
+        interrupts.check()
+        memory.check("the minimal resolution over QQ")
+        total = self.numerators
+        multiplier = factor * self.denominator / column.denominator
+        if multiplier.denominator != 1:
+            self._widen(multiplier.denominator, budget)
+        multiple = multiplier.numerator
+        price = _KEY_PRICE + product_price(_bits(multiple), column.bits())
+        budget.left -= price * (len(column.numerators) + 2 * _FRACTION_PRODUCTS)
+        new = []
+        for (m, row), c in column.numerators.items():
+            key = tuple(map(operator.add, m, monomial)), row
+            if key not in total:
+                total[key] = multiple * c
+                new.append(key)
+            elif value := total[key] + multiple * c:
+                total[key] = value
+            else:
+                del total[key]
+        return new
+
+    def reduce(self, budget: Budget) -> None:
+        """Cancel what the denominator shares with all numerators."""
+        bits = self.bits()
+        budget.left -= product_price(bits, bits) * (len(self.numerators) + _FRACTION_PRODUCTS)
+        shared = gmpy2.gcd(self.denominator, *self.numerators.values())
+        if shared != 1:
+            self.denominator //= shared
+            self.numerators = {key: c // shared for key, c in self.numerators.items()}
+
+    def bits(self) -> int:
+        """The length of the longest of its integers."""
+        return max(map(gmpy2.bit_length, [self.denominator, *self.numerators.values()]))
+
+    def _widen(self, factor: gmpy2.mpz, budget: Budget) -> None:
+        """Multiply the denominator and all numerators by a factor."""
+        budget.left -= product_price(_bits(factor), self.bits()) * len(self.numerators)
+        self.denominator *= factor
+        for key in self.numerators:
+            self.numerators[key] *= factor
 
 
 class DirectMaps(NamedTuple):
@@ -61,7 +132,7 @@ def direct_maps(resolution: KernelResolution, length_limit: int | None) -> Direc
     columns = elements.to_columns()
     scales = lead_coefficients.tolist()
     first = [
-        {(e[::-1], -row): gmpy2.mpq(c) / scales[j] for row, e, c in columns[j]}
+        Column.of({(e[::-1], -row): gmpy2.mpq(c) / scales[j] for row, e, c in columns[j]})
         for j in frame.columns.tolist()
     ]
     maps = [first] if first else []
@@ -113,25 +184,25 @@ def _syzygies(
     """The next map. Each of its columns divides a multiple of one of these monic columns by all."""
     in_row: dict[int, list[int]] = {}
     for k, column in enumerate(columns):
-        in_row.setdefault(min(column)[1], []).append(k)
+        in_row.setdefault(min(column.numerators)[1], []).append(k)
     syzygies = []
     for multiple, parent in zip(multiples, parents, strict=True):
         syzygy = {(multiple, -parent): gmpy2.mpq(1)}
-        rest: Column = {}
-        pending = _add(rest, columns[parent], gmpy2.mpq(1), _over(multiple, leads[parent]), budget)
+        rest = Column.of({})
+        pending = rest.add(columns[parent], gmpy2.mpq(1), _over(multiple, leads[parent]), budget)
         heapq.heapify(pending)
         while pending:
             monomial, row = term = heapq.heappop(pending)
-            if term not in rest:
+            if term not in rest.numerators:
                 continue
             budget.left -= estimates.EXACT_VECTOR * len(in_row[row]) / 4
             k = next(k for k in in_row[row] if all(map(operator.le, leads[k], monomial)))
             factor = syzygy[monomial, -k] = -rest[term]
-            for new in _add(rest, columns[k], factor, _over(monomial, leads[k]), budget):
+            for new in rest.add(columns[k], factor, _over(monomial, leads[k]), budget):
                 heapq.heappush(pending, new)
             if budget.left < 0:
                 return _TOO_DEAR
-        syzygies.append(syzygy)
+        syzygies.append(Column.of(syzygy))
     return syzygies
 
 
@@ -144,40 +215,23 @@ def _cancel_constants(
     """
     for j in sorted(kept):
         column = columns[j]
-        constants = [(m, row) for m, row in column if m == leads[-row]]
+        constants = [(m, row) for m, row in column.numerators if m == leads[-row]]
         if not constants:
             continue
         lead, row = pivot = min(constants, key=lambda term: _bits(column[term]))
         kept.remove(j)
         rows.remove(-row)
+        value = column[pivot]
         for other in (columns[k] for k in kept):
-            budget.left -= estimates.EXACT_TERM * len(other)
-            for term in [term for term in other if term[1] == row]:
-                _add(other, column, -other[term] / column[pivot], _over(term[0], lead), budget)
+            budget.left -= estimates.EXACT_TERM * len(other.numerators)
+            in_row = [term for term in other.numerators if term[1] == row]
+            for term in in_row:
+                other.add(column, -other[term] / value, _over(term[0], lead), budget)
                 if budget.left < 0:
                     return False
+            if in_row:
+                other.reduce(budget)
     return True
-
-
-def _add(
-    total: Column, column: Column, factor: gmpy2.mpq, monomial: Exponents, budget: Budget
-) -> list[tuple[Exponents, int]]:
-    """Add a term times a column, and list the terms that are new."""
-    interrupts.check()
-    memory.check("the minimal resolution over QQ")
-    new = []
-    bits = _bits(factor)
-    for (m, row), c in column.items():
-        budget.left -= _FRACTION_PRODUCTS * product_price(bits, _bits(c))
-        term = tuple(map(operator.add, m, monomial)), row
-        if term not in total:
-            total[term] = factor * c
-            new.append(term)
-        elif value := total[term] + factor * c:
-            total[term] = value
-        else:
-            del total[term]
-    return new
 
 
 def _packed(
@@ -190,9 +244,9 @@ def _packed(
     """The map between the generators that stay, sorted by column, row and monomial."""
     numbers = {-k: number for number, k in enumerate(rows.tolist())}
     terms = sorted(
-        (j, numbers[row], _over(m, leads[-row]), c)
+        (j, numbers[row], _over(m, leads[-row]), columns[k][m, row])
         for j, k in enumerate(kept.tolist())
-        for (m, row), c in columns[k].items()
+        for m, row in columns[k].numerators
         if row in numbers
     )
     places, targets, exponents, coefficients = zip(*terms, strict=True)

@@ -6,7 +6,7 @@ import pytest
 from helpers import faults_of
 from random_modules import random_module
 
-from sage_svdcomplex import minimal_resolution
+from sage_svdcomplex import minimal_resolution, points
 from sage_svdcomplex.resolutions import direct
 from sage_svdcomplex.runtime import estimates
 
@@ -47,3 +47,15 @@ def test_past_its_budget_the_maps_are_lifted(oracle, monkeypatch):
     F = minimal_resolution(MODULE)
     assert not is_direct(F)
     assert not faults_of(oracle, MODULE, F, None)
+
+
+def test_points_in_space_are_resolved_directly():
+    """Sixteen general points in P^3 have the table of the minimal resolution conjecture."""
+    generator = random.Random(0)
+    F = minimal_resolution(
+        points([[generator.randint(-99, 99) for _ in "wxyz"] for _ in range(16)])
+    )
+    assert is_direct(F)
+    assert F.betti.entries == {(0, 0): 1, (1, 3): 4, (1, 4): 3, (2, 5): 12, (3, 6): 6}
+    maps = [F.at(i, [2, -3, 5, 7]) for i in (1, 2, 3)]
+    assert not (maps[0] @ maps[1]).nnz and not (maps[1] @ maps[2]).nnz
