@@ -41,6 +41,7 @@ COMMANDS = [
     "cohomology.py",
     "resolutions.py 32003",
     "resolutions.py QQ",
+    "resolutions.py large",
     "syzygies.py",
     "long_inputs.py",
     "workflow.py",

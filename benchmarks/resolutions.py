@@ -4,6 +4,10 @@ Times are those of the call alone, in a session that has made one small call bef
 the transfer. Give the field, 32003 or QQ, and inputs after it to run only those. A run is stopped
 after PEER_SECONDS, by default 20. A peer is also stopped once it has taken 2 s and PATIENCE times
 as long as we did, by default 3; and Singular at the time of `res`.
+
+Give "large" for two resolutions over QQ with millions of terms, and the size of their maps. Those
+are timed in Python, from the text of the input to the proved maps. The unit is the peer's time for
+the table alone on genus 15, modulo a prime.
 """
 
 from __future__ import annotations
@@ -17,7 +21,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from measuring import INPUTS, Run, heading, macaulay2, measure, row
+from measuring import INPUTS, Run, checked, heading, macaulay2, measure, row, unit
 
 from sage_svdcomplex.interop.macaulay2.source import package_loader
 
@@ -34,6 +38,24 @@ try (timed = elapsedTiming {call} X) else exit 0
 print toString apply(pairs betti timed#1, (key, n) -> {{key#0, key#2, n}})
 print timed#0
 """
+
+IN_PYTHON = """
+import json, pathlib, sys, time
+from sage_svdcomplex import minimal_resolution
+start = time.perf_counter()
+F = minimal_resolution(pathlib.Path(sys.argv[1]).read_text())
+seconds = time.perf_counter() - start
+bits = [
+    abs(x.numerator * x.denominator).bit_length()
+    for i in range(1, F.length + 1)
+    for x in F.terms(i).coefficients.tolist()
+]
+betti = [[i, d, n] for (i, d), n in F.betti.entries.items()]
+sizes = dict(terms=len(bits), bits=sum(bits), longest=max(bits))
+print(json.dumps(dict(betti=sorted(betti), status=F.status, seconds=seconds, **sizes)))
+"""
+
+LARGE = "k3_genus13", "tangent_developable_13"
 
 # Prints the presentation as Singular reads it.
 FOR_SINGULAR = """
@@ -96,6 +118,20 @@ def in_singular(path: Path, field: str, limit: float) -> tuple[str, Run]:
     return name * runs[name].finished, runs[name]
 
 
+def large(*names: str) -> None:
+    """The bits of a fraction are those of its numerator times its denominator."""
+    sizes = "Terms", "Bits, mean", "Bits, longest", "Coefficients, MB"
+    title = f"Large resolutions over QQ; the unit is {unit():.3g} s"
+    heading(title, "Input", "Status", "Seconds", "GB", "Units", *sizes)
+    for name in names or LARGE:
+        path = next(INPUTS.rglob(f"{name}.m2"))
+        run = checked(path, measure([sys.executable, "-c", IN_PYTHON, str(path)]))
+        found = run.table
+        times = found["seconds"], run.gigabytes, found["seconds"] / unit()
+        lengths = found["bits"] / found["terms"], found["longest"], found["bits"] / 8e6
+        row(name, found["status"], *times, f"{found['terms']:,}", *lengths)
+
+
 def main(field: str = "32003", *names: str) -> None:
     paths = [
         INPUTS / "gorenstein18.m2",
@@ -124,4 +160,7 @@ def main(field: str = "32003", *names: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:2] == ["large"]:
+        large(*sys.argv[2:])
+    else:
+        main(*sys.argv[1:])
