@@ -82,7 +82,9 @@ def part_of(source: Source, part: str) -> Source:
     """A program of whose last value only a part is read, if it has one. Other sources have none.
 
     The part is the "first" or the "second" module of a pair; or for a submodule of a free module
-    the "quotient" by it, whose presentation needs no syzygies. ``Handle.has_part`` tells.
+    the "quotient" by it, whose presentation needs no syzygies. For a subquotient over QQ, "columns"
+    is the cokernel of its generators and relations, and the fact "spanning" counts the generators.
+    ``Handle.has_part`` tells whether the value had the part.
     """
     return replace(source, _wanted_part=part) if source._handler == "program" else source
 

@@ -44,6 +44,12 @@ def written_out(source: Source) -> WrittenOut | None:
     return WrittenOut(p, modulus, variables, rows, columns[count:], columns[:count])
 
 
+def has_generators(source: Source) -> bool:
+    """Whether a source is written out as generators and relations, and not as a cokernel."""
+    takes_generators = source._handler in ("subquotient", "presentation over a ring")
+    return takes_generators and source._arguments[-1] is not None
+
+
 def new_degrees(source: Source) -> Sequence[Sequence[int]] | None:
     """The multidegrees that ``graded_by`` has given to the variables, if any."""
     return source._degrees

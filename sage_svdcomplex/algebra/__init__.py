@@ -16,6 +16,7 @@ degrees        The degrees of generators that make a matrix homogeneous
 presenting     From matrices as they were written to a module; with ``heft`` and ``inhomogeneous``
 columns        Like terms, and homogeneous parts
 spans          Whether two spans are equal, and the relations among generators
+subquotient    A submodule of a cokernel, until it must be presented
 annihilators   The ideal of some points, and the apolar ideal of a form
 division       The constant quotients of a division by a basis
 grading        The finest grading of a matrix

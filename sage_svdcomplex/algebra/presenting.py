@@ -25,6 +25,7 @@ from .inhomogeneous import inhomogeneous_error, shown_degrees, stated_rows_error
 from .module import Module, Multigrading
 from .polynomials import Polynomials
 from .spans import BasisOf, FreeModule
+from .subquotient import Subquotient
 
 DEGREE_BOUND = 1 << 31
 
@@ -96,22 +97,23 @@ class Graded:
         )
 
     def module(self) -> Module:
-        presentation = self.parts(self.relations)
-        rows = self.rows
-        numbers = None
-        if self.generators is not None:
-            generators, numbers = self._numbered_generators(self.generators, presentation)
-            presentation = self.free.relations_among(generators, presentation)
-            rows = self.degrees_of(generators.first_terms())
+        if self.generators is None:
+            return self._cokernel(self.parts(self.relations))
+        subquotient, numbers = self.subquotient()
+        return replace(subquotient.presented(self.basis_of), generator_numbers=numbers)
+
+    def subquotient(self) -> tuple[Subquotient, tuple[int | None, ...]]:
+        """What the generators span, not yet presented; and its ``generator_numbers``."""
+        assert self.generators is not None
+        relations = self.parts(self.relations)
+        generators, numbers = self._numbered_generators(self.generators, relations)
+        return Subquotient(self._cokernel(generators.beside(relations)), len(numbers)), numbers
+
+    def _cokernel(self, matrix: Polynomials) -> Module:
         heft = self.heft.tolist()
-        return Module(
-            self.field,
-            self.free.weights,
-            tuple((rows @ self.heft).tolist()),
-            presentation,
-            None if heft == [1] else Multigrading(heft, self.variables.tolist(), rows.tolist()),
-            generator_numbers=numbers,
-        )
+        own = Multigrading(heft, self.variables.tolist(), self.rows.tolist())
+        free = self.free
+        return Module(self.field, free.weights, free.degrees, matrix, None if heft == [1] else own)
 
     def _numbered_generators(
         self, generators: Polynomials, relations: Polynomials

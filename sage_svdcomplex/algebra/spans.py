@@ -78,19 +78,6 @@ class FreeModule:
         )
         return bool(is_possible) and agree(self, matrix, larger)
 
-    def relations_among(self, generators: Polynomials, relations: Polynomials) -> Polynomials:
-        """A presentation of what some nonzero homogeneous columns span, modulo some others."""
-        elements, leads = self._tracking_basis(generators, relations)
-        rank = len(self.degrees)
-        syzygies = chosen(elements, leads.columns[leads.rows >= rank])
-        syzygies = replace(
-            syzygies,
-            shape=(generators.shape[1], syzygies.shape[1]),
-            rows=syzygies.rows - rank,
-            exponents=syzygies.exponents[:, :-1],
-        )
-        return collected(syzygies, self.weights, self.field.characteristic)
-
     def dividing_denominator(self, matrix: Polynomials) -> int:
         """A number d such that any columns over ZZ span, over ZZ[1/d], all that they do over QQ.
 
@@ -98,7 +85,10 @@ class FreeModule:
         that give its elements. Dividing by that basis brings in no others.
         """
         extended, homogeneous = self._homogenized(without_zero_columns(matrix))
-        elements, leads = extended._tracking_basis(homogeneous, chosen(homogeneous, []))
+        module = Module(self.field, extended.weights, self.degrees, homogeneous)
+        tracking = tracking_module(module, homogeneous.shape[1])
+        free = replace(self, weights=tracking.weights, degrees=tracking.degrees)
+        elements, leads = free._basis(tracking.presentation)
         leads = leads.where(leads.rows < len(self.degrees))
         lead_of = dict(zip(leads.columns.tolist(), leads.coefficients.tolist(), strict=True))
         terms = zip(elements.columns.tolist(), elements.coefficients.tolist(), strict=True)
@@ -131,25 +121,36 @@ class FreeModule:
         exponents = np.column_stack([matrix.exponents, tops[matrix.columns] - degrees])
         return replace(self, weights=(*self.weights, 1)), replace(matrix, exponents=exponents)
 
-    def _tracking_basis(
-        self, generators: Polynomials, relations: Polynomials
-    ) -> tuple[Polynomials, Polynomials]:
-        """The basis of both matrices, whose further rows say how much of each generator is in it.
 
-        Generator j gets the entry t in a new row j, for a new last variable t. Terms with t come
-        last, so an element that leads in a new row is zero in all the old ones.
-        """
-        rank, count = generators.shape
-        both = generators.beside(relations)
-        markers = np.zeros((count, 2 + len(self.weights) + 1), dtype=np.int64)
-        markers[:, 0] = np.arange(count)
-        markers[:, 1] = rank + np.arange(count)
-        markers[:, -1] = 1
-        matrix = Polynomials.at(
-            (rank + count, both.shape[1]),
-            np.vstack([np.pad(both.places, [(0, 0), (0, 1)]), markers]),
-            np.concatenate([both.coefficients, np.ones(count, dtype=both.coefficients.dtype)]),
-        )
-        shifts = generators.first_terms().degrees(self.weights, self.degrees) - 1
-        degrees = (*self.degrees, *shifts.tolist())
-        return replace(self, weights=(*self.weights, 1), degrees=degrees)._basis(matrix)
+def tracking_module(module: Module, count: int) -> Module:
+    """A cokernel with further rows, whose basis says how much of the first columns is in each.
+
+    For j below ``count``, column j gets the entry t in a new row j, for a new last variable t.
+    Terms with t come last, so an element that leads in a new row is zero in all the old ones.
+    """
+    given = module.presentation
+    rank, width = given.shape
+    markers = np.zeros((count, 2 + len(module.weights) + 1), dtype=np.int64)
+    markers[:, 0] = np.arange(count)
+    markers[:, 1] = rank + np.arange(count)
+    markers[:, -1] = 1
+    matrix = Polynomials.at(
+        (rank + count, width),
+        np.vstack([np.pad(given.places, [(0, 0), (0, 1)]), markers]),
+        np.concatenate([given.coefficients, np.ones(count, dtype=given.coefficients.dtype)]),
+    )
+    shifts = [degree - 1 for degree in module.column_degrees[:count]]
+    return Module(module.field, (*module.weights, 1), (*module.degrees, *shifts), matrix)
+
+
+def tracked_relations(module: Module, elements: Polynomials, leads: Polynomials) -> Polynomials:
+    """The relations among the tracked columns modulo the others, from the tracking basis."""
+    rank = len(module.degrees)
+    syzygies = chosen(elements, leads.columns[leads.rows >= rank])
+    syzygies = replace(
+        syzygies,
+        shape=(syzygies.shape[0] - rank, syzygies.shape[1]),
+        rows=syzygies.rows - rank,
+        exponents=syzygies.exponents[:, :-1],
+    )
+    return collected(syzygies, module.weights, module.characteristic)

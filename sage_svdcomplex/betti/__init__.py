@@ -11,6 +11,7 @@ schreyer/, koszul/     The two general routes
 monomial/              For relations that are monomials
 complete_intersection  For generators that are a regular sequence
 tensor_factors         For an ideal that is a sum of independent ones
+subquotients           For a submodule of a cokernel, with no presentation over QQ
 proofs/                From a table modulo a prime to one over QQ
 table, question        The result, and what it is the answer to
 invariants             Dimension, degree and depth, from the table

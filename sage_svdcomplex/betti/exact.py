@@ -34,10 +34,13 @@ Resumer = Callable[[Module, Any, Job], Start | None]
 
 
 def table_by(
-    routes: Sequence[Route], bases: Bases, module: Module, job: Job
+    routes: Sequence[Route], bases: Bases, module: Module, job: Job, most: float = math.inf
 ) -> BettiTable | Unable:
-    """The whole course of one table, at one choice of primes. It raises ``Unlucky`` if they are."""
-    choice = choose(routes, longest_detour=math.inf if job.executor else LONGEST_DETOUR)
+    """The whole course of one table, at one choice of primes. It raises ``Unlucky`` if they are.
+
+    No route is taken that needs more effort than ``most``.
+    """
+    choice = choose(routes, most, longest_detour=math.inf if job.executor else LONGEST_DETOUR)
     if isinstance(choice, Unable):
         return choice
     strands = choice.strands
@@ -71,22 +74,26 @@ def exact_table(
         return product_table(
             factors, job, lambda part, own: exact_table(part, backend.holding(part), own)
         )
-
-    def attempt(primes: Primes) -> BettiTable:
-        bases = _bases(module, backend, job, primes)
-        if needs_a_basis(bases, job):
-            bases = in_best_variables(bases, job)
-        return required(
-            table_by(routes_for(bases, job), bases, module, job.for_module(bases.module))
-        )
-
-    table = first_lucky(attempt, _draws(module))
+    table = first_lucky(
+        lambda primes: required(table_at(module, backend, job, primes)), draws(module)
+    )
     if isinstance(table, Unable):
         raise UndecidedRankError(f"{_DRAWS} random primes in a row were unlucky")
     return table
 
 
-def _draws(module: Module) -> Iterator[Primes]:
+def table_at(
+    module: Module, backend: Backend, job: Job, primes: Primes, most: float = math.inf
+) -> BettiTable | Unable:
+    """The table at these primes by the quickest route, unless that needs more than ``most``."""
+    bases = _bases(module, backend, job, primes)
+    if needs_a_basis(bases, job):
+        bases = in_best_variables(bases, job)
+    return table_by(routes_for(bases, job), bases, module, job.for_module(bases.module), most)
+
+
+def draws(module: Module) -> Iterator[Primes]:
+    """The choices of primes that are tried, one after another, while they are unlucky."""
     primes = Primes.for_module(module)
     for _ in range(_DRAWS):
         yield primes

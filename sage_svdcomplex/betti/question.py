@@ -45,6 +45,8 @@ class Question:
     """The row that the ring is divided by, if the ``relations`` are kept."""
     is_nonminimal: bool = False
     """Whether the sizes of a complex were asked for, and not the Betti numbers of the module."""
+    spanning: int = 0
+    """If it is not 0, the module is what so many first ``relations`` span modulo the others."""
 
     @property
     def weights(self) -> list[int]:

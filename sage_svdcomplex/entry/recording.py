@@ -10,9 +10,11 @@ import numpy as np
 
 from m2bridge.descriptions import description
 from m2bridge.sources import home_of
+from m2bridge.written import is_program
 
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
+from ..algebra.subquotient import Subquotient
 from ..arithmetic.exact import number_text
 from ..arithmetic.matrices import DOUBLE, has_imaginary_part
 from ..arithmetic.precise import multiprecision
@@ -32,8 +34,13 @@ def question_of_module(
     module: Module, backend: Macaulay2Backend, names: Sequence[str] = ()
 ) -> Question:
     """The question of an exact module. Its variables have the source's names, or else these."""
+    return _question(module, backend, names, description(backend.source))
+
+
+def _question(
+    module: Module, backend: Macaulay2Backend, names: Sequence[str], given: str
+) -> Question:
     grading = module.grading
-    given = description(backend.source)
     question = Question(
         field=_field_name(module, backend),
         characteristic=module.characteristic,
@@ -54,6 +61,14 @@ def question_of_module(
         relations=module.presentation,
         ring_relations=module.ring_relations,
     )
+
+
+def question_of_subquotient(M: Subquotient, backend: Macaulay2Backend) -> Question:
+    """The question of a subquotient. It keeps the generators and relations, and no presentation."""
+    given = description(backend.source) if is_program(backend.source) else "a subquotient"
+    question = _question(M.quotient, backend, (), given)
+    digest = _digest(f"{M.count} columns of {question.digest}".encode())
+    return replace(question, spanning=M.count, digest=digest)
 
 
 def question_of_complex(resolution: GivenResolution) -> Question:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -14,10 +15,11 @@ from m2bridge.families import apolar_ideal, points_behind, points_ideal
 from m2bridge.graded import GradedModule, handle_of, require_polynomial_ring
 from m2bridge.handle import Handle
 from m2bridge.session import Session
-from m2bridge.sources import Source, at_home, cokernel, graded_by, program
+from m2bridge.sources import Source, at_home, cokernel, graded_by, part_of, program
 
 from ..algebra.bases import Bases
 from ..algebra.module import Module
+from ..algebra.subquotient import Subquotient
 from ..algebra.unused import narrowed
 from ..algebra.window import MultiCell, Window
 from ..betti.exact import exact_table
@@ -26,14 +28,16 @@ from ..betti.plan import ENGINES
 from ..betti.question import Question
 from ..betti.schreyer.resolution import Resolution, marking_cuts
 from ..betti.schreyer.route import counting_primes, quickest_resolution
+from ..betti.subquotients import subquotient_table, takes_subquotients
 from ..betti.table import BettiTable
 from ..complexes.matrix_complex import MatrixComplex
 from ..macaulay2.account import one_account
-from ..macaulay2.arrays import module_from_arrays
+from ..macaulay2.arrays import groebner_basis, module_from_arrays
 from ..macaulay2.errors import our_errors
 from ..macaulay2.given import GivenResolution
-from ..macaulay2.modules import Macaulay2Backend, module_of, over_a_polynomial_ring
+from ..macaulay2.modules import KnownModule, Macaulay2Backend, module_of, over_a_polynomial_ring
 from ..macaulay2.other_rings import table_over_other_ring
+from ..macaulay2.subquotients import subquotient_of
 from ..migrations.checkpoints import route_of_an_earlier_release
 from ..numerical.data import Apolar, Data, Equations, Points, equations_of
 from ..numerical.route import inexact_table
@@ -46,7 +50,12 @@ from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
 from .from_strands import table_of_strands
 from .many_points import question_of_points, table_of_many_points
-from .recording import question_of_complex, question_of_data, question_of_module
+from .recording import (
+    question_of_complex,
+    question_of_data,
+    question_of_module,
+    question_of_subquotient,
+)
 
 _ENGINE_OPTIONS = ["auto", "macaulay2"]
 
@@ -150,6 +159,13 @@ def table_of(
             return F.betti_table(job, session)._answering(question_of_complex(F))
         if not rtol and (table := _by_reducing_points(M, job, degrees, session)) is not None:
             return table
+        if not rtol and not isinstance(M, Data) and takes_subquotients(job):
+            if isinstance(M, (Source, str, os.PathLike)):
+                M = part_of(M if isinstance(M, Source) else program(M), "columns")
+            M = backend_for(M, session, degrees)
+            job.progress.stage("reading the module")
+            if subquotient := subquotient_of(M):
+                return _table_of_subquotient(subquotient, M, job)
         read, question = read_module(M, job, rtol, degrees, session)
         if isinstance(read, Data):
             return inexact_table(read, rtol, job)._answering(question)
@@ -169,6 +185,12 @@ def _by_reducing_points(
         return None
     names = M.variable_names() if isinstance(M, Data) else ()
     return table._answering(question_of_points(backend, names))
+
+
+def _table_of_subquotient(M: Subquotient, backend: Macaulay2Backend, job: Job) -> BettiTable:
+    basis_of = functools.partial(groebner_basis, backend.session)
+    table = subquotient_table(M, basis_of, KnownModule.of_module(M.quotient, backend.session), job)
+    return table._answering(question_of_subquotient(M, backend))
 
 
 def _table_of_module(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:

@@ -13,11 +13,12 @@ from m2bridge.sources import Source, home_of
 from ..algebra.bases import Bases
 from ..algebra.module import Module, Multigrading
 from ..algebra.polynomials import Polynomials
+from ..algebra.subquotient import Subquotient
 from ..algebra.window import Window
 from ..arithmetic.fields import Field
 from ..runtime.errors import InputError
 from ..runtime.progress import Progress
-from .arrays import module_from_arrays, source_of
+from .arrays import groebner_basis, module_from_arrays, source_of
 from .backend import Macaulay2Algebra
 from .schreyer import Macaulay2Resolution
 
@@ -46,13 +47,33 @@ class KnownModule(Macaulay2Backend):
     module: Module
 
     @classmethod
-    def of_module(cls, module: Module) -> KnownModule:
-        handle = Handle(Source("a cokernel", "in arrays", ()))
+    def of_module(cls, module: Module, session: Session | None = None) -> KnownModule:
+        handle = Handle(Source("a cokernel", "in arrays", ()), session)
         handle.stand_in(functools.partial(source_of, module))
         return cls(handle, module)
 
     def holding(self, module: Module) -> KnownModule:
-        return self.of_module(module)
+        return self.of_module(module, self.session)
+
+
+@dataclass(frozen=True)
+class KnownSubquotient(Macaulay2Backend):
+    """The backend of a subquotient that came in arrays. It is presented only if that is needed."""
+
+    subquotient: Subquotient
+
+    @classmethod
+    def of_subquotient(cls, subquotient: Subquotient) -> KnownSubquotient:
+        backend = cls(Handle(Source("a subquotient", "in arrays", ())), subquotient)
+        backend.handle.stand_in(lambda: source_of(backend.module))
+        return backend
+
+    @functools.cached_property
+    def module(self) -> Module:
+        return self.subquotient.presented(functools.partial(groebner_basis, self.session))
+
+    def holding(self, module: Module) -> KnownModule:  # type: ignore[override]
+        return KnownModule.of_module(module, self.session)
 
 
 def over_a_polynomial_ring(backend: Macaulay2Algebra, what: str) -> Module:
@@ -66,7 +87,7 @@ def over_a_polynomial_ring(backend: Macaulay2Algebra, what: str) -> Module:
 
 def module_of(backend: Macaulay2Algebra) -> Module | None:
     """None over RR and CC. Only a program or another ring needs Macaulay2."""
-    if isinstance(backend, KnownModule):
+    if isinstance(backend, (KnownModule, KnownSubquotient)):
         return backend.module
     return module_from_arrays(backend) or module_in_macaulay2(backend)
 

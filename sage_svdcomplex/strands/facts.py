@@ -127,6 +127,19 @@ class Kind(enum.Enum):
         "passed a random test that errs with probability below 2^-40.",
     )
 
+    # A subquotient that was presented only modulo a prime.
+    ABOUT_A_COKERNEL = _shows(None, "For the cokernel of {matrix}: {fact}")
+    SUBQUOTIENT_LIFTS = _shows(
+        Supposition.GENERAL_SPECIALISATION,
+        "The module is the kernel of a surjection between these cokernels. Both keep their Hilbert "
+        "functions modulo {prime}, so its resolution there lifts.",
+    )
+    LONG_EXACT_SEQUENCE = _shows(
+        Supposition.TRUE_RANKS,
+        "Nothing cancels at {cells:cells}: the two cokernels have the same tables over QQ as "
+        "modulo the prime, and by the long exact sequence of Tor those allow no less.",
+    )
+
     # Cohomology, Ext and Tor.
     SECOND_IS_FLAT = _shows(Supposition.FLAT_PRIME, "For the second module: {fact}")
     SECOND_IN_DOUBT = _doubts(Supposition.FLAT_PRIME, "For the second module: {fact}")

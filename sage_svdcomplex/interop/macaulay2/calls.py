@@ -26,14 +26,13 @@ from ...entry.tables import constant_strands, nonminimal_betti_table, table_of
 from ...exceptional.primes import primes_of
 from ...exceptional.result import ExceptionalPrimes, ExceptionalValues
 from ...exceptional.values import values_of
-from ...macaulay2.modules import KnownModule
 from ...runtime.errors import InputError, SVDComplexError
 from ...runtime.options import integer
 from ...runtime.progress import Progress
 from . import derived
 from .dialect import DIALECT
 from .matrices import Description, complex_from
-from .printed import Printed, module_from
+from .printed import Printed, module_in
 from .resolutions import description
 from .source import ATTACH, expression, matrices_expression
 from .syzygies import syzygy_scheme
@@ -103,19 +102,21 @@ def _betti(
     if not isinstance(minimize, bool):
         raise InputError(f"expected Minimize to be true or false, not {minimize}")
     window = _window(length_limit, row_limit, degree_limit)
+    M = module_in(program)
     if minimize:
-        M = program if isinstance(program, str) else KnownModule.of_module(module_from(program))
         table = table_of(M, Job(window, ranks, Progress(bool(progress)), method=method), rtol)
     else:
-        full = nonminimal_betti_table(program, length_limit=length_limit, degree_limit=degree_limit)
+        full = nonminimal_betti_table(M, length_limit=length_limit, degree_limit=degree_limit)
         entries = {cell: count for cell, count in full.entries.items() if cell in window}
         table = dataclasses.replace(full, entries=entries)
     evidence = _evidence(table.evidence, table.window if minimize else window)
     return f"({expression(table)}, {literal(table.status)}, {literal(evidence)})"
 
 
-def _resolution(program: str, progress: bool, attach: Callable[[str], str], **options: Any) -> str:
-    F = minimal_resolution(program, progress=bool(progress), **options)
+def _resolution(
+    program: str | Printed, progress: bool, attach: Callable[[str], str], **options: Any
+) -> str:
+    F = minimal_resolution(module_in(program), progress=bool(progress), **options)
     evidence = _evidence(F.evidence, F.betti.window)
     facts = ", ".join(map(literal, [F.generators, F.status, evidence]))
     return f"({description(F, attach)}, {facts})"
@@ -140,8 +141,8 @@ def _listing(found: ExceptionalPrimes | ExceptionalValues) -> str:
     return f"({{{fields}}}, {literal(found.status)}, {literal(evidence)})"
 
 
-def _strands(program: str, **options: Any) -> str:
-    return expression(constant_strands(program, **options), _HOME)
+def _strands(program: str | Printed, **options: Any) -> str:
+    return expression(constant_strands(module_in(program), **options), _HOME)
 
 
 def _rank_options(second: Maps | None, method: str, **options: Any) -> dict[str, Any]:

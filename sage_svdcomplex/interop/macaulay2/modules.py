@@ -20,12 +20,20 @@ _LONGEST_SUM = 100
 
 def module_expression(question: Question) -> str:
     """An expression that sets no variable. Its value is I for a module S/I, or else the module."""
-    value = "ideal relations" if is_of_an_ideal(question) else "cokernel relations"
+    value = "ideal relations" if is_of_an_ideal(question) else module_from_relations(question)
     return "(() -> (\n" + "\n".join([*presenting(question), value]) + "))()"
 
 
 def is_of_an_ideal(question: Question) -> bool:
-    return question.generator_degrees == ((0,) * len(question.heft),)
+    return not question.spanning and question.generator_degrees == ((0,) * len(question.heft),)
+
+
+def module_from_relations(question: Question) -> str:
+    """The module, as an expression in the matrix that ``presenting`` makes."""
+    if not question.spanning:
+        return "cokernel relations"
+    first = f"toList(0 ..< {question.spanning})"
+    return f"subquotient(submatrix(relations, , {first}), submatrix'(relations, , {first}))"
 
 
 def presenting(question: Question) -> list[str]:

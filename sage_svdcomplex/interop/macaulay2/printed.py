@@ -9,7 +9,9 @@ import numpy as np
 from ...algebra.columns import without_zero_columns
 from ...algebra.module import Module, Multigrading
 from ...algebra.presenting import DEGREE_BOUND
+from ...algebra.subquotient import Subquotient
 from ...arithmetic.fields import Field
+from ...macaulay2.modules import KnownModule, KnownSubquotient, Macaulay2Backend
 from ...macaulay2.replies import parse_folded, parse_multidegrees, parse_polynomials
 from ...runtime.errors import TooLargeError
 
@@ -24,6 +26,18 @@ class Printed(TypedDict):
     columns: int
     entries: str
     is_folded: bool
+    spanning: int
+    """If it is not 0, the module is what so many first columns span modulo the others."""
+
+
+def module_in(program: str | Printed) -> str | Macaulay2Backend:
+    """What the package has sent for a module, as the entry points take it."""
+    if isinstance(program, str):
+        return program
+    module = module_from(program)
+    if count := program.get("spanning"):
+        return KnownSubquotient.of_subquotient(Subquotient(module, count))
+    return KnownModule.of_module(module)
 
 
 def module_from(printed: Printed) -> Module:

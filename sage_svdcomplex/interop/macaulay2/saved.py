@@ -9,7 +9,7 @@ from m2bridge.literals import literal
 from ...betti.question import Question
 from ...betti.table import BettiTable
 from ..surveys import Key, Place, is_survey, members, results
-from .modules import is_of_an_ideal, presenting
+from .modules import is_of_an_ideal, module_from_relations, presenting
 from .source import to_macaulay2
 
 _HOW_TO_CHECK = """\
@@ -79,7 +79,7 @@ def _definitions(question: Question, suffix: str) -> str:
     lines = presenting(question)
     if is_of_an_ideal(question):
         lines.append(f"savedIdeal{suffix} = ideal relations;")
-    lines.append(f"savedModule{suffix} = cokernel relations")
+    lines.append(f"savedModule{suffix} = {module_from_relations(question)}")
     return "(() -> (\n" + "\n".join(lines) + "))();"
 
 

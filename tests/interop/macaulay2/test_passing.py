@@ -12,7 +12,7 @@ from sage_svdcomplex.interop.macaulay2 import source
 pytestmark = pytest.mark.macaulay2
 
 PROGRAM_OF = '(value SVDBetti#"private dictionary"#"programOf")'
-PRESENTATION_OR_PROGRAM = '(value SVDBetti#"private dictionary"#"presentationOrProgram")'
+COLUMNS_OR_PROGRAM = '(value SVDBetti#"private dictionary"#"columnsOrProgram")'
 QUICK_MAP = '(value SVDBetti#"private dictionary"#"quickMap")'
 
 
@@ -102,12 +102,23 @@ PRINTED = [
 @pytest.mark.parametrize("code", PRINTED)
 def test_a_plain_module_goes_as_its_printed_presentation(user, code):
     user.evaluate(f"X = ({code});")
-    assert user.holds(f"instance({PRESENTATION_OR_PROGRAM} X, HashTable)")
+    assert user.holds(f"instance({COLUMNS_OR_PROGRAM} X, HashTable)")
     assert user.holds("svdBetti X === betti res(if instance(X, Ideal) then X else trim X)")
+
+
+@pytest.mark.parametrize("value", ["I / I^2", "image gens I", "kernel gens I"])
+def test_a_dense_subquotient_goes_as_its_columns(user, value):
+    user.evaluate(f"setRandomSeed 1; S = QQ[a..c]; I = ideal random(S^1, S^{{3:-2}}); X = {value};")
+    user.evaluate("B = betti res trim X;")
+    assert user.holds('svdBetti X === B and svdStatus() == "proved"')
+    assert user.holds('svdBetti(X, Strategy => "schreyer", RankMethod => "exact") === B')
+    for row in 2, 3, 4:
+        rows = f"new BettiTally from select(pairs B, (k, n) -> k#2 - k#0 <= {row})"
+        assert user.holds(f"svdBetti(X, DegreeLimit => {row}) === {rows}")
 
 
 def test_a_printed_module_reaches_macaulay2_if_that_is_needed(user):
     """Our kernels do not take this prime."""
     user.evaluate("S = ZZ/(2^61 - 1)[a..d]; I = monomialCurveIdeal(S, {1,3,4});")
-    assert user.holds(f"instance({PRESENTATION_OR_PROGRAM} I, HashTable)")
+    assert user.holds(f"instance({COLUMNS_OR_PROGRAM} I, HashTable)")
     assert user.holds("svdBetti I === betti res I")

@@ -170,7 +170,7 @@ def encode_question(question: Question) -> dict[str, Any]:
     }
     if question.generator_degrees is not None:
         body["generator_degrees"] = question.generator_degrees
-    for name in "modulus", "is_over_quotient", "skew", "is_nonminimal":
+    for name in "modulus", "is_over_quotient", "skew", "is_nonminimal", "spanning":
         if getattr(question, name):
             body[name] = getattr(question, name)
     for name in "relations", "ring_relations":
@@ -211,4 +211,5 @@ def decode_question(body: dict[str, Any]) -> Question:
         skew=tuple(integer(j, "a variable", 0) for j in body.get("skew", ())),
         ring_relations=matrix("ring_relations", 1),
         is_nonminimal=bool(body.get("is_nonminimal")),
+        spanning=integer(body.get("spanning", 0), "a count", 0),
     )

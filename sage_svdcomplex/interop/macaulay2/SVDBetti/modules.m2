@@ -37,7 +37,8 @@ for T in moduleTypes do (
             if not instance(opts.Weights, List) or not all(opts.Weights, w -> instance(w, ZZ))
             then error "expected Weights to be a list of integers";
             if opts.Minimize === false then error "the nonminimal table takes no Weights");
-        program := (if opts.Minimize === true then presentationOrProgram else programOf) idealOrModule X;
+        isExactTable := opts.Minimize === true and opts.RelativeError === null;
+        program := (if isExactTable then columnsOrProgram else presentationOrProgram) idealOrModule X;
         (B, status, evidence) := callPython("betti", null, {"program" => program, "minimize" => opts.Minimize,
             "method" => opts.Strategy, "ranks" => opts.RankMethod, "rtol" => opts.RelativeError,
             "length_limit" => limit opts.LengthLimit, "row_limit" => limit opts.DegreeLimit,
@@ -48,7 +49,7 @@ for T in moduleTypes do (
         B);
     svdStrands T := opts -> X -> (
         M := idealOrModule X;
-        callPython("strands", numbersOf ring M, {"program" => programOf M,
+        callPython("strands", numbersOf ring M, {"program" => presentationOrProgram M,
             "length_limit" => limit opts.LengthLimit, "degree_limit" => limit opts.ThroughDegree,
             "progress" => opts.Verbose})))
 

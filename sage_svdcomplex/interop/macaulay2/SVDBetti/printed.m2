@@ -1,5 +1,5 @@
 -- A module as the text that the engine prints for its presentation. ../printed.py reads that in arrays, so no
--- second Macaulay2 has to run a program. A minimal Betti table needs no more than this.
+-- second Macaulay2 has to run a program.
 
 hasPrintedNumbers = kk -> kk === QQ or isFinitePrimeField kk and not instance(kk, GaloisField)
 
@@ -26,15 +26,22 @@ printedMatrix = f -> (
         "rows" => PlainText {toString flatten degrees target f}, "columns" => numcols f,
         "entries" => PlainText {toString toRaw numbered}, "is_folded" => isFolded})
 
--- The relations among the generators of a module. `presentation` would go on to find the fewest, which over QQ can
--- take ten times as long, and a table does not need that.
-allRelations = M -> (
-    if not M.?generators then relations M
-    else syz gb(gens M | relations M, Syzygies => true, SyzygyRows => numgens M))
+isPlainlyGraded = X -> isPrintableRing ring X and isHomogeneous X
 
--- The printed presentation of an ideal or a module. Any that is not plainly graded goes as a program instead, and
--- Python then finds its grading or says why there is none.
+hasGenerators = X -> instance(X, Module) and X.?generators
+
+-- The printed presentation of an ideal or a cokernel. Any that is not plainly graded goes as a program instead, and
+-- Python then finds its grading or says why there is none. So does a subquotient, which has yet to be presented.
 presentationOrProgram = X -> (
-    if not isPrintableRing ring X or not isHomogeneous X then return programOf X;
-    f := if instance(X, Ideal) then gens X else allRelations X;
+    if hasGenerators X or not isPlainlyGraded X then return programOf X;
+    f := if instance(X, Ideal) then gens X else relations X;
     if f == 0 or not isHomogeneous f then programOf X else printedMatrix f)
+
+-- The same for a minimal Betti table, which mostly needs no presentation over QQ. So a subquotient goes as its
+-- generators and relations, side by side.
+columnsOrProgram = X -> (
+    if not hasGenerators X or not isPlainlyGraded X then return presentationOrProgram X;
+    spanning := compress gens X;
+    f := spanning | relations X;
+    if spanning == 0 or not isHomogeneous f then programOf X
+    else merge(printedMatrix f, hashTable {"spanning" => numcols spanning}, first))

@@ -70,7 +70,7 @@ resolutionByPython = (X, lengthLimit, relativeError, verbose, refused) ->
 -- The same for the rows through rowLimit, which must hold all the generators.
 rowsByPython = (X, lengthLimit, rowLimit, relativeError, verbose, refused) -> (
     R := ring X;
-    answer := askPython("resolution", null, {"program" => programOf X, "length_limit" => limit lengthLimit,
+    answer := askPython("resolution", null, {"program" => presentationOrProgram X, "length_limit" => limit lengthLimit,
         "row_limit" => limit rowLimit, "rtol" => relativeError, "progress" => verbose}, identity);
     if instance(answer, String) then return refused answer;
     (description, kept, status, evidence) := answer;

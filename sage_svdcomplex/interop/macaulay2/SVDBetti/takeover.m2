@@ -38,7 +38,7 @@ provedTable = (name, M, lengthLimit, rowLimit) -> (
         select(pairs M.cache#wholeKey, (key, count) -> key#0 <= lengthLimit and key#2 - key#0 <= rowLimit);
     key := ("SVDBetti table", lengthLimit, rowLimit);
     if not M.cache#?key then (
-        answer := keepingLastAnswer(() -> askPython("betti", null, {"program" => programOf M, "minimize" => true,
+        answer := keepingLastAnswer(() -> askPython("betti", null, {"program" => columnsOrProgram M, "minimize" => true,
             "method" => "auto", "ranks" => "exact", "rtol" => null, "length_limit" => limit lengthLimit,
             "row_limit" => limit rowLimit, "degree_limit" => null, "progress" => false}, reason -> null));
         M.cache#key = if answer =!= null and answer#1 == "proved" and #(answer#0) > 0 then (countAnswer name; answer#0));
