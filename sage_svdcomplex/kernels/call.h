@@ -15,7 +15,7 @@
 /* OVER_BUDGET: past a count that the caller set. INTEGERS_TOO_LARGE: for machine words.
  * BAD_INPUT: the caller broke a condition that the kernel's comment names. */
 enum { DONE, STOPPED, OUT_OF_MEMORY, OVER_BUDGET, INTEGERS_TOO_LARGE, BAD_INPUT };
-enum { BUFFERS = 32 };
+enum { BUFFERS = 40 };
 
 typedef struct {
     char *data;
@@ -60,6 +60,12 @@ INLINE void *append(Call *call, int number, int64_t size) {
     return (char *)resize(call, number, before + size) + before;
 }
 
+INLINE void swap_buffers(Call *call, int a, int b) {
+    const Buffer buffer = call->buffers[a];
+    call->buffers[a] = call->buffers[b];
+    call->buffers[b] = buffer;
+}
+
 #define BYTES(type, count) ((int64_t)sizeof(type) * (count))
 #define ITEMS(call, number, type) ((type *)(call)->buffers[number].data)
 #define COUNT(call, number, type) ((call)->buffers[number].size / BYTES(type, 1))
@@ -68,6 +74,9 @@ INLINE void *append(Call *call, int number, int64_t size) {
     ((type *)memset(RESIZE(call, number, type, count), 0, BYTES(type, count)))
 #define APPEND(call, number, type, count) ((type *)append(call, number, BYTES(type, count)))
 #define CLEAR(call, number) resize(call, number, 0)
+
+/* The first start of a line of the cache in a buffer, which needs 64 bytes to spare. */
+INLINE void *aligned(void *data) { return (void *)(((uintptr_t)data + 63) & ~(uintptr_t)63); }
 
 /* Adding and subtracting this constant rounds a double to an integer. */
 #define ROUNDED(x) ((x) + 0x1.8p52 - 0x1.8p52)

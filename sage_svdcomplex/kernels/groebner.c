@@ -437,12 +437,6 @@ static void run(Call *call, const Packing *packing, const Input *input, Course *
     course->done = degree == INT64_MAX ? degree : degree - 1;
 }
 
-static void swap_buffers(Call *call, int a, int b) {
-    const Buffer buffer = call->buffers[a];
-    call->buffers[a] = call->buffers[b];
-    call->buffers[b] = buffer;
-}
-
 static int are_equal(Call *call, int a, int b) {
     const int64_t size = COUNT(call, a, char);
     return size == COUNT(call, b, char) && (!size || !memcmp(ITEMS(call, a, char), ITEMS(call, b, char), size));

@@ -6,17 +6,21 @@
  * one multidegree share their nodes, so that graph is built once, and their values flow through it
  * side by side. */
 
-#include "monomials.h"
+#include "terms.h"
 
 enum {
     TAIL_LENGTHS, TAIL_MONOMIALS, TAIL_ROWS, TAIL_VALUES, CONSTANTS, HAS_WRAPPED, /* results */
-    TABLE, SEEN, REDUCERS, QUOTIENTS, EDGES, EDGE_ENDS, INCOMING, ORDER, PLACES, SUMS, ACTIVE, MET
+    TABLE, OLD_TABLE, FILTERS, CANDIDATES, REDUCERS, QUOTIENTS, USES, EDGES, EDGE_ENDS, INCOMING, ORDER, PLACES,
+    SUMS, ACTIVE, MET
 };
-enum { WIDTH = 8, FEW_DIVISORS = 6, INTEGER_BOUND = 1 << 20, NO_NODE = -1 };
+enum { WIDTH = 8, WAVE = 32, WAVE_TERMS = 512, SHORT_TAIL = 16, INTEGER_BOUND = 1 << 20, NO_NODE = -1 };
+/* What the term of a node is wanted for. */
+enum { IN_TAILS = 1, AS_CONSTANT = 2 };
 
 /* The map before. The lead term of column k is leads[k] in a row c with first[c] <= k < first[c+1],
  * and its other terms are numbers starts[k] to ends[k] of the last three arrays. */
 typedef struct {
+    int64_t height;
     const int32_t *first, *parents;
     const Word *leads;
     const int64_t *starts, *ends;
@@ -25,14 +29,17 @@ typedef struct {
 } Map;
 
 typedef struct { int32_t node, value; } Edge;
-typedef struct { int32_t node, values[WIDTH]; } Met;
+/* `lanes` has a bit for each value that is not zero. */
+typedef struct { int32_t node, lanes, values[WIDTH]; } Met;
 typedef struct { int64_t values[WIDTH]; } Sum;
+typedef struct { int32_t row, column, value; } Constant;
 
 typedef struct {
     Call *call;
     const Map *map;
+    Table table; /* the node of each term that was looked up, or NO_NODE */
     Word guards;
-    int64_t p, slots, unpaid_steps, has_wrapped, *steps_left;
+    int64_t p, unpaid_steps, has_wrapped, *steps_left;
 } Graph;
 
 /* A *step* is a value that flows along one edge. Looking up a term is worth several. */
@@ -48,18 +55,19 @@ INLINE void count_steps(Graph *graph, int64_t steps) {
     if ((graph->unpaid_steps += steps) > STEPS_PAID_AT_ONCE) pay(graph);
 }
 
-/* SEEN has words + 1 words for each term looked up: its monomial, then its row and its node. */
-static void rebuild_table(Graph *graph, int64_t slots, int64_t words) {
-    int32_t *table = ZEROS(graph->call, TABLE, int32_t, slots);
-    const Word *seen = ITEMS(graph->call, SEEN, Word);
-    int64_t count = COUNT(graph->call, SEEN, Word) / (words + 1);
-    if (slots > 1 << 30) give_up(graph->call, OUT_OF_MEMORY);
-    for (int64_t k = 0; k < count; k++, seen += words + 1) {
-        uint64_t slot = slot_of_term(seen, seen[words] >> 32, words);
-        while (table[slot & (slots - 1)]) slot++;
-        table[slot & (slots - 1)] = k + 1;
-    }
-    graph->slots = slots;
+/* A *filter* of a row has the field of some variable from each of its lead terms, so a monomial that
+ * does not meet it is divisible by none. The lead term 1 has no variable, and puts in the guards. */
+static void make_filters(Call *call, const Map *map, const Packing *packing) {
+    const int64_t words = packing->words, bits = packing->bits;
+    Word *filter = ZEROS(call, FILTERS, Word, map->height * words);
+    for (int64_t row = 0; row < map->height; row++, filter += words)
+        for (int64_t column = map->first[row]; column < map->first[row + 1]; column++) {
+            const Word *lead = map->leads + column * words;
+            int64_t k = 0;
+            while (k < words && !lead[k]) k++;
+            if (k == words) filter[0] |= packing->guards;
+            else filter[k] |= (((Word)1 << (bits - 1)) - 1) << (uint32_t)__builtin_ctzll(lead[k]) / (uint32_t)bits * bits;
+        }
 }
 
 /* The first column whose lead term divides a term; it is the one that Schreyer's order asks for. */
@@ -71,68 +79,110 @@ INLINE int32_t reducer_of(const Graph *graph, const Word *monomial, int32_t row,
 }
 
 INLINE int32_t node_of(Graph *graph, const Word *monomial, int32_t row, int64_t words) {
+    Word *entry = entry_of(&graph->table, monomial, row, words);
+    if (__builtin_expect(!is_vacant(entry, words), 1)) return number_in(entry, words);
     Call *call = graph->call;
     const Map *map = graph->map;
-    int few = map->first[row + 1] - map->first[row] <= FEW_DIVISORS;
-    int32_t reducer = few ? reducer_of(graph, monomial, row, words) : 0, node = NO_NODE;
-    if (reducer == NO_NODE) return NO_NODE;
-
-    int32_t *table = ITEMS(call, TABLE, int32_t);
-    uint64_t mask = graph->slots - 1, slot = slot_of_term(monomial, row, words) & mask;
-    for (; table[slot]; slot = (slot + 1) & mask) {
-        const Word *seen = ITEMS(call, SEEN, Word) + (table[slot] - 1) * (words + 1);
-        Word difference = (seen[words] >> 32) ^ row;
-        for (int64_t k = 0; k < words; k++) difference |= seen[k] ^ monomial[k];
-        if (!difference) return (int32_t)seen[words];
-    }
-    if (!few) reducer = reducer_of(graph, monomial, row, words);
+    int32_t reducer = reducer_of(graph, monomial, row, words), node = NO_NODE;
     if (reducer != NO_NODE) {
         node = COUNT(call, REDUCERS, int32_t);
         *APPEND(call, REDUCERS, int32_t, 1) = reducer;
         Word *quotient = APPEND(call, QUOTIENTS, Word, words);
         for (int64_t k = 0; k < words; k++) quotient[k] = monomial[k] - map->leads[reducer * words + k];
     }
-    Word *seen = APPEND(call, SEEN, Word, words + 1);
-    copy_monomial(seen, monomial, words);
-    seen[words] = (Word)row << 32 | (uint32_t)node;
-    table[slot] = COUNT(call, SEEN, Word) / (words + 1);
-    if (3 * (int64_t)table[slot] > graph->slots) rebuild_table(graph, 4 * graph->slots, words);
+    fill_entry(&graph->table, entry, monomial, row, node, words);
     return node;
 }
 
-/* Ends a list of edges with the nodes among the terms of factor times the tail of a column. */
-INLINE void add_edges(Graph *graph, const Word *factor, int32_t column, int64_t words) {
+/* Appends to CANDIDATES the terms of factor times the tail of a column that meet their filters. Each has
+ * words + 1 words: its monomial, and then its row above its value. A branch would be mispredicted. */
+INLINE void list_candidates(Graph *graph, const Word *factor, int32_t column, int64_t words) {
+    Call *call = graph->call;
     const Map *map = graph->map;
-    Word product[words];
-    for (int64_t t = map->starts[column]; t < map->ends[column]; t++) {
-        for (int64_t k = 0; k < words; k++) product[k] = factor[k] + map->monomials[t * words + k];
-        int32_t node = node_of(graph, product, map->rows[t], words);
-        if (node != NO_NODE) *APPEND(graph->call, EDGES, Edge, 1) = (Edge){node, map->values[t]};
+    const int64_t start = map->starts[column], length = map->ends[column] - start;
+    const Word *monomials = map->monomials + start * words, *filters = ITEMS(call, FILTERS, Word), guards = graph->guards;
+    const int32_t *rows = map->rows + start, *values = map->values + start;
+    Word *restrict next = APPEND(call, CANDIDATES, Word, length * (words + 1));
+    for (int64_t t = 0; t < length; t++) {
+        Word shared = 0;
+        for (int64_t k = 0; k < words; k++) {
+            next[k] = factor[k] + monomials[t * words + k];
+            shared |= (next[k] | guards) & filters[rows[t] * words + k];
+        }
+        next[words] = (Word)rows[t] << 32 | (uint32_t)values[t];
+        next += (words + 1) & -(shared != 0);
     }
-    *APPEND(graph->call, EDGE_ENDS, int64_t, 1) = COUNT(graph->call, EDGES, Edge);
-    count_steps(graph, STEPS_OF_A_TERM * (1 + map->ends[column] - map->starts[column]));
-    heed_stop(graph->call);
+    RESIZE(call, CANDIDATES, Word, next - ITEMS(call, CANDIDATES, Word));
+    count_steps(graph, STEPS_OF_A_TERM * (1 + length));
+}
+
+/* Makes the lists of edges for the first few of some multiples of columns, and returns their number.
+ * The columns lie far apart in memory, so each stage is done for a whole *wave*, whose waits overlap. */
+INLINE int64_t add_edges(Graph *graph, int64_t count, const Word *factors, const int32_t *columns, int with_leads,
+                         int64_t words) {
+    Call *call = graph->call;
+    const Map *map = graph->map;
+    int64_t size = 0, terms = 0, ends[WAVE];
+    for (; size < count && size < WAVE && terms < WAVE_TERMS; size++) {
+        const int64_t start = map->starts[columns[size]];
+        __builtin_prefetch(map->monomials + start * words);
+        __builtin_prefetch(map->rows + start);
+        __builtin_prefetch(map->values + start);
+        terms += map->ends[columns[size]] - start;
+    }
+    CLEAR(call, CANDIDATES);
+    for (int64_t j = 0; j < size; j++) {
+        if (with_leads) {
+            Word *lead = APPEND(call, CANDIDATES, Word, words + 1);
+            for (int64_t k = 0; k < words; k++) lead[k] = factors[j * words + k] + map->leads[columns[j] * words + k];
+            lead[words] = (Word)map->parents[columns[j]] << 32 | 1;
+        }
+        list_candidates(graph, factors + j * words, columns[j], words);
+        ends[j] = COUNT(call, CANDIDATES, Word);
+    }
+    const Word *candidates = ITEMS(call, CANDIDATES, Word), *term = candidates;
+    if (terms < SHORT_TAIL * size) /* then many of the terms are new */
+        for (int64_t c = words; c < ends[size - 1]; c += words + 1)
+            __builtin_prefetch(map->leads + map->first[candidates[c] >> 32] * words);
+
+    Edge *edge = APPEND(call, EDGES, Edge, terms + size);
+    int64_t *edge_ends = APPEND(call, EDGE_ENDS, int64_t, size);
+    for (int64_t j = 0; j < size; j++) {
+        for (const Word *end = candidates + ends[j]; term < end; term += words + 1) {
+            const int32_t node = node_of(graph, term, term[words] >> 32, words);
+            *edge = (Edge){node, (int32_t)term[words]};
+            edge += node != NO_NODE;
+        }
+        edge_ends[j] = edge - ITEMS(call, EDGES, Edge);
+    }
+    RESIZE(call, EDGES, Edge, edge_ends[size - 1]);
+    heed_stop(call);
+    return size;
 }
 
 /* A list of edges for each of the new elements, and then one for each node. */
 INLINE void build_graph(Graph *graph, int64_t count, const Word *monomials, const int32_t *parents,
                         int64_t words) {
     Call *call = graph->call;
-    const Map *map = graph->map;
-    Word term[words];
-    CLEAR(call, SEEN), CLEAR(call, REDUCERS), CLEAR(call, QUOTIENTS), CLEAR(call, EDGES);
+    CLEAR(call, REDUCERS), CLEAR(call, QUOTIENTS), CLEAR(call, EDGES);
     ZEROS(call, EDGE_ENDS, int64_t, 1);
-    rebuild_table(graph, 64, words);
-    for (int64_t e = 0; e < count; e++) {
-        const Word *lead = map->leads + parents[e] * words;
-        for (int64_t k = 0; k < words; k++) term[k] = monomials[e * words + k] + lead[k];
-        int32_t node = node_of(graph, term, map->parents[parents[e]], words);
-        *APPEND(call, EDGES, Edge, 1) = (Edge){node, 1};
-        add_edges(graph, monomials + e * words, parents[e], words);
-    }
-    for (int64_t node = 0; node < COUNT(call, REDUCERS, int32_t); node++) {
-        copy_monomial(term, ITEMS(call, QUOTIENTS, Word) + node * words, words);
-        add_edges(graph, term, ITEMS(call, REDUCERS, int32_t)[node], words);
+    clear_table(&graph->table, words);
+    for (int64_t e = 0; e < count;) e += add_edges(graph, count - e, monomials + e * words, parents + e, 1, words);
+    for (int64_t node = 0; node < COUNT(call, REDUCERS, int32_t);)
+        node += add_edges(graph, COUNT(call, REDUCERS, int32_t) - node, ITEMS(call, QUOTIENTS, Word) + node * words,
+                          ITEMS(call, REDUCERS, int32_t) + node, 0, words);
+}
+
+/* Notes what the term of each node is wanted for: as a constant, or in the tails for later maps. */
+static void find_uses(Call *call, int64_t words, const Word *unneeded, const uint8_t *row_is_needed) {
+    const int64_t nodes = COUNT(call, REDUCERS, int32_t);
+    const int32_t *reducers = ITEMS(call, REDUCERS, int32_t);
+    const Word *quotient = ITEMS(call, QUOTIENTS, Word);
+    uint8_t *uses = RESIZE(call, USES, uint8_t, nodes);
+    for (int64_t node = 0; node < nodes; node++, quotient += words) {
+        Word variables = 0, useless = 0;
+        for (int64_t k = 0; k < words; k++) variables |= quotient[k], useless |= quotient[k] & unneeded[k];
+        uses[node] = AS_CONSTANT * !variables + IN_TAILS * (!useless & (row_is_needed[reducers[node]] != 0));
     }
 }
 
@@ -158,81 +208,134 @@ static void sort_nodes(Call *call, int64_t elements) {
 
 INLINE int may_overflow(int64_t nodes, int64_t p) { return (double)(nodes + 1) * p * p > 0x1p64; }
 
+/* The negatives of some sums: between -p/2 and p/2, or as they are if p is 0. */
+INLINE void settle(Graph *graph, const Sum *sum, double inverse, Met *met) {
+    const int64_t p = graph->p, bound = p ? p / 2 : INTEGER_BOUND;
+    int64_t is_large = 0;
+#pragma GCC unroll 1
+    for (int64_t lane = 0; lane < WIDTH; lane++) {
+        is_large |= (uint64_t)(sum->values[lane] + bound) > (uint64_t)(2 * bound);
+        met->values[lane] = -sum->values[lane];
+    }
+    if (is_large) {
+        if (!p) give_up(graph->call, INTEGERS_TOO_LARGE);
+        graph->has_wrapped = 1;
+#pragma GCC unroll 1
+        for (int64_t lane = 0; lane < WIDTH; lane++) {
+            int64_t value = p * (int64_t)ROUNDED(sum->values[lane] * inverse) - sum->values[lane];
+            met->values[lane] = value + (value > bound ? -p : 0) + (value < -bound ? p : 0);
+        }
+    }
+    static const int32_t bits[WIDTH] = {1, 2, 4, 8, 16, 32, 64, 128};
+    int32_t lanes = 0;
+#pragma GCC unroll 1
+    for (int64_t lane = 0; lane < WIDTH; lane++) lanes |= bits[lane] & -(met->values[lane] != 0);
+    met->lanes = lanes;
+}
+
 /* Lets the values of `width` elements flow through the graph, and lists in MET what passed each
- * node. */
+ * node that has a use. The sums start and end as zero. */
 INLINE void flow_body(Graph *graph, int64_t elements, int64_t first, int64_t width) {
     Call *call = graph->call;
     const int64_t nodes = COUNT(call, REDUCERS, int32_t), p = graph->p;
-    const int64_t *ends = ITEMS(call, EDGE_ENDS, int64_t), large = p ? ((int64_t)1 << 62) / p * p : 0;
-    const int64_t bound = may_overflow(nodes, p) ? large : 0;
+    const int64_t *ends = ITEMS(call, EDGE_ENDS, int64_t);
+    const int64_t large = may_overflow(nodes, p) ? ((int64_t)1 << 62) / p * p : 0;
+    const double inverse = p ? 1.0 / p : 0;
     const Edge *edges = ITEMS(call, EDGES, Edge);
-    Sum *sums = ITEMS(call, SUMS, Sum);
+    const int32_t *order = ITEMS(call, ORDER, int32_t);
+    const uint8_t *uses = ITEMS(call, USES, uint8_t);
+    Sum *sums = aligned(ITEMS(call, SUMS, Sum));
     uint64_t *active = ITEMS(call, ACTIVE, uint64_t);
     for (int64_t lane = 0; lane < width; lane++)
-        for (int64_t t = ends[first + lane]; t < ends[first + lane + 1]; t++) {
-            sums[edges[t].node].values[lane] = edges[t].value;
-            active[edges[t].node / 64] |= (uint64_t)1 << edges[t].node % 64;
+        for (int64_t t = ends[first + lane], end = ends[first + lane + 1]; t < end; t++) {
+            const uint32_t target = edges[t].node;
+            sums[target].values[lane] = edges[t].value;
+            active[target / 64] |= (uint64_t)1 << target % 64;
         }
-    CLEAR(call, MET);
+    Met *mets = RESIZE(call, MET, Met, nodes);
+    int64_t count = 0;
     for (int64_t word = 0; word <= nodes / 64; word++)
         while (active[word]) {
-            int64_t place = 64 * word + __builtin_ctzll(active[word]), any = 0;
+            const int64_t place = 64 * word + __builtin_ctzll(active[word]);
             active[word] &= active[word] - 1;
-            Met met = {ITEMS(call, ORDER, int32_t)[place], {0}};
-            for (int64_t lane = 0; lane < width; lane++) {
-                int64_t value = -sums[place].values[lane];
-                if (p && llabs(value) > p / 2) value = centred(value, p), graph->has_wrapped = 1;
-                if (!p && llabs(value) > INTEGER_BOUND) give_up(call, INTEGERS_TOO_LARGE);
-                any |= met.values[lane] = value;
-            }
+            Met met = {order[place], 0, {0}};
+            settle(graph, sums + place, inverse, &met);
             sums[place] = (Sum){0};
-            if (!any) continue;
-            *APPEND(call, MET, Met, 1) = met;
-            const Edge *end = edges + ends[elements + met.node + 1];
-            count_steps(graph, 1 + ends[elements + met.node + 1] - ends[elements + met.node]);
-            for (const Edge *edge = edges + ends[elements + met.node]; edge < end; edge++) {
-                uint32_t target = edge->node;
-                accumulate(sums[target].values, met.values, edge->value, bound, WIDTH);
+            if (!met.lanes) continue;
+            mets[count] = met;
+            count += uses[met.node] != 0;
+            const Edge *edge = edges + ends[elements + met.node], *end = edges + ends[elements + met.node + 1];
+            count_steps(graph, 1 + (end - edge));
+            for (; edge < end; edge++) {
+                const uint32_t target = edge->node;
+                accumulate(sums[target].values, met.values, edge->value, large, WIDTH);
                 active[target / 64] |= (uint64_t)1 << target % 64;
             }
         }
+    RESIZE(call, MET, Met, count);
 }
 FOR_EACH_PROCESSOR(flow, (Graph *graph, int64_t elements, int64_t first, int64_t width),
                    (graph, elements, first, width))
 
-/* Writes out the syzygy in one lane: its constants, and the terms that later maps will need. */
-static void record(Call *call, int64_t words, int64_t lane, int64_t element, const Word *unneeded,
-                   const uint8_t *row_is_needed) {
-    int64_t length = 0, count = COUNT(call, MET, Met);
-    for (const Met *met = ITEMS(call, MET, Met); count--; met++) {
-        if (!met->values[lane]) continue;
-        const Word *quotient = ITEMS(call, QUOTIENTS, Word) + met->node * words;
-        int32_t row = ITEMS(call, REDUCERS, int32_t)[met->node];
-        Word variables = 0, useless = 0;
-        for (int64_t k = 0; k < words; k++) variables |= quotient[k], useless |= quotient[k] & unneeded[k];
-        if (!variables) {
-            int32_t *constant = APPEND(call, CONSTANTS, int32_t, 3);
-            constant[0] = row, constant[1] = element, constant[2] = met->values[lane];
-        }
-        if (useless || !row_is_needed || !row_is_needed[row]) continue;
-        copy_monomial(APPEND(call, TAIL_MONOMIALS, Word, words), quotient, words);
-        *APPEND(call, TAIL_ROWS, int32_t, 1) = row;
-        *APPEND(call, TAIL_VALUES, int32_t, 1) = met->values[lane];
-        length++;
+/* For each lane, how many of the terms in MET have a use. */
+INLINE void count_uses(Call *call, int use, int64_t *counts) {
+    const uint8_t *uses = ITEMS(call, USES, uint8_t);
+    const Met *met = ITEMS(call, MET, Met), *end = met + COUNT(call, MET, Met);
+    int32_t sums[WIDTH] = {0};
+    for (; met < end; met++) {
+        const int32_t has_use = (uses[met->node] & use) != 0;
+#pragma GCC unroll 1
+        for (int64_t lane = 0; lane < WIDTH; lane++) sums[lane] += has_use & (met->values[lane] != 0);
     }
-    *APPEND(call, TAIL_LENGTHS, int64_t, 1) = length;
+    for (int64_t lane = 0; lane < WIDTH; lane++) counts[lane] = sums[lane];
+}
+
+/* Writes out the syzygies in the lanes, one after the other: their constants, and the terms that
+ * later maps will need. `names` has the numbers of their columns. */
+INLINE void record(Call *call, int64_t width, const int64_t *names, const uint8_t *tail_is_needed, int64_t words) {
+    int64_t terms[WIDTH], constants[WIDTH];
+    count_uses(call, IN_TAILS, terms);
+    count_uses(call, AS_CONSTANT, constants);
+    int64_t term_count = COUNT(call, TAIL_ROWS, int32_t), constant_count = COUNT(call, CONSTANTS, Constant);
+    int32_t with_tails = 0;
+    for (int64_t lane = 0; lane < width; lane++) { /* the counts become the places at which the lanes start */
+        const int64_t length = tail_is_needed[lane] ? terms[lane] : 0, own_constants = constants[lane];
+        *APPEND(call, TAIL_LENGTHS, int64_t, 1) = length;
+        with_tails |= (length > 0) << lane;
+        terms[lane] = term_count, term_count += length;
+        constants[lane] = constant_count, constant_count += own_constants;
+    }
+    Word *monomials = RESIZE(call, TAIL_MONOMIALS, Word, term_count * words);
+    int32_t *rows = RESIZE(call, TAIL_ROWS, int32_t, term_count), *values = RESIZE(call, TAIL_VALUES, int32_t, term_count);
+    Constant *found = RESIZE(call, CONSTANTS, Constant, constant_count);
+    for (const Met *met = ITEMS(call, MET, Met), *end = met + COUNT(call, MET, Met); met < end; met++) {
+        const Word *quotient = ITEMS(call, QUOTIENTS, Word) + met->node * words;
+        const int32_t row = ITEMS(call, REDUCERS, int32_t)[met->node], uses = ITEMS(call, USES, uint8_t)[met->node];
+        for (int32_t lanes = uses & AS_CONSTANT ? met->lanes : 0; lanes; lanes &= lanes - 1) {
+            const int lane = __builtin_ctz(lanes);
+            found[constants[lane]++] = (Constant){row, names[lane], met->values[lane]};
+        }
+        for (int32_t lanes = uses & IN_TAILS ? met->lanes & with_tails : 0; lanes; lanes &= lanes - 1) {
+            const int lane = __builtin_ctz(lanes);
+            const int64_t place = terms[lane]++;
+            copy_monomial(monomials + place * words, quotient, words);
+            rows[place] = row;
+            values[place] = met->values[lane];
+        }
+    }
 }
 
 /* The syzygies of new elements, which come in `groups` of one multidegree, modulo p. For p = 0 they
  * are over the integers, and so they are for any p unless a value HAS_WRAPPED around it.
  * The work is deducted from `steps_left`, which threads may share. */
 int syzygies(Call *call, const Packing *packing, const Map *map, int64_t p, int64_t groups,
-             const int64_t *group_ends, const Word *monomials, const int32_t *parents,
+             const int64_t *group_ends, const int64_t *names, const Word *monomials, const int32_t *parents,
              const uint8_t *tail_is_needed, const Word *unneeded, const uint8_t *row_is_needed,
              int64_t *steps_left) {
     BEGIN(call);
     const int64_t words = packing->words;
-    Graph graph = {call, map, packing->guards, p, 0, 0, 0, steps_left};
+    Graph graph = {call, map, {.call = call, .buffer = TABLE}, packing->guards, p, 0, 0, steps_left};
+    make_filters(call, map, packing);
     for (int64_t group = 0, start = 0; group < groups; start = group_ends[group++]) {
         int64_t count = group_ends[group] - start;
         const Word *own = monomials + start * words;
@@ -240,18 +343,20 @@ int syzygies(Call *call, const Packing *packing, const Map *map, int64_t p, int6
         else if (words == 2) build_graph(&graph, count, own, parents + start, 2);
         else build_graph(&graph, count, own, parents + start, words);
         sort_nodes(call, count);
+        find_uses(call, words, unneeded, row_is_needed);
 
         int64_t nodes = COUNT(call, REDUCERS, int32_t);
         if (!p && nodes >= 1 << 22) return INTEGERS_TOO_LARGE;
         graph.has_wrapped |= may_overflow(nodes, p);
-        ZEROS(call, SUMS, Sum, nodes);
+        ZEROS(call, SUMS, Sum, nodes + 1);
         ZEROS(call, ACTIVE, uint64_t, nodes / 64 + 1);
         for (int64_t first = 0; first < count; first += WIDTH) {
             int64_t width = count - first < WIDTH ? count - first : WIDTH;
             heed_stop(call);
             flow(&graph, count, first, width);
-            for (int64_t lane = 0, e = start + first; lane < width; lane++, e++)
-                record(call, words, lane, e, unneeded, tail_is_needed[e] ? row_is_needed : NULL);
+            const int64_t e = start + first;
+            if (words == 1) record(call, width, names + e, tail_is_needed + e, 1);
+            else record(call, width, names + e, tail_is_needed + e, words);
         }
     }
     pay(&graph);

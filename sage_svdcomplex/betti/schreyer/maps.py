@@ -187,7 +187,8 @@ def _next_map(
     previous = frame.levels[i - 1]
     level = frame.levels[i]
     first = frame.first_children(i - 2)
-    the_map = kernels.structure(first, previous.parents, previous.monomials, *vars(before).values())
+    leads = first, previous.parents, previous.monomials
+    the_map = kernels.structure(len(first) - 1, *leads, *vars(before).values())
     has_children = np.diff(frame.first_children(i - 1)) > 0
     used = packing.unpack(np.bitwise_or.reduce(level.monomials, keepdims=True)) > 0
     if is_whole:
@@ -209,16 +210,13 @@ def _next_map(
         found = kernels.attempt(
             "syzygies",
             what,
-            *(packing.structure(), the_map, p, len(ends), ends),
+            *(packing.structure(), the_map, p, len(ends), ends, elements),
             *(level.monomials[elements], level.parents[elements], has_tail, unneeded, has_children),
             steps_left,
             results=[np.int64, np.uint64, np.int32, np.int32, np.int32, bool],
             brief=is_brief,
         )
-        if isinstance(found, Unable):
-            return found
-        found[-2][1::3] = elements[found[-2][1::3]]
-        return [elements, *found]
+        return found if isinstance(found, Unable) else [elements, *found]
 
     works = [functools.partial(work, share) for share in _shares(level.degrees, level.keys, top)]
     results = []
