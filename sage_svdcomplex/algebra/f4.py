@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,8 @@ import numpy as np
 
 from .. import kernels
 from ..arithmetic.blocks import ranges
-from ..runtime import estimates
+from ..runtime import estimates, interrupts
+from ..runtime.cores import cores_for_one_task
 from ..runtime.effort import Unable
 from ..runtime.errors import TooLargeError
 from .frames import Packing, hashed
@@ -24,8 +26,13 @@ NEVER = (1 << 63) - 1
 _BRIEF_EFFORT = 0.05
 """A call that may take no more than this needs no thread that heeds Ctrl-C."""
 
+_THREAD_EFFORT = 0.002
+"""Replays are shared among threads if each gets at least this."""
+
+_STEPS_OF_A_PRIME = 2000
 _EXPONENT_BITS = 32
 _POLYNOMIALS = np.int64, np.uint64, np.int32, np.int32
+_TRACE = np.int64, np.int64, np.int32, np.int32
 _VERDICTS = False, True, None
 _MATRICES = np.int64, np.int64, np.int32, np.uint64
 
@@ -77,6 +84,16 @@ class Course:
     @property
     def spent(self) -> float:
         return estimates.BASIS_STEP * int(self.structure[2])
+
+    def pay_for(self, count: int, steps: int) -> int:
+        """Count up to so many pieces of work of these steps each, and return how many that were.
+
+        They end with the one that passes ``enough``, or before the one that passes the limit.
+        """
+        spent, enough, limit = self.structure[2:].tolist()
+        count = max(min(count, (enough - spent) // steps + 1, (limit - spent) // steps), 0)
+        self.structure[2] += count * steps
+        return count
 
 
 Line = list[int]
@@ -136,6 +153,78 @@ class ReductionMatrices(NamedTuple):
                 yield ReductionMatrix(lines[:width], lines[width:], columns, standard)
             line += width + seeds
             edge += edges
+
+
+class Trace(NamedTuple):
+    """A basis modulo one prime, and the matrices that gave its elements; see ``groebner.c``.
+
+    A *replay* reduces those matrices modulo another prime. It leaves out all that reduced to zero,
+    so its result need not be a whole basis.
+    """
+
+    basis: Packed
+    sizes: np.ndarray
+    lines: np.ndarray
+    edges: np.ndarray
+    columns: np.ndarray
+
+    def replay(self, given: np.ndarray, primes: np.ndarray, course: Course) -> np.ndarray:
+        """The values of the basis, with a row for each of the first few primes, as ``given`` has.
+
+        The rows end with the course, or before a prime at which the elements have other terms.
+        """
+        steps = _STEPS_OF_A_PRIME + int(self.sizes[:, -1].sum())
+        count = course.pay_for(len(primes), steps)
+        effort = estimates.BASIS_STEP * steps * count
+        threads = max(min(cores_for_one_task(), count, int(effort / _THREAD_EFFORT)), 1)
+        shares = np.array_split(np.arange(count), threads)
+        is_brief = effort <= _BRIEF_EFFORT
+        works = [functools.partial(self._values, given[k], primes[k], is_brief) for k in shares]
+        found = interrupts.in_parallel(works) if threads > 1 else [works[0]()]
+        short = (k for k, share in enumerate(shares) if len(found[k]) < len(share))
+        return np.concatenate(found[: next(short, threads) + 1])
+
+    def _values(self, given: np.ndarray, primes: np.ndarray, is_brief: bool) -> np.ndarray:
+        (values,) = kernels.run(
+            "replay_trace",
+            "the Groebner basis",
+            kernels.structure(len(self.sizes), *self[1:]),
+            *(len(primes), primes, given.shape[1], given),
+            results=[np.int32],
+            brief=is_brief,
+        )
+        terms = len(self.columns)
+        return values.reshape(len(values) // terms if terms else len(primes), terms)
+
+
+class Tracer:
+    """Bases of the same polynomials through one degree, modulo more and more primes."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._trace: Trace | None = None
+
+    def forget(self) -> None:
+        """Let the next prime give a whole basis. The trace may be that of an unlucky one."""
+        self._trace = None
+
+    def bases_modulo(self, given: Packed, primes: np.ndarray, course: Course) -> Packed | Unable:
+        """Bases with the same terms, modulo the first few of some primes.
+
+        The given values have a row for each prime. Those of the result have a column for each prime
+        that was used. Most are replays, which need not be whole bases.
+        """
+        if self._trace is not None:
+            values = self._trace.replay(given.values, primes, course)
+            if len(values):
+                return self._trace.basis._replace(values=values.T)
+        first = given._replace(values=given.values[0])
+        trace = self._layout.traced(first, int(primes[0]), course)
+        if isinstance(trace, Unable):
+            return trace
+        self._trace = trace
+        values = np.vstack([trace.basis.values, trace.replay(given.values[1:], primes[1:], course)])
+        return trace.basis._replace(values=values.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,18 +297,15 @@ class Layout:
         """The elements that follow the ``known`` ones in the basis of the given polynomials."""
         both = known.followed_by(given)
         found = self._call("groebner_basis", both, len(known.lengths), p, course, _POLYNOMIALS)
-        return found if isinstance(found, Unable) else self._after(both, found, found[3])
+        return found if isinstance(found, Unable) else self._after(both, found)
 
-    def bases_modulo(self, given: Packed, primes: np.ndarray, course: Course) -> Packed | Unable:
-        """Bases with the same terms, modulo the first few of some primes.
-
-        The given values have a row for each prime. Those of the result have a column for each prime
-        that was used. Only the first is sure to be a whole basis: the others follow its trace.
-        """
-        found = self._call("groebner_bases", given, 0, 0, course, _POLYNOMIALS, len(primes), primes)
+    def traced(self, given: Packed, p: int, course: Course) -> Trace | Unable:
+        """The basis of the given polynomials, with its trace. The course does not pause in it."""
+        found = self._call("traced_basis", given, 0, p, course, _POLYNOMIALS + _TRACE)
         if isinstance(found, Unable):
             return found
-        return self._after(given, found, found[3].reshape(-1, len(found[2])).T)
+        sizes, *matrices = found[len(_POLYNOMIALS) :]
+        return Trace(self._after(given, found), sizes.reshape(-1, 5), *matrices)
 
     def reduction_matrices(
         self, basis: Packed, others: Packed, with_pairs: bool, course: Course
@@ -266,12 +352,12 @@ class Layout:
             brief=course.is_brief,
         )
 
-    def _after(self, given: Packed, found: list[np.ndarray], values: np.ndarray) -> Packed:
+    def _after(self, given: Packed, found: list[np.ndarray]) -> Packed:
         """The kernel's polynomials without the given ones, which come first."""
         ends = found[0][len(given.lengths) :]
         monomials = found[1].reshape(-1, self.packing.words)
         start = len(given.rows)
-        return Packed(ends[1:] - ends[:-1], monomials[start:], found[2][start:], values[start:])
+        return Packed(ends[1:] - ends[:-1], monomials[start:], found[2][start:], found[3][start:])
 
 
 def _roomy(variables: int, bits: int) -> Packing:

@@ -31,7 +31,7 @@ from ..runtime import estimates, memory
 from ..runtime.effort import OverBudget, Unable
 from .backend import TOO_DEAR
 from .columns import number_array
-from .f4 import Course, Layout, Packed, ReductionMatrices
+from .f4 import Course, Layout, Packed, ReductionMatrices, Tracer
 from .grading import Grading
 from .polynomials import Polynomials
 from .reduction import Reducer, product_price
@@ -123,6 +123,7 @@ class RationalBasis:
         given = layout.pack(self._matrix)
         given = given._replace(values=integer_multiples(given))
         by_terms: dict[tuple[bytes, ...], _Images] = {}
+        tracer = Tracer(layout)
         start = self.spent
         used = 0
         price = 0.0
@@ -132,7 +133,7 @@ class RationalBasis:
             expected = price * len(primes)
             yield from self._afford(expected)
             reduced = given._replace(values=residues_modulo(given.values, primes))
-            modulo = functools.partial(layout.bases_modulo, reduced, primes)
+            modulo = functools.partial(tracer.bases_modulo, reduced, primes)
             enough = math.inf if used else estimates.LIFTING_ROUND
             found = yield from self._by_kernel(modulo, through, expected, enough)
             if found is None:
@@ -159,6 +160,8 @@ class RationalBasis:
             candidate = yield from self._lift(images)
             if candidate and (yield from self._verifies(candidate, given, images.matrices)):
                 return candidate
+            if candidate:
+                tracer.forget()
 
     def _afford(self, effort: float) -> Work[None]:
         while self.spent + effort > self._allowance:

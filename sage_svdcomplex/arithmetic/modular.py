@@ -1,7 +1,8 @@
 """Dense elimination modulo a prime, in doubles, so that BLAS does the work.
 
 Residues lie between -p/2 and p/2, and sums of their products are exact below 2^53. From
-2^23 on a prime is *wide*: one factor of each product is split in halves.
+2^23 on a prime is *wide*: one factor of each product is split in halves. The kernel
+``echelon.c`` takes a small matrix whole, and the panels of a large one.
 """
 
 from __future__ import annotations
@@ -9,7 +10,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from .. import kernels
 from ..runtime import interrupts, memory
+from ..runtime.cores import cores_for_one_task
 from .blocks import components
 from .exact import ExactMatrix
 
@@ -19,6 +22,12 @@ _PANEL = 256
 _LEAF = 8
 _SLAB = 1 << 20
 
+_WHOLE_ENTRIES = 10**7
+"""The kernel copies a matrix, so a larger one is left to BLAS, which works in place."""
+
+_BRIEF_ENTRIES = 1 << 18
+"""The kernel is soon done with so many entries, and needs no thread that heeds Ctrl-C."""
+
 
 def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns of a largest invertible submatrix. Overwrites the doubles in ``A``.
@@ -27,6 +36,8 @@ def dense_pivots(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
     >>> len(rows)
     1
     """
+    if kernels.available() and A.size <= _WHOLE_ENTRIES:
+        return _by_kernel(A, p, wants_reduced=False)[:2]
     columns = np.arange(A.shape[1])
     pivot_rows = [columns[:0]]
     room = (1 << 52) // (p // 2 + 1) ** 2 if p < _NARROW else len(A)
@@ -197,8 +208,24 @@ def _reduce_in_slabs(A: np.ndarray, p: int) -> None:
         _reduce(A[top : top + 32], p)
 
 
+def _by_kernel(
+    A: np.ndarray, p: int, wants_reduced: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The results of ``_reduced_echelon``. The basis has no rows unless it is wanted."""
+    rows, columns, R = kernels.run(
+        "echelon",
+        f"dense elimination on a {A.shape} matrix",
+        *(np.ascontiguousarray(A, float), *A.shape, p, wants_reduced, cores_for_one_task()),
+        results=[np.int64, np.int64, float],
+        brief=A.size <= _BRIEF_ENTRIES,
+    )
+    return rows, columns, R.reshape(len(rows) * wants_reduced, A.shape[1])
+
+
 def _reduced_echelon(A: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Independent rows of A, pivot columns, and a basis of the row space that is 1 at those."""
+    if kernels.available():
+        return _by_kernel(A, p, wants_reduced=True)
     if len(A) <= _LEAF:
         return _row_by_row(A, p)
     half = len(A) // 2

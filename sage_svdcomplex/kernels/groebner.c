@@ -6,22 +6,22 @@
  * Its columns are the terms that can occur, and a term that a lead term divides has a *reducer*.
  * What the reducers leave of the tasks is brought to echelon form, and joins the basis.
  *
- * For a basis over QQ, the same work is done modulo many primes, and the matrices are handed out. */
+ * A basis over QQ needs many primes. The first leaves a *trace*: its matrices, with only the tasks that
+ * gave an element. The others *replay* that, which is arithmetic alone. */
 
-#include "monomials.h"
+#include "terms.h"
 
 enum {
     ENDS, MONOMIALS, ROWS, VALUES, /* results: the given polynomials, and then the new ones */
+    OUT_SIZES, OUT_LINES, OUT_EDGES, OUT_COLUMNS, /* results: matrices */
     ELEMENTS, LEADS, FIRST_IN_ROW, LAST_IN_ROW, SIBLINGS, MINIMAL, TASKS, FACTORS,
-    TABLE, TERMS, RANKED, PLACES, EDGES, SEEDS, FOUND_REDUCERS, REDUCERS, PIVOTS, SUMS, ACTIVE, LEFT,
-    NEW_VALUES, USEFUL, SEED_TASKS,
-    OUTPUT /* four buffers that some kernels fill, and then put in the place of the results */
+    TABLE, OLD_TABLE, TERMS, RANKED, PLACES, EDGES, SEEDS, FOUND_REDUCERS, REDUCERS, PIVOTS, SUMS, ACTIVE, LEFT,
+    NEW_COLUMNS, NEW_VALUES
 };
 enum { WIDTH = 16, NONE = -1 };
 
 /* A *step* is a test of divisibility. The other kinds of work are worth several. */
 enum { STEPS_OF_A_TERM = 16, STEPS_OF_AN_EDGE = 2, STEPS_OF_A_COLUMN = 128, STEPS_OF_A_COLON = 8 };
-enum { STEPS_OF_A_PRIME = 2000 };
 
 /* Polynomial k has the terms from ends[k] to ends[k + 1]. The first `known` are a basis through the
  * degree `done`, each with its lead term first and monic. */
@@ -45,9 +45,21 @@ typedef struct { int64_t values[WIDTH]; } Sum;
 typedef struct { int32_t column, values[WIDTH]; } Left;
 typedef struct { const Word *term; int32_t words, number; } Ranked;
 
-/* LEARN notes in USEFUL which tasks give an element: that is the *trace*. REPLAY does only those.
- * LIST_PAIRS and LIST_GIVEN write out the matrices, with and without the tasks of the pairs. */
+/* LEARN writes out the trace. LIST_PAIRS and LIST_GIVEN write out all the matrices instead of reducing
+ * them, with and without the tasks of the pairs. */
 typedef enum { COMPUTE, LEARN, REPLAY, LIST_PAIRS, LIST_GIVEN } Mode;
+
+/* One matrix of a trace. It gives as many elements as it has seeds, and they have so many terms in all.
+ * `steps` is about what a replay of it takes. */
+typedef struct { int64_t width, seeds, edges, terms, steps; } Traced;
+
+/* For each matrix in turn: its reducers and then its seeds, its edges, and its NEW_COLUMNS. */
+typedef struct {
+    int64_t count;
+    const Traced *matrices;
+    const Line *lines;
+    const int32_t *edges, *columns;
+} Trace;
 
 typedef struct {
     Call *call;
@@ -55,7 +67,7 @@ typedef struct {
     const Input *input;
     Course *course;
     Mode mode;
-    int64_t slots, tasks_met;
+    Table table; /* the column of each term */
 } Basis;
 
 INLINE void count_steps(Basis *B, int64_t steps) {
@@ -137,31 +149,15 @@ INLINE int is_needless(Basis *B, const Task *task, int64_t words) {
 
 /* The matrix. TERMS has words + 1 words for each column: its monomial, and then its row. */
 
-static void rebuild_table(Basis *B, int64_t slots, int64_t words) {
-    if (slots > 1 << 30) give_up(B->call, OUT_OF_MEMORY);
-    int32_t *table = ZEROS(B->call, TABLE, int32_t, slots);
-    const Word *term = ITEMS(B->call, TERMS, Word);
-    for (int64_t k = 0; k < COUNT(B->call, TERMS, Word) / (words + 1); k++, term += words + 1) {
-        uint64_t slot = slot_of_term(term, term[words], words);
-        while (table[slot & (slots - 1)]) slot++;
-        table[slot & (slots - 1)] = k + 1;
-    }
-    B->slots = slots;
-}
-
 INLINE int32_t column_of(Basis *B, const Word *term, int64_t words) {
-    Call *call = B->call;
-    int32_t *table = ITEMS(call, TABLE, int32_t);
-    uint64_t mask = B->slots - 1, slot = slot_of_term(term, term[words], words) & mask;
-    for (; table[slot]; slot = (slot + 1) & mask)
-        if (!compare_monomials(ITEMS(call, TERMS, Word) + (table[slot] - 1) * (words + 1), term, words + 1))
-            return table[slot] - 1;
+    Word *entry = entry_of(&B->table, term, term[words], words);
+    if (__builtin_expect(!is_vacant(entry, words), 1)) return number_in(entry, words);
     for (int64_t k = 0; k < words; k++)
-        if (term[k] & B->packing->guards) give_up(call, INTEGERS_TOO_LARGE);
-    copy_monomial(APPEND(call, TERMS, Word, words + 1), term, words + 1);
-    int64_t count = table[slot] = COUNT(call, TERMS, Word) / (words + 1);
-    if (3 * count > B->slots) rebuild_table(B, 4 * B->slots, words);
-    return count - 1;
+        if (term[k] & B->packing->guards) give_up(B->call, INTEGERS_TOO_LARGE);
+    copy_monomial(APPEND(B->call, TERMS, Word, words + 1), term, words + 1);
+    const int32_t column = B->table.count;
+    fill_entry(&B->table, entry, term, term[words], column, words);
+    return column;
 }
 
 /* A monomial times a polynomial, without so many of its first terms. */
@@ -187,19 +183,14 @@ INLINE void list_lines(Basis *B, int64_t first, int64_t last, int64_t words) {
     Call *call = B->call;
     const Element *elements = ITEMS(call, ELEMENTS, Element);
     const Word *leads = ITEMS(call, LEADS, Word), guards = B->packing->guards;
-    CLEAR(call, TERMS), CLEAR(call, EDGES), CLEAR(call, SEEDS), CLEAR(call, SEED_TASKS), CLEAR(call, FOUND_REDUCERS);
-    rebuild_table(B, 64, words);
+    CLEAR(call, TERMS), CLEAR(call, EDGES), CLEAR(call, SEEDS), CLEAR(call, FOUND_REDUCERS);
+    clear_table(&B->table, words);
     for (const Task *task = ITEMS(call, TASKS, Task) + first; first++ < last; task++) {
-        const int64_t number = B->tasks_met++;
-        if (B->mode == LEARN) *APPEND(call, USEFUL, char, 1) = 0;
-        if (B->mode == REPLAY ? number >= COUNT(call, USEFUL, char) || !ITEMS(call, USEFUL, char)[number]
-                              : is_needless(B, task, words))
-            continue;
+        if (is_needless(B, task, words)) continue;
         Line line = multiple_of(B, ITEMS(call, FACTORS, Word) + task->factor * words, task->polynomial, 0, words);
         *APPEND(call, SEEDS, Line, 1) = line;
-        *APPEND(call, SEED_TASKS, int64_t, 1) = number;
     }
-    for (int64_t column = 0; column < COUNT(call, TERMS, Word) / (words + 1); column++) {
+    for (int64_t column = 0; column < B->table.count; column++) {
         Word term[words + 1];
         copy_monomial(term, ITEMS(call, TERMS, Word) + column * (words + 1), words + 1);
         int64_t steps = STEPS_OF_A_COLUMN, e = ITEMS(call, FIRST_IN_ROW, int32_t)[term[words]];
@@ -245,7 +236,7 @@ INLINE void reduce_body(Basis *B, const Line *lines, int64_t count) {
     const int may_overflow = (double)(width + 1) * p * p > 0x1p63;
     const double inverse = 1.0 / p;
     const int32_t *edges = ITEMS(call, EDGES, int32_t), *values = ITEMS(call, VALUES, int32_t);
-    Sum *sums = (Sum *)(((uintptr_t)ITEMS(call, SUMS, Sum) + 63) & ~(uintptr_t)63);
+    Sum *sums = aligned(ITEMS(call, SUMS, Sum));
     uint64_t *active = ITEMS(call, ACTIVE, uint64_t);
     for (int64_t lane = 0; lane < count; lane++)
         for (int64_t t = 0; t < lines[lane].length; t++) {
@@ -301,49 +292,74 @@ INLINE void take_pivots_body(Basis *B, int64_t seed) {
         }
         ITEMS(call, REDUCERS, Line)[factors.column] = line;
         *APPEND(call, PIVOTS, int32_t, 1) = factors.column;
-        if (B->mode == LEARN) ITEMS(call, USEFUL, char)[ITEMS(call, SEED_TASKS, int64_t)[seed + lane]] = 1;
+        if (B->mode == LEARN) *APPEND(call, OUT_LINES, Line, 1) = ITEMS(call, SEEDS, Line)[seed + lane];
         count_steps(B, STEPS_OF_A_TERM * line.length);
     }
 }
 FOR_EACH_PROCESSOR(take_pivots, (Basis *B, int64_t seed), (B, seed))
 
-static void append_term(Call *call, int32_t column, int32_t value, int64_t words) {
-    const Word *term = ITEMS(call, RANKED, Ranked)[column].term;
-    copy_monomial(APPEND(call, MONOMIALS, Word, words), term, words);
-    *APPEND(call, ROWS, int32_t, 1) = term[words];
-    *APPEND(call, NEW_VALUES, int32_t, 1) = value;
+static void append_bytes(Call *call, int to, const void *data, int64_t size) {
+    if (size) memcpy(APPEND(call, to, char, size), data, size);
 }
 
-/* Reduces the new reducers by each other, and writes them out as polynomials. */
-static void write_pivots(Basis *B) {
+static void append_all(Call *call, int to, int from) { append_bytes(call, to, ITEMS(call, from, char), COUNT(call, from, char)); }
+
+static int least_term_first(const void *a, const void *b) { return *(const int32_t *)b - *(const int32_t *)a; }
+
+/* Finds the PIVOTS of the seeds, of which there are at most so many. Returns the number of batches. */
+static int64_t find_pivots(Basis *B, int64_t most) {
     Call *call = B->call;
-    const int64_t count = COUNT(call, PIVOTS, int32_t), words = B->packing->words;
-    const int64_t terms_before = COUNT(call, ROWS, int32_t), p = B->input->p;
-    const int32_t *pivots = ITEMS(call, PIVOTS, int32_t);
-    CLEAR(call, NEW_VALUES);
+    const int64_t width = COUNT(call, REDUCERS, Line), seeds = COUNT(call, SEEDS, Line);
+    if (COUNT(call, SUMS, Sum) <= width) ZEROS(call, SUMS, Sum, width + 1); /* each reduction leaves them zero */
+    ZEROS(call, ACTIVE, uint64_t, width / 64 + 1);
+    CLEAR(call, PIVOTS);
+    int64_t k = 0;
+    for (; k < seeds && COUNT(call, PIVOTS, int32_t) < most; k += WIDTH) {
+        reduce(B, ITEMS(call, SEEDS, Line) + k, seeds - k < WIDTH ? seeds - k : WIDTH);
+        take_pivots(B, k);
+    }
+    /* The order in which the pivots come depends on the tasks that a replay leaves out. */
+    if (B->mode != COMPUTE) qsort(ITEMS(call, PIVOTS, int32_t), COUNT(call, PIVOTS, int32_t), 4, least_term_first);
+    return k / WIDTH;
+}
+
+/* Reduces the new reducers by each other. Their terms go to NEW_COLUMNS, where a lead term is marked by
+ * its complement, and their values to VALUES after the first `known`. */
+static void finish_pivots(Basis *B, int64_t known) {
+    Call *call = B->call;
+    const int64_t count = COUNT(call, PIVOTS, int32_t);
+    const int32_t *pivots = ITEMS(call, PIVOTS, int32_t), p = B->input->p, half = p / 2;
+    CLEAR(call, NEW_COLUMNS), CLEAR(call, NEW_VALUES);
     for (int64_t first = 0; first < count; first += WIDTH) {
         Line lines[WIDTH];
         int64_t lanes = count - first < WIDTH ? count - first : WIDTH;
         for (int64_t lane = 0; lane < lanes; lane++) lines[lane] = ITEMS(call, REDUCERS, Line)[pivots[first + lane]];
         reduce(B, lines, lanes);
         for (int64_t lane = 0; lane < lanes; lane++) {
-            append_term(call, pivots[first + lane], 1, words);
-            const Left *left = ITEMS(call, LEFT, Left);
-            for (int64_t k = 0; k < COUNT(call, LEFT, Left); k++)
-                if (left[k].values[lane]) append_term(call, left[k].column, centred(left[k].values[lane], p), words);
-            *APPEND(call, ENDS, int64_t, 1) = COUNT(call, ROWS, int32_t);
+            *APPEND(call, NEW_COLUMNS, int32_t, 1) = ~pivots[first + lane];
+            *APPEND(call, NEW_VALUES, int32_t, 1) = 1;
+            for (const Left *left = ITEMS(call, LEFT, Left), *end = left + COUNT(call, LEFT, Left); left < end; left++) {
+                const int32_t value = left->values[lane];
+                if (!value) continue;
+                *APPEND(call, NEW_COLUMNS, int32_t, 1) = left->column;
+                *APPEND(call, NEW_VALUES, int32_t, 1) = value > half ? value - p : value < -half ? value + p : value;
+            }
         }
     }
-    int64_t added = COUNT(call, NEW_VALUES, int32_t);
-    memcpy(RESIZE(call, VALUES, int32_t, terms_before + added) + terms_before, ITEMS(call, NEW_VALUES, int32_t),
-           BYTES(int32_t, added));
+    RESIZE(call, VALUES, int32_t, known);
+    append_all(call, VALUES, NEW_VALUES);
 }
 
-static int least_term_first(const void *a, const void *b) { return *(const int32_t *)b - *(const int32_t *)a; }
-
-static void append_all(Call *call, int to, int from) {
-    const int64_t size = COUNT(call, from, char);
-    if (size) memcpy(APPEND(call, to, char, size), ITEMS(call, from, char), size);
+/* Appends the terms in NEW_COLUMNS to the polynomials. */
+static void write_terms(Call *call, int64_t words) {
+    const int64_t count = COUNT(call, NEW_COLUMNS, int32_t);
+    const int32_t *columns = ITEMS(call, NEW_COLUMNS, int32_t);
+    for (int64_t t = 0; t < count; t++) {
+        const Word *term = ITEMS(call, RANKED, Ranked)[columns[t] < 0 ? ~columns[t] : columns[t]].term;
+        copy_monomial(APPEND(call, MONOMIALS, Word, words), term, words);
+        *APPEND(call, ROWS, int32_t, 1) = term[words];
+        if (t + 1 == count || columns[t + 1] < 0) *APPEND(call, ENDS, int64_t, 1) = COUNT(call, ROWS, int32_t);
+    }
 }
 
 /* The four outputs get its sizes, its reducers and then its seeds, its edges, and its terms. */
@@ -351,12 +367,35 @@ static void write_matrix(Basis *B, int64_t standard) {
     Call *call = B->call;
     const int64_t width = COUNT(call, REDUCERS, Line), words = B->packing->words;
     const int64_t sizes[] = {width, standard, COUNT(call, SEEDS, Line), COUNT(call, EDGES, int32_t)};
-    memcpy(APPEND(call, OUTPUT, int64_t, 4), sizes, sizeof sizes);
-    append_all(call, OUTPUT + 1, REDUCERS);
-    append_all(call, OUTPUT + 1, SEEDS);
-    append_all(call, OUTPUT + 2, EDGES);
+    append_bytes(call, OUT_SIZES, sizes, sizeof sizes);
+    append_all(call, OUT_LINES, REDUCERS);
+    append_all(call, OUT_LINES, SEEDS);
+    append_all(call, OUT_EDGES, EDGES);
     for (int64_t c = 0; B->mode == LIST_GIVEN && c < width; c++)
-        copy_monomial(APPEND(call, OUTPUT + 3, Word, words + 1), ITEMS(call, RANKED, Ranked)[c].term, words + 1);
+        copy_monomial(APPEND(call, OUT_COLUMNS, Word, words + 1), ITEMS(call, RANKED, Ranked)[c].term, words + 1);
+}
+
+/* Reduces the matrix, and adds it to the trace if it gives an element. */
+static void learn_matrix(Basis *B, int64_t standard) {
+    Call *call = B->call;
+    const int64_t lines = COUNT(call, OUT_LINES, Line), start = B->course->steps;
+    Traced matrix = {.width = COUNT(call, REDUCERS, Line), .edges = COUNT(call, EDGES, int32_t)};
+    append_all(call, OUT_LINES, REDUCERS);
+    const int64_t batches = find_pivots(B, standard), middle = B->course->steps;
+    finish_pivots(B, COUNT(call, ROWS, int32_t));
+    matrix.seeds = COUNT(call, PIVOTS, int32_t);
+    if (!matrix.seeds) {
+        RESIZE(call, OUT_LINES, Line, lines);
+        return;
+    }
+    matrix.terms = COUNT(call, NEW_COLUMNS, int32_t);
+    const int64_t of_pivots = STEPS_OF_A_TERM * (COUNT(call, EDGES, int32_t) - matrix.edges);
+    const int64_t of_a_batch = (middle - start - of_pivots) / batches;
+    matrix.steps = STEPS_OF_A_COLUMN + matrix.width + matrix.edges / 4 + of_a_batch * ((matrix.seeds + WIDTH - 1) / WIDTH) +
+                   of_pivots + (B->course->steps - middle);
+    *APPEND(call, OUT_SIZES, Traced, 1) = matrix;
+    append_bytes(call, OUT_EDGES, ITEMS(call, EDGES, int32_t), BYTES(int32_t, matrix.edges));
+    append_all(call, OUT_COLUMNS, NEW_COLUMNS);
 }
 
 /* Does the tasks from `first` to `last`, which have one multidegree. */
@@ -366,23 +405,15 @@ static void one_matrix(Basis *B, int64_t first, int64_t last) {
     if (words == 1) list_lines(B, first, last, 1);
     else if (words == 2) list_lines(B, first, last, 2);
     else list_lines(B, first, last, words);
-    const int64_t standard = sort_columns(call, words), width = COUNT(call, REDUCERS, Line);
-    const int64_t seeds = COUNT(call, SEEDS, Line);
+    const int64_t standard = sort_columns(call, words);
     if (!standard) return; /* every term has a reducer, so every task reduces to zero */
     if (B->mode == LIST_PAIRS || B->mode == LIST_GIVEN) {
         write_matrix(B, standard);
         return;
     }
-    ZEROS(call, SUMS, Sum, width + 1);
-    ZEROS(call, ACTIVE, uint64_t, width / 64 + 1);
-    CLEAR(call, PIVOTS);
-    for (int64_t k = 0; k < seeds && COUNT(call, PIVOTS, int32_t) < standard; k += WIDTH) {
-        reduce(B, ITEMS(call, SEEDS, Line) + k, seeds - k < WIDTH ? seeds - k : WIDTH);
-        take_pivots(B, k);
-    }
-    /* The order in which the pivots come depends on the tasks that a replay leaves out. */
-    if (B->mode != COMPUTE) qsort(ITEMS(call, PIVOTS, int32_t), COUNT(call, PIVOTS, int32_t), 4, least_term_first);
-    write_pivots(B);
+    if (B->mode == LEARN) learn_matrix(B, standard);
+    else find_pivots(B, standard), finish_pivots(B, COUNT(call, ROWS, int32_t));
+    write_terms(call, words);
 }
 
 static int in_task_order(const void *left, const void *right) {
@@ -418,7 +449,7 @@ static void one_degree(Basis *B, int64_t degree) {
 
 /* Takes in the given polynomials, and does their tasks as far as the course goes. */
 static void run(Call *call, const Packing *packing, const Input *input, Course *course, Mode mode) {
-    Basis B = {call, packing, input, course, mode, 0, 0};
+    Basis B = {call, packing, input, course, mode, {.call = call, .buffer = TABLE}};
     CLEAR(call, ELEMENTS), CLEAR(call, LEADS), CLEAR(call, TASKS), CLEAR(call, FACTORS);
     const int64_t words = packing->words, terms = input->ends[input->count];
     memcpy(RESIZE(call, ENDS, int64_t, input->count + 1), input->ends, BYTES(int64_t, input->count + 1));
@@ -431,15 +462,48 @@ static void run(Call *call, const Packing *packing, const Input *input, Course *
     memset(one, 0, sizeof one);
     for (int32_t k = 0; k < input->count; k++) k < input->known ? add_element(&B, k) : add_task(&B, k, NONE, one);
 
+    const int64_t enough = mode == LEARN ? INT64_MAX : course->enough;
     int64_t degree = lowest_degree(call);
-    for (; degree < INT64_MAX && degree <= course->top && course->steps <= course->enough; degree = lowest_degree(call))
+    for (; degree < INT64_MAX && degree <= course->top && course->steps <= enough; degree = lowest_degree(call))
         one_degree(&B, degree);
     course->done = degree == INT64_MAX ? degree : degree - 1;
 }
 
-static int are_equal(Call *call, int a, int b) {
-    const int64_t size = COUNT(call, a, char);
-    return size == COUNT(call, b, char) && (!size || !memcmp(ITEMS(call, a, char), ITEMS(call, b, char), size));
+/* Puts the values of the new polynomials after the given VALUES. Says whether they have the terms of the trace. */
+static int replay(Basis *B, Trace rest) {
+    Call *call = B->call;
+    for (const Traced *matrix = rest.matrices; matrix < rest.matrices + rest.count; matrix++) {
+        const int64_t known = COUNT(call, VALUES, int32_t);
+        CLEAR(call, REDUCERS), CLEAR(call, SEEDS), CLEAR(call, EDGES);
+        append_bytes(call, REDUCERS, rest.lines, BYTES(Line, matrix->width));
+        append_bytes(call, SEEDS, rest.lines + matrix->width, BYTES(Line, matrix->seeds));
+        append_bytes(call, EDGES, rest.edges, BYTES(int32_t, matrix->edges));
+        find_pivots(B, matrix->seeds);
+        finish_pivots(B, known);
+        if (COUNT(call, NEW_COLUMNS, int32_t) != matrix->terms) return 0;
+        if (memcmp(ITEMS(call, NEW_COLUMNS, int32_t), rest.columns, BYTES(int32_t, matrix->terms))) return 0;
+        rest.lines += matrix->width + matrix->seeds;
+        rest.edges += matrix->edges;
+        rest.columns += matrix->terms;
+    }
+    return 1;
+}
+
+/* The values of the new polynomials modulo one prime after the other, from the `given` values for each. The
+ * work ends before a prime at which they have other terms. Its steps are not counted: the trace has them. */
+int replay_trace(Call *call, const Trace *trace, int64_t count, const int64_t *primes, int64_t given, const int32_t *values) {
+    BEGIN(call);
+    for (int64_t k = 0; k < count; k++) {
+        Input input = {.p = primes[k]};
+        Course course = {.limit = INT64_MAX};
+        Basis B = {.call = call, .input = &input, .course = &course, .mode = REPLAY};
+        CLEAR(call, VALUES);
+        append_bytes(call, VALUES, values + k * given, BYTES(int32_t, given));
+        if (!replay(&B, *trace)) break;
+        append_bytes(call, OUT_COLUMNS, ITEMS(call, VALUES, int32_t) + given, COUNT(call, VALUES, char) - BYTES(int32_t, given));
+    }
+    swap_buffers(call, 0, OUT_COLUMNS);
+    return DONE;
 }
 
 /* Each of these kernels gives INTEGERS_TOO_LARGE if an exponent outgrows the packing. Each given
@@ -451,29 +515,10 @@ int groebner_basis(Call *call, const Packing *packing, const Input *input, Cours
     return DONE;
 }
 
-/* The same modulo several primes; the input has its values for one prime after the other, and so has
- * the result. The first prime learns the trace. The work ends before a prime whose basis has other
- * terms than the first, or after the prime with which the steps pass `enough`. */
-int groebner_bases(Call *call, const Packing *packing, const Input *input, Course *course, int64_t count,
-                   const int64_t *primes) {
+/* The same with its trace, and with no pause. */
+int traced_basis(Call *call, const Packing *packing, const Input *input, Course *course) {
     BEGIN(call);
-    const int64_t done = course->done, enough = course->enough;
-    course->enough = INT64_MAX;
-    for (int64_t k = 0; k < count && (!k || course->steps <= enough); k++) {
-        Input reduced = *input;
-        reduced.p = primes[k];
-        reduced.values += k * input->ends[input->count];
-        course->done = done;
-        course->steps += STEPS_OF_A_PRIME;
-        run(call, packing, &reduced, course, k ? REPLAY : LEARN);
-        int is_alike = 1;
-        for (int part = ENDS; part < VALUES; part++)
-            if (k) is_alike &= are_equal(call, part, OUTPUT + part);
-            else swap_buffers(call, part, OUTPUT + part);
-        if (!is_alike) break;
-        append_all(call, OUTPUT + VALUES, VALUES);
-    }
-    for (int part = 0; part < 4; part++) swap_buffers(call, part, OUTPUT + part);
+    run(call, packing, input, course, LEARN);
     return DONE;
 }
 
@@ -482,6 +527,6 @@ int groebner_bases(Call *call, const Packing *packing, const Input *input, Cours
 int reduction_matrices(Call *call, const Packing *packing, const Input *input, Course *course, int64_t with_pairs) {
     BEGIN(call);
     run(call, packing, input, course, with_pairs ? LIST_PAIRS : LIST_GIVEN);
-    for (int part = 0; part < 4; part++) swap_buffers(call, part, OUTPUT + part);
+    for (int part = 0; part < 4; part++) swap_buffers(call, part, OUT_SIZES + part);
     return DONE;
 }

@@ -32,13 +32,25 @@ typedef struct {
 typedef struct { double at[BATCH]; } Slice;
 
 /* An echelon form of `rank` rows. Entry j of column c is basis[c * capacity + j]. The first `rank`
- * of `columns` have the pivots, and `batch[c]` is column c of the rows that come next. */
+ * of `columns` have the pivots, and `batch[c]` is column c of the rows that come next. The first
+ * `applied` rows of the basis have been taken off those already. */
 typedef struct {
-    int64_t width, rank, capacity;
+    int64_t width, rank, capacity, applied;
     int32_t *columns;
     double *basis;
     Slice *batch, *factors;
 } Echelon;
+
+enum { ECHELON_BUFFERS = 3 };
+
+/* An echelon form of no rows yet, in so many buffers from the number `buffer` on. */
+INLINE Echelon new_echelon(Call *call, int buffer, int64_t width, int64_t capacity) {
+    int32_t *columns = RESIZE(call, buffer, int32_t, width);
+    for (int64_t c = 0; c < width; c++) columns[c] = c;
+    double *basis = RESIZE(call, buffer + 1, double, width * capacity);
+    Slice *slices = aligned(RESIZE(call, buffer + 2, Slice, width + capacity + 1));
+    return (Echelon){width, 0, capacity, 0, columns, basis, slices, slices + width};
+}
 
 typedef struct {
     /* Rows `first` to `last` of y = A x, where a row of tiles counts as one. */
@@ -52,7 +64,10 @@ typedef struct {
     /* Z += X C + Y D, for at most TERMS rows. If Y is null, only the first `lanes` of Z matter. */
     void (*add_times)(Row *Z, const Row *X, const Square *C, const Row *Y, const Square *D,
                       int lanes, int64_t rows, double p);
-    /* Adds the independent rows of the batch to the basis, and lists their numbers. */
+    /* Takes off the batch its multiples of the basis. Nothing else is written, so threads may share the basis. */
+    void (*reduce_batch)(const Echelon *E, double p);
+    /* Adds the independent rows of the batch to the basis, and lists their numbers. The columns
+     * without a pivot keep their order, and a row has its pivot in the first that it meets. */
     void (*absorb)(Echelon *E, int32_t *numbers, double p);
 } Loops;
 

@@ -219,11 +219,11 @@ STEP void add_basis(const Echelon *E, const int32_t *columns, int count, int64_t
     }
 }
 
-/* Takes off the batch its multiples of the basis. The column of pivot k meets only rows before k. */
-STEP void reduce_batch(const Echelon *E, Modulus m) {
-    for (int64_t k = 0; k < E->width; k += COLUMNS) {
-        int64_t shared = k + COLUMNS > E->width ? 0 : k < E->rank ? k : E->rank;
-        if (shared) add_basis(E, E->columns + k, COLUMNS, 0, shared, m);
+/* The column of pivot k meets only the rows before k. */
+STEP void reduce_batch_with(const Echelon *E, Modulus m) {
+    for (int64_t k = E->applied; k < E->width; k += COLUMNS) {
+        int64_t shared = k + COLUMNS > E->width ? E->applied : k < E->rank ? k : E->rank;
+        if (shared > E->applied) add_basis(E, E->columns + k, COLUMNS, E->applied, shared, m);
         for (int64_t j = k; j < k + COLUMNS && j < E->width; j++) {
             int64_t last = j < E->rank ? j : E->rank;
             if (shared < last) add_basis(E, E->columns + j, 1, shared, last, m);
@@ -232,16 +232,18 @@ STEP void reduce_batch(const Echelon *E, Modulus m) {
         }
     }
 }
+FOR_EACH_PRIME(reduce_batch, (const Echelon *E), (E))
 
 STEP void absorb_with(Echelon *E, int32_t *numbers, Modulus m) {
     const int64_t p = m.p;
-    reduce_batch(E, m);
+    reduce_batch(E, m.p);
     for (int row = 0; row < BATCH && E->rank < E->capacity; row++) {
         int64_t k = E->rank;
         while (k < E->width && E->batch[E->columns[k]].at[row] == 0) k++;
         if (k == E->width) continue;
         int32_t pivot = E->columns[k];
-        E->columns[k] = E->columns[E->rank], E->columns[E->rank] = pivot;
+        memmove(E->columns + E->rank + 1, E->columns + E->rank, BYTES(int32_t, k - E->rank));
+        E->columns[E->rank] = pivot;
 
         /* The row joins the basis with pivot 1, and is taken off the later rows of the batch. */
         int64_t inverse = centred(inverse_modulo(E->batch[pivot].at[row], p), p);
@@ -262,4 +264,4 @@ STEP void absorb_with(Echelon *E, int32_t *numbers, Modulus m) {
 }
 FOR_EACH_PRIME(absorb, (Echelon *E, int32_t *numbers), (E, numbers))
 
-const Loops LOOPS = {multiply, scale, add_gram, add_times, absorb};
+const Loops LOOPS = {multiply, scale, add_gram, add_times, reduce_batch, absorb};

@@ -11,9 +11,9 @@ SPARSE_ENTRY = 2e-9
 """Updating one entry in sparse elimination; on a dense matrix of side 400."""
 SPARSE_SEARCH = 2e-7
 """Seeking blocks and a triangle in a large matrix, for each entry; on a dense one of side 1,500."""
-DENSE_ENTRY = 2.5e-8
+DENSE_ENTRY = 1e-8
 """The cost of dense elimination for each entry, beside its products; on a side of 100."""
-DENSE_PRODUCT = 9e-11
+DENSE_PRODUCT = 5e-11
 """One multiplication and addition in dense elimination; on a side of 1,200."""
 KRYLOV_ENTRY = 2.9e-10
 """The Krylov method, for each stored entry and each unit of rank; on 40 entries a row."""

@@ -31,9 +31,6 @@ _LARGE_SIDE = 1200
 _LONG_ROW = 50
 """A large block with longer rows seldom has small parts, which are all that the kernel takes."""
 
-_SORTED_ENTRIES = 1000
-"""Sorting so many entries takes less than SciPy's checks of a new matrix."""
-
 _NONE = np.zeros(0, dtype=np.int64)
 _NO_REMAINDER = sparse.csr_matrix((0, 0), dtype=np.int32)
 
@@ -140,11 +137,13 @@ def sparse_pivots(
     if p and len(upper) == 1 and min(A.shape) > _LARGE_SIDE and A.nnz > _LONG_ROW * max(A.shape):
         return Elimination(_NONE, _NONE, A.to_scipy(), *map(np.arange, A.shape))
     prices = [estimates.SPARSE_ENTRY, estimates.DENSE_ENTRY, estimates.DENSE_PRODUCT]
+    entries = (np.ascontiguousarray(part, np.int64) for part in (A.rows, A.columns, A.values))
     pivots, rest = kernels.run(
         "eliminate",
         f"sparse elimination on a {A.shape} matrix",
         np.array([*prices, _LARGE_SIDE, effort]),
-        *(p, *A.shape, *_by_rows(A), blocks.astype(np.int64), upper.astype(np.int64)),
+        *(p, *A.shape, A.nnz),
+        *(*entries, blocks.astype(np.int64), upper.astype(np.int64)),
         results=[np.int32, np.int32],
         brief=min(A.shape) < 500 and A.nnz < 10**6,
     )
@@ -152,17 +151,6 @@ def sparse_pivots(
         return Elimination(pivots[::2], pivots[1::2], _NO_REMAINDER, _NONE, _NONE)
     remainder = sparse.csr_matrix((rest[2::3], (rest[::3], rest[1::3])), shape=A.shape)
     return Elimination(pivots[::2], pivots[1::2], remainder, *map(np.arange, A.shape))
-
-
-def _by_rows(A: ExactMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The three arrays of the CSR format: where each row starts, the columns and the values."""
-    if A.nnz > _SORTED_ENTRIES:
-        compressed = A.to_scipy()
-        columns = compressed.indices.astype(np.int32)
-        return compressed.indptr.astype(np.int64), columns, compressed.data
-    order = np.lexsort([A.columns, A.rows])
-    starts = A.rows[order].searchsorted(np.arange(A.shape[0] + 1))
-    return starts, A.columns[order].astype(np.int32), A.values[order]
 
 
 def _finish_modulo(
