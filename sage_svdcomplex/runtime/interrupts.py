@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from . import memory
 from .cores import cores
@@ -15,6 +16,10 @@ from .cores import cores
 T = TypeVar("T")
 
 _thread = threading.local()
+
+_idle_pools = WeakKeyDictionary[object, ThreadPoolExecutor]()
+"""The threads of each job, by its account of memory. They end with the job, and a forked child,
+which has none of its parent's accounts, never looks for them."""
 
 
 class StoppedError(Exception):
@@ -78,11 +83,16 @@ def heeding(work: Callable[[], T]) -> T:
 def in_parallel(works: Sequence[Callable[[], T]]) -> list[T]:
     """The results of some work on all cores. Ctrl-C stops it, and an error cancels what waits."""
     stop = current()
-    with ThreadPoolExecutor(cores() if len(works) > 1 else 1) as pool:
-        try:
-            return list(pool.map(stop.run, works))
-        except BaseException as error:
-            # The caller may recover from an error, and go on under the same flag.
-            if not isinstance(error, Exception):
-                stop.set()
-            raise
+    job = memory.current() or stop
+    # A pool that is in use is not listed, so work within this work gets threads of its own.
+    pool = _idle_pools.pop(job, None) or ThreadPoolExecutor(cores())
+    try:
+        results = list(pool.map(stop.run, works))
+    except BaseException as error:
+        # The caller may recover from an error, and go on under the same flag.
+        if not isinstance(error, Exception):
+            stop.set()
+        pool.shutdown(cancel_futures=True)
+        raise
+    _idle_pools[job] = pool
+    return results

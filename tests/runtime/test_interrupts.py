@@ -1,9 +1,13 @@
 """Ctrl-C ends what is running, and breaks nothing that comes later."""
 
 import sys
+import threading
 
 import pytest
 from helpers import succeed
+
+from sage_svdcomplex.runtime import interrupts, memory
+from sage_svdcomplex.runtime.cores import cores
 
 DURING_AN_IMPORT = """
 import os, signal, sys
@@ -48,6 +52,28 @@ except KeyboardInterrupt:
     print("interrupted")
 """
 
+WITHIN_ONE_JOB = """
+import os, signal
+from sage_svdcomplex.runtime import interrupts, memory
+
+def endless():
+    os.kill(os.getpid(), signal.SIGINT)
+    while True:
+        interrupts.check()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with memory.limited_to(None):
+    interrupts.in_parallel(8 * [int])
+    if not os.fork():
+        signal.alarm(30)
+        os._exit(interrupts.heeding(lambda: 7))
+    print(os.waitstatus_to_exitcode(os.wait()[1]))
+    try:
+        interrupts.heeding(endless)
+    except KeyboardInterrupt:
+        print(interrupts.heeding(lambda: interrupts.check() or 8))
+"""
+
 
 @pytest.mark.macaulay2
 @pytest.mark.parametrize("package", ["numpy", "igraph", "flint"])
@@ -57,3 +83,25 @@ def test_an_interrupted_import_breaks_no_later_call(package):
 
 def test_factoring_is_interrupted():
     assert succeed([sys.executable, "-c", WHILE_FACTORING]) == "interrupted\n"
+
+
+def test_a_job_goes_on_after_a_fork_and_after_an_interrupt():
+    assert succeed([sys.executable, "-c", WITHIN_ONE_JOB]) == "7\n8\n"
+
+
+def test_a_job_reuses_its_threads_and_they_end_with_it():
+    with memory.limited_to(None):
+        threads = {interrupts.heeding(threading.current_thread) for _ in range(3 * cores())}
+    assert len(threads) <= cores()
+    for thread in threads:
+        thread.join(30)
+        assert not thread.is_alive()
+
+
+def test_work_within_work_does_not_wait_for_its_own_thread():
+    def inner():
+        return sum(interrupts.in_parallel(3 * [lambda: 1]))
+
+    with memory.limited_to(None):
+        for _ in range(3):
+            assert interrupts.in_parallel(2 * cores() * [inner]) == 2 * cores() * [3]
