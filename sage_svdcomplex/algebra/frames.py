@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .. import kernels
+from ..arithmetic.blocks import lexical_order
 from ..runtime import interrupts, memory
 from ..runtime.effort import OverBudget, TooLarge, Unable
 from .grading import Grading
@@ -83,9 +84,12 @@ class Packing:
         exponents = np.empty((len(packed), len(self.variables)), kind)
         mask = np.uint64((1 << self.bits) - 1)
         word, field = np.divmod(np.arange(len(self.variables)), self.fields)
+        shifts = (field * self.bits).astype(np.uint64)
         for start in range(0, len(packed), _UNPACKED_AT_ONCE):
             part = slice(start, start + _UNPACKED_AT_ONCE)
-            exponents[part] = packed[part][:, word] >> (field * self.bits).astype(np.uint64) & mask
+            words = packed[part].take(word, axis=1)
+            words >>= shifts
+            np.bitwise_and(words, mask, out=exponents[part], casting="unsafe")
         return exponents
 
 
@@ -134,8 +138,10 @@ class Frame:
 
     def first_children(self, i: int) -> np.ndarray:
         """The children of element k of level i are those from entry k of this to entry k + 1."""
-        parents = self.levels[i + 1].parents if i + 1 < len(self.levels) else np.zeros(0)
-        return np.searchsorted(parents, np.arange(len(self.levels[i]) + 1)).astype(np.int32)
+        firsts = np.zeros(len(self.levels[i]) + 1, dtype=np.int32)
+        if i + 1 < len(self.levels):
+            firsts[1:] = np.bincount(self.levels[i + 1].parents, minlength=len(firsts) - 1).cumsum()
+        return firsts
 
 
 def top_degrees(window: Window, spare_columns: int = 1) -> Callable[[int], int]:
@@ -176,7 +182,7 @@ def frame_of(
     levels = [Level(none, np.zeros(len(none), np.int32), np.array(degrees, np.int64), keys[1])]
 
     own = leads.degrees(weights, degrees)
-    order = np.lexsort([*leads.exponents.T, own, leads.rows])
+    order = lexical_order([*leads.exponents.T, own, leads.rows])
     order = order[own[order] <= top(1)]
     rows = leads.rows[order]
     exponents = leads.exponents[order]

@@ -89,7 +89,10 @@ class Module:
 
     def through(self, matrix: Polynomials, degree: int | None) -> Polynomials:
         """The terms of such a matrix up to a degree; all of them for None."""
-        return matrix if degree is None else matrix.where(self.degrees_of(matrix) <= degree)
+        if degree is None:
+            return matrix
+        is_within = self.degrees_of(matrix) <= degree
+        return matrix if is_within.all() else matrix.where(is_within)
 
     def levels_within(self, window: Window) -> int | None:
         """How many maps of a resolution reach a window; each raises the lowest degree."""
@@ -105,7 +108,8 @@ class Module:
         modulus = (self.field.modulus,) if self.field.modulus else ()
         digest = hashlib.sha256(repr((ring, facts + modulus)).encode())
         for array in matrix.rows, matrix.columns, matrix.exponents:
-            digest.update(b"%d:" % array.size + array.astype("<i8").tobytes())
+            digest.update(b"%d:" % array.size)
+            digest.update(np.ascontiguousarray(array, dtype="<i8").ravel().data)
         write = number_text if matrix.coefficients.dtype == object else str
         digest.update(" ".join(map(write, matrix.coefficients.tolist())).encode())
         return digest.hexdigest()

@@ -68,7 +68,11 @@ class Polynomials:
     def where(self, terms: np.ndarray | slice) -> Polynomials:
         """The same matrix with only these terms."""
         parts = self.rows, self.columns, self.exponents, self.coefficients
-        return Polynomials(self.shape, *(part[terms] for part in parts))
+        if isinstance(terms, slice) or not self.exponents.flags.c_contiguous:
+            return Polynomials(self.shape, *(part[terms] for part in parts))
+        # On contiguous rows, ``take`` is several times faster than an index.
+        numbers = terms.nonzero()[0] if terms.dtype == bool else terms
+        return Polynomials(self.shape, *(part.take(numbers, axis=0) for part in parts))
 
     def beside(self, other: Polynomials) -> Polynomials:
         """The matrix with the columns of another after its own."""
@@ -111,4 +115,5 @@ class Polynomials:
             residues = np.array(
                 [c.numerator % p * inverses[c.denominator] % p for c in numbers], dtype=np.int64
             )
-        return replace(self, coefficients=residues).where(np.flatnonzero(residues))
+        reduced = replace(self, coefficients=residues)
+        return reduced if residues.all() else reduced.where(np.flatnonzero(residues))

@@ -16,6 +16,9 @@ _FEW_EDGES = 100_000
 """SciPy finds the components of a larger graph. Its import takes several times as long as a small
 table, so a smaller graph goes to ``roots_of``, which must exist: no library gives its ways."""
 
+_FEW_KEYS = 1000
+"""NumPy's own stable sort is the quickest for fewer keys."""
+
 
 def component_labels(maps: Sequence[Matrix], sizes: Sequence[int]) -> tuple[int, list[np.ndarray]]:
     """The number of components of a chain of matrices, and that of each basis vector."""
@@ -47,27 +50,71 @@ def roots_of(
     root that has a lower one for a neighbour goes under the lowest.
     """
     steps = np.zeros((len(tails), 0), dtype=np.int64) if steps is None else steps
-    roots, ways = np.arange(size), np.zeros((size, steps.shape[1]), dtype=np.int64)
+    roots = np.arange(size)
+    ways = np.zeros((size, steps.shape[1]), dtype=np.int64)
     edges = np.arange(len(tails))
     while len(edges := edges[roots[tails[edges]] != roots[heads[edges]]]):
         ends = roots[tails[edges]], roots[heads[edges]]
         low, high = np.minimum(*ends), np.maximum(*ends)
-        order = np.argsort(high * size + low)
-        chosen = order[np.diff(high[order], prepend=-1) > 0]
-        edge, is_forward = edges[chosen], ends[1][chosen] == high[chosen]
-        between = ways[tails[edge]] + steps[edge] - ways[heads[edge]]
-        roots[high[chosen]] = low[chosen]
-        ways[high[chosen]] = np.where(is_forward[:, None], between, -between)
+        lowest = np.arange(size)
+        np.minimum.at(lowest, high, low)
+        candidates = np.flatnonzero(low == lowest[high])
+        by_root = np.full(size, -1)
+        by_root[high[candidates]] = candidates
+        moved = np.flatnonzero(by_root >= 0)
+        if steps.shape[1]:
+            edge = edges[by_root[moved]]
+            between = ways[tails[edge]] + steps[edge] - ways[heads[edge]]
+            ways[moved] = np.where((roots[heads[edge]] == moved)[:, None], between, -between)
+        roots[moved] = lowest[moved]
         while (roots != (above := roots[roots])).any():
-            ways, roots = ways + ways[roots], above
+            ways += ways.take(roots, axis=0)
+            roots = above
     return roots, ways
+
+
+def stable_order(keys: np.ndarray) -> np.ndarray:
+    """As ``np.argsort(keys, kind="stable")`` for signed integers, several times faster.
+
+    NumPy sorts values far quicker than indices, so each index rides in the low bits of its key.
+    """
+    if len(keys) < _FEW_KEYS:
+        return keys.argsort(kind="stable")
+    room = len(keys).bit_length()
+    lost = max(max(-int(keys.min()), int(keys.max())).bit_length() + room - 63, 0)
+    packed = keys.astype(np.int64) >> lost << room | np.arange(len(keys))
+    packed.sort()
+    order: np.ndarray = packed & (1 << room) - 1
+    # Only keys that differ in the lost bits alone can be out of order, so this takes one pass.
+    return order[keys[order].argsort(kind="stable")] if lost else order
+
+
+def lexical_order(columns: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    """As ``np.lexsort``: the last column counts most. Columns of few values are sorted together."""
+    if len(columns[0]) < _FEW_KEYS or any(column.dtype.kind != "i" for column in columns):
+        return np.lexsort(columns)
+    keys: list[np.ndarray] = []
+    scale = 1 << 63
+    for column in columns:
+        least = int(column.min())
+        span = int(column.max()) - least + 1
+        if scale * span < 1 << 62:
+            keys[-1] += scale * (column.astype(np.int64, copy=False) - least)
+            scale *= span
+        else:
+            keys.append(column.astype(np.int64) - (least if span < 1 << 62 else 0))
+            scale = span
+    order = stable_order(keys[0])
+    for key in keys[1:]:
+        order = order[stable_order(key[order])]
+    return order
 
 
 def members(labels: np.ndarray, count: int) -> list[np.ndarray]:
     """For each label from 0 below ``count``, the indices that carry it."""
     if not count:
         return []
-    return pieces(np.argsort(labels, kind="stable"), np.bincount(labels, minlength=count).tolist())
+    return pieces(stable_order(labels), np.bincount(labels, minlength=count).tolist())
 
 
 def pieces(array: np.ndarray, lengths: Iterable[int]) -> list[np.ndarray]:
@@ -119,13 +166,13 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """As ``np.unique(rows, axis=0, return_inverse=True)``, several times faster."""
-    order = np.lexsort(rows.T[::-1])
-    ordered = rows[order]
+    order = lexical_order(rows.T[::-1])
+    ordered = rows.take(order, axis=0)
     is_new = np.ones(len(rows), dtype=bool)
     is_new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
     inverse = np.empty(len(rows), dtype=np.int64)
     inverse[order] = np.cumsum(is_new) - 1
-    return ordered[is_new], inverse
+    return ordered.compress(is_new, axis=0), inverse
 
 
 def without_repeats(

@@ -51,7 +51,7 @@ class Request:
 
     @property
     def cost(self) -> float:
-        return float(self.ledger.costs(self.i)[self.mask].sum())
+        return float(self.ledger.costs(self.i).compress(self.mask).sum())
 
     def where(self, mask: np.ndarray) -> Request:
         return Request(self.ledger, self.i, self.mask & mask)

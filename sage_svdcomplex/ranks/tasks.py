@@ -15,7 +15,7 @@ from typing import Protocol, cast, runtime_checkable
 import numpy as np
 from scipy import sparse
 
-from ..arithmetic.blocks import ranges
+from ..arithmetic.blocks import ranges, stable_order
 from ..arithmetic.equilibration import equilibrate
 from ..arithmetic.exact import ExactMatrix
 from ..arithmetic.factorizations import frobenius_norm
@@ -79,7 +79,7 @@ class StoredBlocks:
         self.count = count
         self._tolerances = tolerances or {}
         self.dimensions = {i: np.bincount(term, minlength=count) for i, term in labels.items()}
-        self._orders = {i: np.argsort(term, kind="stable") for i, term in labels.items()}
+        self._orders = {i: stable_order(term) for i, term in labels.items()}
 
     def _basis(self, i: int, blocks: np.ndarray) -> np.ndarray:
         sizes = self.dimensions[i]

@@ -164,7 +164,8 @@ def split(terms: Sequence[Term], top: Callable[[int], int], many: float) -> dict
     """Term i through degree ``top(i)``, by ledger. Over ``many`` degrees are bundled."""
     within = [np.flatnonzero(term.degrees <= top(i)) for i, term in enumerate(terms)]
     degrees = [term.degrees[some] for term, some in zip(terms, within, strict=True)]
-    distinct = np.unique(np.concatenate([np.unique(some) for some in degrees]).astype(np.int64))
+    ordered = np.sort(np.concatenate(degrees).astype(np.int64))
+    distinct = ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
     names = distinct[:: len(distinct) // _BUNDLES + 1] if len(distinct) > many else distinct
     elements: list[dict[int, np.ndarray]] = [{} for _ in names]
     for i, some in enumerate(within):
@@ -175,23 +176,22 @@ def split(terms: Sequence[Term], top: Callable[[int], int], many: float) -> dict
 
 
 def ledger_numbers(names: Sequence[int] | np.ndarray, degrees: np.ndarray) -> np.ndarray:
-    numbers = np.searchsorted(names, degrees, side="right") - 1
-    return numbers.astype(np.int16) if len(names) < 1 << 15 else numbers  # it sorts faster
+    return np.searchsorted(names, degrees, side="right") - 1
 
 
 def _part(terms: Sequence[Term], found: dict[int, np.ndarray]) -> Part:
     elements = {i: found.get(i, np.zeros(0, dtype=int)) for i in range(min(found), max(found) + 1)}
     keys = np.concatenate([terms[i].keys[some] for i, some in elements.items()])
-    labels = np.concatenate([terms[i].labels[some] for i, some in elements.items()])
-    which = np.unique(keys, return_inverse=True)[1]
+    labels = np.concatenate([terms[i].labels.take(some, 0) for i, some in elements.items()])
+    which = unique_rows(keys[:, None])[1]
     examples = np.zeros(which.max() + 1, dtype=int)
     examples[which] = np.arange(len(which))
-    if (labels[examples][which] != labels).any():  # two labels have one key
+    if (labels.take(examples[which], 0) != labels).any():  # two labels have one key
         which = unique_rows(labels)[1]
         examples = np.unique(which, return_index=True)[1]
     blocks = dict(zip(elements, pieces(which, map(len, elements.values())), strict=True))
     dimensions = {i: np.bincount(own, minlength=len(examples)) for i, own in blocks.items()}
-    return Part(keys[examples], labels[examples], dimensions, elements, blocks)
+    return Part(keys[examples], labels.take(examples, 0), dimensions, elements, blocks)
 
 
 def maps_by_part(
