@@ -21,6 +21,7 @@ from typing import Any, Final, TypeVar, cast
 import numpy as np
 
 from .. import kernels
+from ..arithmetic.blocks import lexical_order, stable_order
 from ..arithmetic.modular import centred
 from ..runtime import estimates
 from ..runtime.effort import Unable, Unlucky
@@ -139,7 +140,7 @@ class Bases:
 
     @remembered
     def given_grading(self) -> Grading:
-        return finest_grading(self.module.presentation)
+        return self._own.given_grading() if self._own else finest_grading(self.module.presentation)
 
     @remembered
     def computation(self, number: int) -> ModularBasis:
@@ -190,6 +191,8 @@ class Bases:
             elements = self.module.through(basis.computation.elements(), basis.through)
             elements = replace(elements, shape=basis.leads.shape)
             leads = basis.leads
+            if basis is self.first_basis():
+                return elements, leads.coefficients
         elif isinstance(basis, BasisWithElements):
             elements = basis.elements
             leads = basis.leads
@@ -203,7 +206,7 @@ class Bases:
         coefficients = np.ones(first.shape[1], dtype=leads.coefficients.dtype)
         coefficients[numbers] = leads.coefficients
         renumbered = replace(elements, shape=first.shape, columns=numbers[elements.columns])
-        return renumbered.where(np.argsort(renumbered.columns, kind="stable")), coefficients
+        return renumbered.where(stable_order(renumbered.columns)), coefficients
 
     def exact(self, through: int | None, effort: float) -> Basis | Unable:
         """The basis over the module's own field, if all calls together take at most this effort."""
@@ -314,7 +317,7 @@ def _reaches(basis: Basis, degree: int | None) -> bool:
 
 def effort_of_basis(elements: Polynomials) -> float:
     """What these elements took modulo a prime."""
-    count = len(np.unique(elements.columns))
+    count = int(np.count_nonzero(np.bincount(elements.columns)))
     return estimates.BASIS_ELEMENT * count + estimates.BASIS_TERM * len(elements)
 
 
@@ -324,4 +327,4 @@ def _is_small(matrix: Polynomials, bound: int = 1 << 10) -> bool:
 
 
 def _order(leads: Polynomials) -> np.ndarray:
-    return np.lexsort([leads.rows, *leads.exponents.T])
+    return lexical_order([leads.rows, *leads.exponents.T])

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..arithmetic.blocks import roots_of, unique_rows
 from ..arithmetic.flint_library import flint
-from .degrees import offsets_along_entries
 from .module import Module
 from .polynomials import Polynomials
 
 # Macaulay2's degrees have 32 bits. Doing without a weighting only makes blocks larger.
 _LARGEST_WEIGHT = 1 << 15
+
+_PRIME = 1_048_573
 
 _SMALL_ECHELON = 200_000
 """Rows times rows times columns, up to which an echelon form takes less than loading FLINT."""
@@ -77,39 +80,100 @@ def finest_grading(matrix: Polynomials, alike: Iterable[tuple[int, int]] = ()) -
     [[2, -1], [1, 0], [0, 1]]
     """
     n = matrix.exponents.shape[1]
-    m = matrix.shape[0]
-    first = np.searchsorted(matrix.columns, matrix.columns)
-    if m > 1:
-        roots, offsets = (part[:m] for part in offsets_along_entries([matrix], m, n))
-    else:
-        roots = np.arange(m)
-        offsets = np.zeros((m, n), dtype=np.int64)
-    # Two terms of a column differ by a linear relation among the weights of the variables.
-    shifted = matrix.exponents + offsets[matrix.rows]
-    unit = np.eye(n, dtype=np.int64)
-    relations = np.vstack([shifted - shifted[first], *(unit[j] - unit[k] for j, k in alike)])
+    summands, lasts, offsets = _summands(matrix)
+    weightings = _kernel(_gram(_relations(matrix, offsets, list(alike))))
 
-    # A summand can be shifted alone, so each weighting may vanish on its last generator.
-    _, lasts, summands = np.unique(roots[::-1], return_index=True, return_inverse=True)
-    lasts = m - 1 - lasts
-    summands = summands[::-1]
-    offsets = (offsets - offsets[lasts[summands]]).astype(object)
-    weightings = _kernel(_gram(relations))
-    basis = _from_the_right([[*w, *(offsets @ np.array(w, dtype=object))] for w in weightings])
-    # The echelon form does not depend on how the space was found. Few shifts take part in it.
-    met = {summands[pivot - n] for pivot in basis if pivot >= n}
-    shifts = [[0] * n + (summands == k).astype(int).tolist() for k in met]
-    basis = _from_the_right([*basis.values(), *shifts])
-    rows: dict[int, Sequence[int] | np.ndarray] = {
-        j: r for j, r in basis.items() if max(map(abs, r)) < _LARGEST_WEIGHT
+    # A grading is a weighting of the variables, and a shift of each summand. The basis of these is
+    # in echelon form, which does not depend on how it was found. That form is made on only those
+    # generators that have a pivot, and with only the shifts of their summands.
+    pivots = _generators_with_pivots(offsets, weightings)
+    met = sorted(set(summands[pivots].tolist()))
+    chosen = sorted({*pivots, *lasts[met].tolist()})
+    steps = offsets[chosen].tolist()
+    rows = [[*w, *(sum(map(operator.mul, w, step)) for step in steps)] for w in weightings]
+    rows += [[0] * n + [int(summands[g] == k) for g in chosen] for k in met]
+    places = [*range(n), *(n + g for g in chosen)]
+    basis = {
+        places[j]: row
+        for j, row in _from_the_right(rows).items()
+        if max(map(abs, row)) < _LARGEST_WEIGHT
     }
+    short = np.array([*basis.values()], dtype=np.int64).reshape(len(basis), len(places)).T
+    shifts = np.zeros((len(lasts), len(basis)), dtype=np.int64)
+    shifts[met] = short[[n + chosen.index(lasts[k]) for k in met]]
+    whole = np.vstack([short[:n], offsets @ short[:n] + shifts[summands]])
+    columns = {
+        pivot: column
+        for pivot, column in zip(basis, whole.T, strict=True)
+        if abs(column).max() < _LARGEST_WEIGHT
+    }
+
+    numbers = np.concatenate([np.full(n, -1), summands])
     if len(lasts) <= MANY_SUMMANDS.get():
-        for k in set(range(len(lasts))) - met:
-            rows[n + lasts[k]] = np.r_[[0] * n, summands == k]
+        columns.update({n + lasts[k]: numbers == k for k in set(range(len(lasts))) - set(met)})
     else:
-        rows[n + m] = np.r_[[0] * n, summands]
-    multidegrees = np.array([*(rows[j] for j in sorted(rows)), [0] * (n + m)], dtype=np.int64).T
+        columns[len(numbers)] = np.maximum(numbers, 0)
+    ordered = [*(columns[pivot] for pivot in sorted(columns)), 0 * numbers]
+    multidegrees = np.array(ordered, dtype=np.int64).T
     return Grading(multidegrees[:n], multidegrees[n:])
+
+
+def _summands(matrix: Polynomials) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The summand of each row of a matrix, the last row of each summand, and each row's offset.
+
+    A row has the multidegree of the last one of its summand, times the monomial of its offset.
+    """
+    m = matrix.shape[0]
+    rows = matrix.rows
+    exponents = matrix.exponents
+    if m < 2:
+        return np.arange(m), np.arange(m), np.zeros((m, exponents.shape[1]), dtype=np.int64)
+    # Neighbouring terms of a column have one multidegree, which links their rows.
+    links = np.flatnonzero((matrix.columns[1:] == matrix.columns[:-1]) & (rows[1:] != rows[:-1]))
+    if len(links) > 4 * m:  # one link is enough for each pair of rows
+        pairs, which = unique_rows((m * rows[links] + rows[links + 1])[:, None])
+        examples = np.zeros(len(pairs), dtype=np.int64)
+        examples[which] = links
+        links = examples
+    steps = exponents.take(links, axis=0) - exponents.take(links + 1, axis=0)
+    roots, offsets = roots_of(m, rows[links], rows[links + 1], steps)
+    _, from_the_end, summands = np.unique(roots[::-1], return_index=True, return_inverse=True)
+    lasts = m - 1 - from_the_end
+    summands = summands[::-1]
+    return summands, lasts, offsets - offsets[lasts[summands]]
+
+
+def _relations(
+    matrix: Polynomials, offsets: np.ndarray, alike: Sequence[tuple[int, int]]
+) -> np.ndarray:
+    """The linear relations among the weights of the variables, as rows."""
+    terms = matrix.exponents
+    if offsets.any():
+        terms = terms + offsets.take(matrix.rows, axis=0)
+    differences = terms[1:] - terms[:-1]
+    differences[np.flatnonzero(matrix.columns[1:] != matrix.columns[:-1])] = 0
+    if not alike:
+        return np.asarray(differences)
+    unit = np.eye(terms.shape[1], dtype=np.int64)
+    return np.vstack([differences, *(unit[j] - unit[k] for j, k in alike)])
+
+
+def _generators_with_pivots(offsets: np.ndarray, weightings: list[list[int]]) -> list[int]:
+    """Each generator that is the last one of nonzero degree, for some sum of the weightings.
+
+    They are found modulo a prime. Missing one would only give another basis of the same gradings.
+    """
+    if not (weightings and offsets.any()):
+        return []
+    residues = np.array([[a % _PRIME for a in w] for w in weightings], dtype=np.int64)
+    degrees = residues @ (offsets.T % _PRIME) % _PRIME
+    pivots = []
+    for k, row in enumerate(degrees):
+        if len(nonzero := row.nonzero()[0]):
+            pivots.append(j := int(nonzero[-1]))
+            later = k + 1 + degrees[k + 1 :, j].nonzero()[0]
+            degrees[later] = (degrees[later] * row[j] - degrees[later, j, None] * row) % _PRIME
+    return pivots
 
 
 def _from_the_right(rows: list[list[int]]) -> dict[int, list[int]]:
@@ -119,9 +183,11 @@ def _from_the_right(rows: list[list[int]]) -> dict[int, list[int]]:
 
 def _gram(relations: np.ndarray) -> list[list[int]]:
     """A small matrix with the same kernel."""
-    if int(abs(relations).max(initial=0)) ** 2 * len(relations) < 1 << 53:
-        doubles = relations.astype(float)
-        return list((doubles.T @ doubles).astype(np.int64).tolist())
+    doubles = relations.astype(float)
+    gram = doubles.T @ doubles
+    # No partial sum exceeds the largest entry, which lies on the diagonal.
+    if gram.max(initial=0) < 1 << 52:
+        return list(gram.astype(np.int64).tolist())
     integers = relations.astype(object)
     return list((integers.T @ integers).tolist())
 

@@ -51,9 +51,10 @@ class CountedByKernel:
 
     Nothing is substituted. The forms join the relations, and their own variables come first in the
     order. So each form leads with its variable, which then occurs in no other element of the basis.
+    A ``grading`` of the variant's relations may be given, if one is known.
     """
 
-    def __init__(self, module: Module, variant: Variant) -> None:
+    def __init__(self, module: Module, variant: Variant, grading: Grading | None = None) -> None:
         self._module = module
         self._variant = variant
         self._known: dict[int | None, BasisWithElements] = {}
@@ -70,7 +71,7 @@ class CountedByKernel:
         p = variant.prime or module.characteristic
         matrix = matrix.modulo(p) if p else matrix
         weights = [module.weights[j] for j in self._order]
-        grading = _worthwhile_grading(matrix)
+        grading = grading or _worthwhile_grading(matrix)
         self._computation = (
             ModularBasis(matrix, weights, module.degrees, p, grading)
             if p
@@ -136,11 +137,18 @@ class KernelAlgebra:
     def __init__(self, module: Module) -> None:
         self._module = module
         self._counted: dict[Variant, CountedByKernel] = {}
+        self._grading: Grading | None = None
+
+    def given_grading(self) -> Grading:
+        """The finest grading of the presentation."""
+        self._grading = self._grading or finest_grading(self._module.presentation)
+        return self._grading
 
     def counted(self, variant: Variant) -> CountedByKernel:
         """The work on the basis of one variant, as far as it has come."""
         if variant not in self._counted:
-            self._counted[variant] = CountedByKernel(self._module, variant)
+            known = None if variant.forms else self._grading
+            self._counted[variant] = CountedByKernel(self._module, variant, known)
         return self._counted[variant]
 
     def groebner(self, variant: Variant, through: int | None = None) -> Basis:
