@@ -8,6 +8,7 @@ elimination       Ranks modulo a prime by pivots
 triangular        A large triangular submatrix
 krylov            Ranks modulo a prime by products with vectors
 dense             Products and echelon forms of dense matrices, for a rank that is split
+panels            The steps of a sparse factorization, for a rank over QQ
 groebner          A Groebner basis modulo one prime or many, and its matrices
 reduction         Exact reduction along those matrices, which verifies a basis over QQ
 series            The Hilbert numerator of a monomial module

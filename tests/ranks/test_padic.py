@@ -4,13 +4,19 @@ import random
 import flint
 import numpy as np
 import pytest
+from scipy import sparse
 
 from sage_svdcomplex.ranks.methods import padic
 from sage_svdcomplex.runtime.effort import Budget, OverBudget, Unable
 
 
+def indexed(A):
+    pattern = np.arange(1, A.size + 1).reshape(A.shape) * (A != 0)
+    return sparse.csr_matrix(pattern), np.r_[0, A.ravel()]
+
+
 def rank_of(A, effort=math.inf):
-    return padic.rank_by_lifting(np.arange(A.size).reshape(A.shape), A.ravel(), Budget(effort))
+    return padic.rank_by_lifting(*indexed(A), Budget(effort))
 
 
 def random_matrix(generator, rows, columns, bits):
@@ -55,3 +61,55 @@ def test_a_proof_that_is_too_dear_is_not_begun():
     A = np.array([[1, 2], [2, 4]], dtype=object)
     assert rank_of(A) == 1
     assert isinstance(rank_of(A, effort=0), OverBudget)
+
+
+def sparse_product(seed):
+    """Several panels of sparse rows, among which the dependent ones are scattered."""
+    rng = np.random.default_rng(seed)
+    height, inner, width = rng.integers([70, 20, 70], [130, 70, 130])
+    left, right = (
+        rng.integers(-5, 6, shape) * (rng.random(shape) < 0.08)
+        for shape in [(height, inner), (inner, width)]
+    )
+    return (left @ right).astype(object)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_dependent_rows_and_effort_are_the_same_with_any_instructions(monkeypatch, seed):
+    A = sparse_product(seed)
+    echelon, _, rank = flint.fmpz_mat(A.T.tolist()).rref()
+    independent = [np.flatnonzero(row)[0] for row in echelon.tolist()[:rank]]
+    efforts = set()
+    for instructions in "avx512", "avx2", "portable", "none":
+        monkeypatch.setenv("SVDCOMPLEX_KERNELS", instructions)
+        budget = Budget(10)
+        found = padic.exact_rank(*indexed(A), budget)
+        assert found.rank == rank
+        assert found.dependent_rows.tolist() == sorted({*range(len(A))} - {*independent})
+        efforts.add(budget.left)
+    assert len(efforts) == 1
+
+
+def test_a_row_that_depends_on_earlier_ones_only_modulo_the_prime():
+    """The rank is right modulo the first prime, but there the second row equals the first."""
+    p = 1048573
+    A = np.array([[1, 0, 0], [1, p, 0], [0, 1, 0]], dtype=object)
+    found = padic.exact_rank(*indexed(A), Budget(1))
+    assert (found.rank, found.dependent_rows.tolist()) == (2, [2])
+
+
+@pytest.mark.parametrize("row", [0, 40, -1])
+def test_one_false_relation_among_many_is_found_even_if_the_probes_miss_it(monkeypatch, row):
+    A = sparse_product(0)
+    rank = flint.fmpz_mat(A.tolist()).rank()
+    monkeypatch.setattr(padic, "fractions_of", lambda *_: ([1], [math.factorial(40)]))
+    A[row] += 1048573**2 * np.arange(A.shape[1], dtype=object) ** 3
+    assert flint.fmpz_mat(A.tolist()).rank() == rank + 1
+    assert rank_of(A) != rank
+
+
+def test_the_side_with_the_short_relations_is_taken():
+    generator = random.Random(0)
+    square = random_matrix(generator, 90, 60, 40)
+    A = np.hstack([square, square[:, :30] - square[:, 30:]])
+    assert rank_of(A, effort=0.1) == rank_of(A.T, effort=0.1) == 60

@@ -70,7 +70,7 @@ def no_basis_over_qq(monkeypatch):
 def no_basis_and_no_lifting(monkeypatch):
     """Only counting can show that a prime is flat."""
     monkeypatch.setattr(flatness, "DIGITS_LIMIT", -1)
-    return no_basis_over_qq(monkeypatch) | watched(monkeypatch, flatness, "_rank_is_kept")
+    return no_basis_over_qq(monkeypatch) | watched(monkeypatch, flatness, "_deficient_matrices")
 
 
 def no_machine_integers(monkeypatch):

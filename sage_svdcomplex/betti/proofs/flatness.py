@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,8 +20,8 @@ from ...algebra.module import Module
 from ...algebra.series import hilbert_function, numerator_of_regular_sequence
 from ...algebra.window import Cell, Window
 from ...arithmetic.blocks import ranges, unique_rows
-from ...ranks.methods.padic import DIGITS_LIMIT, primitive_parts, rank_by_lifting
-from ...ranks.methods.relations import has_rank_at_most
+from ...ranks.methods.padic import DIGITS_LIMIT, exact_rank, primitive_parts
+from ...ranks.methods.panels import LANES, LONGEST_SUM
 from ...runtime import estimates
 from ...runtime.effort import (
     Allowance,
@@ -34,10 +35,18 @@ from ...runtime.effort import (
 from ...strands.facts import Fact, Kind
 
 _QUICK_SHARE = 0.25
-"""A basis over QQ within this share of the allowance comes before dense Macaulay matrices."""
+"""A basis over QQ within this share of the allowance comes before Macaulay matrices."""
 
-_REFINED_BOUND = 1 << 32
-"""Larger coefficients leave no room for a digit of a syzygy in machine integers."""
+_FEW_ROWS = 100
+"""Setting up the Macaulay matrices takes about as much as so many of their rows."""
+
+
+class _MacaulayMatrix(NamedTuple):
+    """The presentation in one degree: its number of rows, and its rank modulo the first prime."""
+
+    degree: int
+    height: int
+    rank: int
 
 
 def prove_flatness(
@@ -71,17 +80,16 @@ def _proof(
     if not degrees or _meets_lower_bound(module, bases.numerator(), degrees[-1]):
         return Fact(Kind.FLAT_BY_COUNTING, prime=p)
 
-    effort = allowance.for_a_basis if needs_basis else _QUICK_SHARE * allowance.effort
-    basis = bases.exact(degrees[-1], effort)
-    if isinstance(basis, OverBudget) and not needs_basis:
-        refining = Budget(allowance.effort)
-        lifting = Budget(allowance.effort)
-        # The last degree has the largest matrix. If that is too dear, the others cost nothing.
-        failures = (
-            unless_too_large(_rank_is_kept, module, bases.numerator(), d, refining, lifting)
-            for d in reversed(degrees)
-        )
-        if not any(failures):
+    if needs_basis:
+        basis = bases.exact(degrees[-1], allowance.for_a_basis)
+        return basis if isinstance(basis, Unable) else Fact(Kind.FLAT_BY_BASIS, prime=p)
+
+    matrices = _deficient_matrices(module, bases.numerator(), degrees, allowance)
+    basis = bases.exact(degrees[-1], _quick_effort(module, matrices, allowance))
+    if isinstance(basis, OverBudget):
+        if not isinstance(matrices, Unable) and not unless_too_large(
+            _ranks_are_kept, module, matrices, Budget(allowance.effort)
+        ):
             return Fact(Kind.FLAT_BY_MACAULAY_MATRICES, prime=p, degrees=tuple(degrees))
         basis = bases.exact(degrees[-1], allowance.effort)
     return basis if isinstance(basis, Unable) else Fact(Kind.FLAT_BY_BASIS, prime=p)
@@ -129,82 +137,110 @@ def _values(
         return None
 
 
-def _rank_is_kept(
-    module: Module, numerator: Mapping[int, int], degree: int, refining: Budget, lifting: Budget
-) -> Unable | None:
-    """Prove that the prime keeps the rank of the presentation in a degree; or say why not.
-
-    Floating point is tried first, and then p-adic lifting. Each has a budget for all degrees.
-    """
+def _deficient_matrices(
+    module: Module, numerator: Mapping[int, int], degrees: Sequence[int], allowance: Allowance
+) -> list[_MacaulayMatrix] | Unable:
+    """The Macaulay matrices in these degrees that have no full rank, unless one is out of reach."""
     series = Counter(module.column_degrees), Counter(module.degrees), numerator
-    functions = [_values(one, module.weights, degree) for one in series]
-    if None in functions:
+    sources, targets, quotients = (_values(one, module.weights, degrees[-1]) for one in series)
+    if sources is None or targets is None or quotients is None:
         return OverBudget("the Hilbert function has too many values")
-    source, target, quotient = ((values or {}).get(degree, 0) for values in functions)
-    if target - quotient == min(source, target):
-        return None
-    effort_of_pivots = estimates.LIFTING_ENTRY * source * target
-    if source * target > DIGITS_LIMIT or effort_of_pivots > lifting.left:
-        return OverBudget("a Macaulay matrix is too large")
-    integers = np.r_[
-        0, primitive_parts(module.presentation.coefficients, module.presentation.columns)
-    ]
-    pattern = _macaulay_pattern(module, degree)
-    if _is_bounded_by_refining(pattern, integers, target - quotient, refining):
-        return None
-    lifting.spend(effort_of_pivots)
-    rank = rank_by_lifting(pattern.toarray(), integers, lifting)
-    if isinstance(rank, Unable):
-        return rank
-    if rank != target - quotient:
-        raise Unlucky("the prime raises the Hilbert function")
+    terms_of_row = len(module.presentation) // module.presentation.shape[1]
+    matrices = []
+    for degree in degrees:
+        height = sources.get(degree, 0)
+        width = targets.get(degree, 0)
+        rank = width - quotients.get(degree, 0)
+        if rank == min(height, width):
+            continue
+        is_too_large = height * terms_of_row > DIGITS_LIMIT or rank >= LONGEST_SUM
+        if is_too_large or height * width > LANES * allowance.effort / estimates.LIFTING_ENTRY:
+            return OverBudget("a Macaulay matrix is too large")
+        matrices.append(_MacaulayMatrix(degree, height, rank))
+    return matrices
+
+
+def _quick_effort(
+    module: Module, matrices: Sequence[_MacaulayMatrix] | Unable, allowance: Allowance
+) -> float:
+    """What a basis over QQ may take before Macaulay matrices are tried: about as much as they."""
+    share = _QUICK_SHARE * allowance.effort
+    if isinstance(matrices, Unable) or module.presentation.coefficients.dtype == object:
+        return share
+    rows = _FEW_ROWS + sum(matrix.height for matrix in matrices)
+    return min(share, estimates.LIFTING_DIGIT * rows / 2)
+
+
+def _ranks_are_kept(
+    module: Module, matrices: Sequence[_MacaulayMatrix], budget: Budget
+) -> Unable | None:
+    """Prove that these Macaulay matrices have the same ranks over QQ; or say why not.
+
+    If a row depends on earlier rows, so do its multiples in later degrees. Those are left out, as
+    in Faugere's F5, and so little more than the minimal syzygies is lifted.
+    """
+    presentation = module.presentation
+    integers = np.r_[0, primitive_parts(presentation.coefficients, presentation.columns)]
+    dependent = np.zeros((0, 1 + len(module.weights)), dtype=np.int64)
+    for degree, _, rank in matrices:
+        pattern, labels = _macaulay_pattern(module, degree)
+        kept = np.flatnonzero(~_are_multiples(labels, dependent))
+        if len(kept) == rank:
+            continue
+        found = exact_rank(pattern[kept], integers, budget)
+        if isinstance(found, Unable):
+            return found
+        if found.rank != rank:
+            raise Unlucky("the prime raises the Hilbert function")
+        dependent = np.concatenate([dependent, labels[kept[found.dependent_rows]]])
     return None
 
 
-def _is_bounded_by_refining(
-    pattern: sparse.csr_matrix, integers: np.ndarray, rank: int, budget: Budget
-) -> bool:
-    """Whether floating point finds exact relations that keep a Macaulay matrix to this rank.
-
-    Those among the rows are syzygies, whose numbers are mostly the shorter. The columns are taken
-    only if they are far fewer.
-    """
-    if abs(integers).max() >= _REFINED_BOUND:
-        return False
-    A = pattern.astype(np.int64)
-    A.data = integers.astype(np.int64)[pattern.data]
-    return has_rank_at_most(A.T.tocsr() if A.shape[0] > 2 * A.shape[1] else A, rank, budget)
+def _are_multiples(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each label of a row, whether it is a monomial times one of some other labels."""
+    is_multiple = np.zeros(len(labels), dtype=bool)
+    for other in others:
+        same = np.flatnonzero(labels[:, 0] == other[0])
+        is_multiple[same] |= (labels[same] >= other).all(axis=1)
+    return is_multiple
 
 
-def _macaulay_pattern(module: Module, degree: int) -> sparse.csr_matrix:
+def _macaulay_pattern(module: Module, degree: int) -> tuple[sparse.csr_matrix, np.ndarray]:
     """A row for each monomial times a column of the presentation that has this degree.
 
-    Its entries are the numbers of the terms of the presentation, from 1, and 0 for none. The orders
-    are those of a Groebner basis and its syzygies, which keeps the numbers in both kernels short.
+    Its entries are the numbers of the terms of the presentation, from 1, and 0 for none. Each row
+    has a *label*: the turn of its column, and then the exponents. Rows go by their labels, so
+    multiplying by a monomial keeps their order, and a syzygy of the first few columns keeps its
+    short numbers. Columns with few terms have their turns first, which keeps the factors sparse.
     """
     matrix = module.presentation
-    weights = module.weights
-    # A product is named by its exponents from the last variable to the first, and then its row.
-    factors, which = unique_rows(np.column_stack([matrix.exponents[:, ::-1], matrix.rows]))
+    # A product is named by its row, from the last, and its exponents, from the last variable.
+    factors, which = unique_rows(np.column_stack([-matrix.rows, matrix.exponents[:, ::-1]]))
     term_degrees = module.degrees_of(matrix)
+    turns = np.bincount(matrix.columns).argsort(kind="stable").argsort()
     products = list[np.ndarray]()
     parts = []
+    labels = []
     height = 0
     for own in np.unique(term_degrees[term_degrees <= degree]).tolist():
         terms = np.flatnonzero(term_degrees == own)
-        columns = np.unique(matrix.columns[terms], return_inverse=True)[1]
+        listed, columns = np.unique(matrix.columns[terms], return_inverse=True)
         used, places = np.unique(which[terms], return_inverse=True)
-        monomials = np.pad(_monomials(weights, degree - own)[:, ::-1], [(0, 0), (0, 1)])
+        monomials = _monomials(module.weights, degree - own)[:, ::-1]
         start = sum(map(len, products))
-        for k, monomial in enumerate(monomials):
+        for k, monomial in enumerate(np.pad(monomials, [(0, 0), (1, 0)])):
             rows = height + columns * len(monomials) + k
             parts.append(np.array([rows, start + k * len(used) + places, terms + 1]))
             products.append(factors[used] + monomial)
-        height += (columns[-1] + 1) * len(monomials)
+        height += len(listed) * len(monomials)
+        exponents = np.tile(monomials, (len(listed), 1))
+        labels.append(np.column_stack([turns[listed].repeat(len(monomials)), exponents]))
     rows, places, numbers = np.concatenate(parts, axis=1)
     basis, which = unique_rows(np.concatenate(products))
+    sorted_labels, positions = unique_rows(np.concatenate(labels))
     shape = height, len(basis)
-    return sparse.csr_matrix((numbers, (rows, which[places])), shape=shape, dtype=np.int32)
+    pattern = sparse.csr_matrix((numbers, (positions[rows], which[places])), shape, dtype=np.int32)
+    return pattern, sorted_labels
 
 
 def _monomials(weights: Sequence[int], degree: int) -> np.ndarray:

@@ -1,12 +1,13 @@
-"""The exact rank of a dense integer matrix A, by Dixon's p-adic lifting in doubles.
+"""The exact rank of an integer matrix A, by Dixon's p-adic lifting.
 
-Pivots modulo a prime p bound the rank from below. An integer vector in the kernel for each other
-column bounds it from above. Those vectors are found digit by digit in base p, by matrix products.
+Pivots modulo a prime p bound the rank from below. An integer relation z A = 0 for each other row
+bounds it from above. Those relations are found digit by digit in base p, by the factors of
+``panels``. What is left of z A is kept in exact integers, and the proof is that it ends as zero.
 
-The kernel of A and that of its transpose serve equally well, and one of them may need numbers ten
-times as long as the other. So a few random vectors of each, the *probes*, are lifted first. They
-show what the whole kernel would cost, and a common denominator for it. FLINT takes one side, which
-may be the long one, and cannot be stopped.
+The relations among the rows and those among the columns serve equally well, and one kind may need
+numbers ten times as long as the other. So a few random relations, the *probes*, are lifted first.
+They show what all would cost, and common denominators. FLINT takes one side, which may be the long
+one, and cannot be stopped.
 """
 
 from __future__ import annotations
@@ -16,25 +17,31 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
 from scipy import sparse
 
 from ...arithmetic.lifting import fractions_of
-from ...arithmetic.modular import dense_pivots, reduced_echelon
 from ...arithmetic.primes import descending_primes
-from ...runtime import estimates
+from ...runtime import estimates, interrupts
 from ...runtime.effort import Budget, OverBudget, Unable
+from .panels import (
+    ENTRY_EFFORT,
+    LANES,
+    LONGEST_SUM,
+    PRIME_BITS,
+    Factorization,
+    add_product,
+    factorization,
+)
 
 DIGITS_LIMIT = 8_000_000
-"""The most digits in base p that all entries of a matrix may have together."""
+"""The most digits in base p that the nonzero entries of a matrix may have together."""
 
-_PRIME_BITS = 20
-_LONGEST_SUM = 1 << 54 - 2 * _PRIME_BITS
-"""Digits lie between -p/2 and p/2, so this many products of two add up exactly in a double."""
-
-_PROBES = 8
+_PROBES = 4
+"""Each group of relations has so many probes. As many combinations of their entries are kept."""
 _PROBE_STEPS = 400
 _PROBE_SHARE = 0.4
 """The probes are given up after so many digits, or this share of the budget."""
@@ -42,25 +49,50 @@ _PROBE_SHARE = 0.4
 _SMALL_FACTORS = 2520
 """The probes may well miss a small prime of the common denominator, so it is multiplied by this."""
 
+_HANDICAP = 4
+"""The second side is not begun unless it may be so many times cheaper than the first."""
+
 _ATTEMPTS = 3
 
 _TOO_DEAR = OverBudget("the rank of a Macaulay matrix takes more effort than was allowed")
 
 
-def rank_by_lifting(pattern: np.ndarray, integers: np.ndarray, budget: Budget) -> int | Unable:
+class ExactRank(NamedTuple):
+    """A rank over QQ, and rows that were shown to be combinations of earlier ones; maybe none."""
+
+    rank: int
+    dependent_rows: np.ndarray
+
+
+def rank_by_lifting(
+    pattern: np.ndarray | sparse.csr_matrix, integers: np.ndarray, budget: Budget
+) -> int | Unable:
     """The rank of the matrix ``integers[pattern]``, if the budget is enough for a proof.
 
-    >>> rank_by_lifting(np.array([[0, 1], [1, 2]]), np.array([4, 6, 9], dtype=object), Budget(1))
+    >>> integers = np.array([0, 4, 6, 9], dtype=object)
+    >>> rank_by_lifting(np.array([[1, 2], [2, 3]]), integers, Budget(1))
     1
+
+    The first of the integers must be zero.
+    """
+    found = exact_rank(sparse.csr_matrix(pattern), integers, budget)
+    return found if isinstance(found, Unable) else found.rank
+
+
+def exact_rank(
+    pattern: sparse.csr_matrix, integers: np.ndarray, budget: Budget
+) -> ExactRank | Unable:
+    """The same as ``rank_by_lifting``, with the dependent rows that the proof has met.
 
     The primes are fixed, so the effort is the same in every run. One that lowers the rank shows it.
     """
-    length = int(abs(integers).max()).bit_length() // (_PRIME_BITS - 1) + 1
-    is_too_long = 8 * length > _PROBE_STEPS or length * max(pattern.shape) >= _LONGEST_SUM
-    if is_too_long or length * pattern.size > DIGITS_LIMIT:
+    if not pattern.nnz:
+        return ExactRank(0, np.arange(pattern.shape[0]))
+    length = int(abs(integers).max()).bit_length() // (PRIME_BITS - 1) + 1
+    if 8 * length > _PROBE_STEPS or length * pattern.nnz > DIGITS_LIMIT:
         return _TOO_DEAR
-    for p in itertools.islice(descending_primes(_PRIME_BITS), _ATTEMPTS):
-        with contextlib.suppress(_RankIsLargerError):
+    for p in itertools.islice(descending_primes(PRIME_BITS), _ATTEMPTS):
+        with contextlib.suppress(_UnluckyPrimeError):
             return _lifted_from(p, pattern, _digits(integers, p), budget)
     return Unable("the matrix loses rank modulo every prime that was tried")
 
@@ -76,125 +108,211 @@ def primitive_parts(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
     return np.array(integers, dtype=object)
 
 
-def _lifted_from(p: int, pattern: np.ndarray, digits: np.ndarray, budget: Budget) -> int | Unable:
-    rows, columns = dense_pivots(digits[pattern, 0], p)
-    if len(rows) == min(pattern.shape):
-        return len(rows)
-    inverse = _inverse(digits[pattern[np.ix_(rows, columns)], 0], p)
-    sides = [
-        _Kernel(pattern, digits, rows, columns, inverse, p),
-        _Kernel(pattern.T, digits, columns, rows, inverse.T, p),
-    ]
-    for_probes = Budget(_PROBE_SHARE * budget.left)
-    while True:
-        kernel = min(sides, key=lambda side: side.effort)
-        if kernel.effort > budget.left or kernel.steps > _PROBE_STEPS:
-            return _TOO_DEAR
-        if not (for_probes.spend(kernel.probing_effort) and budget.spend(kernel.probing_effort)):
-            return _TOO_DEAR
-        if denominator := kernel.probe_further():
-            is_proved = budget.spend(kernel.effort) and kernel.is_integral_over(denominator)
-            return len(rows) if is_proved else _TOO_DEAR
+def _lifted_from(
+    p: int, pattern: sparse.csr_matrix, digits: np.ndarray, budget: Budget
+) -> ExactRank | Unable:
+    """The rows come first unless they are far more, since syzygies have the shorter numbers."""
+    no_rows = np.zeros(0, dtype=int)
+    is_tall = pattern.shape[0] > 2 * pattern.shape[1]
+    matrix = pattern.T.tocsr() if is_tall else pattern
+    first = _relations(matrix, digits, p, budget)
+    if first is None:
+        return _TOO_DEAR
+    rank = matrix.shape[0] - len(first.free)
+    if rank == min(matrix.shape):
+        return ExactRank(rank, no_rows)
+
+    second = None
+    # The second side will take as much for its factors, and then some digits for each panel.
+    panels = 1 + (matrix.shape[1] - rank) / LANES
+    second_effort = first.effort_of_factors + 2 * panels * first.effort_of_digit
+    while min(first.effort_within(budget), second_effort) < math.inf:
+        side = first
+        if first.effort_within(budget) > _HANDICAP * second_effort:
+            if second is None and second_effort < budget.left:
+                second = _relations(matrix.T.tocsr(), digits, p, budget)
+            if second is None:
+                second_effort = math.inf
+                continue
+            side = second
+        if side.effort_within(budget) < math.inf and side.probe_further(budget):
+            if not (budget.spend(side.effort) and side.are_integral()):
+                break
+            return ExactRank(rank, side.free if (side is first) != is_tall else no_rows)
+        if second is not None:
+            second_effort = second.effort_within(budget)
+    return _TOO_DEAR
 
 
-class _RankIsLargerError(Exception):
-    """The prime was unlucky: a solution of the pivot rows fails in another row."""
+def _relations(
+    pattern: sparse.csr_matrix, digits: np.ndarray, p: int, budget: Budget
+) -> _Relations | None:
+    """The relations among the rows of ``digits[pattern]``; None if factors are out of reach."""
+    length = digits.shape[1]
+    longest_sum = max(pattern.shape[0], length * np.bincount(pattern.indices).max())
+    if longest_sum >= LONGEST_SUM or not budget.spend(estimates.LIFTING_ENTRY * pattern.nnz):
+        return None
+    residues = (digits[pattern.data, 0], pattern.indices, pattern.indptr)
+    factors = factorization(sparse.csr_matrix(residues, pattern.shape), p, budget)
+    if factors is None:
+        return None
+    return _Relations(pattern, digits, factors, Budget(_PROBE_SHARE * budget.left))
 
 
-class _Kernel:
-    """The vectors z with A z = 0. Their entries off the pivot columns are free."""
+class _UnluckyPrimeError(Exception):
+    """A row depends on earlier ones modulo the prime, but not over QQ."""
+
+
+class _Relations:
+    """For each of the ``free`` rows of A, the relation between it and the earlier pivot rows.
+
+    Early rows have shorter relations, so each *group* of neighbours gets its own denominator.
+    """
 
     def __init__(
         self,
-        pattern: np.ndarray,
+        pattern: sparse.csr_matrix,
         digits: np.ndarray,
-        rows: np.ndarray,
-        columns: np.ndarray,
-        inverse: np.ndarray,
-        p: int,
+        factors: Factorization,
+        for_probes: Budget,
     ) -> None:
-        """A has the ``digits[pattern]``. Modulo p, its pivot rows and columns have this inverse."""
+        self.free = factors.free
         self._pattern = pattern
         self._digits = digits
-        self._p = p
-        self._rows = rows
-        self._columns = columns
-        self._inverse = inverse
+        self._factors = factors
+        self._for_probes = for_probes
         self._length = digits.shape[1]
-        self._width = pattern.shape[1]
-        self._free = np.delete(np.arange(self._width), columns)
+        height, width = pattern.shape
 
-        generator = np.random.default_rng(0)
-        self._probes = self._lifted(generator.integers(-99, 100, (1, len(self._free), _PROBES)))
-        # Only some combinations of their entries are kept, as residues modulo p to the `steps`.
-        self._mixture = generator.integers(-99, 100, (_PROBES, self._width)).astype(float)
-        self._residues = np.zeros(_PROBES**2, dtype=object)
-        self.steps = 0
+        # The panels are counted from the end, so that a half empty one is the cheapest.
+        ends = range(len(self.free), 0, -LANES)[::-1]
+        self._panels = [self.free[max(end - LANES, 0) : end] for end in ends]
+        self._group_count = min(len(ends), LANES // _PROBES)
+        self._groups = np.arange(len(ends)) * self._group_count // max(len(ends), 1)
+        self._denominators: list[int] = []
+        """Those of the first few groups, as far as the probes have shown them."""
+        self._steps = 0
+        self._steps_of_group = np.zeros(self._group_count, dtype=int)
+
+        beside_solving = estimates.LIFTING_DIGIT + estimates.LIFTING_ENTRY * height
+        beside_solving += self._length * estimates.LIFTING_ENTRY * width
+        # The product with A needs only the pivot rows so far. Passing over an entry costs a third.
+        entries = np.diff(pattern.indptr)
+        entries[self.free] = 0
+        entries = np.add.reduceat(entries, range(0, height, LANES)).cumsum() + pattern.nnz / 3
+        efforts = beside_solving + factors.efforts + self._length * ENTRY_EFFORT * entries
+        self.effort_of_factors = factors.effort
+        self.effort_of_digit = float(efforts[-1])
+        self._efforts_of_panels = efforts[[rows[-1] // LANES for rows in self._panels]]
+
+        self._probes = self._probe_digits()
+        self._residues = np.zeros((self._group_count, _PROBES**2), dtype=object)
 
     @property
     def effort(self) -> float:
-        """The least that the whole kernel can take, for all that the probes have shown."""
-        products = self._pattern.size * (self._length + 1) * len(self._free)
+        """The least that all the relations can take, for all that the probes have shown."""
         # A fraction takes twice the digits of its numerator.
-        return estimates.BLAS_PRODUCT * products * (self.steps / 2 + self._length)
+        digits = self._steps_of_group[self._groups] / 2 + 1
+        return math.fsum(self._efforts_of_panels * digits)
+
+    def effort_within(self, budget: Budget) -> float:
+        """The effort so far and to come, or infinity if the relations are out of reach."""
+        next_probes = self.effort_of_digit * self._stride
+        is_too_long = self._steps > _PROBE_STEPS or next_probes > self._for_probes.left
+        if is_too_long or self.effort + next_probes > budget.left:
+            return math.inf
+        return self.effort + self.effort_of_digit * self._steps
 
     @property
-    def probing_effort(self) -> float:
-        """The effort of the next digits. A product costs the same with few vectors or many."""
-        products = self._pattern.size * (self._length + 1) * 4 * _PROBES
-        return (estimates.LIFTING_DIGIT + estimates.BLAS_PRODUCT * products) * (2 + self.steps // 8)
+    def _stride(self) -> int:
+        return 2 + self._steps // 8
 
-    def probe_further(self) -> int | None:
-        """A common denominator of the probes, once enough of their digits are known."""
-        p = gmpy2.mpz(self._p)
-        for digit, _ in itertools.islice(self._probes, 2 + self.steps // 8):
-            mixed = (self._mixture @ digit).astype(np.int64).ravel()
-            self._residues += mixed.astype(object) * p**self.steps
-            self.steps += 1
-        denominators = fractions_of(self._residues % p**self.steps, p**self.steps)[1]
-        return _SMALL_FACTORS * math.lcm(*map(int, denominators)) or None
+    def probe_further(self, budget: Budget) -> bool:
+        """Lift the probes by some digits, and say whether all denominators are then known."""
+        p = gmpy2.mpz(self._factors.p)
+        for payer in budget, self._for_probes:
+            payer.spend(self.effort_of_digit * self._stride)
+        for digit in itertools.islice(self._probes, self._stride):
+            self._residues += digit.astype(object) * p**self._steps
+            self._steps += 1
+        modulus = p**self._steps
+        self._steps_of_group[len(self._denominators) :] = self._steps
+        for residues in self._residues[len(self._denominators) :]:
+            denominator = math.lcm(*map(int, fractions_of(residues % modulus, modulus)[1]))
+            if not denominator:
+                return False
+            self._denominators.append(_SMALL_FACTORS * denominator)
+        return True
 
-    def is_integral_over(self, denominator: int) -> bool:
-        """Whether each unit vector of free entries, times this, extends to integers in the kernel.
+    def are_integral(self) -> bool:
+        """Whether each free row, times its denominator, is an integer combination of earlier rows.
 
         If so, that is a proof: the digits end, and no carry is left.
         """
-        (digits,) = _digits(np.array([denominator], dtype=object), self._p)
-        lifted = self._lifted(digits[:, None, None] * np.eye(len(self._free)))
-        return any(is_whole for _, is_whole in itertools.islice(lifted, self.steps + self._length))
+        height = self._pattern.shape[0]
+        for rows, group in zip(self._panels, self._groups, strict=True):
+            denominator = np.array([self._denominators[group]], dtype=object)
+            unit = np.zeros((height, LANES))
+            unit[rows, np.arange(len(rows))] = 1
+            is_later = unit.cumsum(axis=0) > unit
+            lifted = self._lifted(unit, _digits(denominator, self._factors.p)[0])
+            for digit, is_whole in itertools.islice(lifted, self._steps + self._length + 2):
+                if digit[rows[0] :].any(where=is_later[rows[0] :]):
+                    raise _UnluckyPrimeError
+                if is_whole:
+                    break
+            else:
+                return False
+        return True
+
+    def _probe_digits(self) -> Iterator[np.ndarray]:
+        """Each digit of random combinations of the entries of the probes, with a row a group."""
+        height = self._pattern.shape[0]
+        generator = np.random.default_rng(0)
+        free = np.zeros((height, LANES))
+        for rows, group in zip(self._panels, self._groups, strict=True):
+            lanes = slice(_PROBES * group, _PROBES * (group + 1))
+            free[rows, lanes] = generator.integers(-99, 100, (len(rows), _PROBES))
+        mixture = generator.integers(-99, 100, (height, _PROBES)).astype(float)
+        for digit, _ in self._lifted(free, np.ones(1)):
+            mixed = (digit.T @ mixture).astype(np.int64)
+            yield mixed.reshape(-1, _PROBES**2)[: self._group_count]
 
     @functools.cached_property
-    def _matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        """A with the digits of each entry side by side; and its pivot columns modulo p."""
-        side_by_side = self._digits.take(self._pattern, axis=0).reshape(len(self._pattern), -1)
-        return side_by_side, side_by_side[:, self._length * self._columns]
+    def _stacked_digits(self) -> sparse.csr_matrix:
+        """The transposes of the digits of A, one above the other, from the lowest."""
+        transpose = self._pattern.T.tocsr()
+        parts = [
+            sparse.csr_matrix(
+                (digit[transpose.data], transpose.indices, transpose.indptr), transpose.shape
+            )
+            for digit in self._digits.T
+        ]
+        return sparse.vstack(parts, format="csr")
 
-    def _lifted(self, free_digits: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
-        """Each digit of the columns z with these free entries, and whether z is then whole."""
-        p = self._p
-        count = free_digits.shape[2]
-        side_by_side, at_pivots = self._matrices
-        # The latest digits of z, the newest first, meet the digits of A from the lowest.
-        latest = np.zeros((self._width, self._length, count))
-        carry = np.zeros((len(side_by_side), count))
+    def _lifted(self, free: np.ndarray, factor: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
+        """Each digit of a panel of relations z, and whether z is then whole.
+
+        The free entries of z are those of the panel ``free``, times the digits of a ``factor``.
+        """
+        p = self._factors.p
+        width = self._pattern.shape[1]
+        # After k digits, z A is p^k times the number that has these digits, which may be large.
+        carry = np.zeros((self._length * width, LANES))
         for step in itertools.count():
-            latest[:, 1:] = latest[:, :-1]
-            newest = latest[:, 0]
-            newest[:] = 0
-            if step < len(free_digits):
-                newest[self._free] = free_digits[step]
-            total = carry + side_by_side @ latest.reshape(-1, count)
-            solved = _centred(self._inverse @ _centred(-total[self._rows], p), p)
-            newest[self._columns] = solved
-            total += at_pivots @ solved
-            carry = np.rint(total / p)
-            if (total != p * carry).any():
-                raise _RankIsLargerError
-            yield newest, step >= len(free_digits) - 1 and not (carry.any() or latest[:, :-1].any())
-
-
-def _centred(integers: np.ndarray, p: int) -> np.ndarray:
-    return integers - p * np.rint(integers / p)
+            interrupts.check()
+            digit = self._factors.solve(
+                -carry[:width], free * (factor[step] if step < len(factor) else 0)
+            )
+            if digit.any():
+                add_product(carry, self._stacked_digits, digit)
+            quotient = np.rint(carry[:width] / p)
+            if (carry[:width] != p * quotient).any():
+                raise _UnluckyPrimeError
+            carry[:-width] = carry[width:]
+            carry[-width:] = 0
+            carry[:width] += quotient
+            yield digit, step >= len(factor) - 1 and not carry.any()
 
 
 def _digits(integers: np.ndarray, p: int) -> np.ndarray:
@@ -205,9 +323,3 @@ def _digits(integers: np.ndarray, p: int) -> np.ndarray:
         digits.append((integers % p - p // 2).astype(float))
         integers = integers // p
     return np.column_stack(digits)
-
-
-def _inverse(square: np.ndarray, p: int) -> np.ndarray:
-    size = len(square)
-    pivots, R = reduced_echelon(sparse.csr_matrix(np.hstack([square, np.eye(size)])), p, size)
-    return R[np.argsort(pivots), size:]
