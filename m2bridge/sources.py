@@ -167,6 +167,11 @@ def program(code: str | os.PathLike[str], name: str | None = None) -> Source:
         label = str(code)
         text = read_text(Path(code))
         directory = Path(code).absolute().parent
+        if text.startswith('{"format": "svdcomplex'):
+            raise InputError(
+                f"{label} is a result that was saved as JSON, and no Macaulay2 program; "
+                "read it in Python with sage_svdcomplex.load, or save it with the ending .m2"
+            )
     text = up_to_last_value(text)
     if not text:
         raise InputError(f"{label} is empty; expected code that ends in an ideal or a module")

@@ -23,7 +23,10 @@ askedOfEngine = C -> (
     cokernel map(ring C, first call#1))
 
 -- A resolution may have been cut off, so its last map need not be injective.
+-- But its first rows may lack relations of the module; a saved file marks them.
 resolvedBy = C -> (
+    if C.?cache and C.cache#?"first rows" then refuse concatenate("this complex has only the first rows of a resolution (",
+        C.cache#"first rows", "), which do not determine its module; give the ideal or the module itself");
     if C.?cache and C.cache.?Module then return C.cache.Module;
     asked := askedOfEngine C;
     if asked =!= null then return asked;

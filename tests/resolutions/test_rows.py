@@ -11,7 +11,15 @@ from random_modules import random_module, random_multigraded
 
 import sage_svdcomplex
 from m2bridge import Macaulay2TimeoutError, k3_surface
-from sage_svdcomplex import InputError, load, minimal_resolution, points, save, to_macaulay2
+from sage_svdcomplex import (
+    InputError,
+    betti_table,
+    load,
+    minimal_resolution,
+    points,
+    save,
+    to_macaulay2,
+)
 
 pytestmark = pytest.mark.macaulay2
 
@@ -114,6 +122,22 @@ def test_the_limit_of_a_program_and_of_the_command(tmp_path):
     (tmp_path / "I.m2").write_text(code)
     succeed([*COMMAND, "resolve", "I.m2", "--row-limit", "1", "-o", "F.json"], cwd=tmp_path)
     assert json.loads((tmp_path / "F.json").read_text())["degrees"] == [[[0]], [[2], [2]], [[3]]]
+
+
+def test_saved_rows_are_not_taken_for_a_resolution(tmp_path):
+    """The first row resolves S/(x^2), which is another module."""
+    code = "S = QQ[x,y]; ideal(x^2, y^3)"
+    save(minimal_resolution(code, row_limit=1), tmp_path / "rows.m2")
+    with pytest.raises(InputError, match=r"only the first rows of a resolution \(row <= 1\)"):
+        betti_table(tmp_path / "rows.m2")
+    save(minimal_resolution(code, length_limit=1), tmp_path / "first_map.m2")
+    assert betti_table(tmp_path / "first_map.m2").totals == [1, 2, 1]
+
+
+def test_saved_json_is_not_run_as_a_program(tmp_path):
+    save(minimal_resolution(k3_surface(2, 2), row_limit=1), tmp_path / "F.json")
+    with pytest.raises(InputError, match="saved as JSON, and no Macaulay2 program"):
+        betti_table(tmp_path / "F.json")
 
 
 def test_refusals():

@@ -159,7 +159,7 @@ def _displayed(place: Place, result: object) -> str:
     """A result as a displayed formula, after its place in a survey."""
     if not hasattr(result, "_latex_"):
         name = "a dict of strands" if are_strands(result) else type(result).__name__
-        raise InputError(f"{name} has no LaTeX; expected a name that ends in .json or .m2")
+        raise InputError(f"{name} has no LaTeX; expected another ending, such as .json")
     label = rf"{latex.text(place_name(place))} \quad " if place else ""
     return rf"\[ {label}{result._latex_()} \]"
 

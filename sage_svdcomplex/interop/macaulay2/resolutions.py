@@ -82,10 +82,12 @@ def resolution_program(F: MinimalResolution) -> str:
         call = _call_over_other_ring(F)
     # As the body of a function, the reader leaves the user's variables alone.
     reader = re.sub(r"^(\w+|\([\w, ]+\)) =", r"; \1 :=", reader, flags=re.MULTILINE)
+    # The mark keeps ``resolved.m2`` from taking these rows for a resolution of their cokernel.
+    mark = "" if F._part.row_limit is None else f'F.cache#"first rows" = "{F._part}";\nF\n'
     return (
         f"-- {' '.join(repr(F).split())}\n"
         'if not isGlobalSymbol "chainComplex" then needsPackage "Complexes"\n'
-        f"F = (() -> (null\n{reader};\n{call}))()\n"
+        f"F = (() -> (null\n{reader};\n{call}))()\n{mark}"
     )
 
 

@@ -142,7 +142,8 @@ def expression(value: object, finite_field: str | None = None) -> str:
         strands = {int(d): _complex(C) for d, C in value.items()}
         return _over(_ring(list(value.values()), finite_field), _table(strands))
     raise InputError(
-        f"expected a table, a complex, strands or a decomposition; not {type(value).__name__}"
+        "expected a table, a complex, strands or another single result; "
+        f"not {type(value).__name__}. For a list or dict of results, save it in a .m2 file"
     )
 
 
