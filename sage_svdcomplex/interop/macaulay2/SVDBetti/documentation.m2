@@ -22,12 +22,14 @@ Node
     svdTakeOver
     svdBetti
     svdResolution
+    svdSyzygyScheme
     svdExceptionalPrimes
     svdExceptionalValues
     svdCohomology
     svdExt
     svdTor
     svdStatus
+    svdEvidence
     svdStrands
     :Complexes of vector spaces
     svdHomology

@@ -32,7 +32,7 @@ Node
       the text that is printed
   Description
     Text
-      What is reduced modulo a prime is the presentation of M, with each relation scaled to coprime integers.
+      Over ZZ the generators and relations of M are reduced as they are. Over QQ each is first scaled to coprime integers.
       The list is complete if "unsettled" is 1. Afterwards svdStatus() and svdEvidence() say what was shown.
     Example
       S = ZZ[x,y]
