@@ -31,7 +31,9 @@ def collected(matrix: Polynomials, weights: Sequence[int], p: int) -> Polynomial
     degrees = matrix.exponents @ np.array(weights, dtype=np.int64)
     keys = np.column_stack([matrix.columns, matrix.rows, -degrees, matrix.exponents[:, ::-1]])
     keys, which = unique_rows(keys)
-    sums = np.zeros(len(keys), dtype=object)
+    # In machine integers, a sum or a residue modulo a long prime could overflow.
+    is_roomy = len(keys) == len(matrix) and p < 1 << 62 and matrix.coefficients.dtype == np.int64
+    sums = np.zeros(len(keys), dtype=np.int64 if is_roomy else object)
     if len(keys) == len(matrix):
         sums[which] = matrix.coefficients
     else:
@@ -39,8 +41,8 @@ def collected(matrix: Polynomials, weights: Sequence[int], p: int) -> Polynomial
     if p:
         half = (p - 1) // 2
         sums = (sums + half) % p - half
-    exponents = keys[:, :2:-1]
-    result = Polynomials(matrix.shape, keys[:, 1], keys[:, 0], exponents, number_array(list(sums)))
+    numbers = sums if is_roomy else number_array(list(sums))
+    result = Polynomials(matrix.shape, keys[:, 1], keys[:, 0], keys[:, :2:-1], numbers)
     return result.where(np.flatnonzero(result.coefficients))
 
 

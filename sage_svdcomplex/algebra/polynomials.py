@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from operator import itemgetter
 
 import numpy as np
 
@@ -29,14 +31,16 @@ class Polynomials:
     def from_columns(
         cls, columns: Sequence[Sequence[ListedTerm]], rows: int, variables: int
     ) -> Polynomials:
-        terms = [term for column in columns for term in column]
-        coefficients = [c for _, _, c in terms]
-        are_small = all(type(c) is int and abs(c) < 1 << 62 for c in coefficients)
+        terms = list(itertools.chain.from_iterable(columns))
+        own_rows, exponents, coefficients = (list(map(itemgetter(k), terms)) for k in range(3))
+        are_small = set(map(type, coefficients)) <= {int}
+        are_small = are_small and max(map(abs, coefficients), default=0) < 1 << 62
+        flat = np.fromiter(itertools.chain.from_iterable(exponents), dtype=np.int64)
         return cls(
             (rows, len(columns)),
-            np.array([row for row, _, _ in terms], dtype=np.int64),
+            np.array(own_rows, dtype=np.int64),
             np.repeat(np.arange(len(columns)), np.array(list(map(len, columns)), dtype=int)),
-            np.array([e for _, e, _ in terms], dtype=np.int64).reshape(len(terms), variables),
+            flat.reshape(len(terms), variables),
             np.array(coefficients, dtype=np.int64 if are_small else object),
         )
 

@@ -16,6 +16,7 @@ from m2bridge.written import WrittenOut, field_of, new_degrees, written_out
 from .. import kernels
 from ..algebra.annihilators import apolar_ideal_of, ideal_of_points
 from ..algebra.backend import Variant
+from ..algebra.columns import without_zero_columns
 from ..algebra.degrees import fitting_degrees
 from ..algebra.heft import heft_vector
 from ..algebra.kernel_algebra import KernelAlgebra, serves
@@ -23,6 +24,7 @@ from ..algebra.module import Module, Multigrading
 from ..algebra.polynomials import Polynomials
 from ..algebra.presenting import DEGREE_BOUND, Graded, Written, graded
 from ..algebra.unused import narrowed
+from ..arithmetic.blocks import unique_rows
 from ..arithmetic.fields import Field
 from ..runtime.errors import InputError
 from .backend import Macaulay2Algebra, source_of
@@ -112,12 +114,13 @@ def _as_it_stands(data: WrittenOut, source: Source) -> Module | None:
             return None
         variables = imposed
         stated = [[0] * len(imposed[0]) for _ in stated]
-    columns = [[term for term in column if term[2]] for column in data.relations]
-    has_like_terms = any(len({term[:2] for term in column}) < len(column) for column in columns)
-    if has_like_terms or data.generators is not None:
+    if data.generators is not None:
+        return None
+    matrix = Polynomials.from_columns(data.relations, len(data.rows), len(variables))
+    matrix = without_zero_columns(matrix.where(np.flatnonzero(matrix.coefficients)))
+    if len(unique_rows(matrix.places)[0]) < len(matrix):
         return None
     heft = heft_vector(variables) if data.heft is None else list(data.heft)
-    matrix = Polynomials.from_columns([*filter(None, columns)], len(data.rows), len(variables))
     try:
         rows, sources = fitting_degrees([matrix], len(data.rows), variables, heft, stated or None)
     except InputError:

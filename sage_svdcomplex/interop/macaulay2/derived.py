@@ -12,21 +12,23 @@ from ...derived.result import DerivedTable
 from ...entry.derived import cohomology_table, ext_table, tor_table
 from ...runtime.options import choice
 from .dialect import DIALECT
+from .printed import Printed, module_in
 from .source import expression
 
 
 def _call(
     function: Callable[..., DerivedTable],
-    program: str,
+    program: str | Printed,
     first: int,
     last: int,
     ranks: str,
     **options: Any,
 ) -> str:
     """The table, its status and its evidence. A hash table cannot show its ring or its twists."""
-    second = [options.pop("second")] if "second" in options else []
+    modules = [program, options.pop("second")] if "second" in options else [program]
+    read = [module and module_in(module) for module in modules]
     certify = choice(ranks, "ranks", ["auto", "exact"]) == "exact"
-    table = function(program, *second, range(first, last + 1), certify=certify, **options)
+    table = function(*read, range(first, last + 1), certify=certify, **options)
     lines = DIALECT.translate(str(table.evidence)).splitlines()
     lines.insert(-1, f"Computed: {'; '.join(table._notes())}")
     evidence = "\n".join(lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import itertools
 import operator
 from collections.abc import Iterator, Sequence
@@ -27,6 +28,7 @@ from ...algebra.polynomials import Polynomials
 from ...exceptional.primes import NO_COMPLEX_OF_NUMBERS
 from ...macaulay2.given import GivenResolution
 from ...numerical import data
+from ...runtime.aliases import SageElement
 from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import integer
 from .from_sage import is_a, step_of
@@ -37,6 +39,22 @@ Columns = Sequence[Sequence[Term]]
 _POLYNOMIALS = "MPolynomial", "Polynomial", "QuotientRingElement", "CliffordAlgebraElement"
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A pause in Python's search for cycles, which the tuples of many terms would keep setting off.
+
+    It goes through all of Sage's objects, and takes several times as long as listing the terms.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def module_from(M: Any) -> Any:
     """Anything that is not Sage's passes unchanged."""
     if isinstance(M, Source) and is_over_integers(M) and not TAKES_INTEGERS.get():
@@ -118,7 +136,7 @@ def graded_matrix(A: Any, shifts: Sequence[int] | None = None) -> Any:
     if not is_a(A, "Matrix"):
         raise InputError(f"expected a Sage matrix, not {type(A).__name__}")
     # Whether ZZ will do depends on the function that gets the result; see ``module_from``.
-    with _taking_integers():
+    with _taking_integers(), _collector_paused():
         return _cokernel_of(A, shifts)
 
 
@@ -136,8 +154,9 @@ def _common_ring(polynomials: Sequence[Any]) -> Any:
 
 def _columns(ring: FlatRing, A: Any) -> Columns:
     entries: list[list[Any]] = [[] for _ in range(A.ncols())]
-    for (i, j), x in A.dict().items():
-        entries[j].append((i, x))
+    # For a dense matrix, this is far quicker than its ``dict``.
+    for i, j in A.nonzero_positions():
+        entries[j].append((i, A[i, j]))
     return list(map(ring.column, entries))
 
 
@@ -166,7 +185,9 @@ def _cokernel(
             raise InputError(f"expected {rows} shifts, one for each row, not {len(given)}")
         multidegrees = [[d, *[0] * (rank - 1)] for (d,) in given]
     elif given is not None or ring.field is None:
-        in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
+        in_variables = columns
+        if ring.has_parameters:
+            in_variables = [[(i, e[: len(weights)], c) for i, e, c in column] for column in columns]
         matrix = Polynomials.from_columns(in_variables, rows, len(weights))
         degrees = fitting_degrees([matrix], rows, [[w] for w in weights], [1], given)[0][:, 0]
         if ring.field is None:
@@ -208,12 +229,19 @@ def _subquotient(M: Any) -> Any:
         spanned = spanned.cover()
     if spanned is ambient:
         return _cokernel(ring, relations, int(ambient.degree()))
-    # As one long column, the generators are all scaled by one denominator, and keep their syzygies.
     size = int(ambient.degree())
-    generators: list[list[Term]] = [[] for _ in spanned.gens()]
-    for place, e, c in ring.column(enumerate(itertools.chain.from_iterable(spanned.gens()))):
-        generators[place // size].append((place % size, e, c))
-    return _cokernel(ring, generators + relations, int(ambient.degree()), None, len(generators))
+    generators = (
+        _scaled_alike(ring, spanned.gens(), size) if ring.has_parameters else columns(spanned)
+    )
+    return _cokernel(ring, generators + relations, size, None, len(generators))
+
+
+def _scaled_alike(ring: FlatRing, vectors: Sequence[SageElement], size: int) -> list[list[Term]]:
+    """Vectors as columns that are all cleared by one denominator, and so keep their syzygies."""
+    columns: list[list[Term]] = [[] for _ in vectors]
+    for place, e, c in ring.column(enumerate(itertools.chain.from_iterable(vectors))):
+        columns[place // size].append((place % size, e, c))
+    return columns
 
 
 def _free_resolution(resolution: Any) -> GivenResolution:

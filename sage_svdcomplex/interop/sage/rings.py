@@ -10,6 +10,7 @@ from m2bridge.sources import Ring, Term
 
 from ...arithmetic.fields import QQ, Field
 from ...runtime.aliases import (
+    Coefficient,
     SageElement,
     SageRing,
 )
@@ -65,6 +66,11 @@ class FlatRing:
         self.coefficient_field = ring
         self.is_algebraic = bool(self._coefficients.minimal)
         self.is_over_integers = is_a(ring, "IntegerRing_class")
+        self._is_read_in_bulk = (
+            is_a(self.ring, "MPolynomialRing_libsingular")
+            and self.is_plain
+            and not (self.field is None or self.field.modulus)
+        )
         kinds = [is_a(storey, "ExteriorAlgebra") for storey in self._storeys for _ in storey.gens()]
         self._skew = [j for j, is_skew in enumerate(kinds) if is_skew]
         self._relations = [
@@ -92,6 +98,10 @@ class FlatRing:
         is_simple = len(self._storeys) == 1 and not self._coefficients.parameters
         return is_simple and is_a(self.ring, *POLYNOMIAL_RINGS)
 
+    @property
+    def has_parameters(self) -> bool:
+        return bool(self._coefficients.parameters)
+
     def parameters(self) -> list[SageElement]:
         """The generators of the field that the last exponents of a term belong to."""
         field = self.coefficient_field
@@ -102,8 +112,21 @@ class FlatRing:
 
     def column(self, entries: Iterable[tuple[int, SageElement]]) -> list[Term]:
         """The terms of some entries, by row. Over a field with parameters it is scaled."""
+        if self._is_read_in_bulk:
+            parts = (self._plain_terms(int(i), x) for i, x in entries if x)
+            return list(itertools.chain.from_iterable(parts))
         terms = [(int(i), e, c) for i, x in entries for e, c in self._terms(x)]
         return self._coefficients.written_out(terms)
+
+    def _plain_terms(self, row: int, x: SageElement) -> Iterator[Term]:
+        """The terms of one of Singular's polynomials, which Sage lists in compiled code."""
+        numbers = x.coefficients()
+        plain: Iterable[Coefficient]
+        if self.coefficient_field.characteristic() or x.denominator() == 1:
+            plain = map(int, numbers)
+        else:
+            plain = (scalar(c, self.field) for c in numbers)
+        return zip(itertools.repeat(row), x.exponents(as_ETuples=False), plain)
 
     def ideal(self, generators: Iterable[SageElement], side: str) -> list[list[Term]]:
         """Columns that span the ideal as a left module, or for a right ideal its mirror image.

@@ -113,4 +113,25 @@ assert raises(lambda: betti_table(blocks), "2 blocks")
 assert raises(lambda: betti_table(ChainComplex({1: blocks}, degree=-1)), "blocks")
 assert betti_table(graded_matrix(blocks, [0, 1, 7]))[1, 8] == 1
 
+# Singular's polynomials are read in bulk, and others term by term.
+import gc
+from sage_svdcomplex.interop.sage.modules import module_from
+for field, c in [(QQ, 10^30), (QQ, -3/7), (GF(32003), -5)]:
+    sources = []
+    for implementation in "singular", "generic":
+        x, y, z = PolynomialRing(field, "x,y,z", order="lex", implementation=implementation).gens()
+        columns = module_from(matrix([[x*z + c*y^2, 0, 2*z^2], [0, 0, x*y - y*z]]))._arguments[-2]
+        sources.append([sorted(column) for column in columns])
+    assert sources[0] == sources[1] and list(map(len, sources[0])) == [2, 0, 3]
+assert gc.isenabled()
+
+# A conormal module with long numbers is presented only modulo a prime.
+if hasattr(sage.modules.free_module, "Module_free_ambient"):
+    S.<x, y, z> = QQ[]
+    forms = [x^2 - 3701*y*z + 17*z^2, y^2 + 4111/3*x*z - 29*x*y]
+    Q = (S^1).quotient((S^1).submodule([[f * g] for f in forms for g in forms]))
+    t = betti_table(Q.submodule([Q([f]) for f in forms]))
+    assert (t.entries, t.status) == ({(0, 2): 2, (1, 4): 4, (2, 6): 2}, "proved")
+    assert "reduced modulo" in t.evidence.route
+
 print("all passed")

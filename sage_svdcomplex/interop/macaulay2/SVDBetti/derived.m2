@@ -35,7 +35,7 @@ svdCohomology(Thing, ZZ, ZZ) := opts -> (X, lo, hi) -> (
     M := sectionsOf X;
     if opts.Local === true and not any(moduleTypes, T -> instance(X, T))
     then error "local cohomology depends on more than the sheaf; expected a module or an ideal";
-    callDerived("cohomology", {"program" => programOf pushedForward M}, lo, hi, opts, {"local" => opts.Local}))
+    callDerived("cohomology", {"program" => presentationOrProgram pushedForward M}, lo, hi, opts, {"local" => opts.Local}))
 
 -- The function for Ext or Tor. A quotient ring would be read as S/I, though its own Ext may be meant.
 ofTwoModules = name -> opts -> (M, N, lo, hi) -> (
@@ -46,7 +46,8 @@ ofTwoModules = name -> opts -> (M, N, lo, hi) -> (
     then error "expected modules over a polynomial ring, not a quotient ring; for S/I as a module over S, give I";
     pair = idealOrModule \ pair;
     if ring pair#0 =!= ring pair#1 then error "expected two modules over the same ring";
-    programs := {"program" => programOf pair#0, "second" => if M =!= N then programOf pair#1};
+    programs := {"program" => presentationOrProgram pair#0,
+        "second" => if M =!= N then presentationOrProgram pair#1};
     callDerived(name, programs, lo, hi, opts, {"length_limit" => limit opts.LengthLimit}))
 
 svdExt = method(TypicalValue => HashTable, Options => {LengthLimit => null, RankMethod => "auto", Verbose => true})
