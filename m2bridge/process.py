@@ -21,9 +21,6 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-import pexpect
-from pexpect.fdpexpect import fdspawn
-
 from .errors import Macaulay2CrashError, Macaulay2Error, Macaulay2MemoryError, Macaulay2TimeoutError
 from .locate import startable
 
@@ -107,6 +104,8 @@ class Process:
         self._children.append(self._child)
         assert watchdog.stdin is not None
         watchdog.stdin.write(b"%d\n" % self._child.pid)
+        from pexpect.fdpexpect import fdspawn  # only now, while Macaulay2 starts
+
         self._output = fdspawn(self._child.stdout, maxread=1 << 16, use_poll=True)
 
     @property
@@ -157,6 +156,8 @@ class Process:
     def _await_frame(
         self, timeout: float | None, watcher: Callable[[int], None] | None = None
     ) -> tuple[str, str]:
+        import pexpect
+
         patterns = [self._frame, pexpect.EOF, pexpect.TIMEOUT]
         deadline = math.inf if timeout is None else time.monotonic() + timeout
         step = _WATCHED_WAIT if watcher else _LONGEST_WAIT

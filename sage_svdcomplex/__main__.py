@@ -9,6 +9,6 @@ if __name__ == "__main__":
     if sys.path[0] != os.path.dirname(os.path.dirname(__file__)) and sys.path[0] == os.getcwd():
         del sys.path[0]
 
-    from .cli import main
+    from .cli import whole_process
 
-    sys.exit(main())
+    sys.exit(whole_process())

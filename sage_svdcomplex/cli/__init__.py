@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import importlib
 import os
@@ -19,6 +20,24 @@ INTERRUPTED = 130
 
 _FILES = dict.fromkeys(["cohomology", "ext", "tor"], "derived")
 """Every other command has a file of its own name."""
+
+
+def whole_process() -> int:
+    """Run the command of this process, and return its exit code.
+
+    The process then ends without taking Python's modules apart, which is a twentieth of a short
+    run. Threads still end first, and so does all that is registered later to run at the exit.
+    """
+    codes: list[int] = []
+
+    def leave() -> None:
+        if codes == [DONE]:
+            sys.stderr.flush()  # main has flushed the results
+            os._exit(DONE)
+
+    atexit.register(leave)
+    codes.append(main())
+    return codes[0]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

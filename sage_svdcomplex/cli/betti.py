@@ -25,9 +25,8 @@ def run(arguments: Namespace) -> bool:
 
 def _report(arguments: Namespace, module: Any, session: Session) -> None:
     from ..entry.tables import betti_table, nonminimal_betti_table
-    from ..interop.files import storage
     from .cluster import executor_at
-    from .output import deliver, drawing_doubt, printed_to
+    from .output import deliver, document_of, drawing_doubt, printed_to
 
     limits = {"length_limit": arguments.length_limit, "degree_limit": arguments.degree_limit}
     if arguments.nonminimal:
@@ -48,7 +47,7 @@ def _report(arguments: Namespace, module: Any, session: Session) -> None:
                 **limits,
                 **{name: getattr(arguments, name) for name in names},
             )
-    deliver(arguments, table, lambda: table, table.__repr__, lambda: storage.encode(table))
+    deliver(arguments, table, lambda: table, table.__repr__, lambda: document_of(table))
     if arguments.explain:
         print(
             table.evidence, file=printed_to(arguments) if arguments.format == "text" else sys.stderr

@@ -44,7 +44,7 @@ def reading_the_module(
     Of a program, the ``part`` is read that ``part_of`` describes.
     """
     # Importing SciPy takes about as long as starting Macaulay2, so the two overlap.
-    importing = threading.Thread(target=_import_the_rest, args=[_NEEDED[arguments.command]])
+    importing = threading.Thread(target=_import_the_rest, args=[arguments])
     with contextlib.closing(Session(timeout=arguments.timeout)) as session:
         # The start of Macaulay2 takes longest, so nothing goes before it, not even its program.
         is_early = bool(arguments.file and arguments.file.is_file())
@@ -72,13 +72,16 @@ def input_files(arguments: Namespace) -> list[Path | None]:
     return [arguments.file, arguments.facets, _points_file(arguments)]
 
 
-def _import_the_rest(computing: str) -> None:
+def _import_the_rest(arguments: Namespace) -> None:
     """What an import makes lasts to the end, so looking for garbage in it only takes time."""
-    names = [f"sage_svdcomplex.{name}" for name in (computing, "cli.output")]
+    names = [f"sage_svdcomplex.{name}" for name in (_NEEDED[arguments.command], "cli.output")]
+    if getattr(arguments, "format", "json") == "json":  # a command with no formats saves a file
+        names.append("sage_svdcomplex.interop.files.storage")
     if not sys.modules.keys() >= set(names):
         gc.disable()
         try:
-            importlib.import_module("charset_normalizer")
+            if any(input_files(arguments)):
+                importlib.import_module("charset_normalizer")
             _postpone_unused_parts_of_numpy()
             for name in names:
                 importlib.import_module(name)
@@ -89,13 +92,13 @@ def _import_the_rest(computing: str) -> None:
 
 
 def _postpone_unused_parts_of_numpy() -> None:
-    """SciPy touches every part of NumPy, which loads two large ones that no command uses.
+    """SciPy touches every part of NumPy, which loads several large ones that no command uses.
 
     They take a quarter of the time of all imports. So they are loaded only if someone looks inside.
     """
     import numpy
 
-    for part in "f2py", "testing":
+    for part in "ctypeslib", "f2py", "fft", "polynomial", "testing":
         name = f"numpy.{part}"
         spec = None if name in sys.modules else importlib.util.find_spec(name)
         if spec and spec.loader:

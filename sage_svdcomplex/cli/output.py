@@ -14,9 +14,6 @@ from typing import Any, TextIO
 
 from m2bridge.text import read_text
 
-from ..interop import plots
-from ..interop.files import storage
-from ..interop.macaulay2 import source as macaulay2
 from ..runtime.atomic import require_writable
 from ..runtime.errors import InputError, UndecidedRankError
 from ..runtime.outputs import check_output, descriptor_of
@@ -38,6 +35,8 @@ def check_destinations(arguments: Namespace, inputs: Iterable[Path | None]) -> N
     if folder := getattr(arguments, "checkpoint", None):
         require_writable(folder, f"keep a checkpoint in {folder}")
     if arguments.plot:
+        from ..interop import plots
+
         plots.picture_format(arguments.plot)
 
 
@@ -67,11 +66,26 @@ def drawing_doubt(arguments: Namespace) -> Iterator[None]:
         yield
     except UndecidedRankError as error:
         if arguments.plot and len(error.singular_values):
+            from ..interop import plots
+
             plots.plot(error, arguments.plot, overwrite=arguments.force)
             print(f"{arguments.plot} shows the singular values in doubt", file=sys.stderr)
         elif arguments.plot:
             print(f"no one spectrum is in doubt, so {arguments.plot} is not drawn", file=sys.stderr)
         raise
+
+
+def _in_macaulay2(result: object) -> str:
+    from ..interop.macaulay2.source import to_macaulay2
+
+    return to_macaulay2(result)
+
+
+def document_of(result: object) -> dict[str, Any]:
+    """The JSON document of a result. Storage imports every kind of result, so it is loaded late."""
+    from ..interop.files.storage import encode
+
+    return encode(result)
 
 
 def deliver(
@@ -81,12 +95,16 @@ def deliver(
     styles: dict[str, Callable[[], str]] = {
         "text": text,
         "json": lambda: json.dumps(data(), allow_nan=False),
-        "m2": lambda: macaulay2.to_macaulay2(result),
+        "m2": lambda: _in_macaulay2(result),
         "latex": result._latex_,
     }
     print(styles[arguments.format](), file=printed_to(arguments), flush=True)
     if arguments.output:
+        from ..interop.files import storage
+
         storage.save(stored(), arguments.output, arguments.force)
     if arguments.plot:
+        from ..interop import plots
+
         cancelled = getattr(arguments, "cancelled", False)
         plots.plot(result, arguments.plot, cancelled=cancelled, overwrite=arguments.force)

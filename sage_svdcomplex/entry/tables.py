@@ -1,4 +1,7 @@
-"""The entry points for Betti tables and strands."""
+"""The entry points for Betti tables and strands.
+
+The ways that few inputs take are imported where they begin, so that the command starts sooner.
+"""
 
 from __future__ import annotations
 
@@ -36,11 +39,9 @@ from ..macaulay2.arrays import groebner_basis, module_from_arrays
 from ..macaulay2.errors import our_errors
 from ..macaulay2.given import GivenResolution
 from ..macaulay2.modules import KnownModule, Macaulay2Backend, module_of, over_a_polynomial_ring
-from ..macaulay2.other_rings import table_over_other_ring
 from ..macaulay2.subquotients import subquotient_of
 from ..migrations.checkpoints import route_of_an_earlier_release
 from ..numerical.data import Apolar, Data, Equations, Points, equations_of
-from ..numerical.route import inexact_table
 from ..runtime.atomic import require_writable
 from ..runtime.effort import required
 from ..runtime.errors import InputError
@@ -48,7 +49,6 @@ from ..runtime.options import choice, nonnegative
 from ..runtime.progress import Progress
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind
-from .from_strands import table_of_strands
 from .many_points import question_of_points, table_of_many_points
 from .recording import (
     question_of_complex,
@@ -149,6 +149,8 @@ def table_of(
                     "strands are computed already; expected no method, engine, degrees, executor "
                     "or checkpoint"
                 )
+            from .from_strands import table_of_strands
+
             return table_of_strands(M, job, rtol)
         if isinstance(M, GivenResolution):
             if rtol or job.engine != "auto":
@@ -168,6 +170,8 @@ def table_of(
                 return _table_of_subquotient(subquotient, M, job)
         read, question = read_module(M, job, rtol, degrees, session)
         if isinstance(read, Data):
+            from ..numerical.route import inexact_table
+
             return inexact_table(read, rtol, job)._answering(question)
         return _table_of_module(*read, job)._answering(question)
 
@@ -195,6 +199,8 @@ def _table_of_subquotient(M: Subquotient, backend: Macaulay2Backend, job: Job) -
 
 def _table_of_module(module: Module, backend: Macaulay2Backend, job: Job) -> BettiTable:
     if module.is_over_quotient or module.has_parameters:
+        from ..macaulay2.other_rings import table_over_other_ring
+
         return table_over_other_ring(module, backend, job.for_module(module))
     if job.ranks == "svd" and module.characteristic:
         raise InputError('ranks over a finite field are exact; ranks="svd" needs QQ')

@@ -25,7 +25,6 @@ from ..arithmetic.fields import Field
 from ..arithmetic.sparse import SparseMatrix
 from ..betti.job import Job
 from ..betti.table import BettiTable
-from ..complexes.decomposition import svd_homology
 from ..complexes.matrix_complex import MatrixComplex, as_complex
 from ..runtime.errors import InputError
 from ..strands.assembly import Term, listed_strands
@@ -114,6 +113,8 @@ class GivenResolution:
         distinct = sorted({tuple(d) for term in F.multidegrees for d in term.tolist()})
         numbers = {d: k for k, d in enumerate(distinct)}
         labels = [[numbers[tuple(d)] for d in term.tolist()] for term in F.multidegrees]
+        from ..complexes.decomposition import svd_homology  # late, for the start of the command
+
         results = {k: svd_homology(C, ranks=job.ranks) for k, C in self._complexes(labels)}
         counts: dict[MultiCell, int] = {
             (i, distinct[k]): n for k, r in results.items() for i, n in r.homology.items()
