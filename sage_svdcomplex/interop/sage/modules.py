@@ -25,10 +25,11 @@ from m2bridge.sources import (
 
 from ...algebra.degrees import fitting_degrees
 from ...algebra.polynomials import Polynomials
+from ...algebra.window import Window
 from ...exceptional.primes import NO_COMPLEX_OF_NUMBERS
 from ...macaulay2.given import GivenResolution
 from ...numerical import data
-from ...runtime.aliases import SageElement
+from ...runtime.aliases import SageElement, SageObject
 from ...runtime.errors import InputError, NotAComplexError
 from ...runtime.options import integer
 from .from_sage import is_a, step_of
@@ -84,6 +85,8 @@ def module_from(M: Any) -> Any:
         return _subquotient(M)
     if is_a(M, "SimplicialComplex"):
         return stanley_reisner(M.facets())
+    if is_a(M, "FiniteFreeResolution", "ChainComplex_class"):
+        _require_all_rows(M)
     if is_a(M, "FiniteFreeResolution"):
         return _free_resolution(M)
     if is_a(M, "ChainComplex_class"):
@@ -242,6 +245,16 @@ def _scaled_alike(ring: FlatRing, vectors: Sequence[SageElement], size: int) -> 
     for place, e, c in ring.column(enumerate(itertools.chain.from_iterable(vectors))):
         columns[place // size].append((place % size, e, c))
     return columns
+
+
+def _require_all_rows(resolution: SageObject) -> None:
+    """Refuse the first rows of one of our resolutions, since they may lack relations."""
+    part = getattr(resolution, "_part", Window())
+    if part.row_limit is not None:
+        raise InputError(
+            f"this complex has only the first rows of a resolution ({part}), which do not "
+            "determine its module; give the ideal or the module itself"
+        )
 
 
 def _free_resolution(resolution: Any) -> GivenResolution:

@@ -88,4 +88,10 @@ assert refused(C.betti, "floats") and refused(C.homology, "floats")
 assert refused(lambda: F.to_sage(QQ["p,q,s,t"]), "over RR")
 
 assert repr(svd_homology(ChainComplex({1: matrix(ZZ, [[2]])}, degree=-1))).endswith("over QQ")
+# The first row here resolves S/(x^2), which is another module.
+rows = minimal_resolution("QQ[x,y]; ideal(x^2, y^3)", row_limit=1).to_sage()
+assert refused(lambda: betti_table(rows), "only the first rows")
+if hasattr(rows, "chain_complex"):
+    assert refused(lambda: betti_table(rows.chain_complex()), "only the first rows")
+
 print("all passed")
