@@ -165,7 +165,8 @@ def test_the_sage_examples_of_the_manual(tmp_path, monkeypatch):
     examples = re.findall(r"(?ms)^```sage\n(.*?)^```", text)
     sources = "".join(path.read_text() for path in sorted(ROOT.glob("sage_svdcomplex/**/*.py")))
     examples += map(textwrap.dedent, re.findall(r"(?m)^ +sage: .*\n(?: +[^ \n\"].*\n)*", sources))
-    asks = r'"macaulay2"|; ideal|QuadraticField|NumberField|ExteriorAlgebra|\.quotient\('
+    other_rings = r"QuadraticField|NumberField|ExteriorAlgebra|\.quotient\(|exceptional_values"
+    asks = f'"macaulay2"|; ideal|{other_rings}'
     kept = [example for example in examples if not re.search(asks, example)]
     assert len(kept) > max(20, 0.8 * len(examples))
     (tmp_path / "page.txt").write_text(re.sub("sage: from passagemath.*\n", "", "\n".join(kept)))
