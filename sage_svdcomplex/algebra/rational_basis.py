@@ -19,7 +19,7 @@ import itertools
 import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import gmpy2
 import numpy as np
@@ -31,7 +31,7 @@ from ..runtime import estimates, memory
 from ..runtime.effort import OverBudget, Unable
 from .backend import TOO_DEAR
 from .columns import number_array
-from .f4 import Course, Layout, Packed, ReductionMatrices, Tracer
+from .f4 import NEVER, Course, Layout, Packed, ReductionMatrices, Tracer
 from .grading import Grading
 from .polynomials import Polynomials
 from .reduction import Reducer, product_price
@@ -69,6 +69,19 @@ class _Images:
     matrices: ReductionMatrices | None = None
 
 
+class _Verified(NamedTuple):
+    """The basis over QQ through a degree. A longer one begins with it, and builds on its proof."""
+
+    basis: Packed
+    through: int
+    layout: Layout
+
+    def is_start_of(self, other: Packed, with_values: bool) -> bool:
+        """Whether another basis begins with these terms, and if asked with these values."""
+        parts = zip(self.basis[: 3 + with_values], other, strict=False)
+        return all(np.array_equal(own, longer[: len(own)]) for own, longer in parts)
+
+
 class RationalBasis:
     """The reduced Groebner basis over QQ of the columns of a homogeneous matrix.
 
@@ -92,6 +105,7 @@ class RationalBasis:
         self._layout = Layout.of(matrix, weights, degrees, grading)
         self._allowance = 0.0
         self._paused: dict[int | None, Work[Polynomials]] = {}
+        self._verified: _Verified | None = None
         self.spent = 0.0
         """The effort of all calls so far."""
 
@@ -116,6 +130,8 @@ class RationalBasis:
         layout = self._layout
         while (basis := (yield from self._in_layout(layout, through))) is None:
             layout = self._layout = layout.wider()
+        if through is not None:
+            self._verified = _Verified(basis, through, layout)
         return layout.unpack(basis)
 
     def _in_layout(self, layout: Layout, through: int | None) -> Work[Packed | None]:
@@ -123,6 +139,7 @@ class RationalBasis:
         given = layout.pack(self._matrix)
         given = given._replace(values=integer_multiples(given))
         by_terms: dict[tuple[bytes, ...], _Images] = {}
+        earlier = self._verified if self._verified and self._verified.layout is layout else None
         tracer = Tracer(layout)
         start = self.spent
         used = 0
@@ -148,20 +165,27 @@ class RationalBasis:
             images = by_terms.setdefault(key, _Images(found))
             images.primes += primes[:count].tolist()
             images.residues.append(found.values)
+            known = earlier if earlier and earlier.is_start_of(found, False) else None
             if images.matrices is None:
                 listing = functools.partial(layout.reduction_matrices, found, given, True)
-                images.matrices = yield from self._by_kernel(listing, through)
+                done = known.through if known else -NEVER
+                images.matrices = yield from self._by_kernel(listing, through, done=done)
                 if images.matrices is None:
                     return None
             if len(images.primes) > _SHORT_PRIMES:
                 lifting = self.spent - start
                 foreseen = _foreseen(images.matrices.sizes, len(images.primes), lifting)
                 yield from self._afford(foreseen)
-            candidate = yield from self._lift(images)
-            if candidate and (yield from self._verifies(candidate, given, images.matrices)):
+            if known and len(known.basis.lengths) == len(found.lengths):
+                candidate: Packed | None = known.basis
+            else:
+                candidate = yield from self._lift(images)
+            if not candidate:
+                continue
+            agrees = not known or known.is_start_of(candidate, True)
+            if agrees and (yield from self._verifies(candidate, given, images.matrices)):
                 return candidate
-            if candidate:
-                tracer.forget()
+            tracer.forget()
 
     def _afford(self, effort: float) -> Work[None]:
         while self.spent + effort > self._allowance:
@@ -173,6 +197,7 @@ class RationalBasis:
         through: int | None = None,
         expected: float = 0,
         enough: float = math.inf,
+        done: int = -NEVER,
     ) -> Work[T | None]:
         """The result of a kernel; None if it needs a wider layout.
 
@@ -181,7 +206,7 @@ class RationalBasis:
         most = _FIRST_TRY_EFFORT if 2 * expected < _FIRST_TRY_EFFORT else math.inf
         while True:
             yield from self._afford(expected)
-            course = Course(through, enough, min(self._allowance - self.spent, most))
+            course = Course(through, enough, min(self._allowance - self.spent, most), done)
             found = call(course)
             self.spent += course.spent
             if not isinstance(found, OverBudget):

@@ -141,6 +141,11 @@ def compare_with_macaulay2(seeds, monkeypatch):
         ]
         part = algebra.polynomials(algebra.groebner(Variant(), top))[0]
         assert up_to_scale(part.to_columns()) == up_to_scale(low), seed
+
+        stepwise = RationalBasis(module.presentation, module.weights, module.degrees)
+        for through in top - 1, top, None:
+            whole = stepwise.within(math.inf, through)
+        assert up_to_scale(whole.to_columns()) == up_to_scale(expected), seed
     return disagreeing, outcomes.count(False)
 
 
@@ -271,3 +276,20 @@ def test_free_and_zero_quotients(columns, degrees, forms, length, p):
     monomials, products, _ = KernelAlgebra(module).normal_forms(forms, 3)
     assert len(monomials) == length
     assert [A.shape for A in products] == [(length, length)] * (2 - len(forms))
+
+
+def test_a_longer_basis_builds_on_the_proof_of_a_shorter_one():
+    """The 2 x 2 minors of a dense 2 x 4 matrix have all their elements and pairs by degree 3."""
+    entries = np.random.default_rng(0).integers(-99, 100, (2, 4, 5))
+    unit = np.eye(5, dtype=int)
+    columns = []
+    for a, b in itertools.combinations(range(4), 2):
+        form = np.outer(entries[0, a], entries[1, b]) - np.outer(entries[0, b], entries[1, a])
+        form = np.triu(form) + np.triu(form.T, 1)
+        columns.append(
+            [(0, tuple(unit[i] + unit[j]), int(form[i, j])) for i, j in np.argwhere(form)]
+        )
+    basis = RationalBasis(Polynomials.from_columns(columns, 1, 5), [1] * 5, [0])
+    part = basis.within(math.inf, 3)
+    whole = basis.within(1.2 * basis.spent, None)
+    assert whole.to_columns() == part.to_columns()
