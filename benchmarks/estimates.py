@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 import time
@@ -41,7 +42,7 @@ from sage_svdcomplex.exceptional.multiples import Kept
 from sage_svdcomplex.exceptional.samples import Sampler
 from sage_svdcomplex.linalg import ExactMatrix, Field
 from sage_svdcomplex.macaulay2.modules import Macaulay2Backend, module_of
-from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, padic, pivots
+from sage_svdcomplex.ranks.methods import exact_ranks, krylov, operators, padic, panels, pivots
 from sage_svdcomplex.resolutions.modular import Contraction
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.cores import limit_blas
@@ -426,8 +427,8 @@ def sieve() -> float:
 
 def _lifted_rank(A: np.ndarray, budget: Budget) -> float:
     """The seconds of a rank by p-adic lifting."""
-    pattern = np.arange(A.size).reshape(A.shape)
-    return timed(lambda: padic.rank_by_lifting(pattern, A.ravel(), budget), 1)
+    pattern = np.arange(1, A.size + 1).reshape(A.shape)
+    return timed(lambda: padic.rank_by_lifting(pattern, np.r_[0, A.ravel()], budget), 1)
 
 
 def lifting_entry() -> float:
@@ -438,8 +439,42 @@ def lifting_entry() -> float:
 def lifting_digit() -> float:
     factor = np.random.default_rng(0).integers(1 << 62, size=(6, 5)).astype(object)
     budget = Budget(1e6)
-    with mock.patch.multiple(estimates, LIFTING_DIGIT=1, BLAS_PRODUCT=0):
+    with mock.patch.multiple(estimates, LIFTING_DIGIT=1):
         return _lifted_rank(factor @ factor.T, budget) / (1e6 - budget.left)
+
+
+def _solving(A: sparse.csr_matrix) -> float:
+    """The seconds of solving for one panel, with the factors of this matrix."""
+    factors = panels.factorization(A, 1048573, Budget(np.inf))
+    assert factors is not None
+    panel = np.ones((A.shape[0], panels.LANES))
+    return timed(lambda: factors.solve(panel, 0 * panel))
+
+
+def panel_entry() -> float:
+    A = np.random.default_rng(0).integers(-99, 100, (600, 600))
+    return _solving(sparse.csr_matrix(A, dtype=float)) / A.size
+
+
+def panel_slot() -> float:
+    side = 5000
+    return _solving(sparse.identity(side, format="csr")) / (2 * side)
+
+
+def macaulay_row() -> float:
+    """Each row is a sextic monomial times one of five quartics that have a common zero."""
+    quartics, sextics, products = (
+        list(itertools.combinations_with_replacement(range(4), degree)) for degree in (4, 6, 10)
+    )
+    columns = [[products.index(tuple(sorted(m + q))) for q in quartics] for m in sextics]
+    A = np.zeros((5, len(sextics), len(products)), dtype=int)
+    forms = np.random.default_rng(0).integers(-9, 10, (5, 1, len(quartics)))
+    A[:, np.arange(len(sextics))[:, None], columns] = forms * [x != (3, 3, 3, 3) for x in quartics]
+    pattern = sparse.csr_matrix(A.reshape(-1, len(products)) % 19)
+    integers = np.r_[0:10, -9:0].astype(object)
+    return (
+        timed(lambda: padic.rank_by_lifting(pattern, integers, Budget(np.inf))) / pattern.shape[0]
+    )
 
 
 def scaled_entry() -> float:

@@ -2,9 +2,11 @@
 when the package was installed with no compiler.
 
 call, monomials   What the kernels share: buffers and failure; packed monomials
+terms             A hash table of the terms of a free module
 meter             The count of the bytes in those buffers and in NumPy's arrays
 lanes, loops      The loops on vectors of residues, once for each set of instructions
 elimination       Ranks modulo a prime by pivots
+echelon           The echelon form of a dense matrix
 triangular        A large triangular submatrix
 krylov            Ranks modulo a prime by products with vectors
 dense             Products and echelon forms of dense matrices, for a rank that is split

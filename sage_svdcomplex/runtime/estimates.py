@@ -39,10 +39,16 @@ RATIONAL_ENTRY = 4.4e-7
 """Handing one entry to FLINT."""
 RATIONAL_PRODUCT = 2.2e-9
 """A deficient rank over QQ, for each unit of the side cubed and each bit of an entry."""
-LIFTING_ENTRY = 1e-7
-"""A rank by p-adic lifting, for each entry, up to the pivots modulo a prime; on a side of 400."""
+LIFTING_ENTRY = 2e-7
+"""A rank by p-adic lifting, for each nonzero entry, up to the pivots; on a side of 400."""
 LIFTING_DIGIT = 2e-4
 """One digit of the probes of that lifting, beside its products; on a side of 6."""
+PANEL_ENTRY = 2e-9
+"""One entry of a factor, times a panel of vectors, in that lifting; on a side of 600."""
+PANEL_SLOT = 1e-7
+"""The rest of that product, for each row and column; on a sparse matrix of side 5,000."""
+MACAULAY_ROW = 1e-4
+"""The whole of such a rank, for each row of a Macaulay matrix; on five quartics in degree 10."""
 SCALED_ENTRY = 3e-6
 """Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
 SAMPLE = 3e-3

@@ -154,7 +154,7 @@ def _deficient_matrices(
         if rank == min(height, width):
             continue
         is_too_large = height * terms_of_row > DIGITS_LIMIT or rank >= LONGEST_SUM
-        if is_too_large or height * width > LANES * allowance.effort / estimates.LIFTING_ENTRY:
+        if is_too_large or height * width > LANES * allowance.effort / estimates.PANEL_SLOT:
             return OverBudget("a Macaulay matrix is too large")
         matrices.append(_MacaulayMatrix(degree, height, rank))
     return matrices
@@ -168,7 +168,7 @@ def _quick_effort(
     if isinstance(matrices, Unable) or module.presentation.coefficients.dtype == object:
         return share
     rows = _FEW_ROWS + sum(matrix.height for matrix in matrices)
-    return min(share, estimates.LIFTING_DIGIT * rows / 2)
+    return min(share, estimates.MACAULAY_ROW * rows)
 
 
 def _ranks_are_kept(

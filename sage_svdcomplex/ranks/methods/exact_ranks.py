@@ -239,13 +239,11 @@ def _finish_by_flint(A: ExactMatrix, blocks: np.ndarray, effort: float, result: 
 
 def _rank_by_lifting(A: ExactMatrix, budget: Budget) -> int | Unable:
     """The kernel of a structured matrix is often far shorter than FLINT's estimate allows for."""
-    if not budget.spend(
-        estimates.LIFTING_ENTRY * A.shape[0] * A.shape[1] + estimates.SCALED_ENTRY * A.nnz
-    ):
+    if not budget.spend(estimates.SCALED_ENTRY * A.nnz):
         return OverBudget("the matrix is too large")
     order = np.argsort(A.columns, kind="stable")
-    pattern = np.zeros(A.shape, dtype=np.int32)
-    pattern[A.rows[order], A.columns[order]] = np.arange(1, A.nnz + 1)
+    places = A.rows[order], A.columns[order]
+    pattern = sparse.csr_matrix((np.arange(1, A.nnz + 1), places), shape=A.shape)
     integers = padic.primitive_parts(A.values[order], A.columns[order])
     return padic.rank_by_lifting(pattern, np.r_[0, integers], budget)
 

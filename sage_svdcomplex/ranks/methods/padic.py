@@ -27,15 +27,7 @@ from ...arithmetic.lifting import fractions_of
 from ...arithmetic.primes import descending_primes
 from ...runtime import estimates, interrupts
 from ...runtime.effort import Budget, OverBudget, Unable
-from .panels import (
-    ENTRY_EFFORT,
-    LANES,
-    LONGEST_SUM,
-    PRIME_BITS,
-    Factorization,
-    add_product,
-    factorization,
-)
+from .panels import LANES, LONGEST_SUM, PRIME_BITS, Factorization, add_product, factorization
 
 DIGITS_LIMIT = 8_000_000
 """The most digits in base p that the nonzero entries of a matrix may have together."""
@@ -194,13 +186,13 @@ class _Relations:
         self._steps = 0
         self._steps_of_group = np.zeros(self._group_count, dtype=int)
 
-        beside_solving = estimates.LIFTING_DIGIT + estimates.LIFTING_ENTRY * height
-        beside_solving += self._length * estimates.LIFTING_ENTRY * width
+        beside_solving = estimates.LIFTING_DIGIT + estimates.PANEL_SLOT * height
+        beside_solving += self._length * estimates.PANEL_SLOT * width
         # The product with A needs only the pivot rows so far. Passing over an entry costs a third.
         entries = np.diff(pattern.indptr)
         entries[self.free] = 0
         entries = np.add.reduceat(entries, range(0, height, LANES)).cumsum() + pattern.nnz / 3
-        efforts = beside_solving + factors.efforts + self._length * ENTRY_EFFORT * entries
+        efforts = beside_solving + factors.efforts + self._length * estimates.PANEL_ENTRY * entries
         self.effort_of_factors = factors.effort
         self.effort_of_digit = float(efforts[-1])
         self._efforts_of_panels = efforts[[rows[-1] // LANES for rows in self._panels]]

@@ -23,9 +23,6 @@ PRIME_BITS = 20
 LONGEST_SUM = 1 << 54 - 2 * PRIME_BITS
 """Residues lie between -p/2 and p/2, so this many products of two add up exactly in a double."""
 
-ENTRY_EFFORT = 1.5 * LANES * estimates.BLAS_PRODUCT
-"""One entry of a factor, times a panel."""
-
 _WHAT = "an exact rank"
 
 
@@ -82,7 +79,7 @@ def factorization(A: sparse.csr_matrix, p: int, budget: Budget) -> Factorization
     rows_of_entries = np.arange(height).repeat(np.diff(A.indptr))
     forward: list[_Step] = []
     backward: list[tuple[_Step, _Step]] = []
-    effort = least = 4 * estimates.LIFTING_DIGIT + estimates.LIFTING_ENTRY * width
+    effort = least = 4 * estimates.LIFTING_DIGIT + estimates.PANEL_SLOT * width
     spent = 0.0
     for start in range(0, height, LANES):
         interrupts.check()
@@ -112,7 +109,7 @@ def factorization(A: sparse.csr_matrix, p: int, budget: Budget) -> Factorization
         own = _Step(sources, slots[lanes], transform[lanes][:, np.concatenate([lanes, free_lanes])])
         backward.append((own, _Step(slots, earlier, -panel[earlier, : len(rows)])))
 
-        effort = least + ENTRY_EFFORT * products + 4 * estimates.LIFTING_ENTRY * len(touched)
+        effort = least + estimates.PANEL_ENTRY * products + 4 * estimates.PANEL_SLOT * len(touched)
         if not budget.spend(effort):
             return None
         spent += effort
@@ -123,7 +120,7 @@ def factorization(A: sparse.csr_matrix, p: int, budget: Budget) -> Factorization
         for step, (own, before) in zip(forward, backward, strict=True)
     ]
     steps = forward + [step for pair in reversed(backward) for step in pair]
-    efforts = ENTRY_EFFORT * np.cumsum(sizes)
+    efforts = estimates.PANEL_ENTRY * np.cumsum(sizes)
     return Factorization(p, np.flatnonzero(is_free), steps, efforts, spent)
 
 
