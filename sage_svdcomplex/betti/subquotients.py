@@ -52,6 +52,9 @@ _SHORT_DENOMINATOR = 16
 
 _ALLOWANCE = Allowance(PROOF_EFFORT)
 
+_PRESENTING_EFFORT = 0.15 * PROOF_EFFORT
+"""A presentation over QQ that takes more has numbers too long for a proof of open ranks."""
+
 _COKERNELS = "the relations", "the generators and relations"
 
 
@@ -122,7 +125,7 @@ def _from_a_prime(task: _Task, primes: Primes) -> BettiTable | None:
     if facts is None:
         if job.ranks == "exact" or not primes.can_confirm:
             return None
-        over_qq = _ALLOWANCE.attempt(task.module.presented_within, _ALLOWANCE.for_a_basis)
+        over_qq = _ALLOWANCE.attempt(task.module.presented_within, _PRESENTING_EFFORT)
         if isinstance(over_qq, Module):
             return task.table_of(over_qq, job.window)
         second = task.table_of(_presented_modulo(task, primes[1]), table.window)

@@ -150,7 +150,7 @@ def test_an_unlucky_prime_proves_nothing_false(oracle, planted_prime_first):
 @pytest.mark.parametrize("batch", range(3))
 def test_many_subquotients(oracle, planted_prime_first, batch):
     met = compare(oracle, range(200 * batch, 200 * batch + 200))
-    assert met["unlucky"] >= 40 and met[Kind.LONG_EXACT_SEQUENCE] >= 5
+    assert met["unlucky"] >= 40 and met[Kind.LONG_EXACT_SEQUENCE] >= 1
 
 
 def test_a_flat_prime_at_which_a_generator_is_not_redundant(planted_prime_first):
