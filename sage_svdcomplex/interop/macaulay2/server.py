@@ -18,6 +18,8 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import functools
+import gc
 import importlib
 import json
 import os
@@ -26,11 +28,13 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
+from types import ModuleType
 from typing import Any
 
 from m2bridge.errors import Macaulay2Error
 from m2bridge.session import shared_session
 
+from ...runtime import memory
 from .console import Console, prepare_progress_bars
 
 PROTOCOL = 3
@@ -132,12 +136,20 @@ def _serve(request: dict[str, Any], channel: Channel) -> str:
         with console.attached(), channel.pulsing(console):
             if isinstance(request["arguments"].get("program"), str):
                 threading.Thread(target=_start_macaulay2, daemon=True).start()
-            calls = importlib.import_module(".calls", __package__)
             return str(
-                calls.reply(request["call"], request["arguments"], request.get("reads digits"))
+                _calls().reply(request["call"], request["arguments"], request.get("reads digits"))
             )
     finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@functools.cache
+def _calls() -> ModuleType:
+    """The module that answers requests. What it imports lasts, so no garbage is sought there."""
+    calls = importlib.import_module(".calls", __package__)
+    memory.keep_freed_memory()
+    gc.freeze()
+    return calls
 
 
 def _start_macaulay2() -> None:
