@@ -18,13 +18,16 @@ import numpy as np
 from ... import kernels
 from ...algebra.frames import Frame
 from ...algebra.polynomials import Polynomials
-from ...arithmetic.blocks import ranges
+from ...arithmetic.blocks import lexical_order, ranges
 from ...arithmetic.sparse import SparseMatrix
 from ...runtime import estimates, interrupts, memory
 from ...runtime.cores import cores
 from ...runtime.effort import Budget, Unable
 
 _ELEMENTS_FOR_A_THREAD = 100
+
+_TERMS_FOR_A_SHARE = 15_000
+"""More shares than cores even out the load. Each costs Python a tenth of what these terms take."""
 
 _BRIEF_PAIRS = 100_000
 _BRIEF_BITS = 7
@@ -218,7 +221,9 @@ def _next_map(
         )
         return found if isinstance(found, Unable) else [elements, *found]
 
-    works = [functools.partial(work, share) for share in _shares(level.degrees, level.keys, top)]
+    terms_of_a_parent = 1 + len(before.rows) / max(len(previous), 1)
+    shares = _shares(level.degrees, level.keys, top, terms_of_a_parent)
+    works = [functools.partial(work, share) for share in shares]
     results = []
     for result in interrupts.in_parallel(works) if works[1:] else [work() for work in works]:
         if isinstance(result, Unable):
@@ -238,16 +243,18 @@ def _next_map(
     )
 
 
-def _shares(degrees: np.ndarray, keys: np.ndarray, top: int) -> list[np.ndarray]:
+def _shares(degrees: np.ndarray, keys: np.ndarray, top: int, terms: float) -> list[np.ndarray]:
     """The elements through a degree, by multidegree, in a few parts for each core.
 
-    The highest degrees, which take longest, come first.
+    The work on an element starts from about so many ``terms``. The highest degrees, which take
+    longest, come first.
     """
-    order = np.lexsort([keys, -degrees])
+    order = lexical_order([keys, -degrees])
     order = order[degrees[order] <= top]
     if len(order) < _ELEMENTS_FOR_A_THREAD:
         return [order] if len(order) else []
-    count = min(4 * cores(), 1 + len(order) // _ELEMENTS_FOR_A_THREAD)
+    further = min(3 * cores(), int(terms * len(order)) // _TERMS_FOR_A_SHARE)
+    count = min(cores() + further, 1 + len(order) // _ELEMENTS_FOR_A_THREAD)
     starts = _changes(degrees[order], keys[order])
     nearest = np.searchsorted(starts, np.arange(1, count) * len(order) / count)
     return np.split(order, np.unique(starts[nearest[nearest < len(starts)]]))
