@@ -7,6 +7,7 @@ minimal generators of (the monomials of its earlier siblings) : m.
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import math
 from collections.abc import Callable, Sequence
@@ -36,9 +37,13 @@ _NO_LIMIT = 1 << 62
 _UNPACKED_AT_ONCE = 1 << 13
 
 
+@functools.lru_cache(maxsize=16)
 def key_factors(count: int) -> np.ndarray:
     """Fixed integers of 64 bits with no small relation between them."""
-    return np.frombuffer(hashlib.shake_256(b"keys").digest(8 * count), dtype="<i8").astype(np.int64)
+    digest = hashlib.shake_256(b"keys").digest(8 * count)
+    factors = np.frombuffer(digest, dtype="<i8").astype(np.int64)
+    factors.flags.writeable = False
+    return factors
 
 
 def hashed(multidegrees: np.ndarray) -> np.ndarray:

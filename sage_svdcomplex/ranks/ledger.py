@@ -137,15 +137,17 @@ class Ledger:
         if self.orbits is not None:
             for bounds in self.maps.values():
                 bounds.share(self.orbits)
+        # The maps form a chain, so one sweep in each direction draws every conclusion.
         ascending = sorted(self.maps)
-        for i in ascending + ascending[-2::-1]:
+        upwards = [(i, i - 1, i - 1) for i in ascending]
+        downwards = [(i, i, i + 1) for i in reversed(ascending)]
+        for i, term, neighbour in upwards + downwards:
             bounds = self.maps[i]
-            for term, neighbour in (i, i + 1), (i - 1, i - 1):
-                size = self.dimensions[term]
-                if neighbour in self.maps:
-                    bounds.upper = np.minimum(bounds.upper, size - self.maps[neighbour].lower)
-                if term in self.exact_at:
-                    bounds.raise_lower(slice(None), size - self._side(neighbour, "upper"))
+            size = self.dimensions[term]
+            if neighbour in self.maps:
+                bounds.upper = np.minimum(bounds.upper, size - self.maps[neighbour].lower)
+            if term in self.exact_at:
+                bounds.raise_lower(slice(None), size - self._side(neighbour, "upper"))
 
     def representatives(self) -> np.ndarray:
         return np.arange(len(self.keys)) if self.orbits is None else self.orbits

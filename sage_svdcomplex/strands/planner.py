@@ -226,9 +226,9 @@ class ZeroPlanner(Planner):
         """Draw all conclusions from the strands that have changed."""
         ledgers = self.strands.ledgers
         while True:
-            for d in list(self._changed):
+            for d in list(self._changed) if self._mirror else ():
                 ledgers[d].tighten()
-                for i, bounds in ledgers[d].maps.items() if self._mirror else ():
+                for i, bounds in ledgers[d].maps.items():
                     other, j, blocks = self._dual(ledgers[d], i)
                     other.maps[j].absorb(bounds, np.argsort(blocks))
                     self._changed.add(other.name)

@@ -9,6 +9,9 @@ import numpy as np
 from ... import kernels
 from ...runtime import estimates
 
+_MANY_BLOCKS = 300
+"""Among more blocks most are empty, and it pays to leave those out."""
+
 PerBlock = Any
 """A number, or an array with a number for each block. A result has the form of its arguments."""
 
@@ -52,8 +55,15 @@ def share_left(per_row: PerBlock) -> PerBlock:
 
 def block_effort(rows: PerBlock, columns: PerBlock, per_row: PerBlock = 8) -> PerBlock:
     """The effort for a block of which only the shape is known, by the better way to finish it."""
-    left = share_left(per_row)
     rank = np.minimum(rows, columns)
+    if np.size(rank) > _MANY_BLOCKS and not rank.all():
+        nonzero = rank.nonzero()
+        efforts = np.zeros(rank.shape)
+        rows, columns = np.broadcast_arrays(rows, columns)
+        own = per_row[nonzero] if np.ndim(per_row) else per_row
+        efforts[nonzero] = block_effort(rows[nonzero], columns[nonzero], own)
+        return efforts
+    left = share_left(per_row)
     # A map with much room to spare has that many more pivots.
     short = left * rank * (rank / np.maximum(np.maximum(rows, columns), 1)) ** (4 * (1 - left))
     long = np.maximum(rows, columns) - rank + short
