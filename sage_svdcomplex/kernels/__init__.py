@@ -93,7 +93,9 @@ def _word(value: Argument) -> ctypes.c_void_p | ctypes.c_int64:
     """Every argument is a 64-bit integer or an address."""
     if isinstance(value, np.ndarray):
         assert value.flags.c_contiguous
-        return ctypes.c_void_p(value.ctypes.data)
+        # In NumPy's binary interface the address of the data follows the header of the object.
+        # ``value.ctypes`` takes many times as long, and a small table asks for hundreds.
+        return ctypes.c_void_p.from_address(id(value) + object.__basicsize__)
     return ctypes.c_void_p() if value is None else ctypes.c_int64(operator.index(value))
 
 
