@@ -112,6 +112,17 @@ class Kind(enum.Enum):
         "The ranks at {cells:cells} were found in exact arithmetic over QQ, on the {route} route; "
         "the others have lower and upper bounds that meet.",
     )
+    LINEAR_PART_ALLOWS_NO_CANCELLING = _shows(
+        Supposition.TRUE_RANKS,
+        "Nothing cancels over QQ at {cells:cells}: the linear entries of the minimal resolution "
+        "modulo the prime allow no constants there. The other ranks have bounds that meet.",
+    )
+    RANKS_AT_THE_CORNERS = _shows(
+        Supposition.TRUE_RANKS,
+        "Nothing cancels over QQ at {cells:cells}: the ranks from {corners:cells} were found in "
+        "exact arithmetic, and then the linear entries of the minimal resolution modulo the prime "
+        "allow no constants. The other ranks have bounds that meet.",
+    )
     NOTHING_CAN_CANCEL = _shows(
         Supposition.TRUE_RANKS,
         "No two neighbouring terms share a degree modulo the prime, so nothing can cancel over QQ.",

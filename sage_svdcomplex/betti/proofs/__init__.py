@@ -4,4 +4,5 @@ suppositions  A fact for each thing that the strands suppose. Start here
 flatness      That the prime has not raised the Hilbert function
 zeros         That the variables which were set to zero are a regular sequence
 ranks         That the prime has lowered no rank
+cancellations That nothing cancels, by the linear part of the resolution modulo the prime
 """

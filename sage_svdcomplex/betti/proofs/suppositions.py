@@ -14,7 +14,7 @@ from ...strands.planner import Planner
 from ..job import Job
 from ..plan import Plan
 from .flatness import prove_flatness
-from .ranks import Ranks, confirm_ranks, prove_ranks
+from .ranks import Ranks, confirm_open_ranks, needs_a_basis_over_qq, prove_ranks
 from .zeros import prove_zeros_regular
 
 
@@ -48,7 +48,7 @@ def prove(
     if isinstance(ranks, Unable) and certifies:
         flatness, ranks = _flatness_and_ranks(bases, job, plan, planner, CERTIFY)
     elif isinstance(ranks, Unable):
-        ranks = confirm_ranks(planner, ranks)
+        ranks = confirm_open_ranks(bases, planner, ranks)
     if isinstance(ranks, Unable):
         return ranks
     zeros = []
@@ -65,7 +65,7 @@ def _flatness_and_ranks(
     flatness = []
     if Supposition.FLAT_PRIME in planner.strands.supposes:
         cells = Counter({job.cell(place): n for place, n in planner.counts().items()})
-        needs_basis = bool(planner.open())
+        needs_basis = needs_a_basis_over_qq(bases, plan, planner, allowance)
         flatness = [prove_flatness(bases, cells, job.window, allowance, needs_basis)]
     if not all(fact.is_proved for fact in flatness):
         return flatness, Unable("their ranks over QQ need that basis too")

@@ -31,6 +31,11 @@ from .resolution import Constants, Resolution, unlimited
 
 _PRIME_BITS = 31
 _LIFTED_BYTES = 300
+_SHORT = 1 << 10
+
+_FEWEST_PRIMES = 2
+_FEWEST_FOR_FRACTIONS = 8
+"""A lift takes at least so many primes: at all, and if its basis has long coefficients."""
 
 _TERMS_FOR_A_THREAD = 5000
 """A resolution with fewer terms spends its time in Python, where threads only take turns."""
@@ -41,6 +46,19 @@ _TOO_DEAR = OverBudget("the resolution over QQ takes more effort than was allowe
 def kernel_takes(module: Module) -> bool:
     is_small = module.characteristic < kernels.PRIME_LIMIT and not module.field.modulus
     return is_small and kernels.available()
+
+
+def has_short_coefficients(bases: Bases) -> bool:
+    """Whether the first basis has only small integers, as the one over QQ then mostly has."""
+    coefficients = bases.elements(bases.first_basis())[0].coefficients
+    return bool(coefficients.dtype != object and abs(coefficients).max(initial=0) <= _SHORT)
+
+
+class _Cost(NamedTuple):
+    """The effort that one prime of a lift takes, and the number of terms that are lifted."""
+
+    effort: float
+    terms: int
 
 
 class _Integral(NamedTuple):
@@ -137,7 +155,7 @@ class KernelResolution(Resolution):
 
     def differential(self, p: int, i: int) -> Polynomials | Unable:
         own = self.bases.module.characteristic
-        frame = self._frame_in_all_variables()
+        frame = required(self.frame_in_all_variables(math.inf))
         basis = self.bases.monic(self.basis(), p or own)
         if isinstance(basis, Unable):
             return basis
@@ -150,7 +168,7 @@ class KernelResolution(Resolution):
 
     def whole_maps(self, p: int, tops: Mapping[int, int]) -> Iterator[list[np.ndarray]]:
         module = self.bases.module
-        frame = self._frame_in_all_variables()
+        frame = required(self.frame_in_all_variables(math.inf))
         p = p or module.characteristic
         basis = required(self.bases.monic(self.basis(), p))
         step = min(module.weights)
@@ -159,44 +177,74 @@ class KernelResolution(Resolution):
 
     def proved(self, tops: Mapping[int, int], effort: float) -> Constants | Unable:
         """In machine integers if they suffice, and otherwise by a lift that proves itself."""
-        basis = self.bases.exact(self._through(tops), Allowance(effort).for_a_basis)
+        bases = self.bases
+        # The first prime shows what each prime of a lift takes, before any basis over QQ is begun.
+        if bases.rests_on_a_prime and not has_short_coefficients(bases):
+            cost = self._cost_of_a_prime(tuple(tops.items()), effort)
+            if isinstance(cost, Unable):
+                return cost
+        basis = bases.exact(self._through(tops), Allowance(effort).for_a_basis)
         if isinstance(basis, Unable):
             return basis
         self._progress.stage("resolving over QQ", len(self.frame()))
         found = self._constants(basis, 0, tops, Budget(effort))
         return self._lifted_whole(basis, tops, effort) if isinstance(found, Unable) else found
 
+    @remembered
+    def _cost_of_a_prime(self, tops: tuple[tuple[int, int], ...], effort: float) -> _Cost | Unable:
+        """The cost of one prime of a lift, unless the fewest primes exceed this effort."""
+        bases = self.bases
+        basis = bases.first_basis()
+        p = bases.prime(0)
+        if not bases.rests_on_a_prime:
+            p = next(p for p in descending_primes(_PRIME_BITS) if bases.is_good(basis, p))
+        fewest = _FEWEST_PRIMES if has_short_coefficients(bases) else _FEWEST_FOR_FRACTIONS
+        allowed = min(effort / fewest, 1e6)
+        budget = Budget(allowed)
+        trial = self._tails(basis, p, dict(tops), budget)
+        if isinstance(trial, Unable):
+            return _TOO_DEAR
+        terms = sum(len(found.rows) for found in trial)
+        is_within = budget.spend(estimates.LIFTED_TERM * (terms + 1000 * len(trial)))
+        return _Cost(allowed - budget.left, terms) if is_within else _TOO_DEAR
+
+    def _tails(
+        self, basis: Basis, p: int, tops: Mapping[int, int], budget: Budget
+    ) -> list[maps.Tails] | Unable:
+        """All terms of map 1, 2, ... through their tops, and of the rows that those depend on."""
+        monic = required(self.bases.monic(basis, p))
+        step = min(self.bases.module.weights)
+        found = []
+        for tails in maps.each_whole_map(self.frame(), monic, p, tops, budget, step):
+            if isinstance(tails, Unable):
+                return tails
+            found.append(tails)
+        return found
+
     def _lifted_whole(
         self, basis: Basis, tops: Mapping[int, int], effort: float
     ) -> Constants | Unable:
         """Lift all terms of the maps, with so many primes that the lift is a proof.
 
-        Over a common denominator, the product of two lifted maps has integer coefficients that
-        every prime divides. Once the primes' product exceeds what those can be, they are zero.
-        Likewise the first map is the exact basis. And syzygies that have the lead terms of the
-        frame are a resolution, by Schreyer's theorem.
+        A column of a map solves a triangular system: its product with the map before has no term
+        that a lead term divides. Only earlier columns of lower degree have tails in that system.
+        Over a common denominator, each equation is an integer that every prime divides. Once the
+        primes' product exceeds what that can be, it is zero. Likewise the first map is the exact
+        basis. So the lift is Schreyer's resolution.
         """
         bases = self.bases
         frame = self.frame()
-        numbers = bases.elements(basis)[0].coefficients.tolist()
+        cost = self._cost_of_a_prime(tuple(tops.items()), effort)
+        if isinstance(cost, Unable):
+            return cost
+        elements = bases.module.through(bases.elements(basis)[0], self._through(tops))
+        numbers = elements.coefficients.tolist()
         given = max(max(abs(c.numerator), c.denominator) for c in numbers) ** 2
         good = (p for p in descending_primes(_PRIME_BITS) if bases.is_good(basis, p))
-
-        def tails(p: int, budget: Budget) -> dict[int, maps.Tails] | Unable:
-            return maps.whole_maps(frame, required(bases.monic(basis, p)), p, tops, budget)
-
-        # One prime shows what each will take, and the basis how many there will be at least.
-        least = 2 + given.bit_length() // _PRIME_BITS
-        budget = Budget(min(effort / least, 1e6))
-        before = budget.left
-        trial = tails(next(good), budget)
-        if isinstance(trial, Unable):
+        least = _FEWEST_PRIMES + 2 * (given.bit_length() // _PRIME_BITS)
+        if least * cost.effort > effort:
             return _TOO_DEAR
-        count = sum(len(found.rows) for found in trial.values())
-        price = before - budget.left + estimates.LIFTED_TERM * (count + 1000 * len(trial))
-        if least * price > effort:
-            return _TOO_DEAR
-        memory.require((_LIFTED_BYTES + 16 * least) * count, "the resolution over QQ")
+        memory.require((_LIFTED_BYTES + 16 * least) * cost.terms, "the resolution over QQ")
 
         def needed(found: Fractions) -> int:
             """A coefficient of a product has a summand for each term of a column, at most."""
@@ -206,7 +254,7 @@ class KernelResolution(Resolution):
         def modulo(p: int, _: Sequence[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
             places = []
             values = []
-            for i, found in required(tails(p, unlimited())).items():
+            for i, found in enumerate(required(self._tails(basis, p, tops, unlimited())), 1):
                 columns, rows, monomials, own = maps.terms_of(frame, i, found)
                 levels = np.full(len(rows), i)
                 places.append(np.column_stack([levels, rows, columns, monomials.view(np.int64)]))
@@ -214,8 +262,8 @@ class KernelResolution(Resolution):
             return {0: (np.concatenate(places), np.concatenate(values))}
 
         lift: Lift = Lift(bases.denominators(basis), scaled=True, needed=needed)
-        primes = itertools.islice(good, int(min(effort / price, 1e6)))
-        if lift_all({0: lift}, modulo, primes, in_parallel=count > _TERMS_FOR_A_THREAD):
+        primes = itertools.islice(good, int(min(effort / cost.effort, 1e6)))
+        if lift_all({0: lift}, modulo, primes, in_parallel=cost.terms > _TERMS_FOR_A_THREAD):
             return _TOO_DEAR
         constants = {}
         is_constant = ~lift.places[:, 3:].any(axis=1)
@@ -227,8 +275,12 @@ class KernelResolution(Resolution):
         return constants
 
     def _through(self, tops: Mapping[int, int]) -> int:
-        """These constants depend on the basis only through this degree."""
-        top = max(tops.values(), default=0)
+        """These constants depend on the basis only through this degree.
+
+        Each level of the frame lies higher than the one before by at least the least weight.
+        """
+        step = min(self.bases.module.weights, default=1)
+        top = max((d - max(i - 2, 0) * step for i, d in tops.items()), default=0)
         known = self.bases.first_basis().through
         return top if known is None else min(top, known)
 
@@ -255,11 +307,12 @@ class KernelResolution(Resolution):
         return found[0]
 
     @remembered
-    def _frame_in_all_variables(self) -> Frame:
+    def frame_in_all_variables(self, most: float) -> Frame | Unable:
+        """The frame for whole maps, if it has at most so many elements."""
         if len(self.bases.variables_in_lead_terms()) == len(self.bases.module.weights):
-            return self.frame()
+            return self.frame_within(most)
         grading = finest_grading(self.bases.relations())
-        return required(self._frame_in(range(len(grading.variables)), grading, math.inf))
+        return self._frame_in(range(len(grading.variables)), grading, most)
 
     def _frame_in(self, variables: Sequence[int], grading: Grading, most: float) -> Frame | Unable:
         module = self.bases.module

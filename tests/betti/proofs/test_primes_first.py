@@ -173,8 +173,8 @@ def test_the_second_prime_resolves_only_what_is_open(monkeypatch):
     monkeypatch.setattr(maps, "constant_parts", lambda *a: tops.append(a[3]) or resolve(*a))
     no_basis_over_qq(monkeypatch)
     assert betti_table(INPUTS / "gorenstein18.m2", "schreyer").status == "checked"
-    first, second = tops
-    assert 0 < sum(second.values()) < sum(first.values())
+    first, *later = tops
+    assert later and all(0 < sum(own.values()) < sum(first.values()) for own in later)
 
 
 def test_a_resolution_that_overruns_is_abandoned(monkeypatch):
