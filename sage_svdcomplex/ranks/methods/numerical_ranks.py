@@ -3,6 +3,16 @@
 Sparse pivots go first, and where noise defeats them, the inertia of a sparse factorisation. A block
 that reaches its upper bound needs only a Cholesky factor and a condition estimate. The SVD takes
 what is left, and any block that the others leave in doubt.
+
+A pivot is at least a quarter of the largest entry in its row and column. Elimination leaves a Schur
+complement L B R, whose singular values are at least those of B, and at most |L| |R| times them.
+Random probes estimate these norms, and that of the inverse of the pivot block. The grey zone is
+widened to match, and a block in doubt is done again.
+
+The inertia counts the singular values above a level: ten times the noise, or at least 1e-6 of the
+norm. The power method estimates the largest of the others. If that is above the noise, the SVD
+decides. Cholesky's method settles a block only if its least singular value is above the root of
+the rounding level.
 """
 
 from __future__ import annotations
