@@ -175,6 +175,8 @@ class Trace(NamedTuple):
         """
         steps = _STEPS_OF_A_PRIME + int(self.sizes[:, -1].sum())
         count = course.pay_for(len(primes), steps)
+        if not count:
+            return np.zeros((0, len(self.columns)), dtype=np.int32)
         effort = estimates.BASIS_STEP * steps * count
         threads = max(min(cores_for_one_task(), count, int(effort / _THREAD_EFFORT)), 1)
         shares = np.array_split(np.arange(count), threads)

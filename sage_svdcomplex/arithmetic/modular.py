@@ -13,6 +13,7 @@ from scipy import sparse
 from .. import kernels
 from ..runtime import interrupts, memory
 from ..runtime.cores import cores_for_one_task
+from ..runtime.errors import TooLargeError
 from .blocks import components
 from .exact import ExactMatrix
 
@@ -212,13 +213,16 @@ def _by_kernel(
     A: np.ndarray, p: int, wants_reduced: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The results of ``_reduced_echelon``. The basis has no rows unless it is wanted."""
-    rows, columns, R = kernels.run(
-        "echelon",
-        f"dense elimination on a {A.shape} matrix",
-        *(np.ascontiguousarray(A, float), *A.shape, p, wants_reduced, cores_for_one_task()),
-        results=[np.int64, np.int64, float],
-        brief=A.size <= _BRIEF_ENTRIES,
-    )
+    try:
+        rows, columns, R = kernels.run(
+            "echelon",
+            f"dense elimination on a {A.shape} matrix",
+            *(np.ascontiguousarray(A, float), *A.shape, p, wants_reduced, cores_for_one_task()),
+            results=[np.int64, np.int64, float],
+            brief=A.size <= _BRIEF_ENTRIES,
+        )
+    except TooLargeError:
+        raise MemoryError from None  # as from an array, so that the step of the caller is named
     return rows, columns, R.reshape(len(rows) * wants_reduced, A.shape[1])
 
 
