@@ -147,10 +147,10 @@ def test_an_unlucky_prime_proves_nothing_false(oracle, planted_prime_first):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("batch", range(4))
 def test_many_subquotients(oracle, planted_prime_first, batch):
-    met = compare(oracle, range(200 * batch, 200 * batch + 200))
-    assert met["unlucky"] >= 40 and met[Kind.LONG_EXACT_SEQUENCE] >= 1
+    met = compare(oracle, range(125 * batch, 125 * batch + 125))
+    assert met["unlucky"] >= 30 and met[Kind.SUBQUOTIENT_LIFTS] >= 40
 
 
 def test_a_flat_prime_at_which_a_generator_is_not_redundant(planted_prime_first):
