@@ -19,11 +19,20 @@ from .f4 import Line, ReductionMatrix
 
 Vector = tuple[int, dict[int, int]]
 """A denominator, and the nonzero numerators by their places."""
+_Multiple = tuple[int, dict[int, int]]
+"""A factor, and the numerators of the vector that it multiplies."""
 
 _PAUSE_EFFORT = 0.01
 _GCD_PRODUCTS = 12
 """A greatest common divisor takes about as long as so many products."""
 _ENTRY_BYTES = 130
+
+_FEWEST_PACKED = 8
+"""Packing pays for so many vectors with so many entries, if those fill a quarter of the places."""
+_LONGEST_PACKED_FACTOR = 1024
+"""With more bits, the room that each entry needs for its product costs more than packing saves."""
+_PACKED_ENTRY_TERMS = 4
+"""Packing or unpacking an entry, or one product with a packed vector, takes so many short terms."""
 
 
 def product_price(bits: float, other_bits: float) -> float:
@@ -32,6 +41,50 @@ def product_price(bits: float, other_bits: float) -> float:
         estimates.EXACT_TERM
         + estimates.EXACT_WORD * float((1 + bits / 64) * (1 + other_bits / 64)) ** 0.85
     )
+
+
+class _PackedSums:
+    """Sums of multiples of dense vectors, by Kronecker's substitution.
+
+    A vector becomes one long integer, with a field of bits for each place. So its multiple is one
+    product in GMP. The fields are wide enough for a bound on the sum, and never overflow.
+    """
+
+    def __init__(self, places: Sequence[int]) -> None:
+        self._places = places
+        self.fewest_entries = max(_FEWEST_PACKED, len(places) // 4)
+        # Both are by the identity of a vector's entries, which the first keeps alive.
+        self._bits: dict[int, tuple[int, dict[int, int]]] = {}
+        self._packed: dict[tuple[int, int], int] = {}
+        self.bytes = 0
+
+    def of(self, multiples: list[_Multiple]) -> tuple[dict[int, int], float]:
+        """The sum of some factors times entries, and its effort."""
+        for _, entries in multiples:
+            if id(entries) not in self._bits:
+                self._bits[id(entries)] = max(map(gmpy2.bit_length, entries.values())), entries
+        bits = max(c.bit_length() + self._bits[id(entries)][0] for c, entries in multiples)
+        width = 64 * ((bits + len(multiples).bit_length()) // 64 + 1)
+        # A field holds its entry plus this, which is positive.
+        half = gmpy2.mpz(1) << width - 1
+        total = halves = gmpy2.pack([half] * len(self._places), width)
+        conversions = 1
+        for c, entries in multiples:
+            key = id(entries), width
+            if key not in self._packed:
+                fields = [half + entries.get(k, 0) for k in self._places]
+                self._packed[key] = gmpy2.pack(fields, width) - halves
+                self.bytes += len(fields) * width // 8
+                conversions += 1
+            total += c * self._packed[key]
+
+        terms = _PACKED_ENTRY_TERMS * (len(multiples) + conversions * len(self._places))
+        of_field = product_price(c.bit_length(), width) - estimates.EXACT_TERM
+        effort = estimates.EXACT_TERM * terms + of_field * len(multiples) * len(self._places)
+        if total == halves:
+            return {}, effort
+        sums = zip(self._places, gmpy2.unpack(total, width), strict=True)
+        return {k: field - half for k, field in sums}, effort
 
 
 class Reducer:
@@ -47,6 +100,7 @@ class Reducer:
         self.spent = 0.0
         self._next_pause = _PAUSE_EFFORT
         self._bytes = 0
+        self._sums = _PackedSums([])
 
     def reduces_to_zero(self, matrix: ReductionMatrix) -> Generator[None, None, bool]:
         """Whether all the seeds do."""
@@ -63,6 +117,8 @@ class Reducer:
     def normal_forms(self, matrix: ReductionMatrix) -> Generator[None, None, list[Vector | None]]:
         """For each column its normal form, on the standard columns; None for zero."""
         self._bytes = 0
+        standard = [column for column, line in enumerate(matrix.reducers) if line[2] < 0]
+        self._sums = _PackedSums(standard[::-1])
         forms: list[Vector | None] = [None] * len(matrix.reducers)
         for column in reversed(range(len(forms))):
             line = matrix.reducers[column]
@@ -76,6 +132,7 @@ class Reducer:
 
     def _vanishes_downwards(self, matrix: ReductionMatrix) -> Generator[None, None, bool]:
         self._bytes = 0
+        self._sums = _PackedSums(range(len(matrix.seeds)))
         arriving: list[list[tuple[int, Vector]]] = [[] for _ in matrix.reducers]
 
         def subtract(line: Line, multiples: Vector) -> None:
@@ -115,14 +172,26 @@ class Reducer:
         for _, (denominator, _) in parts:
             if denominator != common and common % denominator:
                 common = gmpy2.lcm(common, denominator)
-        total: dict[int, int] = {}
-        products = 0
+        dense: list[_Multiple] = []
+        others: list[_Multiple] = []
+        fewest = self._sums.fewest_entries
         for c, (denominator, entries) in parts:
             factor = c if denominator == common else c * (common // denominator)
-            products += len(entries) + 2
+            is_dense = len(entries) >= fewest and factor.bit_length() <= _LONGEST_PACKED_FACTOR
+            (dense if is_dense else others).append((factor, entries))
+        total: dict[int, int] = {}
+        if len(dense) >= _FEWEST_PACKED:
+            total, effort = self._sums.of(dense)
+            self.spent += effort
+        else:
+            others += dense
+        products = 2 * len(parts)
+        for c, entries in others:
+            products += len(entries)
             for k, x in entries.items():
-                total[k] = total.get(k, 0) + factor * x
-        bits = max(x.bit_length(), common.bit_length())
+                total[k] = total.get(k, 0) + c * x
+        entry_bits = next(reversed(entries.values())).bit_length()
+        bits = max(entry_bits, common.bit_length())
         self.spent += estimates.EXACT_VECTOR + products * product_price(factor.bit_length(), bits)
         if self._p:
             total = {k: x % self._p for k, x in total.items()}
@@ -133,13 +202,13 @@ class Reducer:
         bits = common.bit_length()
         if bits > 64:
             self.spent += (_GCD_PRODUCTS + len(total)) * product_price(bits, bits)
-        self._bytes += len(total) * (_ENTRY_BYTES + max(bits, x.bit_length()) // 8)
+        self._bytes += len(total) * (_ENTRY_BYTES + max(bits, entry_bits) // 8)
         return common // content, {k: x // content for k, x in total.items() if x}
 
     def _pause(self) -> Generator[None, None, None]:
         self._next_pause = self.spent + _PAUSE_EFFORT
         interrupts.check()
-        memory.require(self._bytes, "an exact reduction by the Groebner basis")
+        memory.require(self._bytes + self._sums.bytes, "an exact reduction by the Groebner basis")
         yield
 
 

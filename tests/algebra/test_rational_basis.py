@@ -12,7 +12,7 @@ from helpers import backend_of, plain
 
 from m2bridge import GradedModule
 from m2bridge.session import shared_session
-from sage_svdcomplex.algebra import rational_basis
+from sage_svdcomplex.algebra import rational_basis, reduction
 from sage_svdcomplex.algebra.backend import Variant
 from sage_svdcomplex.algebra.kernel_algebra import KernelAlgebra
 from sage_svdcomplex.algebra.module import Module
@@ -149,7 +149,10 @@ def compare_with_macaulay2(seeds, monkeypatch):
     return disagreeing, outcomes.count(False)
 
 
-def test_random_modules_with_unlucky_primes(monkeypatch):
+@pytest.mark.parametrize("packs_all", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_random_modules_with_unlucky_primes(monkeypatch, packs_all):
+    if packs_all:
+        monkeypatch.setattr(reduction, "_FEWEST_PACKED", 1)
     disagreeing, refuted = compare_with_macaulay2(range(60), monkeypatch)
     assert disagreeing >= 15
     assert refuted >= 15
