@@ -7,7 +7,7 @@ from helpers import faults_of
 from random_modules import random_module
 
 from sage_svdcomplex import minimal_resolution, points
-from sage_svdcomplex.resolutions import direct
+from sage_svdcomplex.betti.schreyer import by_division
 from sage_svdcomplex.runtime import estimates
 
 pytestmark = pytest.mark.macaulay2
@@ -29,7 +29,7 @@ def test_long_coefficients(oracle, code, limit):
 
 
 def test_random_modules(oracle, monkeypatch):
-    monkeypatch.setattr(direct, "_LONG_BITS", -1)
+    monkeypatch.setattr(by_division, "_LONG_BITS", -1)
     monkeypatch.setattr(estimates, "PRIME_OF_A_MAP", 1e3)
     count = 0
     for seed in range(32):

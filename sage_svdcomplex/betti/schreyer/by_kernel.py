@@ -27,6 +27,7 @@ from ...runtime.effort import Allowance, Budget, OverBudget, TooLarge, Unable, r
 from ...runtime.progress import Progress
 from ...strands.assembly import Term
 from . import maps
+from .by_division import TOO_DEAR, DividedMaps, divided_maps
 from .resolution import Constants, Resolution, unlimited
 
 _PRIME_BITS = 31
@@ -36,6 +37,9 @@ _SHORT = 1 << 10
 _FEWEST_PRIMES = 2
 _FEWEST_FOR_FRACTIONS = 8
 """A lift takes at least so many primes: at all, and if its basis has long coefficients."""
+
+_GROWTH = 1
+"""These maps lift from fewer and cheaper primes than minimal ones, which division has to beat."""
 
 _TERMS_FOR_A_THREAD = 5000
 """A resolution with fewer terms spends its time in Python, where threads only take turns."""
@@ -149,12 +153,17 @@ class KernelResolution(Resolution):
     def constants(self, p: int, tops: Mapping[int, int]) -> Constants | Unable:
         own = self.bases.module.characteristic
         found = self._constants(self.basis(), p or own, tops, unlimited())
+        if isinstance(found, Unable) and not (p or own):
+            divided = self._divided()
+            return found if isinstance(divided, Unable) else {i: divided.constants(i) for i in tops}
         if isinstance(found, Unable) or not own:
             return found
         return {i: replace(A, values=A.values.astype(np.int64) % own) for i, A in found.items()}
 
     def differential(self, p: int, i: int) -> Polynomials | Unable:
         own = self.bases.module.characteristic
+        if not (p or own or isinstance(divided := self._divided(), Unable)):
+            return divided.differential(i)
         frame = required(self.frame_in_all_variables(math.inf))
         basis = self.bases.monic(self.basis(), p or own)
         if isinstance(basis, Unable):
@@ -273,6 +282,13 @@ class KernelResolution(Resolution):
             rows, columns = lift.places[here, 1:3].T
             constants[i] = SparseMatrix(shape, rows, columns, np.asarray(lift.values)[here])
         return constants
+
+    @remembered
+    def _divided(self) -> DividedMaps | Unable:
+        """The maps over QQ by division, if that is quicker than a lift. It needs every reducer."""
+        if self.window.extent()[2] is not None:
+            return TOO_DEAR
+        return divided_maps(self.bases, self.frame(), _GROWTH)
 
     def _through(self, tops: Mapping[int, int]) -> int:
         """These constants depend on the basis only through this degree.
