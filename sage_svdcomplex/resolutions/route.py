@@ -160,6 +160,8 @@ def _by_schreyer(resolution: Resolution, job: Job) -> _Found:
             Fact(Kind.EXACT_MODULO_A_PRIME, prime=p),
             Fact(Kind.FIRST_MAP_PRESENTS),
         ]
+        if job.window.row_limit is not None:
+            facts.append(Fact(Kind.ONLY_IN_THE_FIRST_ROWS, row=job.window.row_limit))
         if job.window.length_limit is not None:
             facts.append(Fact(Kind.LAST_MODULE_IS_MINIMAL))
         return contraction, list(with_short_columns(lifted)), facts

@@ -228,6 +228,9 @@ class Kind(enum.Enum):
     FIRST_MAP_PRESENTS = _shows(
         None, "Its first map presents the module, by a Groebner basis over QQ."
     )
+    ONLY_IN_THE_FIRST_ROWS = _shows(
+        None, "Both hold only in the degrees that the rows up to {row} reach."
+    )
     SYZYGIES_LIFT = _shows(
         None,
         "The syzygies hold over QQ: they do so modulo {count:prime}, whose product exceeds any "

@@ -153,3 +153,11 @@ def test_refusals():
 def test_every_function_names_its_options(name):
     with pytest.raises(InputError, match=f"{name} has no option colour; it takes"):
         getattr(sage_svdcomplex, name)(colour=1)
+
+
+def test_the_evidence_claims_exactness_only_in_the_rows():
+    quartic = "S = QQ[a..d]; ideal(b*c - a*d, c^3 - b*d^2, a*c^2 - b^2*d, b^3 - a^2*c)"
+    assert "only in the degrees that the rows up to 1" in str(
+        minimal_resolution(quartic, row_limit=1).evidence
+    )
+    assert "only in the degrees" not in str(minimal_resolution(quartic).evidence)
