@@ -18,7 +18,7 @@ from scipy import sparse
 from m2bridge import GradedModule, NonminimalResolution, Reduction, gorenstein, k3_surface
 from m2bridge.graded import handle_of
 from sage_svdcomplex import kernels
-from sage_svdcomplex.algebra import symmetry
+from sage_svdcomplex.algebra import orders, symmetry
 from sage_svdcomplex.algebra.backend import Variant
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.algebra.cuts import candidate_cuts
@@ -175,7 +175,8 @@ def pivot_entry() -> float:
 
 def blas_pivot() -> float:
     A = RANDOM.integers(0, P, (100, 100)).astype(float)
-    return timed(lambda: modular.dense_pivots(A.copy(), P)) / 100
+    with mock.patch.dict(os.environ, {kernels.VARIABLE: "none"}):
+        return timed(lambda: modular.dense_pivots(A.copy(), P)) / 100
 
 
 def blas_block() -> float:
@@ -216,31 +217,37 @@ def koszul_entry() -> float:
     return timed(build) / build().nnz
 
 
-def _resolving(source: object) -> tuple[float, float, SchreyerRoute]:
-    """The seconds and the counted steps of one resolution."""
-    route, budget = SchreyerRoute(bases_of(source), JOB), Budget(1e6)
+def _resolving(source: object) -> tuple[float, SchreyerRoute]:
+    """The seconds of one resolution with its strands, and its route."""
+    route = SchreyerRoute(bases_of(source), JOB)
     route.estimate(1e6)
-    seconds = timed(lambda: route.strands(budget), 1)
-    return seconds, (1e6 - budget.left) / estimates.SYZYGY_STEP, route
+    return timed(lambda: route.strands(Budget(1e6)), 1), route
 
 
 def syzygy_element() -> float:
-    seconds, _, route = _resolving(INPUTS / "field" / "minors2_4x5.m2")
+    seconds, route = _resolving(INPUTS / "field" / "minors2_4x5.m2")
     return seconds / sum(route.resolution().sizes().values())
 
 
 def syzygy_pair() -> float:
-    seconds, _, route = _resolving(INPUTS / "field" / "dense_quadrics_10_in_9.m2")
+    seconds, route = _resolving(INPUTS / "field" / "dense_quadrics_10_in_9.m2")
     return seconds / sum(t @ t for part in route.parts().values() for t in part.dimensions.values())
 
 
 def syzygy_step() -> float:
-    seconds, steps, _ = _resolving(INPUTS / "field" / "dense_quadrics_10_in_9.m2")
-    return seconds / steps
+    """The budget pays for the maps. Sorting their constants into strands is ``syzygy_pair``."""
+    resolution = KernelResolution(
+        bases_of(INPUTS / "field" / "dense_quadrics_10_in_9.m2"), Window()
+    )
+    tops = resolution.tops()
+    budget = Budget(1e6)
+    resolution.modulo(0, tops, budget)
+    steps = (1e6 - budget.left) / estimates.SYZYGY_STEP
+    return timed(lambda: resolution.modulo(0, tops, budget)) / steps
 
 
 def lifted_term() -> float:
-    resolution, counts = _resolving(gorenstein(12, 6))[2].resolution(), []
+    resolution, counts = _resolving(gorenstein(12, 6))[1].resolution(), []
     add = Lift.add
     resolution.bases.exact(None, np.inf)
     with mock.patch.object(Lift, "add", lambda *a: counts.append(len(a[1])) or add(*a)):
@@ -269,8 +276,9 @@ def basis_step() -> float:
 
 
 def trial() -> float:
-    computation = bases_of(INPUTS / "hard" / "adjacent_minors_4x5.m2").computation(0)
-    return timed(lambda: computation.in_order(range(20)).advance(3, limit=0.01))
+    search = orders._Search(bases_of(INPUTS / "hard" / "adjacent_minors_4x5.m2"), tuple(range(20)))
+    seconds = timed(lambda: search.go_on(0.1), 1)
+    return (seconds - search.spent) / search._trials + estimates.TRIAL
 
 
 def join() -> float:
@@ -316,7 +324,8 @@ def lifting_round() -> float:
 def reduction_step() -> float:
     """The reduction meets each monomial of the degree once."""
     bases = bases_of("QQ[x,y,z,w]; ideal(x + 2*y + 3*z + w, x^60)")
-    return timed(lambda: bases.backend.groebner(Variant(), 60), 1) / math.comb(63, 3)
+    words = 1 + 60 * math.log2(1 + 2 + 3) / 64
+    return timed(lambda: bases.backend.groebner(Variant(), 60), 1) / math.comb(63, 3) / words
 
 
 def exact_vector() -> float:
@@ -483,6 +492,11 @@ def scaled_entry() -> float:
     return timed(lambda: padic.primitive_parts(values, rows)) / len(values)
 
 
+def fraction_product() -> float:
+    values = np.array([Fraction(k % 100, 1 + k % 7) for k in range(20_000)], dtype=object)
+    return timed(lambda: values * values[::-1] + values) / len(values)
+
+
 def planned_cell() -> float:
     section = deepest_section(bases_of(k3_surface(5, 5)))
     planner = JOB.planner(section.strands(section.algebras(), None))
@@ -495,8 +509,11 @@ def symmetry_trial() -> float:
 
 
 def group_element() -> float:
-    generators = [(1, 0, 2, 3, 4, 5, 6), (1, 2, 3, 4, 5, 6, 0)]
-    return timed(lambda: list(symmetry._elements(generators, Budget(np.inf)))) / 5040
+    places = np.arange(20).reshape(4, 5)
+    swaps = [[*range(k), k + 1, k, *range(k + 2, 5)] for k in range(4)]
+    moved = [places[swap[:4]] for swap in swaps[:3]] + [places[:, swap] for swap in swaps]
+    generators = [tuple(one.ravel().tolist()) for one in moved]
+    return timed(lambda: list(symmetry._elements(generators, Budget(np.inf)))) / (24 * 120)
 
 
 def orbit_element() -> float:

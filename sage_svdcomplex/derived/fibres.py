@@ -119,7 +119,7 @@ class Fibre:
     def effort_of_matrices(self, maps: Sequence[int], degrees: Degrees, is_over_qq: bool) -> float:
         """The effort of forming these matrices and of their ranks, as far as sizes tell it."""
         weights = self.N.weights
-        price = estimates.SCALED_ENTRY if is_over_qq else estimates.SYZYGY_PAIR
+        price = estimates.FRACTION_PRODUCT if is_over_qq else estimates.SYZYGY_PAIR
         # A further variable of degree 1 adds up the dimensions.
         (size,) = _sizes(self.numerator, (*weights, 1), [self._top(maps, degrees)])
         effort = estimates.NORMAL_FORM * len(weights) * size

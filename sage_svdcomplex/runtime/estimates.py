@@ -2,7 +2,7 @@
 
 The prices choose between methods, size the tasks and bound the proofs. They are constants, so those
 choices are the same on every machine. Each is a rough time, in seconds on one core of an AMD EPYC
-(Zen 4). The function of its name in ``benchmarks/estimates.py`` measures that time, and
+(Zen 5). The function of its name in ``benchmarks/estimates.py`` measures that time, and
 ``benchmarks/figures.md`` has the two side by side.
 """
 
@@ -13,7 +13,7 @@ SPARSE_SEARCH = 2e-7
 """Seeking blocks and a triangle in a large matrix, for each entry; on a dense one of side 1,500."""
 DENSE_ENTRY = 1e-8
 """The cost of dense elimination for each entry, beside its products; on a side of 100."""
-DENSE_PRODUCT = 5e-11
+DENSE_PRODUCT = 4e-11
 """One multiplication and addition in dense elimination; on a side of 1,200."""
 KRYLOV_ENTRY = 2.9e-10
 """The Krylov method, for each stored entry and each unit of rank; on 40 entries a row."""
@@ -28,7 +28,7 @@ PIVOT_ROUND = 5e-4
 PIVOT_ENTRY = 1.5e-7
 """A round of sparse pivots, for each entry; on a million entries."""
 BLAS_PIVOT = 2e-5
-"""Python's share of one pivot of dense elimination; on a side of 100."""
+"""One pivot of dense elimination without the kernels, beside its products; on a side of 100."""
 BLAS_BLOCK = 3.5e-4
 """Cutting one small block out of a sparse matrix, and eliminating it."""
 SVD_PRODUCT = 1.5e-10
@@ -49,8 +49,10 @@ PANEL_SLOT = 1e-7
 """The rest of that product, for each row and column; on a sparse matrix of side 5,000."""
 MACAULAY_ROW = 1e-4
 """The whole of such a rank, for each row of a Macaulay matrix; on five quartics in degree 10."""
-SCALED_ENTRY = 3e-6
+SCALED_ENTRY = 5e-7
 """Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
+FRACTION_PRODUCT = 3e-6
+"""One multiplication and addition of Python's fractions; on short ones."""
 SAMPLE = 3e-3
 """The basis and the strands of a small family at one value of its parameter."""
 POLYNOMIAL_ENTRY = 2e-6
@@ -67,15 +69,15 @@ SIEVE = 0.3
 # A block of which only the shape is known, as the Koszul and Schreyer routes make them.
 BLOCK_SIDE = 8e-7
 """Building a sparse block and taking its pivots, for each row and column; on genus 13."""
-PLANNED_CELL = 5e-5
+PLANNED_CELL = 2e-5
 """Choosing the next ranks and drawing their conclusions, for each cell that may be nonzero."""
 
 # Symmetries.
-SYMMETRY_TRIAL = 5e-3
+SYMMETRY_TRIAL = 3e-3
 """Testing whether one permutation preserves an ideal; on the minors of a 4 x 5 matrix."""
 GROUP_ELEMENT = 2e-5
-"""Listing one element of a group of permutations; on those of seven variables."""
-ORBIT_ELEMENT = 3e-6
+"""Listing one element of a group of permutations; on those of the same matrix."""
+ORBIT_ELEMENT = 8e-7
 """Finding the orbits of the multidegrees, for each element of a resolution; on the same minors."""
 
 # The routes.
@@ -83,7 +85,7 @@ SYZYGY_ELEMENT = 1.1e-6
 """One element of the compiled Schreyer resolution; on the 2 x 2 minors of a 4 x 5 matrix."""
 SYZYGY_PAIR = 7e-9
 """The rest of it, for each pair of elements in one block; on 10 dense quadrics in 9 variables."""
-SYZYGY_STEP = 3e-9
+SYZYGY_STEP = 3.5e-9
 """One step, as the kernel for that resolution counts them; on the same quadrics."""
 LIFTED_TERM = 1e-6
 """Lifting a resolution to QQ, for each term and each prime; on 12 fourth powers in 6 variables."""
@@ -96,10 +98,10 @@ BASIS_TERM = 4e-6
 BASIS_STEP = 1e-9
 """One step, as our kernel for such a basis counts them; on the same octics."""
 TRIAL = 1e-3
-"""Starting such a basis in another order of the variables; on the minors of a 4 x 5 matrix."""
-LIFTING_ROUND = 2e-4
+"""Trying another order of the variables, beside the steps of its basis; on adjacent minors."""
+LIFTING_ROUND = 4e-4
 """Python's share of one round of primes for a basis over QQ; on one quadric."""
-REDUCTION_STEP = 1e-6
+REDUCTION_STEP = 1.8e-6
 """A step of a long reduction in Macaulay2, for each word of a coefficient; x^60 modulo a plane."""
 EXACT_VECTOR = 2e-6
 """One column of our exact reduction by a basis; on a chain of binomials."""
@@ -107,25 +109,25 @@ EXACT_TERM = 1.2e-7
 """One product of short integers in that reduction; on the K3 surface of genus 11, made dense."""
 EXACT_WORD = 1.3e-9
 """The rest of a product, for each pair of words to the power 0.85; on integers of 3,200 bits."""
-PAIR = 1e-5
+PAIR = 4e-5
 """One pair of Macaulay2's default algorithm for a basis; on the symmetric 3 x 3 minors."""
 PAIR_BIT = 1e-9
 """The rest of it, for each bit of the elements that reduce it; on nine lines in P^5."""
 SIMPLICIAL_BLOCK = 1.7e-6
 """The homology of one multidegree of a monomial ideal; on an edge ideal with 20 vertices."""
-JOIN = 1.5e-8
+JOIN = 1e-8
 """One exponent of a least common multiple, with the search for repeats; on 21 variables."""
-IMAGE = 1.5e-9
+IMAGE = 2.2e-9
 """One image of a multidegree under a symmetry; on the short cycles of a complete graph."""
 KOSZUL_ENTRY = 1.6e-7
 """Building one entry of a Koszul block; on the K3 surface of genus 17."""
 PIECE_VECTOR = 3e-4
 """Graded pieces modulo a prime, for each basis vector; on seven dense cubics in six variables."""
-NORMAL_FORM = 1.2e-5
+NORMAL_FORM = 1.8e-5
 """A product or a term in the tables over QQ; on the 3 x 3 minors of a 5 x 5 matrix."""
-ENGINE_ELEMENT = 3.4e-5
+ENGINE_ELEMENT = 5e-5
 """One element of Macaulay2's nonminimal resolution, with its export; on the K3 of genus 11."""
 ENGINE_PAIR = 4.7e-8
 """The rest of that resolution, for each pair of elements in one entry of its table; on genus 15."""
-INTERPRETED_PAIR = 1.7e-6
+INTERPRETED_PAIR = 2.7e-6
 """A resolution through Macaulay2's public interface, for each pair of its elements; on genus 9."""
