@@ -16,7 +16,7 @@ from sage_svdcomplex.betti import variable_change
 from sage_svdcomplex.betti.koszul import route as koszul
 from sage_svdcomplex.betti.monomial import listed, orbits
 from sage_svdcomplex.betti.monomial import route as monomial
-from sage_svdcomplex.betti.proofs import flatness
+from sage_svdcomplex.betti.proofs import flatness, ranks
 from sage_svdcomplex.betti.schreyer import route as schreyer
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.macaulay2.schreyer import Macaulay2Resolution
@@ -115,6 +115,12 @@ def unlucky_and_no_compiler(monkeypatch):
     return unlucky_primes(monkeypatch) | no_compiler(monkeypatch)
 
 
+def unlucky_and_linear(monkeypatch):
+    """Open blocks go to the linear part of the resolution, however short the coefficients are."""
+    monkeypatch.setattr(ranks, "has_short_coefficients", lambda bases: False)
+    return unlucky_primes(monkeypatch) | watched(monkeypatch, ranks, "corners_of")
+
+
 def large_blocks(monkeypatch):
     """Triangles, Krylov methods, tiles and symmetries; with no cheap proof to cover for them."""
     monkeypatch.setattr(exact_ranks, "_LARGE_SIDE", 0)
@@ -192,4 +198,5 @@ PATHS = [
     many_degrees,
     changed_variables,
     split_blocks,
+    unlucky_and_linear,
 ]

@@ -111,44 +111,30 @@ def _settled(linear: LinearPart, open_maps: Sequence[Cell], budget: Budget) -> l
     first = open_maps[0]
     target = _target(first)
     keys = linear.keys(target)
-    entries = _linear_entries(linear, target)
+    parts = [linear.coefficients(target, below) for below in linear.cells_below(target)]
+    entries = sparse.vstack([sparse.csr_matrix((0, len(keys)), dtype=np.int64), *parts], "csr")
     if _has_independent_columns(entries, linear.p):
         return [first]
+    # The grading may keep c away from the generators whose entries are dependent.
     can_be_hit = np.isin(keys, linear.keys(first))
     if not can_be_hit.all() and _has_independent_columns(entries[:, can_be_hit], linear.p):
         return [first]
 
     unknowns: dict[Cell, Unknowns] = {}
+    count = 0
     effort = 0.0
     for cell in _chain(linear, open_maps):
-        own = np.nonzero(linear.keys(_target(cell))[:, None] == linear.keys(cell))
-        count = len(own[0]) + sum(len(rows) for rows, _ in unknowns.values())
+        ends = linear.keys(_target(cell)), linear.keys(cell)
+        count += int(_matches(*ends)[2].sum())
         if dense_effort(2 * count, count) > _SYSTEM_SHARE * budget.left:
             break
-        unknowns[cell] = own[0], own[1]
+        unknowns[cell] = _pairs(*ends)
         effort = dense_effort(2 * count, count)
     if len(unknowns) < 2:
         return []
     budget.spend(effort)
     is_zero = _has_independent_columns(_equations(linear, unknowns, open_maps), linear.p)
     return list(unknowns) if is_zero else []
-
-
-def _linear_entries(linear: LinearPart, cell: Cell) -> sparse.csc_matrix:
-    """For each generator at a cell, a column with the coefficients of its linear entries."""
-    width = len(linear.keys(cell))
-    parts = [sparse.csc_matrix((0, width), dtype=np.int64)]
-    parts += [_stacked(linear, cell, below) for below in linear.cells_below(cell)]
-    return sparse.vstack(parts, "csc")
-
-
-def _stacked(linear: LinearPart, cell: Cell, below: Cell) -> sparse.csc_matrix:
-    """The matrices L of all the variables from one cell to another, each under the last."""
-    terms = linear.entries(cell, below)
-    height = len(linear.keys(below))
-    places = terms.variables * height + terms.rows, terms.columns
-    shape = len(linear.weights) * height, len(linear.keys(cell))
-    return sparse.csc_matrix((terms.values, places), shape=shape)
 
 
 def _target(cell: Cell) -> Cell:
@@ -179,17 +165,18 @@ def _equations(
             if before in open_maps and before not in unknowns:
                 continue
             # An equation is named by a variable, a generator at ``end`` and one at ``cell``.
-            on_target = _stacked(linear, _target(cell), end)
-            part = on_target[:, rows].tocoo()
+            on_target = linear.coefficients(_target(cell), end)
+            part = on_target.tocsc()[:, rows].tocoo()
             numbers = height + part.row.astype(np.int64) * width + columns[part.col]
             triples.append(np.array([numbers, starts[cell] + part.col, part.data]))
             if before in unknowns:
                 earlier_rows, earlier_columns = unknowns[before]
-                terms = linear.entries(cell, before)
-                own, which = _pairs(earlier_columns, terms.rows)
-                stacked_rows = terms.variables[which] * len(linear.keys(end)) + earlier_rows[own]
-                numbers = height + stacked_rows * width + terms.columns[which]
-                triples.append(np.array([numbers, starts[before] + own, terms.values[which]]))
+                on_source = linear.coefficients(cell, before).tocoo()
+                variables, images = np.divmod(on_source.row.astype(int), len(linear.keys(before)))
+                own, which = _pairs(earlier_columns, images)
+                stacked_rows = variables[which] * len(linear.keys(end)) + earlier_rows[own]
+                numbers = height + stacked_rows * width + on_source.col[which]
+                triples.append(np.array([numbers, starts[before] + own, on_source.data[which]]))
             height += on_target.shape[0] * width
     numbers, places, values = np.concatenate(triples, axis=1)
     used, numbers = np.unique(numbers, return_inverse=True)
@@ -202,10 +189,15 @@ def _pairs(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     >>> [part.tolist() for part in _pairs(np.array([7, 5, 7]), np.array([7, 6, 7]))]
     [[0, 0, 2, 2], [0, 2, 0, 2]]
     """
+    order, firsts, counts = _matches(a, b)
+    return np.repeat(np.arange(len(a)), counts), order[ranges(firsts, counts)]
+
+
+def _matches(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The order that sorts b; and for each entry of a, where its equals begin and their number."""
     order = np.argsort(b, kind="stable")
     firsts = b[order].searchsorted(a)
-    counts = b[order].searchsorted(a, side="right") - firsts
-    return np.repeat(np.arange(len(a)), counts), order[ranges(firsts, counts)]
+    return order, firsts, b[order].searchsorted(a, side="right") - firsts
 
 
 def _has_independent_columns(A: sparse.spmatrix, p: int) -> bool:
@@ -214,7 +206,8 @@ def _has_independent_columns(A: sparse.spmatrix, p: int) -> bool:
     if height < width:
         return False
     entries = A.tocoo()
-    return _rank(SparseMatrix(A.shape, entries.row, entries.col, entries.data), Field(p)) == width
+    matrix = SparseMatrix(A.shape, entries.row, entries.col, entries.data)
+    return bool(_rank(matrix, Field(p)) == width)
 
 
 def _rank(A: SparseMatrix, field: Field, effort: float = math.inf) -> int | Unable:

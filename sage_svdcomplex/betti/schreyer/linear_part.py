@@ -34,8 +34,8 @@ _RANKS_FOR_AN_ECHELON_FORM = 2
 _OUT_OF_REACH = np.iinfo(np.int64).max
 
 
-class Terms(NamedTuple):
-    """Terms of a map that are constant or linear. A constant has the variable -1."""
+class _Terms(NamedTuple):
+    """_Terms of a map that are constant or linear. A constant has the variable -1."""
 
     rows: np.ndarray
     columns: np.ndarray
@@ -102,7 +102,7 @@ class LinearPart:
     def __init__(
         self,
         frame: Frame,
-        terms: Mapping[int, Terms],
+        terms: Mapping[int, _Terms],
         elements: Mapping[Cell, np.ndarray],
         weights: tuple[int, ...],
         p: int,
@@ -110,7 +110,7 @@ class LinearPart:
         self._frame = frame
         self._terms = terms
         self._elements = elements
-        self.weights = weights
+        self._weights = weights
         self.p = p
 
     def keys(self, cell: Cell) -> np.ndarray:
@@ -120,27 +120,23 @@ class LinearPart:
     def cells_below(self, cell: Cell) -> list[Cell]:
         """The cells that a linear entry can reach from this one."""
         i, d = cell
-        return sorted({(i - 1, d - weight) for weight in self.weights} & self._elements.keys())
+        return sorted({(i - 1, d - weight) for weight in self._weights} & self._elements.keys())
 
     @remembered
-    def entries(self, cell: Cell, below: Cell) -> Terms:
-        """The linear terms from the generators at one cell to those at one of its cells below."""
+    def coefficients(self, cell: Cell, below: Cell) -> sparse.csr_matrix:
+        """The linear map from the generators at a cell to those at one of its cells below.
+
+        Each variable has a matrix of coefficients, and these stand one under another.
+        """
         cycles = self._homology(cell).cycles
         _, _, free, coordinates = self._homology(below)
         height = len(free)
-        width = cycles.shape[1]
-        n = len(self.weights)
         terms = self._between(cell[0], free, self._elements[cell])
-        # For one product the matrices of the variables lie on each other, and then side by side.
         places = terms.variables * height + terms.rows, terms.columns
-        stacked = sparse.csr_matrix((terms.values, places), shape=(n * height, cycles.shape[0]))
-        images = sparse_product(stacked, cycles, self.p).tocoo()
-        variables, rows = np.divmod(images.row.astype(np.int64), height)
-        places = rows, variables * width + images.col
-        beside = sparse.csr_matrix((images.data, places), shape=(height, n * width))
-        classes = sparse_product(coordinates, beside, self.p).tocoo()
-        variables, columns = np.divmod(classes.col.astype(np.int64), width)
-        return Terms(classes.row.astype(np.int64), columns, variables, classes.data)
+        shape = len(self._weights) * height, cycles.shape[0]
+        images = sparse_product(sparse.csr_matrix((terms.values, places), shape), cycles, self.p)
+        parts = [images[k * height : (k + 1) * height] for k in range(len(self._weights))]
+        return sparse.vstack([sparse_product(coordinates, part, self.p) for part in parts], "csr")
 
     @remembered
     def _homology(self, cell: Cell) -> _Homology:
@@ -162,14 +158,14 @@ class LinearPart:
         terms = self._between(i, rows, columns)
         return sparse.csr_matrix((terms.values, (terms.rows, terms.columns)), shape=shape)
 
-    def _between(self, i: int, rows: np.ndarray, columns: np.ndarray) -> Terms:
+    def _between(self, i: int, rows: np.ndarray, columns: np.ndarray) -> _Terms:
         """The terms of map i in these rows and columns, which are numbered anew."""
         terms = self._terms[i]
         row_numbers = _numbers(rows, len(self._frame.levels[i - 1]))[terms.rows]
         column_numbers = _numbers(columns, len(self._frame.levels[i]))[terms.columns]
         here = np.flatnonzero((row_numbers >= 0) & (column_numbers >= 0))
         places = row_numbers[here], column_numbers[here]
-        return Terms(*places, terms.variables[here], terms.values[here])
+        return _Terms(*places, terms.variables[here], terms.values[here])
 
 
 def _numbers(chosen: np.ndarray, count: int) -> np.ndarray:
@@ -221,7 +217,7 @@ def _only_below(
     return replace(frame, levels=levels)
 
 
-def _low_terms(frame: Frame, i: int, tails: maps.Tails, p: int) -> Terms:
+def _low_terms(frame: Frame, i: int, tails: maps.Tails, p: int) -> _Terms:
     """The constant and the linear terms of map i, from its lead terms and its tails."""
     level = frame.levels[i]
     leads, of_leads = _of_low_degree(level.monomials, frame.packing)
@@ -229,7 +225,7 @@ def _low_terms(frame: Frame, i: int, tails: maps.Tails, p: int) -> Terms:
     firsts = low.searchsorted(tails.starts)
     counts = low.searchsorted(tails.ends) - firsts
     order = ranges(firsts, counts)
-    return Terms(
+    return _Terms(
         np.r_[level.parents[leads], tails.rows[low[order]]],
         np.r_[leads, np.repeat(np.arange(len(level)), counts)],
         np.r_[of_leads, of_tails[order]],
@@ -243,7 +239,7 @@ def _of_low_degree(monomials: np.ndarray, packing: Packing) -> tuple[np.ndarray,
     Each has at most one bit, which is the lowest of an exponent.
     """
     lowest_bits = packing.pack(np.ones((1, len(packing.variables)), dtype=np.int64))[0]
-    low = np.arange(len(monomials))
+    low = np.flatnonzero((monomials[:, 0] & monomials[:, 0] - np.uint64(1)) == 0)
     variables = np.full(len(low), -1)
     for k, bits in enumerate(lowest_bits):
         words = monomials[low, k]

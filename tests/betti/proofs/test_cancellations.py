@@ -1,6 +1,7 @@
 """The proof by the linear part, against Macaulay2's `res` at primes that are made to be unlucky."""
 
 import contextlib
+import itertools
 import json
 import random
 from collections import Counter
@@ -12,6 +13,7 @@ from paths import no_basis_over_qq, watched
 
 from m2bridge import cokernel
 from sage_svdcomplex import betti_table
+from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.betti import exact
 from sage_svdcomplex.betti.proofs import cancellations, ranks
@@ -26,7 +28,7 @@ P = 101
 
 RINGS = [
     ([[1]] * 4, [[2], [2], [2], [2], [2], [3]]),
-    ([[1]] * 5, [[2], [2], [2], [2], [2]]),
+    ([[1]] * 3, [[1], [1], [2], [2], [2]]),
     ([[1], [1], [2], [2]], [[3], [4], [4], [4], [5]]),
     ([[1, 0], [1, 0], [1, 0], [0, 1], [0, 1]], [[1, 1], [1, 1], [1, 2], [1, 2], [2, 1]]),
 ]
@@ -45,12 +47,13 @@ def degenerating(oracle, seed):
     generator = random.Random(seed)
     degrees, forms = RINGS[seed % len(RINGS)]
     weights = [generator.choice([0, 0, 1, 2]) for _ in degrees]
-    rows = generator.choice([1, 1, 2]) if len(degrees) < 5 else 1
+    rows = 2 if len(degrees) == 3 else 1
+    terms = generator.choice([2, 4 - rows])
     code = f"""
         T = QQ[Variables => {len(degrees)}, Degrees => {listed(degrees)}];
         picks = {listed([generator.randrange(10**6) for _ in range(99)])};
         k = -1; pick = L -> (k = k + 1; L#(picks#k % #L));
-        form = u -> sum({4 - rows}, j -> pick {{1, -1, 3}} * pick first entries basis(u, T));
+        form = u -> sum({terms}, j -> pick {{1, -1, 3}} * pick first entries basis(u, T));
         M = cokernel map(T^{rows}, , apply({rows}, j -> apply({listed(forms)}, form)))"""
     table = betti_by_res(oracle, code)
     text = oracle.evaluate(f"""
@@ -58,9 +61,9 @@ def degenerating(oracle, seed):
         apply(entries transpose gens gb sub(presentation M, vars S), v ->
             flatten apply(#v, j -> apply(listForm v#j, (e, c) -> {{j, e, lift(c, ZZ)}})))""")
     columns = []
-    for terms in json.loads(text.replace("{", "[").replace("}", "]")):
-        heaviest = max(np.dot(e, weights) for _, e, _ in terms)
-        columns.append([(j, e, c * P ** int(heaviest - np.dot(e, weights))) for j, e, c in terms])
+    for column in json.loads(text.replace("{", "[").replace("}", "]")):
+        heaviest = max(np.dot(e, weights) for _, e, _ in column)
+        columns.append([(j, e, c * P ** int(heaviest - np.dot(e, weights))) for j, e, c in column])
     return table, cokernel(columns, [sum(d) for d in degrees], [0] * rows)
 
 
@@ -85,6 +88,7 @@ def compare_corners(oracle, monkeypatch, seeds):
     The corners are sought before any proof, since a basis over QQ would mostly reject the prime.
     """
     monkeypatch.setattr(ranks, "has_short_coefficients", lambda bases: False)
+    monkeypatch.setattr(Bases, "relations", lambda bases: bases.module.presentation)
     draw_first(monkeypatch, P)
     prove = exact.prove
     seen = []
@@ -122,6 +126,26 @@ def test_the_first_cancellation_is_at_a_corner(oracle, monkeypatch):
 def test_many_cancellations_are_at_corners(oracle, monkeypatch, batch):
     kinds = compare_corners(oracle, monkeypatch, range(100 + 40 * batch, 140 + 40 * batch))
     assert min(kinds["unlucky"], kinds["lucky"], kinds["settled"]) >= 5, kinds
+
+
+def test_the_equations_of_several_maps_have_the_true_constants_as_a_solution(monkeypatch):
+    """Modulo 101 these quadrics need a cubic. There are twice as many equations as unknowns."""
+    unit = np.eye(5, dtype=int)
+    products = [[(0, a + b, 1)] for a, b in itertools.combinations(unit, 2)]
+    squares = [[(0, 2 * a, 1), (0, 2 * unit[4], -101)] for a in unit[:4]]
+    module = cokernel([*products, *squares, [(0, 3 * unit[4], 1)]], [1] * 5)
+    draw_first(monkeypatch, 101)
+    systems = watched(monkeypatch, cancellations, "_equations")
+    prove = exact.prove
+
+    def checking(bases, job, plan, planner, allowance):
+        if bases.prime(0) == 101:
+            assert cancellations.corners_of(bases, job, planner, 10) == [(2, 3)]
+        return prove(bases, job, plan, planner, allowance)
+
+    monkeypatch.setattr(exact, "prove", checking)
+    assert betti_table(module, "schreyer").totals == [1, 14, 35, 35, 14, 1]
+    assert all(systems.values())
 
 
 CANCELLING = {
@@ -162,9 +186,8 @@ def test_a_rank_that_was_left_too_low_is_not_proved(monkeypatch):
     assert betti_table(code, "schreyer").totals == [1, 5, 5, 1]
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param("bigraded_forms", marks=pytest.mark.slow), "multiview"]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["bigraded_forms", "multiview"])
 def test_long_coefficients_are_proved_with_no_resolution_over_qq(monkeypatch, name):
     """The first needs each open map alone, and the second the equations of all three together."""
     monkeypatch.setattr(KernelResolution, "proved", None)
