@@ -7,6 +7,7 @@ the Hilbert function has not risen in those.
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -39,6 +40,7 @@ _QUICK_SHARE = 0.25
 
 _FEW_ROWS = 100
 """Setting up the Macaulay matrices takes about as much as so many of their rows."""
+_FEW_DIGITS = 4
 
 
 class _MacaulayMatrix(NamedTuple):
@@ -154,10 +156,16 @@ def _deficient_matrices(
         if rank == min(height, width):
             continue
         is_too_large = height * terms_of_row > DIGITS_LIMIT or rank >= LONGEST_SUM
-        if is_too_large or height * width > LANES * allowance.effort / estimates.PANEL_SLOT:
+        if is_too_large or _least_effort(height, width, 0) > allowance.effort:
             return OverBudget("a Macaulay matrix is too large")
         matrices.append(_MacaulayMatrix(degree, height, rank))
     return matrices
+
+
+def _least_effort(height: int, width: int, relations: int) -> float:
+    """A low guess at the effort of an exact rank: two passes over each slot of each panel."""
+    slots = height * width + _FEW_DIGITS * relations * (height + width)
+    return 2 * estimates.PANEL_SLOT * min(slots, sys.maxsize) / LANES
 
 
 def _quick_effort(
@@ -187,6 +195,9 @@ def _ranks_are_kept(
         kept = np.flatnonzero(~_are_multiples(labels, dependent))
         if len(kept) == rank:
             continue
+        relations = min(len(kept), pattern.shape[1]) - rank
+        if _least_effort(len(kept), pattern.shape[1], relations) > budget.left:
+            return OverBudget("a Macaulay matrix has too many syzygies")
         found = exact_rank(pattern[kept], integers, budget)
         if isinstance(found, Unable):
             return found

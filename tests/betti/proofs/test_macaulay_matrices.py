@@ -10,7 +10,7 @@ from sage_svdcomplex.algebra.polynomials import Polynomials
 from sage_svdcomplex.arithmetic.fields import QQ
 from sage_svdcomplex.arithmetic.flint_library import flint
 from sage_svdcomplex.betti.proofs import flatness
-from sage_svdcomplex.runtime.effort import Budget, Unlucky
+from sage_svdcomplex.runtime.effort import Budget, OverBudget, Unlucky
 
 LIFTING_PRIME = 1048573
 
@@ -73,3 +73,10 @@ def test_multiples_of_a_syzygy_are_not_lifted(monkeypatch):
     monkeypatch.setattr(flatness, "exact_rank", lambda *a: lifted.append(a) or exact_rank(*a))
     assert flatness._ranks_are_kept(module, matrices, Budget(1)) is None
     assert [pattern.shape[0] for pattern, _, _ in lifted] == [6]
+
+
+def test_too_many_syzygies_are_foreseen(monkeypatch):
+    module, listed = planted(0, 101)
+    matrices = [matrix_in_degree(*listed, 7, 0)]
+    monkeypatch.setattr(flatness, "exact_rank", lambda *_: pytest.fail("the lifting was begun"))
+    assert isinstance(flatness._ranks_are_kept(module, matrices, Budget(1e-6)), OverBudget)
