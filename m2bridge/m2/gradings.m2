@@ -88,29 +88,11 @@ spannedBy = (spanning, numbers, f, relations) -> (
 
 shownDegrees = listed -> toString apply(listed, d -> if #d == 1 then d#0 else d)
 
--- Whether a block of rows, which the module splits off, adds anything to it.
-addsToModule = (f, spanning, modulus, block) ->
-    (if spanning === null then id_(target f^block) else spanning^block) % gb (f | modulus)^block != 0
-
--- For a module that the degrees `given` grade: why a shift of its rows is as good a reading, or null. It is one if
--- it makes the columns themselves homogeneous. The module is then a sum, with a summand for each shift, and the
--- tables are the same only if all the summands that move are zero.
-doubtAboutShifting = (f, spanning, relations, anchors, given) -> (
-    columns := if spanning === null then f else spanning | f;
-    if isHomogeneous withRowDegrees(columns, given) then return null;
-    shifted := first fittingRowDegrees(columns, anchors);
-    moved := select(#given, i -> shifted#i =!= given#i);
-    if not isHomogeneous withRowDegrees(columns, shifted) or not addsToModule(f, spanning, relations ** target f, moved)
-    then return null;
-    concatenate("this matrix is homogeneous if its rows have the degrees ", shownDegrees shifted,
-        ", but what its columns span is also graded if they have ", shownDegrees given, ", and the tables differ; ",
-        "in Macaulay2, write map(S^(-", shownDegrees shifted, "), , f) for the first, or replace the columns by ",
-        "their homogeneous parts for the second; in Sage, state either as the shifts of graded_matrix"))
-
 -- Why the degrees of the rows are not determined; or null if they are. Each block can be shifted by itself, and
 -- that changes the table unless at most one block adds anything to the module.
 doubtAboutShifts = (f, spanning, modulus, shifted, blocks) -> (
-    adding := if #blocks > 1 then select(blocks, block -> addsToModule(f, spanning, modulus, block)) else blocks;
+    adds := block -> (if spanning === null then id_(target f^block) else spanning^block) % gb (f | modulus)^block != 0;
+    adding := if #blocks > 1 then select(blocks, adds) else blocks;
     if #adding < 2 then return null;
     raise := first degrees ring f;
     other := apply(#shifted, i -> if member(i, last adding) then shifted#i + raise else shifted#i);
@@ -173,16 +155,14 @@ graded = (f, relations, rowDegrees, heftVector, spanning, areStated, regrading) 
         if J === null then return (null, J);
         (g, h) := (moved f, moved spanning);
         result := gradedByRows(g, h, J, given);
-        anchors := if isAnchored then given;
-        if not areStated then result = if result === null then gradedByShift(g, h, J, anchors, given)
-            else merge(result, hashTable {"doubt" => doubtAboutShifting(g, h, J, anchors, given)}, first);
+        if result === null and not areStated then result = gradedByShift(g, h, J, if isAnchored then given, given);
         (result, J));
 
     (found, J) := inRing(if heftVector == {1} then R else ringLike(P, coefficientRing P, multidegrees, heftVector), rows);
     isFine := heftVector != {1} and found =!= null;
     -- A module that the multidegrees do not grade, or only with other degrees of its rows, may still be
     -- graded by their products with the heft vector.
-    if heftVector != {1} and regrading === null and (found === null or isInDoubt found or found#"rows" =!= rows) then (
+    if heftVector != {1} and regrading === null and (found === null or found#"rows" =!= rows) then (
         (coarse, coarseJ) := inRing(R, totals rows);
         if found === null or coarse =!= null and (isInDoubt found or coarse#"rows" =!= totals found#"rows")
         then (found, J, isFine) = (coarse, coarseJ, false));

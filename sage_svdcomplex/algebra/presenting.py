@@ -1,10 +1,10 @@
 """From matrices as the user wrote them to a graded module, or to the reason why there is none.
 
 The columns need not be homogeneous, if what they span is. Rows whose degrees were not stated have
-degree 0 if that will do, and are shifted otherwise. If degree 0 grades only the span, and a shift
-grades the columns themselves, the two must give one table. A module that the ring's multidegrees do
-not grade may still be graded by the degree alone. ``m2bridge/m2/gradings.m2`` has the same rules
-for the modules that only Macaulay2 holds.
+degree 0 if that will do, and are shifted otherwise. A bare matrix lies in no free module, so if
+degree 0 grades only its span, and a shift grades its columns, the two must give one table. A module
+that the ring's multidegrees do not grade may still be graded by the degree alone.
+``m2bridge/m2/gradings.m2`` has the same rules for the modules that only Macaulay2 holds.
 """
 
 from __future__ import annotations
@@ -221,7 +221,7 @@ def _fitted(start: Graded, may_shift: bool) -> Graded | None:
     shifted = replace(start, rows=rows)
     if shifted.is_homogeneous(shifted.columns):
         if _fits_too(start, shifted):
-            doubt = _doubt_about_shifting(shifted)
+            doubt = _doubt_about_shifting(shifted) if start.generators is None else None
             return replace(shifted, doubt=doubt) if doubt else start
     elif start.fits():
         return start

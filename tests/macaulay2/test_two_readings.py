@@ -21,12 +21,23 @@ def as_program(columns, generators=None, p=0):
     return f"S = {f'ZZ/{p}' if p else 'QQ'}[x,y]; {kind} matrix {{{{{row(0)}}}, {{{row(1)}}}}}"
 
 
+@pytest.mark.parametrize("p", [0, 5])
+def test_a_bare_matrix_with_two_tables_is_refused(p):
+    with pytest.raises(InputError, match=r"also graded if they have .0, 0."):
+        betti_table(as_arrays([(XX, None), (XX, Y)], p=p))
+
+
+@pytest.mark.parametrize("p", [0, 5])
+def test_a_module_keeps_the_degrees_of_the_free_module_around_it(p):
+    columns = [(XX, None), (XX, Y)]
+    assert betti_table(as_program(columns, p=p)).entries == {(0, 0): 2, (1, 1): 1, (1, 2): 1}
+    for given in as_arrays, as_program:
+        assert betti_table(given(columns, generators=2, p=p)).entries == {(0, 1): 1, (0, 2): 1}
+
+
 @pytest.mark.parametrize("given", [as_arrays, as_program])
 @pytest.mark.parametrize("p", [0, 5])
-def test_two_tables_are_refused_and_one_is_given(given, p):
-    for generators in None, 2:
-        with pytest.raises(InputError, match=r"also graded if they have .0, 0."):
-            betti_table(given([(XX, None), (XX, Y)], generators=generators, p=p))
+def test_a_matrix_with_one_table_gets_it(given, p):
     # Only the row that a shift would move is killed.
     assert betti_table(given([(X, None), (X, ONE)], p=p)).entries == {(0, 0): 1, (1, 1): 1}
     # The span is graded only with a shift. The first of two columns splits, and the second not.
