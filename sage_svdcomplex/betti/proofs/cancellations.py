@@ -41,7 +41,7 @@ from ..schreyer.linear_part import LinearPart, Multidegrees, linear_part
 from ..schreyer.resolution import unlimited
 from .flatness import prove_flatness
 
-_SYSTEM_SHARE = 0.25
+_SYSTEM_SHARE = 0.5
 """The equations of several maps together may take this share of the effort that is left."""
 
 _HIGHER_RANK = Unable("a rank is higher than modulo the first prime")

@@ -17,6 +17,9 @@ from .flatness import prove_flatness
 from .ranks import Ranks, confirm_open_ranks, needs_a_basis_over_qq, prove_ranks
 from .zeros import prove_zeros_regular
 
+_SHARE_IN_VAIN = 0.05
+"""The part of the allowance for flatness, once the ranks have kept the table from being proved."""
+
 
 class Proof(NamedTuple):
     """The Betti numbers, which exact ranks or a second prime may have lowered; and the facts."""
@@ -45,7 +48,7 @@ def prove(
     """
     certifies = job.ranks == "exact"
     flatness, ranks = _flatness_and_ranks(bases, job, plan, planner, allowance)
-    if isinstance(ranks, Unable) and certifies:
+    if certifies and (isinstance(ranks, Unable) or not all(fact.is_proved for fact in flatness)):
         flatness, ranks = _flatness_and_ranks(bases, job, plan, planner, CERTIFY)
     elif isinstance(ranks, Unable):
         ranks = confirm_open_ranks(bases, planner, ranks)
@@ -61,12 +64,20 @@ def prove(
 def _flatness_and_ranks(
     bases: Bases, job: Job, plan: Plan, planner: Planner, allowance: Allowance
 ) -> tuple[list[Fact], Ranks | Unable]:
-    """Prove that the prime is flat, if the strands suppose it, and that its ranks are right."""
-    flatness = []
-    if Supposition.FLAT_PRIME in planner.strands.supposes:
-        cells = Counter({job.cell(place): n for place, n in planner.counts().items()})
-        needs_basis = needs_a_basis_over_qq(bases, plan, planner, allowance)
-        flatness = [prove_flatness(bases, cells, job.window, allowance, needs_basis)]
-    if not all(fact.is_proved for fact in flatness):
-        return flatness, Unable("their ranks over QQ need that basis too")
-    return flatness, prove_ranks(bases, job, plan, planner, allowance)
+    """Prove that the prime is flat, if the strands suppose it, and that its ranks are right.
+
+    The proof that is likelier to fail comes first, since the other then gains nothing. That is
+    flatness if the ranks need its basis over QQ, and otherwise the ranks.
+    """
+    if Supposition.FLAT_PRIME not in planner.strands.supposes:
+        return [], prove_ranks(bases, job, plan, planner, allowance)
+    cells = Counter({job.cell(place): n for place, n in planner.counts().items()})
+    if needs_a_basis_over_qq(bases, plan, planner, allowance):
+        flatness = prove_flatness(bases, cells, job.window, allowance, needs_basis=True)
+        if not flatness.is_proved:
+            return [flatness], Unable("their ranks over QQ need that basis too")
+        return [flatness], prove_ranks(bases, job, plan, planner, allowance)
+    ranks = prove_ranks(bases, job, plan, planner, allowance)
+    is_in_vain = isinstance(ranks, Unable)
+    own = Allowance(_SHARE_IN_VAIN * allowance.effort) if is_in_vain else allowance
+    return [prove_flatness(bases, cells, job.window, own, needs_basis=is_in_vain)], ranks
