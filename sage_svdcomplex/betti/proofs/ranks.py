@@ -76,8 +76,10 @@ def prove_ranks(
         return _by_exact_ranks(bases, job, plan, planner, allowance)
 
     if has_short_coefficients(bases):
+        counts = planner.counts()
         exact = _by_exact_ranks(bases, job, plan, planner, allowance)
-        if isinstance(exact, Ranks):
+        # The linear part supposes that nothing has cancelled in the blocks that are closed.
+        if isinstance(exact, Ranks) or planner.counts() != counts:
             return exact
         linear = unless_too_large(_by_the_linear_part, bases, job, planner, allowance)
         return linear if isinstance(linear, (Ranks, _OpenCorners)) else exact

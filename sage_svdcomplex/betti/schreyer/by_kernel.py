@@ -221,8 +221,9 @@ class KernelResolution(Resolution):
         self, basis: Basis, p: int, tops: Mapping[int, int], budget: Budget
     ) -> list[maps.Tails] | Unable:
         """All terms of map 1, 2, ... through their tops, and of the rows that those depend on."""
-        monic = required(self.bases.monic(basis, p))
-        step = min(self.bases.module.weights)
+        module = self.bases.module
+        monic = module.through(required(self.bases.monic(basis, p)), self._through(tops))
+        step = min(module.weights)
         found = []
         for tails in maps.each_whole_map(self.frame(), monic, p, tops, budget, step):
             if isinstance(tails, Unable):
@@ -248,7 +249,7 @@ class KernelResolution(Resolution):
             return cost
         elements = bases.module.through(bases.elements(basis)[0], self._through(tops))
         numbers = elements.coefficients.tolist()
-        given = max(max(abs(c.numerator), c.denominator) for c in numbers) ** 2
+        given = max((max(abs(c.numerator), c.denominator) for c in numbers), default=1) ** 2
         good = (p for p in descending_primes(_PRIME_BITS) if bases.is_good(basis, p))
         least = _FEWEST_PRIMES + 2 * (given.bit_length() // _PRIME_BITS)
         if least * cost.effort > effort:

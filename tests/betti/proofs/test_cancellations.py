@@ -16,11 +16,11 @@ from sage_svdcomplex import betti_table
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.betti import exact
-from sage_svdcomplex.betti.proofs import cancellations, ranks
+from sage_svdcomplex.betti.proofs import cancellations, ranks, suppositions
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.runtime import estimates
 from sage_svdcomplex.runtime.effort import Unable, Unlucky
-from sage_svdcomplex.strands.facts import Kind
+from sage_svdcomplex.strands.facts import Fact, Kind
 
 pytestmark = pytest.mark.macaulay2
 
@@ -165,6 +165,26 @@ def test_the_presentation_shows_a_cancellation_in_the_first_maps(oracle, monkeyp
     calls = watched(monkeypatch, cancellations, proof)
     assert betti_table(code, "schreyer").entries == betti_by_res(oracle, code)
     assert all(calls.values())
+
+
+def test_the_linear_part_is_not_asked_once_a_block_has_cancelled(monkeypatch):
+    """Exact arithmetic closes the first open map at a higher rank, and then gives up."""
+    draw_first(monkeypatch, 101)
+    monkeypatch.setattr(ranks, "has_short_coefficients", lambda bases: True)
+
+    def only_the_first_map(bases, job, plan, planner, allowance):
+        assert bases.prime(0) == 101
+        bounds = planner.strands.ledgers[3].maps[2]
+        bounds.lower = bounds.upper.copy()
+        return Unable("the rest is too dear")
+
+    monkeypatch.setattr(ranks, "_by_exact_ranks", only_the_first_map)
+    asked = watched(monkeypatch, ranks, "corners_of", lambda bases, *_: bases.prime(0) == 101)
+    flat = Fact(Kind.FLAT_BY_COUNTING, prime=101)
+    monkeypatch.setattr(suppositions, "prove_flatness", lambda *_, **__: flat)
+    code = "QQ[x,y,z]; ideal(x^2 - 101*z^2, x*y, y^2 - 101*z^2, x*z, y*z, z^3)"
+    assert betti_table(code, "schreyer").totals == [1, 5, 5, 1]
+    assert not any(asked.values())
 
 
 def test_a_rank_that_was_left_too_low_is_not_proved(monkeypatch):
