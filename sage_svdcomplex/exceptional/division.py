@@ -5,19 +5,22 @@ from __future__ import annotations
 import heapq
 import operator
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from .. import kernels
 from ..algebra.frames import Frame
 from ..algebra.module import Module
-from ..algebra.polynomials import ListedTerm, Polynomials
+from ..algebra.polynomials import Polynomials
 from ..arithmetic.sparse import SparseMatrix
 from ..betti.schreyer.maps import constant_parts
 from ..runtime import interrupts
 from ..runtime.effort import Budget, Unable
 
-Column = Sequence[ListedTerm]
+Term = tuple[int, tuple[int, ...], Any]
+"""A row, exponents and a value. An array of values stands for as many columns with one pattern."""
+Column = Sequence[Term]
 
 
 def constants_of(
@@ -53,7 +56,7 @@ class Division:
         self._i = i
         self._columns = columns
         self._p = p
-        self._variables = len(columns[0][0][1])
+        self._variables = len(next(filter(None, columns))[0][1])
         self._first_children = frame.first_children(i - 1).tolist()
         self._leads = self._monomials(i)
         totals = np.zeros((len(frame.levels[0]), self._variables), dtype=np.int64)
@@ -69,31 +72,32 @@ class Division:
         exponents[:, list(packing.variables)] = packing.unpack(level.monomials)
         return exponents
 
-    def quotients(self, column: Column) -> list[ListedTerm]:
+    def quotients(self, column: Column) -> list[Term]:
         """The quotients of a column in the span. A term goes to the first lead that divides it."""
-        left: dict[tuple[int, tuple[int, ...]], int] = {}
+        left: dict[tuple[int, tuple[int, ...]], int | np.ndarray] = {}
         waiting: list[tuple[tuple[int, ...], int, tuple[int, ...]]] = []
-        found: list[ListedTerm] = []
+        found: list[Term] = []
 
-        def add(row: int, exponents: tuple[int, ...], value: int) -> None:
+        def add(row: int, exponents: tuple[int, ...], value: int | np.ndarray) -> None:
             if (row, exponents) not in left:
                 total = tuple(map(operator.add, self._totals[row], exponents))
                 heapq.heappush(waiting, (total[::-1], -row, exponents))
             left[row, exponents] = (left.get((row, exponents), 0) + value) % self._p
 
         for row, exponents, value in column:
-            add(row, exponents, int(value))
+            add(row, exponents, value)
         while waiting:
             interrupts.check()
             _, negated, exponents = heapq.heappop(waiting)
-            if factor := left[-negated, exponents]:
+            factor = left[-negated, exponents]
+            if np.count_nonzero(factor):
                 start, end = self._first_children[-negated : 2 - negated]
                 divides = (self._leads[start:end] <= exponents).all(axis=1)
                 number = start + int(np.flatnonzero(divides)[0])
                 monomial = tuple((exponents - self._leads[number]).tolist())
                 found.append((number, monomial, factor))
                 for row, own, value in self._columns[number]:
-                    add(row, tuple(map(operator.add, own, monomial)), -factor * int(value))
+                    add(row, tuple(map(operator.add, own, monomial)), -factor * value)
         return found
 
     def syzygies(self) -> list[Column]:

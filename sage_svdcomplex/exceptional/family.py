@@ -7,6 +7,7 @@ functions of two cokernels.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -62,7 +63,7 @@ class Family:
         """
 
         def columns(matrix: Polynomials) -> Sequence[Sequence[Term]]:
-            there = residues_of(matrix.modulo(p), f, p) if p else _at_the_root(matrix, f)
+            there = residues_of(matrix.modulo(p), [f], p) if p else _at_the_root(matrix, f)
             return [*filter(None, there.to_columns())]
 
         return self.grading._replace(
@@ -156,31 +157,36 @@ def _at_the_root(matrix: Polynomials, f: Coefficients) -> Polynomials:
     return Polynomials.at(matrix.shape, places[sums != 0], sums[sums != 0])
 
 
-def residues_of(matrix: Polynomials, modulus: Coefficients, p: int) -> Polynomials:
-    """A matrix over GF(p)[c] modulo a polynomial of degree k, as a matrix over GF(p).
+def residues_of(matrix: Polynomials, moduli: Sequence[Coefficients], p: int) -> Polynomials:
+    """The direct sum of a matrix over GF(p)[c] modulo some monic polynomials of one degree k.
 
-    Row k i + j stands for c^j times generator i, and the columns likewise.
+    Each generator and each column has k *copies* for each modulus, which are numbered together.
+    Copy k b + j is c^j times the original, modulo polynomial b.
 
     >>> matrix = Polynomials.from_columns([[(0, (1, 1), 1)]], 1, 2)
-    >>> residues_of(matrix, (1, 0, 1), 3).to_columns()
+    >>> residues_of(matrix, [(1, 0, 1)], 3).to_columns()
     [[(1, (1,), 1)], [(0, (1,), 2)]]
+    >>> residues_of(matrix, [(1, 1), (2, 1)], 3).to_columns()
+    [[(0, (1,), 2)], [(1, (1,), 1)]]
     """
-    k = len(modulus) - 1
-    memory.require(8 * (matrix.exponents.shape[1] + 8) * len(matrix) * k * k, "a fibre")
-    divisor = univariate(modulus, p)
-    root = univariate([0, 1], p) % divisor
-    powers, which = np.unique(matrix.exponents[:, -1:] + np.arange(k), return_inverse=True)
-    digits = np.zeros((len(powers), k), dtype=np.int64)
-    for row, power in zip(digits, powers.tolist(), strict=True):
-        residue = root.pow_mod(power, divisor) if power else root**0
-        row[: len(residue)] = list(map(int, residue.coeffs()))
+    k = len(moduli[0]) - 1
+    copies = k * len(moduli)
+    powers = matrix.exponents[:, -1:] + np.arange(k)
+    top = int(powers.max(initial=0))
+    memory.require(8 * copies * ((matrix.exponents.shape[1] + 8) * powers.size + top), "a fibre")
+    lower_terms = np.array(moduli)[:, :-1]
+    digits = np.zeros((top + 1, len(moduli), k), dtype=np.int64)
+    digits[0, :, 0] = 1
+    for before, after in itertools.pairwise(digits):
+        after[:, 1:] = before[:, :-1]
+        after[:] = (after - before[:, -1:] * lower_terms) % p
     places, same = unique_rows(matrix.places[:, :-1])
-    sums = np.zeros((len(places), k, k), dtype=np.int64)
-    np.add.at(sums, same, digits[which.reshape(-1, k)] * matrix.coefficients[:, None, None] % p)
+    sums = np.zeros((len(places), k, len(moduli), k), dtype=np.int64)
+    np.add.at(sums, same, digits[powers] * matrix.coefficients[:, None, None, None] % p)
     sums %= p
-    terms, shifts, place_of_digit = np.nonzero(sums)
+    terms, shifts, which, place_of_digit = np.nonzero(sums)
     spread = places[terms]
-    spread[:, 0] = k * spread[:, 0] + shifts
-    spread[:, 1] = k * spread[:, 1] + place_of_digit
-    shape = k * matrix.shape[0], k * matrix.shape[1]
-    return Polynomials.at(shape, spread, sums[terms, shifts, place_of_digit])
+    spread[:, 0] = copies * spread[:, 0] + k * which + shifts
+    spread[:, 1] = copies * spread[:, 1] + k * which + place_of_digit
+    shape = copies * matrix.shape[0], copies * matrix.shape[1]
+    return Polynomials.at(shape, spread, sums[sums != 0])

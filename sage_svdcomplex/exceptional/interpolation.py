@@ -12,7 +12,7 @@ import itertools
 import math
 import operator
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ CONFIDENCE_BITS = 42
 _SPARSENESS = 32
 """The field of a modulus has so many elements for each root that a function may have."""
 _LEAST_DEGREE = 16
+_MANY_FUNCTIONS = 30
 
 
 class Moduli:
@@ -49,14 +50,18 @@ class Moduli:
     def _degree(self) -> int:
         return next(k for k in itertools.count(1) if self.p**k >= _SPARSENESS * self._roots())
 
-    def draw(self) -> Coefficients:
+    def draw(self, count: int) -> list[Coefficients]:
+        """So many moduli of one degree; or fewer, if the next would need a higher degree."""
         degree = self._degree()
-        while True:
+        moduli: list[Coefficients] = []
+        while len(moduli) < count and self._degree() == degree:
             modulus = (*(self._generator.randrange(self.p) for _ in range(degree)), 1)
-            if modulus not in self._drawn and is_irreducible(univariate(modulus, self.p)):
+            is_prime = degree == 1 or is_irreducible(univariate(modulus, self.p))
+            if is_prime and modulus not in self._drawn:
                 self._drawn.add(modulus)
                 self.total += degree
-                return modulus
+                moduli.append(modulus)
+        return moduli
 
     def margin(self) -> int:
         """The sum of the degrees of the moduli that must confirm a function."""
@@ -82,6 +87,11 @@ class Functions(NamedTuple):
     numerators: list[Univariate]
     denominator: Univariate
 
+    @property
+    def length(self) -> int:
+        """The sum of the degrees of the moduli that determine these functions."""
+        return max(map(len, self.numerators), default=0) + int(self.denominator.degree())
+
 
 class Interpolation:
     """The Chinese remainder theorem for some moduli, of which a ``margin`` only confirms."""
@@ -100,24 +110,28 @@ class Interpolation:
             powers = range(modulus.degree())
             self._units += [others * (inverse.left_shift(j) % modulus) for j in powers]
 
-    def functions(self, samples: Sequence[Residues]) -> Functions | None:
+    def functions(self, samples: Sequence[Residues], mixed: bool = False) -> Functions | None:
         """The functions with these residues, over their least common denominator.
 
-        The result is None if the moduli are too few to confirm them.
+        The result is None if the moduli are too few to confirm them. Where only the denominator is
+        wanted, they may be ``mixed``: replaced by a few random combinations, without keys. Each of
+        those loses a given factor of the denominator with probability at most 1/p.
         """
         keys, digits = _aligned(samples)
-        digits, which = unique_rows(digits)
+        enough = math.ceil((CONFIDENCE_BITS + len(self._units).bit_length()) / math.log2(self._p))
+        if mixed and len(digits) > enough:
+            digits = self._combinations(digits, enough)
+            keys = which = keys[:0]
+        else:
+            digits, which = unique_rows(digits)
         # A random combination is as hard as the hardest function, and shows at once if it fails.
-        factors = np.random.default_rng().integers(self._p, size=(1, len(digits)))
-        mixed = self._times(factors, sparse.csr_matrix(digits))[0].tolist()
-        combination = sum(unit * digit for unit, digit in zip(self._units, mixed, strict=True))
-        denominator = self._denominator(combination)
+        denominator = self._denominator(self._residue(self._combinations(digits, 1)[0]))
         if denominator is None:
             return None
         numerators: list[Univariate] = []
-        for row in self._times(digits, self._matrix):
+        for residue in self._residues(digits):
             interrupts.check()
-            numerator = flint().nmod_poly(row.tolist(), self._p) * denominator % self._product
+            numerator = residue * denominator % self._product
             factor = self._denominator(numerator)
             if factor is None:
                 return None
@@ -128,15 +142,27 @@ class Interpolation:
             numerators.append(numerator)
         return Functions(keys, which, numerators, denominator)
 
+    def _combinations(self, digits: np.ndarray, count: int) -> np.ndarray:
+        factors = np.random.default_rng().integers(self._p, size=(count, len(digits), 1))
+        return np.array([(own * digits % self._p).sum(axis=0) % self._p for own in factors])
+
+    def _residue(self, digits: np.ndarray) -> Univariate:
+        """The polynomial with these digits, modulo the product of the moduli."""
+        return sum(map(operator.mul, self._units, digits.tolist()))
+
+    def _residues(self, digits: np.ndarray) -> Iterator[Univariate]:
+        """The ``_residue`` of each row. For many rows it pays to make a matrix of the units."""
+        if len(digits) < _MANY_FUNCTIONS:
+            return map(self._residue, digits)
+        rows = sparse_product(sparse.csr_matrix(digits), self._matrix, self._p).toarray()
+        return (flint().nmod_poly(row.tolist(), self._p) for row in rows)
+
     @functools.cached_property
     def _matrix(self) -> sparse.csr_matrix:
         matrix = np.zeros((len(self._units), len(self._units)), dtype=np.int64)
         for row, unit in zip(matrix, self._units, strict=True):
             row[: len(unit)] = list(map(int, unit.coeffs()))
         return sparse.csr_matrix(matrix)
-
-    def _times(self, A: np.ndarray, B: sparse.csr_matrix) -> np.ndarray:
-        return np.asarray(sparse_product(sparse.csr_matrix(A), B, self._p).toarray())
 
     def _denominator(self, residue: Univariate) -> Univariate | None:
         """The denominator of a fraction with this residue that leaves the margin unused, if any.

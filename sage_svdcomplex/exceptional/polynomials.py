@@ -13,7 +13,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -68,14 +68,26 @@ class Outcome(NamedTuple):
 Outcomes = dict[Cell, Outcome]
 
 
+@dataclass
+class _Source:
+    """A ``sampler``, and the ``lengths`` that its pieces had modulo the last prime."""
+
+    sampler: Sampler
+    lengths: Counter[Cell] = field(default_factory=Counter)
+
+
 def polynomials_of(
     family: GradedMatrix, p: int, kept: Kept, job: Job, backend: Backend, budget: Budget
 ) -> Multiples[Coefficients] | Unable:
     """The polynomials that show what is to be ``kept``, for a family in characteristic p."""
+
+    def source_of(matrix: GradedMatrix) -> _Source:
+        return _Source(Sampler(matrix, kept, job.window, backend))
+
     if p:
-        found = _modulo(family, p, kept, {}, job, backend, budget)
+        found = _modulo(source_of(family), p, {}, job, budget)
     else:
-        found = _lifted(family, kept, job, backend, budget)
+        found = _lifted(family, source_of, job, budget)
     if isinstance(found, Unable):
         return found
     shape, outcomes = found
@@ -89,23 +101,27 @@ def polynomials_of(
 
 
 def _lifted(
-    family: GradedMatrix, kept: Kept, job: Job, backend: Backend, budget: Budget
+    family: GradedMatrix, source_of: Callable[[GradedMatrix], _Source], job: Job, budget: Budget
 ) -> tuple[Shape, Outcomes] | Unable:
     """The outcomes over QQ. Each is confirmed by a prime that had no part in lifting it."""
     lifts: dict[tuple[Shape, Cell, int, int], Lift] = defaultdict(Lift)
     done: dict[Shape, Outcomes] = defaultdict(dict)
-    moved = family.moved(1)
+    plain = source_of(family)
+    moved: _Source | Unable | None = None
     for count, p in enumerate(fresh_primes(1 << PRIME_BITS - 1, 1 << PRIME_BITS)):
         before = budget.left
-        found = _modulo(family, p, kept, done, job, backend, budget)
+        found = _modulo(plain, p, done, job, budget)
         if isinstance(found, Unable):
             return found
         shape, outcomes = found
         pending = {piece: outcomes[piece] for piece in outcomes.keys() - done[shape].keys()}
-        if pending and count >= _PLAIN_PRIMES and not isinstance(moved, Unable):
+        if pending and count == _PLAIN_PRIMES:
+            matrix = family.moved(1)
+            moved = matrix if isinstance(matrix, Unable) else source_of(matrix)
+        if pending and isinstance(moved, _Source):
             allowed = _MOVING_SHARE * (before - budget.left)
             for_moving = Budget(allowed)
-            other = _modulo(moved, p, kept, {}, job, backend, for_moving)
+            other = _modulo(moved, p, {}, job, for_moving)
             budget.left -= allowed - for_moving.left
             shared = other if isinstance(other, Unable) else _shared(pending, other[1], p)
             if isinstance(shared, Unable):
@@ -135,24 +151,15 @@ def _shared(outcomes: Outcomes, others: Outcomes, p: int) -> Outcomes | Unable:
 
 
 def _modulo(
-    family: GradedMatrix,
-    p: int,
-    kept: Kept,
-    done: Mapping[Shape, Container[Cell]],
-    job: Job,
-    backend: Backend,
-    budget: Budget,
+    source: _Source, p: int, done: Mapping[Shape, Container[Cell]], job: Job, budget: Budget
 ) -> tuple[Shape, Outcomes] | Unable:
     """The outcomes modulo p: of the basis, and of the other pieces that are not ``done``."""
     job.progress.stage(f"values of the parameter modulo {p}")
-    powers = np.zeros(family.matrix.shape[1], dtype=np.int64)
-    np.maximum.at(powers, family.matrix.columns, family.matrix.exponents[:, -1])
-    sampler = Sampler(family, p, kept, job.window, backend)
     unwanted = {
         shape: {piece for piece in shape.pieces if piece in pieces and piece[0] != BASIS}
         for shape, pieces in done.items()
     }
-    found = _interpolated(sampler, Moduli(p, int(powers.sum())), unwanted, budget)
+    found = _interpolated(source, Moduli(p, source.sampler.degree), unwanted, budget)
     if isinstance(found, Unable):
         return found
     shape, functions = found
@@ -186,7 +193,7 @@ class _Series:
 
 
 def _interpolated(
-    sampler: Sampler, moduli: Moduli, done: dict[Shape, set[Cell]], budget: Budget
+    source: _Source, moduli: Moduli, done: dict[Shape, set[Cell]], budget: Budget
 ) -> tuple[Shape, dict[Cell, Functions]] | Unable:
     """The generic shape, and its pieces over GF(p)(c) that are not ``done``.
 
@@ -194,26 +201,29 @@ def _interpolated(
     """
     by_shape: dict[Shape, _Series] = defaultdict(_Series)
     while True:
-        modulus = moduli.draw()
-        found = sampler.sample(modulus, done, budget)
-        if isinstance(found, Unable):
-            return found
-        shape, residues = found
+        batch = source.sampler.sample(moduli.draw(source.sampler.room), moduli.p, done, budget)
+        if isinstance(batch, Unable):
+            return batch
+        shape = batch.shape
         series = by_shape[shape]
-        series.moduli.append(modulus)
-        for piece, sample in residues.items():
+        series.moduli += batch.moduli
+        for piece, sample in batch.residues.items():
             series.samples[piece].append(sample)
         total = sum(len(modulus) - 1 for modulus in series.moduli)
         margin = moduli.margin()
-        if total <= margin or total < series.next_try:
+        expected = max((source.lengths[piece] for piece in series.samples), default=0)
+        if total < max(margin + max(expected, 1), series.next_try):
             continue
 
         interpolation = Interpolation(series.moduli, moduli.p, margin)
-        for piece, samples in list(series.samples.items()):
-            if functions := interpolation.functions(samples):
-                series.functions[piece] = functions
-                done.setdefault(shape, set()).add(piece)
-                del series.samples[piece]
+        for piece in sorted(series.samples, key=lambda piece: piece[::-1]):
+            functions = interpolation.functions(series.samples[piece], mixed=piece[0] == BASIS)
+            if functions is None:
+                break
+            series.functions[piece] = functions
+            source.lengths[piece] = min(functions.length, DEGREE_LIMIT)
+            done.setdefault(shape, set()).add(piece)
+            del series.samples[piece]
         if not series.samples:
             return shape, series.functions
         if total >= DEGREE_LIMIT + margin:

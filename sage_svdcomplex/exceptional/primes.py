@@ -42,8 +42,8 @@ from .search import search, table_of_reduced
 
 NO_COMPLEX_OF_NUMBERS = (
     "exceptional primes are those of a graded module over a polynomial ring, and this is a complex "
-    "of matrices of numbers; its ranks change at the primes of its torsion, which Sage's "
-    "homology() over ZZ shows"
+    "of matrices of numbers; its ranks change at the primes of its torsion, which "
+    "integral_homology shows"
 )
 
 _ROUTE = (

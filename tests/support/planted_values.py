@@ -79,7 +79,7 @@ def planted(seed, p):
     """A family in which two relations come close, or one degenerates, at the planted roots."""
     generator = random.Random(f"{seed} {p}")
     degrees = [generator.randint(-1, 1) for _ in range(generator.choice([1, 1, 2]))]
-    variables = generator.randint(2, 5 - len(degrees))
+    variables = generator.randint(2, 4)
     weights = [generator.choice([1, 1, 1, 2]) if j else 1 for j in range(variables)]
 
     def number():
@@ -94,14 +94,14 @@ def planted(seed, p):
         exponents = itertools.product(range(max(degree, 0) + 1), repeat=len(weights))
         monomials = [e for e in exponents if sum(map(int.__mul__, e, weights)) == degree]
         summands = [
-            text([number() or 1, *[number()] * (generator.random() < 0.15)])
+            text([number() or 1, *[number()] * (generator.random() < 0.3)])
             + "".join(f"*x_{j}^{k}" for j, k in enumerate(e))
             for e in generator.sample(monomials, min(terms, len(monomials)))
         ]
         return "(" + (" + ".join(summands) or "0") + ")"
 
     def column(degree):
-        return [form(degree - d, generator.randint(1, 2)) for d in degrees]
+        return [form(degree - d, generator.randint(1, 3)) for d in degrees]
 
     low = max(degrees) + generator.choice([0, 1, 1, 2, 2])
     relations = [column(low + generator.randint(0, 1)) for _ in range(generator.randint(1, 3))]
