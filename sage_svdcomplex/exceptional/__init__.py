@@ -13,9 +13,10 @@ factors        Factoring within a counted effort
 values         The entry point for k[c]
 family         What the user gave, and its fibres
 polynomials    Polynomials in c that every exceptional one divides: modulo a prime, and over QQ
-samples        The basis and the constant strands at one value of c
+samples        The basis and the constant strands at some values of c
 division       Dividing by that basis, and its resolution without the kernels
 interpolation  Rational functions from such values
 ranks          The values at which a matrix over GF(p)[c] loses rank
+series         The same for large matrices, by power series
 univariate     Polynomials in c as tuples, and their factors
 """

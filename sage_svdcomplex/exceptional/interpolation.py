@@ -125,14 +125,15 @@ class Interpolation:
         else:
             digits, which = unique_rows(digits)
         # A random combination is as hard as the hardest function, and shows at once if it fails.
-        denominator = self._denominator(self._residue(self._combinations(digits, 1)[0]))
+        combination = self._residue(self._combinations(digits, 1)[0])
+        denominator = denominator_of(combination, self._product, self._margin)
         if denominator is None:
             return None
         numerators: list[Univariate] = []
         for residue in self._residues(digits):
             interrupts.check()
             numerator = residue * denominator % self._product
-            factor = self._denominator(numerator)
+            factor = denominator_of(numerator, self._product, self._margin)
             if factor is None:
                 return None
             if factor.degree():
@@ -164,20 +165,21 @@ class Interpolation:
             row[: len(unit)] = list(map(int, unit.coeffs()))
         return sparse.csr_matrix(matrix)
 
-    def _denominator(self, residue: Univariate) -> Univariate | None:
-        """The denominator of a fraction with this residue that leaves the margin unused, if any.
 
-        In Euclid's algorithm, what a fraction leaves unused is the degree of the next quotient.
-        """
-        before = self._product
-        numerator = residue
-        earlier = univariate([], self._p)
-        denominator = univariate([1], self._p)
-        while numerator and before.degree() - numerator.degree() <= self._margin:
-            quotient, remainder = divmod(before, numerator)
-            before, numerator = numerator, remainder
-            earlier, denominator = denominator, earlier - quotient * denominator
-        return None if denominator.gcd(self._product).degree() else denominator
+def denominator_of(residue: Univariate, modulus: Univariate, margin: int) -> Univariate | None:
+    """The denominator of a fraction with this residue that leaves a margin unused, if any.
+
+    In Euclid's algorithm, what a fraction leaves unused is the degree of the next quotient.
+    """
+    before = modulus
+    numerator = residue
+    earlier = 0 * modulus
+    denominator = modulus**0
+    while numerator and before.degree() - numerator.degree() <= margin:
+        quotient, remainder = divmod(before, numerator)
+        before, numerator = numerator, remainder
+        earlier, denominator = denominator, earlier - quotient * denominator
+    return None if denominator.gcd(modulus).degree() else denominator
 
 
 def _aligned(samples: Sequence[Residues]) -> tuple[np.ndarray, np.ndarray]:

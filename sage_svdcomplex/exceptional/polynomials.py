@@ -32,8 +32,9 @@ from .family import DEGREE_LIMIT
 from .integral import GradedMatrix
 from .interpolation import Functions, Interpolation, Moduli, Residues
 from .multiples import UNLUCKY, Kept, Multiples, homology
-from .ranks import Line, loss_of
+from .ranks import Line, Loss, loss_of
 from .samples import BASIS, QUOTIENTS, ROW_BITS, Sampler, Shape
+from .series import Block
 from .univariate import (
     Coefficients,
     Univariate,
@@ -47,9 +48,15 @@ from .univariate import (
 PRIME_BITS = 30
 
 _PLAIN_PRIMES = 2
+_PLAIN_DEGREE = 24
 _MOVING_SHARE = 4
-"""Polynomials that need more primes are first compared with those in other coordinates, if that
-takes at most this multiple of the effort. Most long ones only mark a change of the lead terms."""
+"""Polynomials that need more primes, or have a higher degree, are first compared with those in
+other coordinates, if that takes at most this multiple of the effort. Most long ones only mark a
+change of the lead terms."""
+_MOVES = 2
+
+_ELIMINATING_SHARE = 0.1
+"""An elimination may take this share of the effort that power series would."""
 
 _GROWTH = 1.3
 """An interpolation that fails is tried again with so many times the moduli."""
@@ -107,7 +114,9 @@ def _lifted(
     lifts: dict[tuple[Shape, Cell, int, int], Lift] = defaultdict(Lift)
     done: dict[Shape, Outcomes] = defaultdict(dict)
     plain = source_of(family)
-    moved: _Source | Unable | None = None
+    matrices = map(family.moved, range(_MOVES))
+    moves = (source_of(matrix) for matrix in matrices if not isinstance(matrix, Unable))
+    moved = None
     for count, p in enumerate(fresh_primes(1 << PRIME_BITS - 1, 1 << PRIME_BITS)):
         before = budget.left
         found = _modulo(plain, p, done, job, budget)
@@ -115,17 +124,17 @@ def _lifted(
             return found
         shape, outcomes = found
         pending = {piece: outcomes[piece] for piece in outcomes.keys() - done[shape].keys()}
-        if pending and count == _PLAIN_PRIMES:
-            matrix = family.moved(1)
-            moved = matrix if isinstance(matrix, Unable) else source_of(matrix)
-        if pending and isinstance(moved, _Source):
+        degree = max((len(f) - 1 for _, f in pending.values()), default=0)
+        if degree and not moved and (count >= _PLAIN_PRIMES or degree > _PLAIN_DEGREE):
+            moved = next(moves, None)
+        if degree and moved:
             allowed = _MOVING_SHARE * (before - budget.left)
             for_moving = Budget(allowed)
             other = _modulo(moved, p, {}, job, for_moving)
             budget.left -= allowed - for_moving.left
             shared = other if isinstance(other, Unable) else _shared(pending, other[1], p)
             if isinstance(shared, Unable):
-                moved = shared
+                moved = None
             else:
                 pending = shared
         for piece, (rank, residues) in pending.items():
@@ -239,12 +248,22 @@ def _loss(functions: Functions, known: Univariate, budget: Budget) -> Outcome | 
     lost = known**0
     for block in _blocks(functions):
         # Where one block loses rank, it no longer matters what the others do.
-        loss = loss_of(block, known * lost, budget)
+        loss = _loss_of_block(block, known * lost, budget)
         if isinstance(loss, Unable):
             return loss
         rank += loss.rank
         lost *= loss.polynomial
     return Outcome(rank, normalised(lost))
+
+
+def _loss_of_block(lines: list[Line], known: Univariate, budget: Budget) -> Loss | Unable:
+    """By elimination while that is cheap, and otherwise by power series."""
+    block = Block(lines, known.modulus())
+    allowed = min(_ELIMINATING_SHARE * block.effort(), budget.left)
+    for_eliminating = Budget(allowed)
+    loss = loss_of(lines, known, for_eliminating)
+    budget.left -= allowed - for_eliminating.left
+    return block.loss(known, budget) if isinstance(loss, Unable) and budget.left > 0 else loss
 
 
 def _blocks(functions: Functions) -> Iterator[list[Line]]:

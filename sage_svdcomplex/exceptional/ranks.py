@@ -99,6 +99,7 @@ class _Elimination:
             rarest = heapq.nsmallest(_SEARCHED, meeting, key=lambda place: len(meeting[place]))
             entries = [(k, place) for k in shortest for place in lines[k]]
             entries += [(k, place) for place in rarest for k in meeting[place]]
+            self._budget.left -= len(entries) * estimates.POLYNOMIAL_ENTRY / 2
             yield min(entries, key=cost)
 
     def clear(self, k: int, place: int, reduced: Callable[[int, Line], Line]) -> None:

@@ -53,7 +53,7 @@ ROW_BITS = 32
 
 _BATCH_MODULI = 32
 _BATCH_SIZE = 40_000
-"""A batch has at most so many moduli, and about so many terms of a basis and elements of a frame."""
+"""A batch has at most so many moduli; and about so many terms and elements of a frame."""
 
 
 @dataclass(frozen=True)
@@ -261,21 +261,29 @@ def _residues(
     if isinstance(constants, Unable):
         return constants
 
+    @functools.cache
+    def whole_map(i: int) -> tuple[np.ndarray, np.ndarray]:
+        """A key, a digit's place and a value for each constant; and its degree."""
+        A = constants[i]
+        here = np.flatnonzero((copies[i] % k == 0)[A.columns])
+        rows = A.rows[here]
+        columns = A.columns[here]
+        keys = (numbers[i] << ROW_BITS)[columns] | numbers[i - 1][rows]
+        entries = np.array([keys, copies[i - 1][rows], A.values[here]])
+        return entries, frame.levels[i].degrees[columns]
+
     def of_map(i: int, d: int) -> np.ndarray:
-        """A key, a digit's place and a value for each constant."""
         if (i, d) not in cells:
             return np.zeros((3, 0), dtype=np.int64)
-        A = constants[i]
-        here = (copies[i][A.columns] % k == 0) & (frame.levels[i].degrees[A.columns] == d)
-        rows = A.rows[here]
-        keys = numbers[i][A.columns[here]] << ROW_BITS | numbers[i - 1][rows]
-        return np.array([keys, copies[i - 1][rows], A.values[here]])
+        entries, degrees = whole_map(i)
+        return entries[:, degrees == d]
 
     elements = element_of[basis.columns]
     basis_degrees = module.degrees_of(basis)
+    is_first = (copies[1] % k == 0)[elements]
 
     def of_basis(d: int) -> np.ndarray:
-        here = np.flatnonzero((copies[1][elements] % k == 0) & (basis_degrees == d))
+        here = np.flatnonzero(is_first & (basis_degrees == d))
         rows, copy = np.divmod(basis.rows[here], count)
         places = np.column_stack([numbers[1][elements[here]], rows, basis.exponents[here]])
         return np.array([hashed(places), copy, basis.coefficients[here]])

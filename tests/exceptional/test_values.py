@@ -19,8 +19,14 @@ from sage_svdcomplex import (
     save,
     to_macaulay2,
 )
+from sage_svdcomplex.algebra.polynomials import Polynomials
+from sage_svdcomplex.algebra.window import Window
 from sage_svdcomplex.exceptional import polynomials, search, values
+from sage_svdcomplex.exceptional.integral import GradedMatrix
+from sage_svdcomplex.exceptional.multiples import Kept
 from sage_svdcomplex.exceptional.ranks import loss_of
+from sage_svdcomplex.exceptional.samples import BASIS, Sampler
+from sage_svdcomplex.exceptional.series import Block
 from sage_svdcomplex.exceptional.univariate import normalised, radical
 from sage_svdcomplex.runtime.effort import Budget, TooLarge
 
@@ -187,6 +193,39 @@ def test_a_loss_is_the_common_factor_of_the_largest_minors(p):
         lines = [{j: f for j, f in enumerate(row) if f} for row in A if any(row)]
         loss = loss_of(lines, one, Budget(10))
         assert (loss.rank, normalised(loss.polynomial)) == (rank, normalised(radical(common)))
+
+
+@pytest.mark.parametrize("p", [32003, 2**30 - 35, 2**31 - 1])
+def test_power_series_find_the_loss_of_an_elimination(p):
+    generator = random.Random(p)
+
+    def entry(degree):
+        return flint.nmod_poly([generator.randrange(p) for _ in range(degree + 1)], p)
+
+    extra = 0
+    for m, r, n in (6, 6, 6), (4, 4, 7), (7, 4, 4), (6, 3, 5), (1, 1, 1), (3, 2, 3):
+        degree = 0 if m == 3 else 1
+        planted = entry(3 * degree)
+        left = [[entry(degree) for _ in range(r)] for _ in range(m)]
+        right = [[entry(degree) * planted ** (2 - min(i, 2)) for _ in range(n)] for i in range(r)]
+        lines = [
+            {j: sum(f * g[j] for f, g in zip(row, right, strict=True)) for j in range(n)}
+            for row in left
+        ]
+        rank, lost = loss_of(lines, planted**0, Budget(10))
+        found = Block(lines, p).loss(planted**0, Budget(10))
+        assert found.rank == rank == r and not found.polynomial % lost and not lost % planted
+        extra += found.polynomial.degree() > lost.degree()
+    assert extra <= 1
+
+
+def test_a_batch_drops_the_values_with_other_lead_terms():
+    columns = [[(0, (1, 0, 1), 1), (0, (0, 1, 0), 1)]]  # c x + y
+    family = GradedMatrix(Polynomials.from_columns(columns, 1, 3), (1, 1), (0,))
+    sampler = Sampler(family, Kept.TABLE, Window(), backend=None)
+    batch = sampler.sample([(0, 1), (99, 1), (98, 1)], 101, {}, Budget(1))
+    assert batch.moduli == [(99, 1), (98, 1)]
+    assert sorted(batch.residues[BASIS, 1].digits.tolist()) == [[1, 1], [51, 34]]
 
 
 def test_the_result_is_printed_and_stored(oracle, tmp_path):

@@ -76,11 +76,18 @@ class Planted:
 
 
 def planted(seed, p):
-    """A family in which two relations come close, or one degenerates, at the planted roots."""
+    """A family in which two relations come close, or one degenerates, at the planted roots.
+
+    One in six is dense: quadrics, or linear columns with two rows, in three or four variables.
+    """
     generator = random.Random(f"{seed} {p}")
     degrees = [generator.randint(-1, 1) for _ in range(generator.choice([1, 1, 2]))]
     variables = generator.randint(2, 4)
     weights = [generator.choice([1, 1, 1, 2]) if j else 1 for j in range(variables)]
+    is_dense = seed % 6 == 5
+    if is_dense:
+        degrees = [0] * len(degrees)
+        weights = [1] * generator.randint(3, 4)
 
     def number():
         return generator.randrange(p) if p else generator.randint(-5, 5)
@@ -96,7 +103,9 @@ def planted(seed, p):
         summands = [
             text([number() or 1, *[number()] * (generator.random() < 0.3)])
             + "".join(f"*x_{j}^{k}" for j, k in enumerate(e))
-            for e in generator.sample(monomials, min(terms, len(monomials)))
+            for e in (
+                monomials if is_dense else generator.sample(monomials, min(terms, len(monomials)))
+            )
         ]
         return "(" + (" + ".join(summands) or "0") + ")"
 
@@ -104,9 +113,13 @@ def planted(seed, p):
         return [form(degree - d, generator.randint(1, 3)) for d in degrees]
 
     low = max(degrees) + generator.choice([0, 1, 1, 2, 2])
-    relations = [column(low + generator.randint(0, 1)) for _ in range(generator.randint(1, 3))]
+    spread = 1
+    if is_dense:
+        low = 3 - len(degrees)
+        spread = 4 - len(weights)
+    relations = [column(low + generator.randint(0, spread)) for _ in range(generator.randint(1, 3))]
     shared = column(low)
-    step = generator.randint(0, 1)
+    step = generator.randint(0, spread)
     for _ in range(2):
         factor = form(step, 2)
         rest = column(low + step)
