@@ -396,8 +396,8 @@ def sample() -> float:
     pencil = [[(0, (2, 0, 0), 1), (0, (0, 2, 1), 1)], [(0, (1, 1, 0), 1), (0, (0, 2, 0), 1)]]
     family = GradedMatrix(Polynomials.from_columns(pencil, 1, 3), (1, 1), (0,))
     backend = bases_of(INPUTS / "veronese4.m2").backend
-    sampler = Sampler(family, 32003, Kept.TABLE, JOB.window, backend)
-    return timed(lambda: sampler.sample((5, 1), {}, Budget(np.inf)))
+    sampler = Sampler(family, Kept.TABLE, JOB.window, backend)
+    return timed(lambda: sampler.sample([(5, 1)], 32003, {}, Budget(np.inf)))
 
 
 def _new_entry(degree: int) -> float:

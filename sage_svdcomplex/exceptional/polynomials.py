@@ -55,7 +55,7 @@ other coordinates, if that takes at most this multiple of the effort. Most long 
 change of the lead terms."""
 _MOVES = 2
 
-_ELIMINATING_SHARE = 0.1
+_ELIMINATING_SHARE = 0.15
 """An elimination may take this share of the effort that power series would."""
 
 _GROWTH = 1.3

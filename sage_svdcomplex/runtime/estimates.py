@@ -53,11 +53,11 @@ SCALED_ENTRY = 5e-7
 """Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
 FRACTION_PRODUCT = 3e-6
 """One multiplication and addition of Python's fractions; on short ones."""
-SAMPLE = 3e-3
-"""The basis and the strands of a small family at one value of its parameter."""
-POLYNOMIAL_ENTRY = 2e-6
+SAMPLE = 4e-3
+"""The basis and the strands of a small family at one batch of values of its parameter."""
+POLYNOMIAL_ENTRY = 1.4e-6
 """One new entry in an elimination over GF(p)[c], if it is short."""
-POLYNOMIAL_COEFFICIENT = 3e-7
+POLYNOMIAL_COEFFICIENT = 2.4e-7
 """The same for each coefficient of a long entry; of degree 500."""
 MINOR = 7e-11
 """A determinant over ZZ, for each unit of the side cubed and each word of its bound; side 200."""

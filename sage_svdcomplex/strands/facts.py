@@ -279,7 +279,8 @@ class Kind(enum.Enum):
     INTERPOLATED = _doubts(
         None,
         "The basis and the strands were interpolated with no bound on their degree. They agree at "
-        "further random values, which a wrong function of like degree does once in 2^{bits} times.",
+        "further random values, which a wrong function of like degree does once in 2^{bits} times. "
+        "The random combinations and values behind the candidates miss one as seldom.",
     )
     CANDIDATES_LIFTED = _doubts(
         None,
