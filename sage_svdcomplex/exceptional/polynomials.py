@@ -13,7 +13,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -160,14 +160,14 @@ def _shared(outcomes: Outcomes, others: Outcomes, p: int) -> Outcomes | Unable:
 
 
 def _modulo(
-    source: _Source, p: int, done: Mapping[Shape, Container[Cell]], job: Job, budget: Budget
+    source: _Source, p: int, done: Mapping[Shape, Outcomes], job: Job, budget: Budget
 ) -> tuple[Shape, Outcomes] | Unable:
-    """The outcomes modulo p: of the basis, and of the other pieces that are not ``done``."""
+    """The outcomes modulo p of the pieces that are not ``done``, and of the basis as far as those.
+
+    A factor is listed only with the first piece that has it. So later primes need only that one.
+    """
     job.progress.stage(f"values of the parameter modulo {p}")
-    unwanted = {
-        shape: {piece for piece in shape.pieces if piece in pieces and piece[0] != BASIS}
-        for shape, pieces in done.items()
-    }
+    unwanted = {shape: _unwanted(shape, outcomes) for shape, outcomes in done.items()}
     found = _interpolated(source, Moduli(p, source.sampler.degree), unwanted, budget)
     if isinstance(found, Unable):
         return found
@@ -177,18 +177,26 @@ def _modulo(
     outcomes = {}
     known = univariate([1], p)
     # A piece depends on the basis through its own degree.
-    for piece in sorted(functions, key=lambda piece: piece[::-1]):
+    for piece in sorted(shape.pieces, key=lambda piece: piece[::-1]):
+        if piece not in functions:
+            known *= univariate(done[shape][piece].polynomial, p)
+            continue
         if piece[0] == BASIS:
-            new = radical(prime_to(functions[piece].denominator, known))
-            known *= new
-            outcomes[piece] = Outcome(0, normalised(new))
+            outcome = Outcome(0, normalised(radical(prime_to(functions[piece].denominator, known))))
+        elif isinstance(loss := _loss(functions[piece], known, budget), Unable):
+            return loss
         else:
-            outcome = _loss(functions[piece], known, budget)
-            if isinstance(outcome, Unable):
-                return outcome
-            outcomes[piece] = outcome
+            outcome = loss
+        outcomes[piece] = outcome
+        known *= univariate(outcome.polynomial, p)
         job.progress.advance(1)
     return shape, outcomes
+
+
+def _unwanted(shape: Shape, done: Outcomes) -> set[Cell]:
+    """The pieces that are done, and on which no other depends."""
+    top = max((d for _, d in shape.pieces - done.keys()), default=math.inf)
+    return {(i, d) for i, d in done if i != BASIS or d > top}
 
 
 @dataclass

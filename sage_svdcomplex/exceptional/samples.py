@@ -74,13 +74,13 @@ class Batch(NamedTuple):
 
 
 class _Copies(NamedTuple):
-    """A frame of ``count`` copies, of which each modulus has k.
+    """A frame of ``total`` copies, of which each modulus has k.
 
     Element t of level i is number ``numbers[i][t]`` of the copy ``copies[i][t]``.
     """
 
     frame: Frame
-    count: int
+    total: int
     k: int
     copies: list[np.ndarray]
     numbers: list[np.ndarray]
