@@ -16,7 +16,8 @@ from sage_svdcomplex.strands.facts import Fact, Kind
 def test_the_data_of_a_proof():
     flat, ranks = betti_table(gorenstein(7, 5), "schreyer").evidence.facts
     assert flat.data["prime"].bit_length() == 21
-    assert ranks.kind is Kind.RANKS_OVER_QQ and (2, 3) in ranks.data["cells"]
+    assert ranks.kind is Kind.RANKS_AT_THE_CORNERS
+    assert (2, 3) in ranks.data["cells"] and (2, 3) in ranks.data["corners"]
 
 
 def test_nested_facts_and_long_numbers_are_stored_whole():

@@ -75,7 +75,8 @@ def prove_ranks(
     if not _has_a_linear_part(bases, plan, allowance):
         return _by_exact_ranks(bases, job, plan, planner, allowance)
 
-    if has_short_coefficients(bases):
+    # A checkpoint keeps only the ranks that are entered in the ledgers.
+    if has_short_coefficients(bases) or job.checkpoint is not None:
         counts = planner.counts()
         exact = _by_exact_ranks(bases, job, plan, planner, allowance)
         # The linear part supposes that nothing has cancelled in the blocks that are closed.
@@ -138,9 +139,11 @@ def _by_exact_ranks(
     return Ranks(counts, [Fact(Kind.RANKS_BY_ANOTHER_ROUTE, cells=cells, route=route)])
 
 
-def confirm_open_ranks(bases: Bases, planner: Planner, unproved: Unable) -> Ranks | Unable:
+def confirm_open_ranks(
+    bases: Bases, job: Job, planner: Planner, unproved: Unable
+) -> Ranks | Unable:
     """Ask a second prime for what ``prove_ranks`` left: the corners alone, if they are known."""
-    if not isinstance(unproved, _OpenCorners):
+    if not isinstance(unproved, _OpenCorners) or job.checkpoint is not None:
         return confirm_ranks(planner, unproved)
     difference = unless_too_large(confirm_corners, bases, unproved.corners)
     if difference is not None:

@@ -51,7 +51,7 @@ def prove(
     if certifies and (isinstance(ranks, Unable) or not all(fact.is_proved for fact in flatness)):
         flatness, ranks = _flatness_and_ranks(bases, job, plan, planner, CERTIFY)
     elif isinstance(ranks, Unable):
-        ranks = confirm_open_ranks(bases, planner, ranks)
+        ranks = confirm_open_ranks(bases, job, planner, ranks)
     if isinstance(ranks, Unable):
         return ranks
     zeros = []
