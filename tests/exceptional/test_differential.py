@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from paths import no_compiler, no_machine_integers, unlucky_primes, usual
@@ -113,8 +114,14 @@ def always_moving(monkeypatch):
         calls.append(None)
         return shared_with(self, numbers if len(calls) % 2 == 0 else [*numbers, hard])
 
-    hard, of = (2**521 - 1) * (2**607 - 1), Factors.of
-    monkeypatch.setattr(Factors, "of", lambda numbers: of([*numbers, hard]))
+    def with_it(given, presented, kept, first, *rest):
+        return narrowed(
+            given, presented, kept, replace(first, numbers={*first.numbers, hard}), *rest
+        )
+
+    hard = (2**521 - 1) * (2**607 - 1)
+    narrowed = search._narrowed
+    monkeypatch.setattr(search, "_narrowed", with_it)
     monkeypatch.setattr(Factors, "shared_with", keeping_it)
 
 
