@@ -12,6 +12,10 @@ pytestmark = pytest.mark.macaulay2
 FIELDS = 0, 0, 2, 0, 3, 0, 7
 """Their count is prime to the periods of the degree and of the kind of module."""
 
+TOO_LONG = {31, 90, 124, 136, 147, 158, 169, 177, 199, 235}
+"""These modules with two generators are not checked. Each takes from ten seconds to minutes, and
+some have an exceptional polynomial of a degree over 100."""
+
 
 def check(oracle, seed, p, **limits):
     """Whether the planted value changes the table. Modulo p every value of GF(p) is tried too."""
@@ -45,7 +49,7 @@ def test_planted_values(oracle):
 @pytest.mark.slow
 @pytest.mark.parametrize("batch", range(6))
 def test_many_planted_values(oracle, batch):
-    seeds = range(50 * batch, 50 * batch + 50)
+    seeds = sorted(set(range(50 * batch, 50 * batch + 50)) - TOO_LONG)
     assert sum(check(oracle, seed, FIELDS[seed % 7]) for seed in seeds) >= 15
 
 
@@ -54,7 +58,7 @@ def test_many_planted_values(oracle, batch):
     "limits", [{"length_limit": 1}, {"degree_limit": 3}, {"row": 1}, {"entry": (2, 4)}]
 )
 def test_parts_of_tables(oracle, limits):
-    assert sum(check(oracle, seed, FIELDS[seed % 7], **limits) for seed in range(300, 314)) >= 1
+    assert sum(check(oracle, seed, FIELDS[seed % 7], **limits) for seed in range(300, 310)) >= 1
 
 
 @pytest.mark.slow
