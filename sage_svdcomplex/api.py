@@ -16,7 +16,7 @@ from .entry import derived, syzygies
 from .entry import resolutions as entry
 from .entry import tables as betti
 from .exceptional import primes, values
-from .interop import plots
+from .interop import plots, surveys
 from .interop.files import readers, storage
 from .interop.files.options import Options
 from .interop.macaulay2 import source as macaulay2
@@ -122,15 +122,21 @@ def _field(value: Any) -> Any:
 
 
 def _stored(value: Any) -> Any:
+    """A result or a survey, with Sage's complexes as ours."""
+    list(surveys.results(value))  # A survey that contains itself is refused here.
+    return _with_our_complexes(value)
+
+
+def _with_our_complexes(value: Any) -> Any:
     if isinstance(value, dict):
-        return {d: _stored(C) for d, C in value.items()}
+        return {key: _with_our_complexes(member) for key, member in value.items()}
     if isinstance(value, (list, tuple)):
-        return (list if isinstance(value, list) else tuple)(map(_stored, value))
+        return (list if isinstance(value, list) else tuple)(map(_with_our_complexes, value))
     return from_sage.complex_from(value) if from_sage.is_a(value, "ChainComplex_class") else value
 
 
 def _module_or_strands(M: object) -> object:
-    return _stored(M) if isinstance(M, dict) else modules.module_from(M)
+    return _with_our_complexes(M) if isinstance(M, dict) else modules.module_from(M)
 
 
 _complex, _module = from_sage.complex_from, modules.module_from

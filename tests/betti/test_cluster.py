@@ -112,14 +112,8 @@ def test_a_block_whose_split_lacks_memory_is_done_whole(monkeypatch):
     monkeypatch.setattr(wiedemann.Extension, "run", too_large)
     (refusals,) = watched(monkeypatch, wiedemann.Extension, "run").values()
     with ThreadPoolExecutor(2) as pool:
-        assert betti_table(k3_surface(3, 3), "koszul", executor=pool).totals == [
-            1,
-            10,
-            16,
-            16,
-            10,
-            1,
-        ]
+        table = betti_table(gorenstein(18, characteristic=32003), "koszul", executor=pool)
+    assert table.entries == GORENSTEIN
     assert refusals
 
 

@@ -127,7 +127,12 @@ def test_untidy_matrices_are_read_as_macaulay2_reads_them():
     kinds = Counter()
     for seed in range(40):
         ours = outcome(module_from_arrays, untidy_source(seed))
-        assert ours == outcome(module_in_macaulay2, untidy_source(seed)), seed
+        theirs = outcome(module_in_macaulay2, untidy_source(seed))
+        if isinstance(ours, str) and ours.startswith("this matrix is homogeneous if"):
+            # In Macaulay2 a matrix has a target, whose degrees choose between the two readings.
+            assert not isinstance(theirs, str), seed
+        else:
+            assert ours == theirs, seed
         kinds["refused" if isinstance(ours, str) else ours[3] is None] += 1
     assert len(kinds) == 3 and min(kinds.values()) > 2
 
