@@ -1,17 +1,20 @@
 """Sheaf cohomology, Ext and Tor over QQ, against Macaulay2 over QQ and modulo 32003.
 
-Each time is that of a whole process. Macaulay2 is stopped at ten times ours.
+The first table has whole processes. Over QQ Macaulay2 is stopped at ten times our time, and modulo
+the prime at our time. The second has the calls alone, ours inside a running Macaulay2 and with the
+passing of the modules. A stopped peer is taken to have needed our whole time to start and to build
+the input.
 """
 
 from __future__ import annotations
 
 import json
 import sys
-from pathlib import Path
 
 from measuring import INPUTS, Run, heading, macaulay2, ours, row
 
 from m2bridge.literals import literal
+from sage_svdcomplex.interop.macaulay2.source import package_loader
 
 FOLDER = INPUTS / "cohomology"
 CASES = json.loads((FOLDER / "expected.json").read_text())
@@ -26,6 +29,12 @@ WAYS = {
     "tor": "C = (res comodule X#0) ** comodule X#1; H = memoize(i -> HH_i C); "
     "entry = (i, d) -> hilbertFunction(d, H i)",
 }
+OUR_CALLS = {
+    "cohomology": "svdCohomology(X, {first}, {last})",
+    "ext": "svdExt(X, X, {first}, {last}, LengthLimit => {length_limit})",
+    "tor": "svdTor(X#0, X#1, {first}, {last})",
+}
+WARMING = "svdCohomology(monomialCurveIdeal(QQ(monoid [Variables => 4]), {1, 3, 4}), 0, 0)"
 
 
 def own(name: str, first: int, last: int) -> Run:
@@ -40,28 +49,51 @@ def own(name: str, first: int, last: int) -> Run:
     return run
 
 
-def peer(path: Path, field: str, limit: float) -> Run:
-    case = CASES[path.stem]
-    *lines, last = path.read_text().replace("QQ", field).splitlines()
+def building(name: str, field: str) -> str:
+    """The code that sets X to an input."""
+    *lines, last = (FOLDER / f"{name}.m2").read_text().replace("QQ", field).splitlines()
+    return "\n".join([*lines, f"X = ({last})"])
+
+
+def own_call(name: str) -> float:
+    """The seconds of our call, in a Macaulay2 that has made a small one before."""
+    case = CASES[name]
+    first, last = case["twists"]
+    call = OUR_CALLS[case["functor"]].format(first=first, last=last, **case)
+    steps = package_loader(), WARMING, building(name, "QQ"), f"print first elapsedTiming {call}"
+    return float(macaulay2("\n".join(steps)).output)
+
+
+def peer(name: str, field: str, limit: float) -> Run:
+    """Macaulay2's run. If it finishes, it prints the seconds of its computation."""
+    case = CASES[name]
     checks = [f"assert(entry({i}, {d}) == {n})" for i, d, n in case["numbers"]]
-    steps = [*lines, f"X = ({last}); top' = {case['twists'][1]}", WAYS[case["functor"]], *checks]
+    steps = [f"top' = {case['twists'][1]}", WAYS[case["functor"]], *checks]
     # An error must not pass for a run that was stopped.
-    code = literal("\n".join(steps))
-    run = macaulay2(f'print try (value {code}; "right") else "wrong"', 1, limit)
-    if run.finished and run.output.split() != ["right"]:
-        sys.exit(f"Macaulay2 fails on {path.stem}")
+    timed = f'print try first elapsedTiming value {literal("; ".join(steps))} else "wrong"'
+    run = macaulay2(f"{building(name, field)}\n{timed}", 1, limit)
+    if run.finished and run.output.split() in ([], ["wrong"]):
+        sys.exit(f"Macaulay2 fails on {name}")
     return run
 
 
 def main(names: list[str]) -> None:
     columns = "Ours, s", "GB", "Macaulay2 over QQ, s", "Times faster", "Modulo 32003, s"
     heading("Six questions", "Input", "Status", *columns)
+    calls = {}
     for name in names:
         run = own(name, *CASES[name]["twists"])
-        rational = peer(FOLDER / f"{name}.m2", "QQ", RATIO * run.seconds)
-        modular = peer(FOLDER / f"{name}.m2", "(ZZ/32003)", RATIO * run.seconds)
+        rational = peer(name, "QQ", RATIO * run.seconds)
+        modular = peer(name, "(ZZ/32003)", run.seconds)
         times = rational.text, rational.over(run.seconds), modular.text
         row(name, run.table["status"], run.seconds, run.gigabytes, *times)
+        theirs = float(rational.output) if rational.finished else (RATIO - 1) * run.seconds
+        calls[name] = theirs, "" if rational.finished else "over "
+
+    heading("The calls alone", "Input", "Ours, s", "Macaulay2 over QQ, s", "Times faster")
+    for name, (theirs, over) in calls.items():
+        seconds = own_call(name)
+        row(name, seconds, f"{over}{theirs:.3g}", f"{over}{theirs / seconds:.3g}")
 
     heading("Many twists", "Input", "10 twists, s", "100 twists, s", "Ratio")
     for name in names:

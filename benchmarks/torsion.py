@@ -7,9 +7,11 @@ run only those.
 
 from __future__ import annotations
 
+import itertools
 import json
 import sys
 import time
+from collections.abc import Iterator
 
 from measuring import heading, measure, row
 
@@ -26,16 +28,27 @@ KNOWN = {
 RACED = "matching-9", "matching-10"
 
 
+def matchings(edges: list[tuple[int, int]]) -> Iterator[list[tuple[int, int]]]:
+    """The sets of disjoint edges."""
+    yield []
+    for k, edge in enumerate(edges):
+        later = [other for other in edges[k + 1 :] if set(edge).isdisjoint(other)]
+        yield from ([edge, *rest] for rest in matchings(later))
+
+
 def in_sage(name: str, allowed: float) -> None:
     """Print our two times; or, if it is ``allowed`` some seconds, Sage's if it ends in them."""
     from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
-    from passagemath_graphs import ZZ, simplicial_complexes
+    from passagemath_graphs import ZZ, SimplicialComplex, simplicial_complexes
 
     from sage_svdcomplex import as_complex, integral_homology
 
     family, size = name.split("-")
     if family == "matching":
-        C = simplicial_complexes.MatchingComplex(int(size)).chain_complex()
+        # Sage's own MatchingComplex takes minutes to build on 11 points.
+        edges = list(itertools.combinations(range(int(size)), 2))
+        facets = [face for face in matchings(edges) if len(face) == int(size) // 2]
+        C = SimplicialComplex(facets, maximality_check=False).chain_complex()
     else:
         C = simplicial_complexes.ChessboardComplex(int(size), int(size)).chain_complex()
     warm = simplicial_complexes.KleinBottle().chain_complex()
