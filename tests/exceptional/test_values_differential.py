@@ -49,7 +49,7 @@ def test_planted_values(oracle):
 @pytest.mark.slow
 @pytest.mark.parametrize("batch", range(6))
 def test_many_planted_values(oracle, batch):
-    seeds = sorted(set(range(50 * batch, 50 * batch + 50)) - TOO_LONG)
+    seeds = sorted(set(range(310)) - TOO_LONG)[50 * batch : 50 * batch + 50]
     assert sum(check(oracle, seed, FIELDS[seed % 7]) for seed in seeds) >= 15
 
 

@@ -5,7 +5,7 @@
 -- stands for about a second of Macaulay2's time, which is what a call costs if it must start Python.
 
 tinyBound = 100000
-workBounds = hashTable {"nonminimal" => 70000, "minimal" => 120000}
+workBounds = hashTable {"nonminimal" => 35000, "minimal" => 120000}
 
 -- A call is this many times cheaper once Python runs.
 warmFactor = 4
