@@ -33,14 +33,16 @@ int dense_difference(Call *call, Code *X, const Code *Y, int64_t count, int64_t 
 
 /* Y = M X, for `count` pairs. M has the given height and width, and a row of X has `length` Rows. */
 int dense_products(Call *call, int64_t count, int64_t height, int64_t width, int64_t length,
-                   const Code *M, const Code *X, Code *Y, int64_t p) {
+                   const Code *all_M, const Code *all_X, Code *all_Y, int64_t p) {
     BEGIN(call);
     double *tile = RESIZE(call, FACTOR, double, height * width + 1);
     Row *room = RESIZE(call, PANELS, Row, PANEL_COUNT * (width + height) + 1);
     Row *x = (Row *)(((uintptr_t)room + 63) & ~(uintptr_t)63), *y = x + PANEL_COUNT * width;
     const int64_t starts[] = {0, 1}, stride = length * LANES;
     const Matrix A = {1, starts, (int32_t[]){0}, (Code[]){0}, height, width, tile};
-    for (; count--; M += height * width, X += width * stride, Y += height * stride) {
+    for (int64_t pair = 0; pair < count; pair++) {
+        const Code *M = all_M + pair * height * width, *X = all_X + pair * width * stride;
+        Code *Y = all_Y + pair * height * stride;
         for (int64_t j = 0; j < width; j++)
             for (int64_t i = 0; i < height; i++) tile[j * height + i] = value_of(M[i * width + j], p);
         for (int64_t first = 0; first < length; first += PANEL_COUNT) {
