@@ -297,12 +297,13 @@ int sequence_steps(Call *call, const Operator *A, const Operator *P, Row *x, Row
                    Code *terms, int64_t observed, int64_t probed, const Row *probe, int64_t probes,
                    Square *products, int64_t p) {
     BEGIN(call);
+    const int64_t blocks = (probes + LANES - 1) / LANES;
     for (int64_t k = 0; k < steps; k++) {
         heed_stop(call);
         apply_operator(call, A, NULL, x, image, p);
-        for (int64_t b = 0; k < probed && b * LANES < probes; b++, products++)
+        for (int64_t b = 0; k < probed && b < blocks; b++)
             FOR_PIECES(start, end, 0, P->width)
-                loops()->add_gram(products, image + start, probe + b * P->width + start,
+                loops()->add_gram(products + k * blocks + b, image + start, probe + b * P->width + start,
                                   probes - b * LANES > HALF ? LANES : HALF, 0, end - start, p);
         apply_operator(call, P, NULL, image, x, p);
         memcpy(terms + k * observed * LANES, x + A->width, BYTES(Row, observed));
