@@ -10,11 +10,12 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..algebra.backend import Backend, Variant
+from ..algebra.columns import without_zero_columns
 from ..algebra.free_complex import FreeComplex, TensorProduct
 from ..algebra.groebner import CountedBasis
 from ..algebra.kernel_algebra import KernelAlgebra, serves
@@ -57,9 +58,7 @@ def reduced(module: Module, p: int) -> Module:
     """A module over QQ, modulo a prime that divides no denominator. Any other stays as it is."""
     if module.characteristic:
         return module
-    matrix = module.presentation.modulo(p)
-    kept, columns = np.unique(matrix.columns, return_inverse=True)
-    matrix = replace(matrix, shape=(matrix.shape[0], len(kept)), columns=columns)
+    matrix = without_zero_columns(module.presentation.modulo(p))
     return Module(Field(p), module.weights, module.degrees, matrix)
 
 

@@ -26,6 +26,7 @@ import numpy as np
 from scipy import sparse
 
 from ...algebra.bases import Bases
+from ...algebra.columns import without_zero_columns
 from ...algebra.window import Cell, MultiCell, Window
 from ...arithmetic.blocks import ranges
 from ...arithmetic.exact import ExactMatrix
@@ -262,9 +263,7 @@ def _keeps_the_relations(bases: Bases, degree: int, allowance: Allowance) -> Una
     So its rank is kept if the prime is flat, in that degree, for the lower relations alone.
     """
     module = bases.module
-    terms = module.through(module.presentation, degree - 1)
-    used, columns = np.unique(terms.columns, return_inverse=True)
-    matrix = replace(terms, shape=(terms.shape[0], len(used)), columns=columns)
+    matrix = without_zero_columns(module.through(module.presentation, degree - 1))
     lower = replace(module, presentation=matrix)
     own = Bases(lower, bases.backend.holding(lower), degree, primes=bases.primes)
 
