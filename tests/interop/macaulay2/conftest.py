@@ -3,6 +3,12 @@ import pytest
 from m2bridge import Macaulay2Error, Session
 from sage_svdcomplex.interop.macaulay2.source import package_loader
 
+FORGET = """
+for s in values User#"private dictionary" do try s <- s;
+Core#"SVDBetti session"#"answers" = new MutableHashTable;
+remove(Core#"SVDBetti session", "last answer");
+"""
+
 
 class User(Session):
     """A Macaulay2 that has loaded our package, as a user's has."""
@@ -25,6 +31,6 @@ def _session():
 
 @pytest.fixture
 def user(_session):
-    """With the letters that name variables free again, whatever test ran before."""
-    _session.evaluate('scan(characters "abcdeftxyz", name -> (s := getSymbol name; s <- s))')
+    """With no variable or answer left from the tests before it, which differ from run to run."""
+    _session.evaluate(FORGET)
     return _session
