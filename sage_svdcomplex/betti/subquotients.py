@@ -217,7 +217,9 @@ def _facts_of_cokernel(
         facts = [Fact(Kind.NOTHING_CAN_CANCEL)]
     bases = Bases(module, task.backend.holding(module), window.degree_limit, primes=primes)
     allowance = CERTIFY if task.job.ranks == "exact" else _ALLOWANCE
-    flatness = prove_flatness(bases, table.entries, window, allowance, needs_basis=False)
+    flatness = prove_flatness(
+        bases, table.entries, window, allowance, needs_basis=False, multigraded=table.multigraded
+    )
     return [flatness, *facts] if flatness.is_proved else None
 
 

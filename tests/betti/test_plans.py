@@ -99,7 +99,7 @@ def test_the_command_line_explains():
 def test_an_alarm_shows_in_the_evidence(monkeypatch):
     monkeypatch.setenv("SVDCOMPLEX_KERNELS", "none")
     monkeypatch.setattr(Macaulay2Algebra, "some_pairs", lambda *_: None)
-    monkeypatch.setattr("sage_svdcomplex.betti.proofs.flatness.DIGITS_LIMIT", -1)
+    monkeypatch.setattr("sage_svdcomplex.betti.proofs.macaulay_matrices.DIGITS_LIMIT", -1)
     assert "alarm" in betti_table(k3_surface(3, 3)).evidence.unproved[0]
 
 

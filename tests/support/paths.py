@@ -16,7 +16,7 @@ from sage_svdcomplex.betti import variable_change
 from sage_svdcomplex.betti.koszul import route as koszul
 from sage_svdcomplex.betti.monomial import listed, orbits
 from sage_svdcomplex.betti.monomial import route as monomial
-from sage_svdcomplex.betti.proofs import flatness, ranks
+from sage_svdcomplex.betti.proofs import flatness, macaulay_matrices, ranks
 from sage_svdcomplex.betti.schreyer import route as schreyer
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
 from sage_svdcomplex.macaulay2.schreyer import Macaulay2Resolution
@@ -69,8 +69,8 @@ def no_basis_over_qq(monkeypatch):
 
 def no_basis_and_no_lifting(monkeypatch):
     """Only counting can show that a prime is flat."""
-    monkeypatch.setattr(flatness, "DIGITS_LIMIT", -1)
-    return no_basis_over_qq(monkeypatch) | watched(monkeypatch, flatness, "_deficient_matrices")
+    monkeypatch.setattr(macaulay_matrices, "DIGITS_LIMIT", -1)
+    return no_basis_over_qq(monkeypatch) | watched(monkeypatch, flatness, "deficient_in_degrees")
 
 
 def no_machine_integers(monkeypatch):

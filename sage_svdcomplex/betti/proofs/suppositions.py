@@ -71,7 +71,8 @@ def _flatness_and_ranks(
     """
     if Supposition.FLAT_PRIME not in planner.strands.supposes:
         return [], prove_ranks(bases, job, plan, planner, allowance)
-    cells = Counter({job.cell(place): n for place, n in planner.counts().items()})
+    counts = planner.counts()
+    cells = Counter({job.cell(place): n for place, n in counts.items()})
     if needs_a_basis_over_qq(bases, plan, planner, allowance):
         flatness = prove_flatness(bases, cells, job.window, allowance, needs_basis=True)
         if not flatness.is_proved:
@@ -80,4 +81,4 @@ def _flatness_and_ranks(
     ranks = prove_ranks(bases, job, plan, planner, allowance)
     is_in_vain = isinstance(ranks, Unable)
     own = Allowance(_SHARE_IN_VAIN * allowance.effort) if is_in_vain else allowance
-    return [prove_flatness(bases, cells, job.window, own, needs_basis=is_in_vain)], ranks
+    return [prove_flatness(bases, cells, job.window, own, is_in_vain, multigraded=counts)], ranks

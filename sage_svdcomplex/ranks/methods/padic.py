@@ -26,6 +26,7 @@ from scipy import sparse
 from ...arithmetic.lifting import fractions_of
 from ...arithmetic.primes import descending_primes
 from ...runtime import estimates, interrupts
+from ...runtime.cores import cores_for_one_task
 from ...runtime.effort import Budget, OverBudget, Unable
 from .panels import LANES, LONGEST_SUM, PRIME_BITS, Factorization, add_product, factorization
 
@@ -43,6 +44,9 @@ _SMALL_FACTORS = 2520
 
 _HANDICAP = 4
 """The second side is not begun unless it may be so many times cheaper than the first."""
+
+_THREADS_EFFORT = 0.02
+"""The panels are shared among the cores if they take more than this together."""
 
 _ATTEMPTS = 3
 
@@ -90,9 +94,18 @@ def exact_rank(
 
 
 def primitive_parts(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """Fractions in sorted groups, with each group scaled to coprime integers."""
+    """Nonzero fractions in sorted groups, with each group scaled to coprime integers.
+
+    >>> primitive_parts(np.array([4, -6, -5]), np.array([0, 0, 1])).tolist()
+    [2, -3, -1]
+    """
+    starts = np.flatnonzero(np.diff(groups)) + 1
+    if values.dtype != object and len(values):
+        contents = np.gcd.reduceat(abs(values), np.r_[0, starts])
+        lengths = np.diff(np.r_[0, starts, len(values)])
+        return np.asarray(values // contents.repeat(lengths), dtype=np.int64)
     integers = []
-    for group in np.split(values, np.flatnonzero(np.diff(groups)) + 1):
+    for group in np.split(values, starts):
         numbers = group.tolist()
         top = math.lcm(*(c.denominator for c in numbers))
         bottom = math.gcd(*(c.numerator for c in numbers))
@@ -241,21 +254,27 @@ class _Relations:
 
         If so, that is a proof: the digits end, and no carry is left.
         """
-        height = self._pattern.shape[0]
-        for rows, group in zip(self._panels, self._groups, strict=True):
-            denominator = np.array([self._denominators[group]], dtype=object)
-            unit = np.zeros((height, LANES))
-            unit[rows, np.arange(len(rows))] = 1
-            is_later = unit.cumsum(axis=0) > unit
-            lifted = self._lifted(unit, _digits(denominator, self._factors.p)[0])
-            for digit, is_whole in itertools.islice(lifted, self._steps + self._length + 2):
-                if digit[rows[0] :].any(where=is_later[rows[0] :]):
-                    raise _UnluckyPrimeError
-                if is_whole:
-                    break
-            else:
-                return False
-        return True
+        checks = [
+            functools.partial(self._is_integral, rows, self._denominators[group])
+            for rows, group in zip(self._panels, self._groups, strict=True)
+        ]
+        is_shared = self.effort > _THREADS_EFFORT and cores_for_one_task() > 1
+        verdicts = interrupts.in_parallel(checks) if is_shared else [check() for check in checks]
+        return all(verdicts)
+
+    def _is_integral(self, rows: np.ndarray, denominator: int) -> bool:
+        """The same for the free rows of one panel."""
+        unit = np.zeros((self._pattern.shape[0], LANES))
+        unit[rows, np.arange(len(rows))] = 1
+        is_later = unit.cumsum(axis=0) > unit
+        factor = _digits(np.array([denominator], dtype=object), self._factors.p)[0]
+        lifted = self._lifted(unit, factor)
+        for digit, is_whole in itertools.islice(lifted, self._steps + self._length + 2):
+            if digit[rows[0] :].any(where=is_later[rows[0] :]):
+                raise _UnluckyPrimeError
+            if is_whole:
+                return True
+        return False
 
     def _probe_digits(self) -> Iterator[np.ndarray]:
         """Each digit of random combinations of the entries of the probes, with a row a group."""

@@ -14,7 +14,7 @@ from sage_svdcomplex import betti_table
 from sage_svdcomplex.algebra.kernel_algebra import CountedByKernel
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.arithmetic.lifting import Lift
-from sage_svdcomplex.betti.proofs import flatness
+from sage_svdcomplex.betti.proofs import flatness, macaulay_matrices
 from sage_svdcomplex.betti.schreyer import maps
 from sage_svdcomplex.runtime import estimates
 
@@ -105,7 +105,7 @@ def test_what_proves_flatness_with_no_basis_over_qq(monkeypatch, name, status):
 
 def test_a_basis_over_qq_is_the_last_resort(monkeypatch):
     monkeypatch.setattr(flatness, "_QUICK_SHARE", -1)
-    monkeypatch.setattr(flatness, "DIGITS_LIMIT", -1)
+    monkeypatch.setattr(macaulay_matrices, "DIGITS_LIMIT", -1)
     table = betti_table(m2bridge.k3_surface(4, 4))
     assert table.status == "proved"
     assert "Groebner basis over QQ" in table.evidence.shown[0]
