@@ -43,7 +43,7 @@ LIFTING_ENTRY = 2e-7
 """A rank by p-adic lifting, for each nonzero entry, up to the pivots; on a side of 400."""
 LIFTING_DIGIT = 2e-4
 """One digit of the probes of that lifting, beside its products; on a side of 6."""
-PANEL_ENTRY = 2e-9
+PANEL_ENTRY = 1e-9
 """One entry of a factor, times a panel of vectors, in that lifting; on a side of 600."""
 PANEL_SLOT = 1e-7
 """The rest of that product, for each row and column; on a sparse matrix of side 5,000."""

@@ -290,16 +290,10 @@ class _Relations:
             yield mixed.reshape(-1, _PROBES**2)[: self._group_count]
 
     @functools.cached_property
-    def _stacked_digits(self) -> sparse.csr_matrix:
-        """The transposes of the digits of A, one above the other, from the lowest."""
+    def _transpose(self) -> tuple[sparse.csr_matrix, np.ndarray]:
+        """The places of the transpose of A, and a row of digits for each of its entries."""
         transpose = self._pattern.T.tocsr()
-        parts = [
-            sparse.csr_matrix(
-                (digit[transpose.data], transpose.indices, transpose.indptr), transpose.shape
-            )
-            for digit in self._digits.T
-        ]
-        return sparse.vstack(parts, format="csr")
+        return transpose, self._digits.take(transpose.data, axis=0)
 
     def _lifted(self, free: np.ndarray, factor: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
         """Each digit of a panel of relations z, and whether z is then whole.
@@ -316,7 +310,7 @@ class _Relations:
                 -carry[:width], free * (factor[step] if step < len(factor) else 0)
             )
             if digit.any():
-                add_product(carry, self._stacked_digits, digit)
+                add_product(carry, *self._transpose, digit)
             quotient = np.rint(carry[:width] / p)
             if (carry[:width] != p * quotient).any():
                 raise _UnluckyPrimeError

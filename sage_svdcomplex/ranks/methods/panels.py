@@ -124,14 +124,21 @@ def factorization(A: sparse.csr_matrix, p: int, budget: Budget) -> Factorization
     return Factorization(p, np.flatnonzero(is_free), steps, efforts, spent)
 
 
-def add_product(total: np.ndarray, A: sparse.csr_matrix, panel: np.ndarray) -> None:
-    """Add A times a panel to another, with no reduction."""
+def add_product(
+    total: np.ndarray, A: sparse.csr_matrix, digits: np.ndarray, panel: np.ndarray
+) -> None:
+    """Add the product of an integer matrix and a panel to a total, with no reduction.
+
+    The matrix has the places of A, and each of its entries has a row of ``digits``. The total has a
+    panel for each digit, one above the other.
+    """
     if kernels.available():
         indices = [part.astype(np.int32, copy=False) for part in (A.indptr, A.indices)]
-        compressed = kernels.structure(*A.shape, *indices, A.data)
+        compressed = kernels.structure(*A.shape, digits.shape[1], *indices, digits)
         kernels.run("panel_product", _WHAT, compressed, panel, total, brief=True)
-    else:
-        total += A @ panel
+        return
+    for part, digit in zip(np.split(total, digits.shape[1]), digits.T, strict=True):
+        part += sparse.csr_matrix((digit, A.indices, A.indptr), A.shape) @ panel
 
 
 def _take(steps: Sequence[_Step], panel: np.ndarray, p: int) -> int:
