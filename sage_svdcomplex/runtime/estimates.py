@@ -9,7 +9,7 @@ choices are the same on every machine. Each is a rough time, in seconds on one c
 # Ranks modulo a prime in the compiled kernels.
 SPARSE_ENTRY = 2e-9
 """Updating one entry in sparse elimination; on a dense matrix of side 400."""
-SPARSE_SEARCH = 2e-7
+SPARSE_SEARCH = 6e-8
 """Seeking blocks and a triangle in a large matrix, for each entry; on a dense one of side 1,500."""
 DENSE_ENTRY = 1e-8
 """The cost of dense elimination for each entry, beside its products; on a side of 100."""
@@ -35,19 +35,19 @@ SVD_PRODUCT = 1.5e-10
 """The singular values of a square matrix, for each unit of its side cubed; on a side of 1,000."""
 BLAS_PRODUCT = 4e-11
 """One multiplication and addition in a product of matrices of doubles; on a side of 500."""
-RATIONAL_ENTRY = 4.4e-7
+RATIONAL_ENTRY = 5.5e-7
 """Handing one entry to FLINT."""
 RATIONAL_PRODUCT = 2.2e-9
 """A deficient rank over QQ, for each unit of the side cubed and each bit of an entry."""
 LIFTING_ENTRY = 2e-7
 """A rank by p-adic lifting, for each nonzero entry, up to the pivots; on a side of 400."""
-LIFTING_DIGIT = 2e-4
+LIFTING_DIGIT = 1.5e-4
 """One digit of the probes of that lifting, beside its products; on a side of 6."""
-PANEL_ENTRY = 1e-9
+PANEL_ENTRY = 1.5e-9
 """One entry of a factor, times a panel of vectors, in that lifting; on a side of 600."""
 PANEL_SLOT = 1e-7
 """The rest of that product, for each row and column; on a sparse matrix of side 5,000."""
-MACAULAY_ROW = 1e-4
+MACAULAY_ROW = 6e-5
 """The whole of such a rank, for each row of a Macaulay matrix; on five quartics in degree 10."""
 SCALED_ENTRY = 5e-7
 """Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
@@ -69,13 +69,13 @@ SIEVE = 0.3
 # A block of which only the shape is known, as the Koszul and Schreyer routes make them.
 BLOCK_SIDE = 8e-7
 """Building a sparse block and taking its pivots, for each row and column; on genus 13."""
-PLANNED_CELL = 2e-5
+PLANNED_CELL = 1.5e-5
 """Choosing the next ranks and drawing their conclusions, for each cell that may be nonzero."""
 
 # Symmetries.
 SYMMETRY_TRIAL = 3e-3
 """Testing whether one permutation preserves an ideal; on the minors of a 4 x 5 matrix."""
-GROUP_ELEMENT = 2e-5
+GROUP_ELEMENT = 1.2e-5
 """Listing one element of a group of permutations; on those of the same matrix."""
 ORBIT_ELEMENT = 8e-7
 """Finding the orbits of the multidegrees, for each element of a resolution; on the same minors."""
@@ -83,13 +83,13 @@ ORBIT_ELEMENT = 8e-7
 # The routes.
 SYZYGY_ELEMENT = 1.1e-6
 """One element of the compiled Schreyer resolution; on the 2 x 2 minors of a 4 x 5 matrix."""
-SYZYGY_PAIR = 7e-9
+SYZYGY_PAIR = 1.3e-8
 """The rest of it, for each pair of elements in one block; on 10 dense quadrics in 9 variables."""
-SYZYGY_STEP = 3.5e-9
+SYZYGY_STEP = 4e-9
 """One step, as the kernel for that resolution counts them; on the same quadrics."""
-LIFTED_TERM = 1e-6
+LIFTED_TERM = 4e-7
 """Lifting a resolution to QQ, for each term and each prime; on 12 fourth powers in 6 variables."""
-PRIME_OF_A_MAP = 3e-3
+PRIME_OF_A_MAP = 2e-3
 """Lifting a tiny minimal resolution to QQ, for each map and each prime; on four quadrics."""
 BASIS_ELEMENT = 1.2e-4
 """A Groebner basis modulo a prime, for each element; on four binomials of high degree."""
@@ -103,7 +103,7 @@ LIFTING_ROUND = 4e-4
 """Python's share of one round of primes for a basis over QQ; on one quadric."""
 REDUCTION_STEP = 1.8e-6
 """A step of a long reduction in Macaulay2, for each word of a coefficient; x^60 modulo a plane."""
-EXACT_VECTOR = 2e-6
+EXACT_VECTOR = 4.5e-6
 """One column of our exact reduction by a basis; on a chain of binomials."""
 EXACT_TERM = 1.2e-7
 """One product of short integers in that reduction; on the K3 surface of genus 11, made dense."""
@@ -121,7 +121,7 @@ IMAGE = 2.2e-9
 """One image of a multidegree under a symmetry; on the short cycles of a complete graph."""
 KOSZUL_ENTRY = 1.6e-7
 """Building one entry of a Koszul block; on the K3 surface of genus 17."""
-PIECE_VECTOR = 3e-4
+PIECE_VECTOR = 2.2e-4
 """Graded pieces modulo a prime, for each basis vector; on seven dense cubics in six variables."""
 NORMAL_FORM = 1.8e-5
 """A product or a term in the tables over QQ; on the 3 x 3 minors of a 5 x 5 matrix."""

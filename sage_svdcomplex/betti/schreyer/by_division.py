@@ -38,7 +38,7 @@ _LONG_BITS = 128
 _FRACTION_PRODUCTS = 15
 """Bringing a fraction to lowest terms takes about as long as so many products of integers."""
 
-_KEY_PRICE = estimates.EXACT_VECTOR / 2
+_KEY_PRICE = estimates.EXACT_VECTOR / 4
 """Making the key of a term, and looking it up."""
 
 TOO_DEAR = OverBudget("exact arithmetic takes more effort than lifting from primes")
