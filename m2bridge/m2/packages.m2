@@ -24,7 +24,7 @@ unrepeatable = set {"try", "trap", "hooks", "isPackageLoaded", "loadedPackages",
 -- These change what Core's own functions return, such as the polynomial that defines GF(q).
 quietPackages = {"ConwayPolynomials", "LLLBases"}
 
--- Core declares these, as it does the colon, and leaves the work to packages.
+-- Core declares these, and leaves the work to packages.
 isStub = word -> Core.Dictionary#?word and (
     f := value Core.Dictionary#word;
     member(word, {"Ext", "Tor", "HH", "res", "resolution", "quotient", "saturate", "annihilator"}) or
@@ -37,8 +37,10 @@ loadPackagesFor = source -> (
     -- After a quote, two hyphens may be part of a string.
     text := demark("\n", apply(lines source, line -> if match("\"|///", line) then line else replace("--.*", "", line)));
     words := unique select(wordPattern, text);
-    if match("<<|:[^=]|\\?\\?", text) or any(words, word -> unrepeatable#?word or isStub word) then return false;
+    if match("<<|\\?\\?", text) or any(words, word -> unrepeatable#?word or isStub word) then return false;
     foreign := set select(words, word -> #word > 2 and not Core.Dictionary#?word);
+    -- A colon may only repeat a value, as in {3:1}. It may also be a quotient of ideals.
+    wanted := if match(":[^=]", text) then append(quietPackages, "Saturation") else quietPackages;
     for name in usualPackages do
-        if member(name, quietPackages) or #((exportsOf name) * foreign) > 0 then needsPackage name;
+        if member(name, wanted) or #((exportsOf name) * foreign) > 0 then needsPackage name;
     true)

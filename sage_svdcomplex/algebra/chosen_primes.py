@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from ..arithmetic.primes import FIRST_BITS, confirming_bits, height_of, prime_avoiding
+from ..runtime.effort import Unable, first_lucky
+from ..runtime.errors import UndecidedRankError
 from .module import Module
 
+T = TypeVar("T")
+
+_DRAWS = 6
 _LONGEST_BITS = 30
 """Our kernels take no longer primes."""
 
@@ -59,3 +66,21 @@ class Primes:
             bits = self.confirming_bits if known else self.first_bits
             self._drawn.append(prime_avoiding([*self.denominators, *known], bits))
         return known[number]
+
+
+def draws(*modules: Module) -> Iterator[Primes]:
+    """The choices of primes for some modules that are tried in turn, while they are unlucky."""
+    of_each = [Primes.for_module(module) for module in modules]
+    denominators = frozenset().union(*(own.denominators for own in of_each))
+    primes = Primes(max(own.height for own in of_each), denominators)
+    for _ in range(_DRAWS):
+        yield primes
+        primes = primes.drawn_again()
+
+
+def at_lucky_primes(attempt: Callable[[Primes], T], *modules: Module) -> T:
+    """The result of an attempt at the first of the ``draws`` at which it is not ``Unlucky``."""
+    found = first_lucky(attempt, draws(*modules))
+    if isinstance(found, Unable):
+        raise UndecidedRankError(f"{_DRAWS} random primes in a row were unlucky")
+    return found

@@ -128,19 +128,21 @@ def tracking_module(module: Module, count: int) -> Module:
     For j below ``count``, column j gets the entry t in a new row j, for a new last variable t.
     Terms with t come last, so an element that leads in a new row is zero in all the old ones.
     """
-    given = module.presentation
-    rank, width = given.shape
-    markers = np.zeros((count, 2 + len(module.weights) + 1), dtype=np.int64)
-    markers[:, 0] = np.arange(count)
-    markers[:, 1] = rank + np.arange(count)
-    markers[:, -1] = 1
-    matrix = Polynomials.at(
-        (rank + count, width),
-        np.vstack([np.pad(given.places, [(0, 0), (0, 1)]), markers]),
-        np.concatenate([given.coefficients, np.ones(count, dtype=given.coefficients.dtype)]),
-    )
+    matrix = with_markers(module.presentation, count, len(module.weights))
     shifts = [degree - 1 for degree in module.column_degrees[:count]]
     return Module(module.field, (*module.weights, 1), (*module.degrees, *shifts), matrix)
+
+
+def with_markers(matrix: Polynomials, count: int, place: int) -> Polynomials:
+    """The matrix of ``tracking_module``, with its new variable at this place among the others."""
+    rank, width = matrix.shape
+    places = np.insert(matrix.places, 2 + place, 0, axis=1)
+    markers = np.zeros((count, places.shape[1]), dtype=np.int64)
+    markers[:, 0] = np.arange(count)
+    markers[:, 1] = rank + np.arange(count)
+    markers[:, 2 + place] = 1
+    coefficients = np.concatenate([matrix.coefficients, np.ones(count, matrix.coefficients.dtype)])
+    return Polynomials.at((rank + count, width), np.vstack([places, markers]), coefficients)
 
 
 def tracked_relations(module: Module, elements: Polynomials, leads: Polynomials) -> Polynomials:

@@ -72,6 +72,8 @@ class Subquotient:
 
 
 def reduced(module: Module, p: int) -> Module:
-    """The cokernel of the same matrix over the field with p elements."""
+    """A module over QQ, modulo a prime that divides no denominator. Any other stays as it is."""
+    if module.characteristic:
+        return module
     matrix = without_zero_columns(module.presentation.modulo(p))
     return replace(module, field=Field(p), presentation=matrix)

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..algebra.backend import Backend
 from ..algebra.bases import Bases
-from ..algebra.chosen_primes import Primes
+from ..algebra.chosen_primes import Primes, at_lucky_primes
 from ..algebra.module import Module
 from ..algebra.unused import narrowed
 from ..runtime.effort import LONGEST_DETOUR, Allowance, Unable, first_lucky, required
-from ..runtime.errors import UndecidedRankError
 from ..strands.evidence import Evidence
 from .choice import choose, needs_a_basis, routes_for
 from .job import Job
@@ -23,8 +22,6 @@ from .protocol import Route
 from .table import BettiTable
 from .tensor_factors import factors_of, product_table
 from .variable_change import changed, in_best_variables
-
-_DRAWS = 6
 
 Start = tuple[Bases, Sequence[Route]]
 """The bases at some primes, and the routes to choose from."""
@@ -74,12 +71,7 @@ def exact_table(
         return product_table(
             factors, job, lambda part, own: exact_table(part, backend.holding(part), own)
         )
-    table = first_lucky(
-        lambda primes: required(table_at(module, backend, job, primes)), draws(module)
-    )
-    if isinstance(table, Unable):
-        raise UndecidedRankError(f"{_DRAWS} random primes in a row were unlucky")
-    return table
+    return at_lucky_primes(lambda primes: required(table_at(module, backend, job, primes)), module)
 
 
 def table_at(
@@ -90,14 +82,6 @@ def table_at(
     if needs_a_basis(bases, job):
         bases = in_best_variables(bases, job)
     return table_by(routes_for(bases, job), bases, module, job.for_module(bases.module), most)
-
-
-def draws(module: Module) -> Iterator[Primes]:
-    """The choices of primes that are tried, one after another, while they are unlucky."""
-    primes = Primes.for_module(module)
-    for _ in range(_DRAWS):
-        yield primes
-        primes = primes.drawn_again()
 
 
 def _bases(module: Module, backend: Backend, job: Job, primes: Primes) -> Bases:

@@ -29,7 +29,7 @@ import numpy as np
 
 from ..algebra.backend import Backend
 from ..algebra.bases import Bases
-from ..algebra.chosen_primes import Primes
+from ..algebra.chosen_primes import Primes, draws
 from ..algebra.kernel_algebra import serves
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
@@ -41,7 +41,7 @@ from ..arithmetic.modular import centred
 from ..runtime.effort import CERTIFY, PROOF_EFFORT, Allowance, Unable, Unlucky, first_lucky
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind, Supposition
-from .exact import draws, exact_table, table_at
+from .exact import exact_table, table_at
 from .job import Job
 from .proofs.flatness import prove_flatness
 from .table import BettiTable

@@ -16,10 +16,11 @@ from ..algebra.free_complex import FreeComplex
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
 from ..algebra.series import codimension
+from ..algebra.subquotient import reduced
 from ..algebra.window import Window
 from ..betti.job import Job
 from ..runtime.effort import CERTIFY, Unlucky, required
-from .fibres import Fibre, numerator_of, reduced
+from .fibres import Fibre, numerator_of
 from .planner import DegreePlanner
 from .resolving import resolved
 

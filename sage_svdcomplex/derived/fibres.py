@@ -15,7 +15,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.backend import Backend, Variant
-from ..algebra.columns import without_zero_columns
 from ..algebra.free_complex import FreeComplex, TensorProduct
 from ..algebra.groebner import CountedBasis
 from ..algebra.kernel_algebra import KernelAlgebra, serves
@@ -25,7 +24,6 @@ from ..algebra.multiplication import MultiplicationTables
 from ..algebra.polynomials import Polynomials
 from ..arithmetic.blocks import unique_rows
 from ..arithmetic.exact import ExactMatrix
-from ..arithmetic.fields import Field
 from ..ranks.methods.costs import block_effort
 from ..ranks.rule import Tolerance
 from ..ranks.tasks import Blocks, Solver
@@ -52,14 +50,6 @@ _LARGEST_COUNT = 10**30
 """Estimates take any larger count for this one, so that they stay within floating point."""
 
 _TOO_DEAR = OverBudget("their ranks over QQ take more effort than was allowed")
-
-
-def reduced(module: Module, p: int) -> Module:
-    """A module over QQ, modulo a prime that divides no denominator. Any other stays as it is."""
-    if module.characteristic:
-        return module
-    matrix = without_zero_columns(module.presentation.modulo(p))
-    return Module(Field(p), module.weights, module.degrees, matrix)
 
 
 def ring_as_module(like: Module) -> Module:

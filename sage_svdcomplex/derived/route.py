@@ -8,32 +8,30 @@ ranks are lower bounds, as for a Betti table, and no map has to be lifted.
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.backend import Backend, Variant
 from ..algebra.bases import Bases
-from ..algebra.chosen_primes import Primes
+from ..algebra.chosen_primes import Primes, at_lucky_primes
 from ..algebra.cuts import candidate_cuts
 from ..algebra.free_complex import FreeComplex
 from ..algebra.series import codimension
+from ..algebra.subquotient import reduced
 from ..algebra.window import Cell, Window
 from ..betti.exact import exact_table
 from ..betti.job import Job
 from ..betti.proofs.flatness import prove_flatness
 from ..betti.proofs.ranks import confirm_ranks
-from ..runtime.effort import CERTIFY, Allowance, OverBudget, Unable, Unlucky, first_lucky, required
-from ..runtime.errors import UndecidedRankError
+from ..runtime.effort import CERTIFY, Allowance, OverBudget, Unable, Unlucky, required
 from ..strands.evidence import Evidence
 from ..strands.facts import Fact, Kind, Supposition
 from .counting import Numerator
 from .duality import close_by_duality
-from .fibres import Fibre, numerator_of, reduced
+from .fibres import Fibre, numerator_of
 from .planner import DegreePlanner, Problem
 from .resolving import betti_numbers, require_same_shape, resolved, resolved_over_qq
-
-_DRAWS = 6
 
 _CUT_EFFORT = 1.0
 """What a basis of a linear section may take, to show that a module is Cohen-Macaulay."""
@@ -60,18 +58,8 @@ class Homology(NamedTuple):
 
 def homology(problem: Problem, backend: Backend, job: Job) -> Homology:
     """The homology at the first lucky primes. The backend may hold any module."""
-    found = first_lucky(functools.partial(_attempt, problem, backend, job), _draws(problem))
-    if isinstance(found, Unable):
-        raise UndecidedRankError(f"{_DRAWS} random primes in a row were unlucky")
-    return found
-
-
-def _draws(problem: Problem) -> Iterator[Primes]:
-    first, second = map(Primes.for_module, (problem.M, problem.N))
-    primes = Primes(max(first.height, second.height), first.denominators | second.denominators)
-    for _ in range(_DRAWS):
-        yield primes
-        primes = primes.drawn_again()
+    attempt = functools.partial(_attempt, problem, backend, job)
+    return at_lucky_primes(attempt, problem.M, problem.N)
 
 
 def _attempt(problem: Problem, backend: Backend, job: Job, primes: Primes) -> Homology:

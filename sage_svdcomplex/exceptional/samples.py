@@ -30,6 +30,7 @@ from ..algebra.grading import Grading, finest_grading
 from ..algebra.modular_basis import ModularBasis
 from ..algebra.module import Module
 from ..algebra.polynomials import Polynomials
+from ..algebra.spans import with_markers
 from ..algebra.window import Cell, Window
 from ..arithmetic.blocks import unique_rows
 from ..arithmetic.fields import Field
@@ -222,14 +223,7 @@ def _graph(family: GradedMatrix) -> GradedMatrix:
     """
     matrix, weights, degrees, count = family
     own = matrix.first_terms().degrees([*weights, 0], degrees)[:count]
-    places = np.insert(matrix.places, -1, 0, axis=1)
-    new = np.zeros((count, places.shape[1]), dtype=np.int64)
-    new[:, 0] = np.arange(count)
-    new[:, 1] = len(degrees) + np.arange(count)
-    new[:, -2] = 1
-    coefficients = np.concatenate([matrix.coefficients, np.ones(count, dtype=np.int64)])
-    shape = len(degrees) + count, matrix.shape[1]
-    graph = Polynomials.at(shape, np.vstack([places, new]), coefficients)
+    graph = with_markers(matrix, count, len(weights))
     return GradedMatrix(graph, (*weights, 1), (*degrees, *(own - 1).tolist()), count)
 
 

@@ -14,8 +14,9 @@ import pytest
 
 from m2bridge.sources import Ring
 from sage_svdcomplex import betti_table, load, save
+from sage_svdcomplex.algebra import chosen_primes
 from sage_svdcomplex.algebra.subquotient import Subquotient
-from sage_svdcomplex.betti import exact, subquotients
+from sage_svdcomplex.betti import subquotients
 from sage_svdcomplex.runtime.effort import OverBudget
 from sage_svdcomplex.strands.facts import Kind
 
@@ -118,7 +119,8 @@ def kinds(table):
 @pytest.fixture
 def planted_prime_first(monkeypatch):
     def draws(module):
-        return [replace(next(exact.draws(module)), given=(PLANTED,)), *exact.draws(module)]
+        usual = list(chosen_primes.draws(module))
+        return [replace(usual[0], given=(PLANTED,)), *usual]
 
     monkeypatch.setattr(subquotients, "draws", draws)
     monkeypatch.setattr(subquotients, "_looks_short", lambda matrix, p: False)

@@ -21,8 +21,9 @@ from sage_svdcomplex import (
     save,
     tor_table,
 )
+from sage_svdcomplex.algebra import chosen_primes
 from sage_svdcomplex.algebra.chosen_primes import Primes
-from sage_svdcomplex.derived import fibres, route
+from sage_svdcomplex.derived import fibres
 from sage_svdcomplex.derived.counting import hilbert_values
 from sage_svdcomplex.runtime.effort import Allowance
 from sage_svdcomplex.strands.facts import Kind
@@ -113,10 +114,8 @@ def test_a_first_prime_that_is_unlucky(monkeypatch, effort, limit):
     """Modulo 101 the two points coincide, though the prime is flat for both; or N is not flat."""
     given = Primes.for_module
     monkeypatch.setattr(Allowance, "after", lambda work: Allowance(effort))
-    draws = route._draws
-    monkeypatch.setattr(
-        route, "_draws", lambda problem: [given(problem.M, (101,)), *draws(problem)]
-    )
+    draws = chosen_primes.draws
+    monkeypatch.setattr(chosen_primes, "draws", lambda M, N: [given(M, (101,)), *draws(M, N)])
     point = ideal({(1, 0): 1}, weights=(1, 1))
     near = {(1, 0): 1, (0, 1): 101}
     for N, expected in (

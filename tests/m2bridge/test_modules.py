@@ -52,6 +52,8 @@ def test_a_variable_by_name():
     [
         "k = GF(27, Variable => g); k[x,y]; ideal(x, (g^3 - g + 1) * y)",
         "QQ[x,y]; saturate(ideal(x^2, x*y))",
+        "QQ[x,y]; ideal(x*y) : ideal y",
+        "QQ[x,y]; ideal(monomialIdeal(x*y) : monomialIdeal y)",
         "QQ[x,y]; first decompose ideal(x^2)",
         "QQ[x,y]; integralClosure ideal x",
         "QQ[x,y]; cokernel (res ideal x).dd_1",
@@ -60,6 +62,15 @@ def test_a_variable_by_name():
 def test_a_new_process_loads_the_packages_that_a_program_needs(code):
     with m2bridge.Session() as session:
         assert betti_table(code, session=session).entries == {(0, 0): 1, (1, 1): 1}
+
+
+def test_a_repeated_degree_does_not_load_every_package():
+    with m2bridge.Session() as session:
+        assert GradedModule("QQ[x,y, Degrees => {2:3}]; ideal x", session).weights == (3, 3)
+        loaded = 'QQ[x]; ideal x^(if PackageDictionary#?"Classic" then 2 else 1)'
+        assert betti_table(loaded, session=session).entries == {(0, 0): 1, (1, 1): 1}
+        session.evaluate("null")
+        assert betti_table(loaded, session=session).entries == {(0, 0): 1, (1, 2): 1}
 
 
 def test_programs_do_not_see_each_other():
