@@ -33,7 +33,8 @@ class Macaulay2CrashError(Macaulay2Error):
     """
 
 
-class Macaulay2MemoryError(Macaulay2CrashError, MemoryError):
+# MemoryError must come first, or its __new__ refuses the class, and Dask cannot unpickle the error.
+class Macaulay2MemoryError(MemoryError, Macaulay2CrashError):
     """The process ended for lack of memory, or was killed as the system kills one that has none."""
 
 

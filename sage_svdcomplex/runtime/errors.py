@@ -53,7 +53,8 @@ class NoPseudoinverseError(InputError):
     """
 
 
-class TooLargeError(SVDComplexError, MemoryError):
+# MemoryError must come first, or its __new__ refuses the class, and Dask cannot unpickle the error.
+class TooLargeError(MemoryError, SVDComplexError):
     """The job is past a size limit, or needs more memory than it may take.
 
     >>> from sage_svdcomplex import random_stanley_reisner
