@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, run_macaulay2, run_sage, succeed
+from helpers import ROOT, run_macaulay2, run_sage, slow, succeed
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -95,7 +95,7 @@ def test_links_lead_somewhere():
         ("gorenstein.py", "2: . 10  63 288 420 288  63 10 ."),
         ("green_conjecture.py", "genus 13: natural (proved)"),
         ("carpet_primes.py", "genus 11: 140 modulo 2, 14 modulo 3 (proved)"),
-        ("prym_green.py", "genus 8, level 2, proved: extra syzygies"),
+        *slow(("prym_green.py", "genus 8, level 2, proved: extra syzygies")),
         ("syzygy_to_scroll.py", "The scheme is the scroll: True"),
         ("veronese.py", "the second row begins with 55 in column 10"),
         ("special_position.py", "undecided"),

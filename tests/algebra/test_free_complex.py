@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import backend_of, plain
+from helpers import backend_of, plain, slow
 
 from m2bridge import GradedModule
 from sage_svdcomplex import minimal_resolution, svd_homology
@@ -69,7 +69,7 @@ def homology(C):
     return {(abs(i), d): n for d in DEGREES for i, n in strands[d].items() if n}
 
 
-@pytest.mark.parametrize("seed", range(len(FIELDS)))
+@pytest.mark.parametrize("seed", [1, 2, *slow(0, *range(3, len(FIELDS)))])
 def test_tor_and_ext_are_macaulay2s(oracle, seed):
     ring, M, N = example(seed)
     minimal = minimal_resolution(f"{ring}; {M}")._complex

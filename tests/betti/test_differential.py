@@ -5,7 +5,7 @@ import math
 import random
 
 import pytest
-from helpers import betti_by_res, plain
+from helpers import betti_by_res, plain, slow
 from paths import PATHS, no_basis_over_qq, unlucky_primes, usual
 from random_modules import LARGE_FIELDS, random_module
 from random_rings import EDGE_KINDS, MINIMAL_TABLE
@@ -134,7 +134,7 @@ def check_that_it_ran(oracle, forced):
 
 
 @pytest.mark.parametrize(("start", "path"), list(enumerate([usual, *PATHS])))
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 13), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(5), *slow(range(5, 13))])
 def test_random_modules(oracle, monkeypatch, start, path, seeds):
     forced = path(monkeypatch)
     compare_with_res(oracle, [8 * start + seed for seed in seeds])

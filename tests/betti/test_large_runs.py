@@ -73,6 +73,7 @@ def test_a_dask_cluster_that_loses_a_worker():
             assert entries(run.communicate(timeout=300)[0]) == BENCHMARKS["k3_genus19"]
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(tmp_path, tasks):
     def middle_blocks():
         bodies = (json.loads(path.read_text())["body"] for path in tmp_path.glob("*.json"))

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import INPUTS
+from helpers import INPUTS, slow
 from paths import no_compiler
 
 from m2bridge import gorenstein, k3_surface, veronese
@@ -114,7 +114,7 @@ def test_a_route_that_stores_nothing_says_so(tmp_path):
         (EDGES, {}),
         ("S = QQ[x_1..x_60]; ideal apply(60, k -> S_k^(k + 1) + S_0^(k + 1))", {}),
         (INPUTS / "rings" / "residue_field_gorenstein.m2", {"length_limit": 4}),
-        (INPUTS / "rings" / "residue_field_over_cycle_ring.m2", {"length_limit": 4}),
+        *slow((INPUTS / "rings" / "residue_field_over_cycle_ring.m2", {"length_limit": 4})),
     ],
 )
 def test_the_memory_limit_binds(M, options):

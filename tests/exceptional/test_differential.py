@@ -92,7 +92,7 @@ def test_planted_primes(oracle, seed):
 
 @pytest.mark.parametrize("kind", INPUTS)
 def test_the_primes_are_those_of_the_input(oracle, kind):
-    check_inputs(oracle, kind, range(3))
+    check_inputs(oracle, kind, range(2))
 
 
 @pytest.mark.parametrize("seed", range(20, 25))

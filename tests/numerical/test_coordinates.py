@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from coordinates import moved
 from floating_point import Case, verdict
-from helpers import betti_by_res
+from helpers import betti_by_res, slow
 
 from m2bridge import GradedModule, power_sum
 from sage_svdcomplex import (
@@ -86,7 +86,9 @@ def test_small_roots_are_not_common_roots(unit):
     assert verdict(coprime, betti_table(coprime).entries, 1e-12) != "wrong"
 
 
-@pytest.mark.parametrize(("summands", "n", "degree"), [(5, 4, 4), (12, 4, 4), (9, 3, 5), (7, 5, 3)])
+@pytest.mark.parametrize(
+    ("summands", "n", "degree"), [(5, 4, 4), (9, 3, 5), *slow((12, 4, 4), (7, 5, 3))]
+)
 def test_no_shift_of_a_form_gives_a_wrong_table(summands, n, degree):
     case = Case("", "", power_sum(summands, n, degree, seed=1))
     expected = betti_table(apolar(case.exact)).entries

@@ -32,7 +32,7 @@ def off_conic(gap):
     return points(CONIC + gap * np.eye(6, 3))
 
 
-@pytest.mark.parametrize("step", [4, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("step", [9, pytest.param(1, marks=pytest.mark.slow)])
 def test_the_families(oracle, step):
     counts = Counter()
     for k, case in list(enumerate(list(cases(100))[7:]))[::step]:

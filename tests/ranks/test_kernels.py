@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import slow
 from scipy import sparse
 
 from sage_svdcomplex import kernels
@@ -72,7 +73,7 @@ def test_elimination_over_the_integers(largest):
     assert (result.ranks[0], result.final[0]) == (flint().fmpz_mat(A.tolist()).rank(), True)
 
 
-@pytest.mark.parametrize("p", [*SMALL_PRIMES, *PRIMES])
+@pytest.mark.parametrize("p", [2, 53, 4194301, 4194319, 2**31 - 1, *slow(3, 7, 103, 1009, 32003)])
 def test_krylov(p, instructions):
     for A, rank in matrices(p):
         operator = as_operator(A, p)

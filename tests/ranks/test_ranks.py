@@ -6,6 +6,7 @@ import gmpy2
 import numpy as np
 import pytest
 from complexes import torus
+from helpers import slow
 from scipy import sparse
 
 from sage_svdcomplex import (
@@ -35,7 +36,7 @@ def sparse_product(seed, m, k, n, density):
     return X @ Y
 
 
-@pytest.mark.parametrize("p", [2, 3, 32003, 2097143, 8388593, 2**31 - 1])
+@pytest.mark.parametrize("p", [2, 8388593, 2**31 - 1, *slow(3, 32003, 2097143)])
 @pytest.mark.parametrize(
     ("shape", "density"),
     [((700, 540, 600), 1), ((600, 400, 300), 0.006), ((20, 9, 600), 0.3), ((513, 600, 513), 1)],
@@ -47,7 +48,7 @@ def test_dense_pivots(p, shape, density):
     assert ranks == [len(rows), len(columns)] == [len(rows)] * 2
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, *slow(2, 3, 4, 5)])
 def test_sparse_ranks_over_every_field(seed):
     A = sparse_product(seed, 300, 260, 280, 0.008)
     for p in 2, 101, 2**31 - 1, 2**89 - 1:

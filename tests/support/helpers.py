@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 
 from m2bridge.graded import handle_of
 from m2bridge.literals import literal
@@ -82,6 +83,12 @@ def plain(module):
 
 def bases_of(module, **options):
     return Bases(plain(module), backend_of(module), None, **options)
+
+
+def slow(*cases):
+    """Cases that only `make test-slow` runs. A tuple holds several arguments."""
+    arguments = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*values, marks=pytest.mark.slow) for values in arguments]
 
 
 def array(A):

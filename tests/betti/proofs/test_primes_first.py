@@ -5,7 +5,7 @@ import math
 
 import gmpy2
 import pytest
-from helpers import FIELD, INPUTS, MORE, betti_by_res
+from helpers import FIELD, INPUTS, MORE, betti_by_res, slow
 from paths import no_basis_and_no_lifting, no_basis_over_qq, no_compiler, no_machine_integers, usual
 
 import m2bridge
@@ -68,7 +68,7 @@ def gorenstein_except_at_small_primes():
     return GradedModule(f"{ALL_SMALL_PRIMES} QQ[x,y,z]; {ideal}")
 
 
-@pytest.mark.parametrize("method", ["auto", "koszul", "schreyer"])
+@pytest.mark.parametrize("method", ["auto", *slow("koszul", "schreyer")])
 @pytest.mark.parametrize("path", [usual, no_basis_over_qq, no_compiler])
 def test_huge_coefficients_cannot_make_every_prime_unlucky(
     gorenstein_except_at_small_primes, monkeypatch, method, path

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import slow
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 from solids import drilled_cube, whitney_complex
@@ -35,7 +36,7 @@ def assert_parts(C, M, v, parts):
     assert np.linalg.norm(B.T @ (M @ parts.harmonic)) < 1e-10 * np.linalg.norm(M @ v)
 
 
-@pytest.mark.parametrize(("side", "tunnels"), [(10, [(1, 1)]), (10, []), (11, MANY)])
+@pytest.mark.parametrize(("side", "tunnels"), [(10, [(1, 1)]), (10, []), *slow((11, MANY))])
 def test_whitney_forms(side, tunnels, factored):
     C, M = whitney_complex(drilled_cube(side, tunnels))
     v = np.random.default_rng(0).normal(size=M.shape[0]) * (1 if tunnels else 1 + 2j)
