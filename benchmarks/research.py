@@ -4,8 +4,8 @@ Only the calls are timed, ours with the passing of the module and after a small 
 Python. The peer works modulo 32003, on all cores or on one if that ends sooner. Each call gets a
 new copy of the module, which has no Groebner basis and no presentation cached. Ours is the median
 of three calls. The inputs were chosen by the peer's time alone. The product was tuned on the
-first set, and not on the second. Name some inputs to run only those. Exits with 1 if a table is
-wrong.
+first set; the second was written after that. Name some inputs to run only those. Exits with 1 if a
+table is wrong.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from measuring import INPUTS, heading, macaulay2, row
 
 from sage_svdcomplex.interop.macaulay2.source import package_loader
 
-SETS = {"research": "Modules from research", "research_untuned": "Modules that were not tuned on"}
+SETS = {"research": "Modules from research", "research_later": "Further modules"}
 
 TIMING = """
 copied = f -> map((ring f)^(-degrees target f), (ring f)^(-degrees source f), f)
@@ -79,30 +79,43 @@ def peers_call(path: Path) -> Call:
     return min(median_call(macaulay2(code, prefix=prefix).output) for prefix in [(), one_core])
 
 
-def compare(title: str, paths: list[Path]) -> None:
+class Outcome(NamedTuple):
+    times_faster: float
+    is_proved: bool
+
+
+def summary(outcomes: list[Outcome]) -> str:
+    ratios = [outcome.times_faster for outcome in outcomes]
+    proved = sum(outcome.is_proved for outcome in outcomes)
+    return (
+        f"Times faster: geometric mean {statistics.geometric_mean(ratios):.1f}, least "
+        f"{min(ratios):.1f}. Proved: {proved} of {len(outcomes)}."
+    )
+
+
+def compare(title: str, paths: list[Path]) -> list[Outcome]:
     heading(title, "Input", "Status", "Ours, s", "Peer, s", "Times faster")
-    ratios = []
-    proved = 0
+    outcomes = []
     for path in paths:
         ours = our_call(path)
         peers = peers_call(path)
         expected = json.loads(path.with_name("expected.json").read_text())[path.stem]["betti"]
         if not ours.betti == peers.betti == expected:
             sys.exit(f"wrong table for {path.stem}")
-        ratios.append(peers.seconds / ours.seconds)
-        proved += ours.status == "proved"
-        row(path.stem, ours.status, ours.seconds, peers.seconds, ratios[-1])
-    print(
-        f"\nTimes faster: geometric mean {statistics.geometric_mean(ratios):.1f}, least "
-        f"{min(ratios):.1f}. Proved: {proved} of {len(paths)}."
-    )
+        ratio = peers.seconds / ours.seconds
+        outcomes.append(Outcome(ratio, ours.status == "proved"))
+        row(path.stem, ours.status, ours.seconds, peers.seconds, ratio)
+    print(f"\n{summary(outcomes)}")
+    return outcomes
 
 
 def main(names: list[str]) -> None:
+    outcomes = []
     for folder, title in SETS.items():
         paths = sorted(INPUTS.glob(f"{folder}/*.m2"))
         if chosen := [path for path in paths if not names or path.stem in names]:
-            compare(title, chosen)
+            outcomes += compare(title, chosen)
+    print(f"\nAll together. {summary(outcomes)}")
 
 
 if __name__ == "__main__":
