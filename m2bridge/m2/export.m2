@@ -74,7 +74,7 @@ handlers#"matrices" = (text, directory, name) -> (
         then apply(#X, k -> (k + 1, if instance(X#k, Matrix) then X#k else matrix X#k))
         else if isComplex X
         then apply(toList(min X + 1 .. max {min X + 1, max X}), i -> (i, X.dd_i))
-        else refuse("expected the last value to be a matrix, a list of matrices or a complex, but it is "
+        else refuse("expected a matrix, a list of matrices or a complex, but the value is "
             | kindOf X);
     apply(maps, (i, f) -> (
         kk := ring f;

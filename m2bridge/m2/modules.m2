@@ -38,7 +38,7 @@ matricesOf = X -> (
     if instance(X, QuotientRing) then X = cokernel twoSided gens ideal X;
     if instance(X, Matrix) then X = cokernel X;
     if not instance(X, Ideal) and not instance(X, Module) then refuse concatenate(
-        "expected the last value to be an ideal or a module (or a matrix, S/I or a resolution), but it is ",
+        "expected an ideal or a module (or a matrix, S/I or a resolution), but the value is ",
         kindOf X, "; end with the ideal, or name its variable");
     if instance(X, Ideal) then return (map(target gens X, , gens X), );
     if X.?generators and not isOverIntegers ring X and instance(fieldUnder ring X, InexactField)
