@@ -20,6 +20,8 @@ from .module import Module
 from .polynomials import Polynomials
 
 _PRIME_BITS = 30
+_EASY_BITS = 100
+"""A number of this length is factored at once."""
 
 BasisOf = Callable[[Module, int | None], tuple[Polynomials, Polynomials]]
 """The reduced Groebner basis of the relations of a module, and its lead terms in the same order.
@@ -81,8 +83,21 @@ class FreeModule:
     def dividing_denominator(self, matrix: Polynomials) -> int:
         """A number d such that any columns over ZZ span, over ZZ[1/d], all that they do over QQ.
 
-        It clears the denominators of a monic Groebner basis, and of the combinations of the columns
-        that give its elements. Dividing by that basis brings in no others.
+        Each order of the terms gives one, most of whose primes belong to that order alone. So a
+        long one is replaced by its common divisor with that of the reversed variables and rows.
+        """
+        denominator = self._denominator_of_basis(matrix)
+        if denominator.bit_length() <= _EASY_BITS:
+            return denominator
+        mirror = replace(self, weights=self.weights[::-1], degrees=self.degrees[::-1])
+        rows = len(self.degrees) - 1 - matrix.rows
+        mirrored = replace(matrix, rows=rows, exponents=matrix.exponents[:, ::-1])
+        return math.gcd(denominator, mirror._denominator_of_basis(mirrored))
+
+    def _denominator_of_basis(self, matrix: Polynomials) -> int:
+        """The denominator of a monic Groebner basis, and of the combinations that give it.
+
+        Dividing by that basis brings in no others.
         """
         extended, homogeneous = self._homogenized(without_zero_columns(matrix))
         module = Module(self.field, extended.weights, self.degrees, homogeneous)

@@ -71,6 +71,15 @@ def check_inputs(oracle, kind, seeds):
     assert outcomes["with primes"] >= len(seeds) // 3, outcomes
 
 
+def test_inhomogeneous_columns_leave_no_needless_number_to_factor(oracle):
+    """In their own order of the variables, their Groebner basis has a denominator of 900 bits."""
+    generator = random.Random("inhomogeneous 71")
+    case = INPUTS["inhomogeneous"](generator)
+    limit = generator.randint(1, 3)
+    _, is_settled = compare(oracle, case, case.given(generator), length_limit=limit)
+    assert is_settled
+
+
 def random_limits(seed):
     generator = random.Random(seed)
     i, row = generator.randint(0, 3), generator.randint(0, 3)
