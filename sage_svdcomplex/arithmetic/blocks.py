@@ -114,7 +114,9 @@ def members(labels: np.ndarray, count: int) -> list[np.ndarray]:
     """For each label from 0 below ``count``, the indices that carry it."""
     if not count:
         return []
-    return pieces(stable_order(labels), np.bincount(labels, minlength=count).tolist())
+    # NumPy sorts single bytes by counting, in one pass.
+    order = labels.astype(np.uint8).argsort(kind="stable") if count <= 256 else stable_order(labels)
+    return pieces(order, np.bincount(labels, minlength=count).tolist())
 
 
 def pieces(array: np.ndarray, lengths: Iterable[int]) -> list[np.ndarray]:

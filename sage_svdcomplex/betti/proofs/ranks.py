@@ -35,7 +35,7 @@ _RANKS_TOO_DEAR = OverBudget("their ranks over QQ take more effort than was allo
 _LINEAR_SHARE = 0.5
 """The part of an allowance for the linear part. The corners have a whole one of their own."""
 _KOSZUL_SHARE = 0.25
-"""The part for the Koszul complex, once the corners have proved too dear."""
+"""The part for the Koszul complex, once the linear part has proved too dear."""
 
 
 class Ranks(NamedTuple):
@@ -87,9 +87,10 @@ def prove_ranks(
     linear = unless_too_large(_by_the_linear_part, bases, job, planner, allowance)
     if isinstance(linear, Ranks):
         return linear
-    if not isinstance(linear, _OpenCorners):
+    if not isinstance(linear, (_OpenCorners, OverBudget)):
         return _by_exact_ranks(bases, job, plan, planner, allowance)
-    # The resolution is too dear even at the corners, but a small Koszul complex may not be.
+    # The resolution is too dear even at the corners, or even modulo one prime. So it is over QQ,
+    # but a small Koszul complex may not be.
     brief = Allowance(_KOSZUL_SHARE * allowance.effort)
     exact = _by_exact_ranks(bases, job, plan, planner, brief, without=Origin.RESOLUTION)
     return exact if isinstance(exact, Ranks) else linear

@@ -35,7 +35,7 @@ _OUT_OF_REACH = np.iinfo(np.int64).max
 
 
 class _Terms(NamedTuple):
-    """_Terms of a map that are constant or linear. A constant has the variable -1."""
+    """Terms of a map that are constant or linear. A constant has the variable -1."""
 
     rows: np.ndarray
     columns: np.ndarray
@@ -85,11 +85,10 @@ def linear_part(bases: Bases, wanted: Multidegrees, budget: Budget) -> LinearPar
     p = bases.prime(0)
     basis = required(bases.monic(bases.first_basis(), p))
     step = min(bases.module.weights)
-    terms = {}
-    for i, tails in enumerate(maps.each_whole_map(below, basis, p, tops, budget, step), 1):
-        if isinstance(tails, Unable):
-            return tails
-        terms[i] = _low_terms(frame, i, tails, p)
+    whole = maps.whole_maps(below, basis, p, tops, budget, step)
+    if isinstance(whole, Unable):
+        return whole
+    terms = {i: _low_terms(frame, i, whole.pop(i), p) for i in list(whole)}
     return LinearPart(frame, terms, elements, bases.module.weights, p)
 
 

@@ -126,10 +126,10 @@ def each_whole_map(
 
 
 def whole_maps(
-    frame: Frame, basis: Polynomials, p: int, tops: Mapping[int, int], budget: Budget
+    frame: Frame, basis: Polynomials, p: int, tops: Mapping[int, int], budget: Budget, step: int = 0
 ) -> dict[int, Tails] | Unable:
     maps = {}
-    for i, found in enumerate(each_whole_map(frame, basis, p, tops, budget), 1):
+    for i, found in enumerate(each_whole_map(frame, basis, p, tops, budget, step), 1):
         if isinstance(found, Unable):
             return found
         maps[i] = found

@@ -43,7 +43,9 @@ _SMALL_FACTORS = 2520
 """The probes may well miss a small prime of the common denominator, so it is multiplied by this."""
 
 _HANDICAP = 4
-"""The second side is not begun unless it may be so many times cheaper than the first."""
+_SECOND_SHARE = 0.3
+"""The second side is not begun unless it may be so many times cheaper than the first, and may take
+less than this share of the budget. Its relations are seldom so short that less room would do."""
 
 _THREADS_EFFORT = 0.02
 """The panels are shared among the cores if they take more than this together."""
@@ -134,7 +136,7 @@ def _lifted_from(
     while min(first.effort_within(budget), second_effort) < math.inf:
         side = first
         if first.effort_within(budget) > _HANDICAP * second_effort:
-            if second is None and second_effort < budget.left:
+            if second is None and second_effort < _SECOND_SHARE * budget.left:
                 second = _relations(matrix.T.tocsr(), digits, p, budget)
             if second is None:
                 second_effort = math.inf
