@@ -115,7 +115,9 @@ def test_a_first_prime_that_is_unlucky(monkeypatch, effort, limit):
     given = Primes.for_module
     monkeypatch.setattr(Allowance, "after", lambda work: Allowance(effort))
     draws = chosen_primes.draws
-    monkeypatch.setattr(chosen_primes, "draws", lambda M, N: [given(M, (101,)), *draws(M, N)])
+    monkeypatch.setattr(
+        chosen_primes, "draws", lambda M, *others: [given(M, (101,)), *draws(M, *others)]
+    )
     point = ideal({(1, 0): 1}, weights=(1, 1))
     near = {(1, 0): 1, (0, 1): 101}
     for N, expected in (

@@ -57,7 +57,7 @@ def offered(data):
     return tables
 
 
-@pytest.mark.parametrize("step", [13, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("step", [6, pytest.param(1, marks=pytest.mark.slow)])
 def test_the_families(oracle, step):
     noisy = Counter()
     rounded = Counter()
