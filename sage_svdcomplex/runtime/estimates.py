@@ -13,13 +13,13 @@ SPARSE_SEARCH = 6e-8
 """Seeking blocks and a triangle in a large matrix, for each entry; on a dense one of side 1,500."""
 DENSE_ENTRY = 1e-8
 """The cost of dense elimination for each entry, beside its products; on a side of 100."""
-DENSE_PRODUCT = 4e-11
+DENSE_PRODUCT = 2.8e-11
 """One multiplication and addition in dense elimination; on a side of 1,200."""
 KRYLOV_ENTRY = 2.9e-10
 """The Krylov method, for each stored entry and each unit of rank; on 40 entries a row."""
-KRYLOV_TILE_ENTRY = 1.1e-10
+KRYLOV_TILE_ENTRY = 8e-11
 """The same, where the matrix is made of a few dense tiles; on tiles of side 13."""
-KRYLOV_ROW = 7.7e-9
+KRYLOV_ROW = 4.8e-9
 """The Krylov method, for each row and each unit of rank; on 2 entries a row."""
 
 # Ranks in NumPy and FLINT.
@@ -53,7 +53,7 @@ SCALED_ENTRY = 5e-7
 """Scaling the rows of a matrix over QQ to coprime integers, for each nonzero entry."""
 FRACTION_PRODUCT = 3e-6
 """One multiplication and addition of Python's fractions; on short ones."""
-SAMPLE = 4e-3
+SAMPLE = 2.5e-3
 """The basis and the strands of a small family at one batch of values of its parameter."""
 POLYNOMIAL_ENTRY = 1.4e-6
 """One new entry in an elimination over GF(p)[c], if it is short."""
@@ -87,9 +87,9 @@ SYZYGY_PAIR = 1.3e-8
 """The rest of it, for each pair of elements in one block; on 10 dense quadrics in 9 variables."""
 SYZYGY_STEP = 4e-9
 """One step, as the kernel for that resolution counts them; on the same quadrics."""
-LIFTED_TERM = 4e-7
+LIFTED_TERM = 3e-7
 """Lifting a resolution to QQ, for each term and each prime; on 12 fourth powers in 6 variables."""
-PRIME_OF_A_MAP = 2e-3
+PRIME_OF_A_MAP = 1.5e-3
 """Lifting a tiny minimal resolution to QQ, for each map and each prime; on four quadrics."""
 BASIS_ELEMENT = 1.2e-4
 """A Groebner basis modulo a prime, for each element; on four binomials of high degree."""
@@ -97,7 +97,7 @@ BASIS_TERM = 4e-6
 """The same for each term, if it is dense; on five octics in four variables."""
 BASIS_STEP = 1e-9
 """One step, as our kernel for such a basis counts them; on the same octics."""
-TRIAL = 1e-3
+TRIAL = 5.5e-4
 """Trying another order of the variables, beside the steps of its basis; on adjacent minors."""
 LIFTING_ROUND = 4e-4
 """Python's share of one round of primes for a basis over QQ; on one quadric."""
@@ -115,7 +115,7 @@ PAIR_BIT = 1e-9
 """The rest of it, for each bit of the elements that reduce it; on nine lines in P^5."""
 SIMPLICIAL_BLOCK = 1.7e-6
 """The homology of one multidegree of a monomial ideal; on an edge ideal with 20 vertices."""
-JOIN = 1e-8
+JOIN = 7e-9
 """One exponent of a least common multiple, with the search for repeats; on 21 variables."""
 IMAGE = 2.2e-9
 """One image of a multidegree under a symmetry; on the short cycles of a complete graph."""
@@ -127,7 +127,7 @@ NORMAL_FORM = 1.8e-5
 """A product or a term in the tables over QQ; on the 3 x 3 minors of a 5 x 5 matrix."""
 ENGINE_ELEMENT = 5e-5
 """One element of Macaulay2's nonminimal resolution, with its export; on the K3 of genus 11."""
-ENGINE_PAIR = 4.7e-8
+ENGINE_PAIR = 3e-8
 """The rest of that resolution, for each pair of elements in one entry of its table; on genus 15."""
 INTERPRETED_PAIR = 2.7e-6
 """A resolution through Macaulay2's public interface, for each pair of its elements; on genus 9."""
