@@ -7,7 +7,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from helpers import DATA
+from helpers import DATA, slow
 
 from m2bridge import k3_surface, veronese
 from sage_svdcomplex import (
@@ -99,13 +99,7 @@ def test_many_random_ideals(oracle, batch):
     compare(oracle, range(100 + 40 * batch, 140 + 40 * batch))
 
 
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
-
-
-@pytest.mark.parametrize(
-    ("a", "b", "p"), [(4, 3, 0), slow(5, 4, 7), slow(5, 5, 0), slow(6, 6, 10007)]
-)
+@pytest.mark.parametrize(("a", "b", "p"), [(4, 3, 0), *slow((5, 4, 7), (5, 5, 0), (6, 6, 10007))])
 def test_a_resonant_surface_lies_on_its_scroll(oracle, a, b, p):
     L = linear_syzygies(k3_surface(a, b, (0, -1), characteristic=p), a + b - 3)
     assert len(L) == a + b - 3
@@ -120,10 +114,12 @@ def test_a_resonant_surface_lies_on_its_scroll(oracle, a, b, p):
 @pytest.mark.parametrize(
     ("field", "curve", "gonality"),
     [
-        slow("QQ", "(3, 4, {})", 3),
-        slow("ZZ/10007", "(3, 5, {})", 3),
-        slow("ZZ/10007", "(4, 5, {{0, 1}})", 4),
-        slow("ZZ/10007", "(4, 5, {{0, 1}, {1, 0}, {1, 1}})", 4),
+        *slow(
+            ("QQ", "(3, 4, {})", 3),
+            ("ZZ/10007", "(3, 5, {})", 3),
+            ("ZZ/10007", "(4, 5, {{0, 1}})", 4),
+            ("ZZ/10007", "(4, 5, {{0, 1}, {1, 0}, {1, 1}})", 4),
+        ),
     ],
 )
 def test_a_canonical_curve_lies_on_the_scroll_of_its_pencil(oracle, field, curve, gonality):
