@@ -80,8 +80,11 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
     """
     if len(keys) < _FEW_KEYS:
         return keys.argsort(kind="stable")
+    least, most = int(keys.min()), int(keys.max())
+    if least >= 0 and most < 256:  # NumPy sorts single bytes by counting, in one pass
+        return keys.astype(np.uint8).argsort(kind="stable")
     room = len(keys).bit_length()
-    lost = max(max(-int(keys.min()), int(keys.max())).bit_length() + room - 63, 0)
+    lost = max(max(-least, most).bit_length() + room - 63, 0)
     packed = keys.astype(np.int64) >> lost << room | np.arange(len(keys))
     packed.sort()
     order: np.ndarray = packed & (1 << room) - 1
@@ -114,9 +117,7 @@ def members(labels: np.ndarray, count: int) -> list[np.ndarray]:
     """For each label from 0 below ``count``, the indices that carry it."""
     if not count:
         return []
-    # NumPy sorts single bytes by counting, in one pass.
-    order = labels.astype(np.uint8).argsort(kind="stable") if count <= 256 else stable_order(labels)
-    return pieces(order, np.bincount(labels, minlength=count).tolist())
+    return pieces(stable_order(labels), np.bincount(labels, minlength=count).tolist())
 
 
 def pieces(array: np.ndarray, lengths: Iterable[int]) -> list[np.ndarray]:

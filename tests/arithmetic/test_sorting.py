@@ -15,6 +15,8 @@ def keys_of_each_kind(size):
     return [
         generator.integers(-3, 4, size),
         generator.integers(-128, 128, size).astype(np.int8),
+        generator.choice([0, 128, 255], size),
+        generator.choice([0, 255, 256], size),
         generator.choice(hashes, size),
         generator.choice([EXTREME.min, EXTREME.max - 9, 1 << 55], size) + near,
         near + (1 << 62),

@@ -38,7 +38,7 @@ from ...runtime.effort import Allowance, Budget, OverBudget, Unable, first_lucky
 from ...strands.planner import Planner
 from ..job import Job
 from ..schreyer.by_kernel import KernelResolution
-from ..schreyer.linear_part import LinearPart, Multidegrees, linear_part
+from ..schreyer.linear_part import LinearPart, MultidegreesByCell, linear_part
 from ..schreyer.resolution import unlimited
 from .flatness import prove_flatness
 
@@ -82,7 +82,7 @@ def corners_of(bases: Bases, job: Job, planner: Planner, effort: float) -> list[
 
 def _multidegrees_involved(
     bases: Bases, job: Job, counts: Counter[MultiCell], open_maps: Sequence[Cell]
-) -> Multidegrees:
+) -> MultidegreesByCell:
     """Where both ends of an open map are nonzero, and where a variable leads from its target.
 
     A ledger may not know that one end is zero throughout. Then all of the other end is involved.

@@ -24,7 +24,8 @@ from .macaulay_matrices import (
     ranks_are_kept,
 )
 
-Multidegrees = Collection[tuple[int, ...]]
+SyzygyMultidegrees = Collection[tuple[int, ...]] | None
+"""Where the minimal syzygies of the columns lie in the ring's own grading, if that is known."""
 
 _QUICK_SHARE = 0.25
 """A basis over QQ within this share of the allowance comes before Macaulay matrices."""
@@ -66,7 +67,7 @@ def prove_flatness(
 def _proof(
     bases: Bases,
     degrees: Sequence[int],
-    of_syzygies: Multidegrees | None,
+    of_syzygies: SyzygyMultidegrees,
     allowance: Allowance,
     needs_basis: bool,
 ) -> Fact | Unable:
@@ -130,7 +131,7 @@ def _meets_lower_bound(module: Module, numerator: Mapping[int, int], through: in
 
 
 def _cheapest_matrices(
-    bases: Bases, degrees: Sequence[int], of_syzygies: Multidegrees | None, effort: float
+    bases: Bases, degrees: Sequence[int], of_syzygies: SyzygyMultidegrees, effort: float
 ) -> Deficient | Unable:
     """The deficient Macaulay matrices: in these degrees, or by multidegree if that is less work."""
     module = bases.module

@@ -27,7 +27,7 @@ from . import maps
 from .by_kernel import KernelResolution
 from .resolution import determining
 
-Multidegrees = Mapping[Cell, Collection[tuple[int, ...]]]
+MultidegreesByCell = Mapping[Cell, Collection[tuple[int, ...]]]
 """For some cells, some multidegrees in the ring's own grading."""
 
 _RANKS_FOR_AN_ECHELON_FORM = 2
@@ -56,7 +56,7 @@ class _Homology(NamedTuple):
     coordinates: sparse.csr_matrix
 
 
-def linear_part(bases: Bases, wanted: Multidegrees, budget: Budget) -> LinearPart | Unable:
+def linear_part(bases: Bases, wanted: MultidegreesByCell, budget: Budget) -> LinearPart | Unable:
     """The linear part between the wanted generators, modulo the first prime.
 
     The frame shows what the homology will take before anything is resolved.
