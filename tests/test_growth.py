@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from helpers import multigraded_by_res
 
 from m2bridge import cokernel
 from sage_svdcomplex import TooLargeError, betti_table, minimal_resolution
@@ -88,6 +89,16 @@ def test_unused_variables_in_every_kind_of_ring(oracle, code):
     assert F.variables[:3] == ("p", "q", "r")
     assert all(F.terms(i).exponents.shape[1] == len(F.variables) for i in range(F.length + 1))
     assert not any(F.terms(i).exponents[:, 0].any() for i in (1, 2)) or "p*" in code
+
+
+@pytest.mark.parametrize("field", ["QQ", "ZZ/7", "GF(9)", "toField(QQ[j]/(j^2+1))"])
+@pytest.mark.parametrize("kind", ["]", "]/(q*r)", ", SkewCommutative => true]"])
+def test_unused_variables_leave_the_multidegrees(oracle, field, kind):
+    ring = f"({field})[p,q,r,s, Degrees => {{{{1,0}},{{1,0}},{{0,1}},{{1,1}}}}{kind}"
+    code = f"R = {ring}; coker matrix {{{{q, 2*s + q*r}}}}"
+    expected = multigraded_by_res(oracle, code, 3)
+    assert betti_table(code, length_limit=3).multigraded == expected
+    assert minimal_resolution(code, length_limit=3).betti.multigraded == expected
 
 
 @pytest.mark.parametrize("field", ["QQ", "ZZ/101"])

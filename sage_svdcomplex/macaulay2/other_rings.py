@@ -125,7 +125,8 @@ def _specialisations(
     for field in fields:
         special = Macaulay2Backend(Specialisation(backend.handle, *field))
         if special.facts() and (plain := module_in_macaulay2(special)):
-            yield plain, special
+            # A backend that holds a module of ours knows only its degrees.
+            yield replace(plain, multigrading=module.multigrading), special
 
 
 def _by_specialisations(
