@@ -65,6 +65,8 @@ def linear_part(bases: Bases, wanted: MultidegreesByCell, budget: Budget) -> Lin
     frame = resolution.frame_in_all_variables(budget.left / estimates.SYZYGY_ELEMENT)
     if isinstance(frame, Unable):
         return frame
+    if any(i >= len(frame.levels) for i, _ in wanted):
+        return Unable("the resolution modulo the prime ends before a wanted generator")
     own = bases.module.grading
     grading = Grading(np.array(own.variables), np.array(own.generators))
     multidegrees = frame.multidegrees(grading)

@@ -114,6 +114,8 @@ def each_whole_map(
 
     With no ``step``, that is as far as the later ones go.
     """
+    if not tops:
+        return
     needed = _needed(tops, step)
     tails = _first_map(frame, basis).tails
     yield tails

@@ -8,18 +8,19 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from helpers import INPUTS, betti_by_res
+from helpers import INPUTS, backend_of, betti_by_res, plain
 from paths import no_basis_over_qq, watched
 
-from m2bridge import cokernel
+from m2bridge import GradedModule, cokernel
 from sage_svdcomplex import betti_table
 from sage_svdcomplex.algebra.bases import Bases
 from sage_svdcomplex.arithmetic import primes
 from sage_svdcomplex.betti import exact
 from sage_svdcomplex.betti.proofs import cancellations, ranks, suppositions
 from sage_svdcomplex.betti.schreyer.by_kernel import KernelResolution
+from sage_svdcomplex.betti.schreyer.linear_part import linear_part
 from sage_svdcomplex.runtime import estimates
-from sage_svdcomplex.runtime.effort import Unable, Unlucky
+from sage_svdcomplex.runtime.effort import Budget, Unable, Unlucky
 from sage_svdcomplex.strands.facts import Fact, Kind
 
 pytestmark = pytest.mark.macaulay2
@@ -204,6 +205,14 @@ def test_a_rank_that_was_left_too_low_is_not_proved(monkeypatch):
     monkeypatch.setattr(exact, "prove", lowering_ranks)
     code = "QQ[x,y,z]; ideal(x^2 - z^2, x*y - z^2, y^2 - 31*z^2, x*z, y*z)"
     assert betti_table(code, "schreyer").totals == [1, 5, 5, 1]
+
+
+def test_the_linear_part_below_all_relations_and_past_the_last_map():
+    module = GradedModule("S = QQ[x,y,z]; cokernel map(S^{-1,0}, , {{x + 2*y}, {y*z + 3*x^2}})")
+    bases = Bases(plain(module), backend_of(module), None)
+    generators = linear_part(bases, {(0, 1): {(1,)}}, Budget(1))
+    assert len(generators.keys((0, 1))) == 1
+    assert isinstance(linear_part(bases, {(1, 2): {(2,)}, (2, 3): {(3,)}}, Budget(1)), Unable)
 
 
 @pytest.mark.slow
