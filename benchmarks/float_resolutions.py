@@ -113,7 +113,10 @@ def at_a_point(F: Any, point: np.ndarray) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Trial:
-    """``outcome`` is right, undecided or wrong. The shares are those of ``at_a_point``."""
+    """``outcome`` is right, undecided or wrong. The shares are those of ``at_a_point``.
+
+    Maps that are refused for their bounds alone are undecided. Their table must then be right.
+    """
 
     family: str
     rtol: float
@@ -151,11 +154,16 @@ def trial(case: Case, expected: dict, seed: int) -> Trial:
         except UndecidedRankError as error:
             return str(error)
 
+    def agrees(entries: dict, table: Any) -> bool:
+        return entries == {cell: n for cell, n in expected.items() if cell in table.window}
+
     F, table = attempt(minimal_resolution), attempt(betti_table)
     if isinstance(F, str):
-        return Trial(case.family, rtol, "undecided", table == F)
+        lacks_only_digits = F.startswith("the table is decided") and not isinstance(table, str)
+        is_as_the_table = agrees(table.entries, table) if lacks_only_digits else table == F
+        return Trial(case.family, rtol, "undecided", is_as_the_table)
     found = Counter((i, d) for i in range(F.length + 1) for d in F.degrees(i))
-    is_right = found == {cell: n for cell, n in expected.items() if cell in F.betti.window}
+    is_right = agrees(found, F.betti)
     result = Trial(case.family, rtol, "right" if is_right else "wrong", F.betti == table)
     if found != expected:
         return replace(result, outcome="undecided") if is_right else result
