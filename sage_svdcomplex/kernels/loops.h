@@ -7,7 +7,11 @@
 #include "lanes.h"
 
 /* PARTS vectors make half a row. REGISTERS sums fit in registers beside their operands. */
-enum { PARTS = HALF / WIDTH, REGISTERS = WIDTH == 8 ? 16 : 8, TILE_ROWS = REGISTERS / 2, AHEAD = 24 };
+enum { PARTS = HALF / WIDTH, REGISTERS = WIDTH == 8 ? 16 : 8, TILE_ROWS = REGISTERS / 2 };
+
+/* A large sparse matrix and its vectors outgrow the cache, the sooner if processes share that. So the
+ * row of x for an entry is fetched AHEAD entries early, and the entries FAR_AHEAD, a LINE at a time. */
+enum { AHEAD = 64, FAR_AHEAD = 512, LINE = 16 };
 
 typedef double Vector __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 typedef uint64_t Words __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
@@ -81,6 +85,10 @@ STEP void sparse_rows(const Matrix *matrix, int64_t first, int64_t last, const R
     const int64_t fetchable = A.starts[A.rows] - AHEAD;
     for (int64_t row = first; row < last; row++) {
         Sum sums[2 * PARTS] = {0};
+        for (int64_t t = A.starts[row] + FAR_AHEAD; t < A.starts[row + 1] + FAR_AHEAD && t < fetchable; t += LINE) {
+            __builtin_prefetch(A.columns + t);
+            __builtin_prefetch(A.values + t);
+        }
         for (int64_t t = A.starts[row], stop = A.starts[row + 1]; t < stop;) {
             int64_t end = t + TERMS < stop ? t + TERMS : stop;
             for (const int32_t *ahead = A.columns + (end < fetchable ? AHEAD : 0); t < end; t++) {
