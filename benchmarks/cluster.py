@@ -1,7 +1,8 @@
 """What a cluster can gain, and what one of two workers does gain.
 
 The *chain* is the longest series of steps that must run in turn, with any number of workers: all
-that the client does, and the longest task of each round. Both it and the work are CPU seconds on
+that the client does, and the longest series of tasks that wait for each other.
+Both it and the work are CPU seconds on
 one core, and leave out the start of Python and the network. The gain is the work of the split run
 over its chain; the net gain is that of the whole run over the same chain.
 Name some inputs to run only those.
@@ -10,6 +11,7 @@ Name some inputs to run only those.
 from __future__ import annotations
 
 import copy
+import heapq
 import json
 import math
 import os
@@ -48,21 +50,24 @@ class Trace:
         return self.work - self.beside
 
     def run_all(self, jobs: Sequence[scheduling.Job[object]], *_: object) -> Iterator[object]:
-        """Stands in for the scheduler, and runs one task at a time."""
+        """Stands in for the scheduler: one task at a time, on the clock of a worker for each."""
         chains = []
         for k, job in enumerate(map(scheduling._as_job, jobs)):
-            chains.append(0.0)
-            results = None
+            clock = 0.0
+            running: list[tuple[float, int, scheduling.Ended]] = []
             try:
+                step = next(job)
                 while True:
-                    step = job.send(results)
-                    seconds, results = zip(*map(self._timed, step.tasks), strict=True)
-                    results = list(results)
-                    chains[-1] += max(seconds)
-                    self.beside += sum(seconds) - max(seconds)
+                    for task in step.tasks:
+                        seconds, result = self._timed(task)
+                        self.beside += seconds
+                        heapq.heappush(running, (clock + seconds, id(task), (task, result)))
+                    clock, _, ended = heapq.heappop(running)
+                    step = job.send([ended])
             except StopIteration as end:
+                chains.append(clock)
                 yield k, end.value
-        self.beside += sum(chains) - max(chains)
+        self.beside -= max(chains)
 
     def _timed(self, task: scheduling.Runnable[object]) -> tuple[float, object]:
         with as_worker():

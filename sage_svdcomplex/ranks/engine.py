@@ -209,7 +209,7 @@ class Engine:
                 policy = splitting.Splitting(
                     share, self.executor is None, self.checkpoint is not None, begun
                 )
-                jobs[k] = tasks[k].in_rounds(policy, self.checkpoint)
+                jobs[k] = tasks[k].as_job(policy, self.checkpoint)
         return jobs
 
     def _recalled(self, request: Request, stage: _Stage) -> Request:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import contextlib
 import functools
 import math
+import os
 import threading
 import warnings
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
-from ..runtime import interrupts
+from ..runtime import interrupts, memory
 from ..runtime.cores import as_worker, cores, limit_blas
 from ..runtime.errors import SVDComplexError
 from ..runtime.progress import Progress, reporting_to
@@ -33,15 +35,18 @@ class Runnable(Protocol[Result]):
     def run(self) -> Result: ...
 
 
-class Round(NamedTuple):
-    """Tasks of one job that can run side by side, and the share of the job that is done before."""
+class Step(NamedTuple):
+    """The tasks of a job that can begin now, perhaps none, and the share of it that is done."""
 
     tasks: Sequence[Runnable[object]]
     share: float
 
 
-Job = Generator[Round, list[Any], Result]
-"""Work in rounds. It is sent the results of each, in the order of its tasks."""
+Ended = tuple[Runnable[object], Any]
+"""A task with its result."""
+
+Job = Generator[Step, list[Ended], Result]
+"""Tasks that wait for each other. After each step it is sent some of its tasks that have ended."""
 
 
 @runtime_checkable
@@ -82,9 +87,13 @@ class _Turns:
 def _as_worker(
     task: Runnable[Result],
     stop: interrupts.Stop,
+    client_pid: int,
     listener: Callable[[float], None] | None = None,
     turns: _Turns | None = None,
 ) -> Result:
+    if os.getpid() != client_pid:
+        # Dask has its workers give back each freed array, which doubles the time of an order basis.
+        memory.keep_freed_memory()
     with as_worker(), reporting_to(listener):
         return stop.run(functools.partial(turns.run, task) if turns else task.run)
 
@@ -157,31 +166,38 @@ def run_all(
         if executor is None:
             stack.callback(pool.shutdown, wait=False)
         jobs = {k: _as_job(tasks[k]) for k in order}
-        rounds: dict[int, list[Future[object]]] = {}
-        owners: dict[Future[object], int] = {}
+        running: dict[Future[object], tuple[int, Runnable[object]]] = {}
+        counts: Counter[int] = Counter()
+        failures: dict[int, Future[object]] = {}
         finished: SimpleQueue[Future[object]] = SimpleQueue()
         stack.callback(stop.set)
-        stack.callback(lambda: [future.cancel() for future in owners])
+        stack.callback(lambda: [future.cancel() for future in running])
 
-        def submit(k: int, step: Round) -> None:
+        def submit(k: int, step: Step) -> None:
             note(k, step.share)
+            counts[k] += len(step.tasks)
             # A listener and a lock cannot be sent to another process.
-            listener = functools.partial(note, k) if len(step.tasks) == 1 else None
+            listener = functools.partial(note, k) if counts[k] == 1 else None
             local = () if executor else (listener, turns)
-            with _without_advice() if client else contextlib.nullcontext():
-                rounds[k] = [pool.submit(_as_worker, task, stop, *local) for task in step.tasks]
-            for future in rounds[k]:
-                owners[future] = k
+            for task in step.tasks:
+                with _without_advice() if client else contextlib.nullcontext():
+                    future = pool.submit(_as_worker, task, stop, os.getpid(), *local)
+                running[future] = k, task
                 future.add_done_callback(finished.put)
 
         for k in order:
             submit(k, next(jobs[k]))
-        while owners:
-            k = owners.pop(_next_of(finished, client))
-            if any(future in owners for future in rounds[k]):
+        while running:
+            future = _next_of(finished, client)
+            k, task = running.pop(future)
+            counts[k] -= 1
+            # A job hears of a lack of memory only when its other tasks have given theirs back.
+            if isinstance(future.exception(), MemoryError):
+                failures[k] = future
+            if k in failures and counts[k]:
                 continue
             try:
-                step = _resumed(jobs[k], (future.result() for future in rounds.pop(k)))
+                step = _resumed(jobs[k], _outcome(task, failures.pop(k, future)))
             except StopIteration as end:
                 note(k, 1)
                 yield k, end.value
@@ -189,40 +205,46 @@ def run_all(
                 submit(k, step)
 
 
+def _outcome(task: Runnable[object], future: Future[object]) -> Iterator[Ended]:
+    yield task, future.result()
+
+
 def _as_job(task: Runnable[Result] | Job[Result]) -> Job[Result]:
-    if isinstance(task, Generator):
-        return (yield from task)
-    result: Result
-    (result,) = yield Round([task], 0)
-    return result
+    return task if isinstance(task, Generator) else alone(task)
 
 
-def _resumed(job: Job[Result], results: Iterable[object]) -> Round:
-    """The next round of a job, which is given the results of its last, or their lack of memory."""
+def alone(task: Runnable[Result], share: float = 0) -> Job[Result]:
+    """The result of one task, in a job that has no other running."""
+    ((_, result),) = yield Step([task], share)
+    return cast(Result, result)
+
+
+def _resumed(job: Job[Result], ended: Iterable[Ended]) -> Step:
+    """The next step of a job, which is given the tasks that have ended, or their lack of memory."""
     try:
-        listed = list(results)
+        listed = list(ended)
     except MemoryError as error:
         return job.throw(error)
     return job.send(listed)
 
 
 def _run_here(job: Job[Result], cost: float, listener: Callable[[float], None]) -> Result:
-    """The result of a job, whose rounds have all the cores."""
+    """The result of a job, each of whose steps has all the cores."""
 
-    def results(step: Round) -> Iterator[object]:
+    def ended(step: Step) -> Iterator[Ended]:
         listener(step.share)
         if len(step.tasks) == 1:
             with reporting_to(listener):
                 result = step.tasks[0].run()
-            yield result
+            yield step.tasks[0], result
             return
-        found = dict(run_all(step.tasks, [cost] * len(step.tasks), None, Progress()))
-        yield from (found[k] for k in range(len(found)))
+        for k, result in run_all(step.tasks, [cost] * len(step.tasks), None, Progress()):
+            yield step.tasks[k], result
 
     step = next(job)
     while True:
         try:
-            step = _resumed(job, results(step))
+            step = _resumed(job, ended(step))
         except StopIteration as end:
             return cast(Result, end.value)
 

@@ -1,9 +1,9 @@
 """Splitting the rank of one large matrix into tasks, for many workers or for a checkpoint.
 
 A task that meets such a matrix postpones it, and goes on as if its rank met the upper bound. The
-rank is then found in *rounds*: in each, every sequence of ``methods/wiedemann.py`` goes a stretch
-further, while one more task takes the earlier terms into the order basis. If the rank is another,
-the first task runs again, and knows it.
+rank is then found by the sequences of ``methods/wiedemann.py``. Each goes on in *stretches*, at its
+own pace, while other tasks take the terms that all have reached into the order basis. If the rank
+is another, the first task runs again, and knows it.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from .methods.wiedemann import (
     rows_of_series,
     shears_for,
 )
-from .scheduling import Job, Round, Runnable
+from .scheduling import Job, Runnable, Step, alone
 
 LEAST_EFFORT = 2
 """A rank that takes less does not repay the sending of its matrix."""
@@ -121,30 +121,33 @@ def _is_wasteful(A: Packed, layout: Layout) -> bool:
 
 
 def _time(A: Packed, layout: Layout, workers: float) -> float:
-    """The effort along the longest chain of tasks, on so many workers."""
-    turns = max(math.ceil(layout.sequences / workers), 1)
-    sequences = turns * layout.sequence_effort(A)
-    is_any_free = layout.sequences < turns * workers
+    """The effort until the end, on so many workers: they share all but the last piece."""
+    sequence = layout.sequence_effort(A)
     basis = layout.basis_effort()
-    return chain(sequences, basis) if is_any_free else sequences + basis
+    *earlier, last = _pieces(basis)
+    return max(
+        chain(sequence, basis), (layout.sequences * sequence + sum(earlier)) / workers + last
+    )
+
+
+def _pieces(basis: float) -> list[float]:
+    """Each piece of the basis must pass through all the earlier ones, so the later take longer."""
+    return [basis / _PIECES * (0.5 + k / (_PIECES - 1)) for k in range(_PIECES)]
 
 
 def chain(sequence: float, basis: float) -> float:
-    """The time for all rounds, from that of one sequence and that of the basis beside it."""
-    # Each piece of the basis must pass through all the earlier ones, so the later take longer.
-    pieces = basis / _PIECES * np.linspace(0.5, 1.5, _PIECES)
-    return float(
-        sequence / _PIECES + np.maximum(pieces[:-1], sequence / _PIECES).sum() + pieces[-1]
-    )
+    """The time with a worker for each task, from that of one sequence and that of the basis."""
+    *earlier, last = _pieces(basis)
+    return sequence / _PIECES + sum(max(piece, sequence / _PIECES) for piece in earlier) + last
 
 
 @dataclass(eq=False)
 class _Run:
-    """One attempt, whose sequences have ``done`` terms. The arrays are those of ``Stretch``."""
+    """One attempt, whose sequence k has ``done[k]`` terms. The others are as in ``Stretch``."""
 
     layout: Layout
     attempt: int
-    done: int
+    done: np.ndarray
     vectors: np.ndarray
     terms: np.ndarray
     probed: np.ndarray
@@ -153,45 +156,45 @@ class _Run:
     def begun(cls, layout: Layout, attempt: int, side: int) -> _Run:
         lanes = LANES * layout.sequences
         shapes = [
+            (layout.sequences,),
             (layout.sequences, side, LANES),
             (layout.length, lanes, layout.observed),
             (layout.level + 1, lanes, LANES * -(-layout.probes // LANES)),
         ]
         memory.require(4 * sum(map(math.prod, shapes)), "the sequences of a split rank")
-        return cls(layout, attempt, 0, *(np.zeros(shape, np.int32) for shape in shapes))
+        return cls(layout, attempt, *(np.zeros(shape, np.int32) for shape in shapes))
 
     @classmethod
     def restored(cls, arrays: Mapping[str, np.ndarray]) -> _Run:
         layout = Layout(*map(int, arrays["layout"]))
         run = cls.begun(layout, int(arrays["attempt"]), arrays["vectors"].shape[1])
-        run.done = len(arrays["terms"])
+        run.done[:] = arrays["done"]
         run.vectors[:] = arrays["vectors"]
-        run.terms[: run.done] = arrays["terms"]
-        run.probed[: run.done] = arrays["probed"]
+        run.terms[: run.done.max()] = arrays["terms"]
+        run.probed[: run.done.max()] = arrays["probed"]
         return run
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {
             "layout": np.array([str(number) for number in astuple(self.layout)]),
             "attempt": np.array(self.attempt),
+            "done": self.done,
             "vectors": self.vectors,
-            "terms": self.terms[: self.done],
-            "probed": self.probed[: self.done],
+            "terms": self.terms[: self.done.max()],
+            "probed": self.probed[: self.done.max()],
         }
 
-    def stretches(self, A: Packed, stop: int) -> list[Stretch]:
-        return [
-            Stretch(A, self.layout, k, vectors if self.done else None, self.done, stop)
-            for k, vectors in enumerate(self.vectors)
-        ]
+    def stretch(self, A: Packed, k: int, length: int) -> Stretch:
+        """The task of giving sequence k at most so many more terms."""
+        start = int(self.done[k])
+        stop = min(start + length, self.layout.length)
+        return Stretch(A, self.layout, k, self.vectors[k] if start else None, start, stop)
 
-    def take(self, results: list[tuple[np.ndarray, np.ndarray, np.ndarray]], stop: int) -> None:
-        for k, (vectors, terms, probed) in enumerate(results):
-            lanes = slice(LANES * k, LANES * (k + 1))
-            self.vectors[k] = vectors
-            self.terms[self.done : stop, lanes] = terms
-            self.probed[self.done : stop, lanes] = probed
-        self.done = stop
+    def take(self, stretch: Stretch, result: tuple[np.ndarray, np.ndarray, np.ndarray]) -> None:
+        k = stretch.sequence
+        places = slice(stretch.start, stretch.stop), slice(LANES * k, LANES * (k + 1))
+        self.vectors[k], self.terms[places], self.probed[places] = result
+        self.done[k] = stretch.stop
 
 
 def split_rank(matrix: Postponed, checkpoint: Checkpoint | None) -> Job[int | None]:
@@ -201,36 +204,44 @@ def split_rank(matrix: Postponed, checkpoint: Checkpoint | None) -> Job[int | No
     stored = checkpoint.recall_sequences(matrix.key) if checkpoint else None
     run = _Run.restored(stored) if stored else _Run.begun(matrix.layout.seeded(), 0, side)
     while True:
-        rank = yield from _rounds(matrix, run, checkpoint)
+        rank = yield from _finished(matrix, run, checkpoint)
         if rank is not None or run.attempt + 1 == krylov.ATTEMPTS:
             return rank
         layout = replace(matrix.layout, shears=run.layout.shears + 4).seeded()
         run = _Run.begun(layout, run.attempt + 1, side)
 
 
-def _rounds(matrix: Postponed, run: _Run, checkpoint: Checkpoint | None) -> Job[int | None]:
+def _finished(matrix: Postponed, run: _Run, checkpoint: Checkpoint | None) -> Job[int | None]:
+    """What a run gives. Each task begins as soon as it can, so no worker waits for a slower one."""
     layout = run.layout
     piece = -(-layout.length // _PIECES)
     stretch = -(
         -piece // max(math.ceil(layout.sequence_effort(matrix.A) / _PIECES / _KEPT_EFFORT), 1)
     )
     basis = empty_basis(layout)
+    is_extending = False
+    resting = list(range(layout.sequences))
+    reached = int(run.done.min())
 
     def extension(stop: int) -> Extension:
-        return Extension(layout, basis, rows_of_series(layout, run.terms, basis.order, stop))
+        return Extension(layout, basis, rows_of_series(layout, run.terms, basis.order, stop), piece)
 
-    while run.done < layout.length or basis.order + piece < layout.length:
-        stop = min(run.done + stretch, layout.length)
-        stretches = run.stretches(matrix.A, stop) if stop > run.done else []
-        tasks: list[Runnable[object]] = [*stretches]
-        if basis.order + piece <= run.done:
-            tasks.append(extension(basis.order + piece))
-        results = yield Round(tasks, run.done / layout.length)
-        if len(tasks) > len(stretches):
-            basis = results.pop()
-        run.take(results, stop)
-        if checkpoint and stretches:
+    while reached < layout.length or is_extending:
+        tasks: list[Runnable[object]] = [
+            run.stretch(matrix.A, k, stretch) for k in resting if run.done[k] < layout.length
+        ]
+        resting = []
+        if not is_extending and basis.order + piece <= reached:
+            tasks.append(extension(reached // piece * piece))
+            is_extending = True
+        for task, result in (yield Step(tasks, float(run.done.mean()) / layout.length)):
+            if isinstance(task, Stretch):
+                run.take(task, result)
+                resting.append(task.sequence)
+            else:
+                basis = result
+                is_extending = False
+        if checkpoint and run.done.min() > reached:
             checkpoint.store_sequences(matrix.key, run.arrays())
-    rank: int | None
-    (rank,) = yield Round([Verdict(extension(layout.length), run.probed, matrix.upper)], 1)
-    return rank
+        reached = int(run.done.min())
+    return (yield from alone(Verdict(extension(layout.length), run.probed, matrix.upper), 1))

@@ -10,7 +10,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, cast, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy import sparse
@@ -30,7 +30,7 @@ from .methods.numerical_ranks import numerical_ranks
 from .methods.operators import Tiled
 from .methods.refinement import look_below_rounding
 from .rule import Tolerance, stored_error
-from .scheduling import Job, Round
+from .scheduling import Job, alone
 from .splitting import Postponed, Splitting, split_rank
 
 _TILES_EFFORT = 2
@@ -131,14 +131,14 @@ class Task:
     proof_effort: float = 0
     method: krylov.Method | None = None
 
-    def in_rounds(self, splitting: Splitting, checkpoint: Checkpoint | None) -> Job[Ranks]:
+    def as_job(self, splitting: Splitting, checkpoint: Checkpoint | None) -> Job[Ranks]:
         """What ``run`` gives, with each matrix that it postpones split into other tasks."""
         ranks: dict[str, int | None] = {}
         result: Ranks | None = None
         try:
             while result is None:
                 attempt = _Attempt(self, replace(splitting, ranks=dict(ranks)))
-                ((result, postponed),) = yield Round([attempt], 0)
+                result, postponed = yield from alone(attempt)
                 for matrix in postponed:
                     ranks[matrix.key] = yield from split_rank(matrix, checkpoint)
                     if ranks[matrix.key] != matrix.upper:
@@ -146,10 +146,10 @@ class Task:
                         break
         except MemoryError:
             # The order basis is larger than anything that the whole matrix needs.
-            (result,) = yield Round([self], 0)
+            result = yield from alone(self)
         if checkpoint:
             checkpoint.forget_sequences(ranks)
-        return cast(Ranks, result)
+        return result
 
     def run(self) -> Ranks:
         """The ranks of each map, block by block."""

@@ -311,8 +311,8 @@ def _capacity_at(second: int) -> int:
 def keep_freed_memory() -> None:
     """Have the C library reuse large arrays, and not ask the system for fresh pages each time.
 
-    That saves a tenth of a short run. It changes the whole process, so only our own processes call
-    it: the command, and the Python behind a Macaulay2 session.
+    That saves a tenth of a short run. It changes the whole process, so the user's own never calls
+    it: only the command, the Python behind a Macaulay2 session, and the workers of an executor.
     """
     with contextlib.suppress(AttributeError):  # only glibc has it
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 1 << 25)

@@ -1,11 +1,13 @@
 """One block as many tasks: on executors, in a checkpoint, and on Dask clusters that lose parts."""
 
+import ast
 import json
 import signal
 import sys
 import warnings
 from concurrent.futures import Executor, ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from helpers import COMMAND, FIELD, FRONTIER, INPUTS, run
 from paths import split_blocks, watched
@@ -153,7 +155,9 @@ def test_a_worker_and_then_the_client_die_within_the_one_block(path, setting, tm
         first = run([sys.executable, "-c", setting + THE_CLIENT_DIES + THE_COMMAND, *arguments])
         assert first.returncode == -signal.SIGKILL, first.stderr
         before = log.read_text().splitlines()
-        assert "killed" in before and list(tmp_path.glob("*.sequences"))
+        assert "killed" in before
+        (stored,) = tmp_path.glob("*.sequences")
+        done = np.load(stored)["done"]
         log.write_text("killed\n")
         second = run([sys.executable, "-c", setting + THE_COMMAND, *arguments])
     assert (second.returncode, second.stderr) == (0, "")
@@ -162,8 +166,9 @@ def test_a_worker_and_then_the_client_die_within_the_one_block(path, setting, tm
     assert table["status"] == "proved"
     # The dead worker may have held one result that the client had not fetched.
     assert len(before) - len(set(before)) <= 1
-    assert set(before) & set(log.read_text().splitlines()) == {"killed"}
-    assert len(log.read_text().splitlines()) > 1 and not list(tmp_path.glob("*.sequences"))
+    after = [ast.literal_eval(line) for line in log.read_text().splitlines()[1:]]
+    assert after and all(start >= done[sequence] > 0 for sequence, start in after)
+    assert not list(tmp_path.glob("*.sequences"))
 
 
 def test_resolve_refuses_a_scheduler(tmp_path):

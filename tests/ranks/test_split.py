@@ -34,12 +34,15 @@ def as_operator(A, p):
     return Complement(sparse.csr_matrix(A), np.zeros(0, dtype=int), p)
 
 
-def completed(job):
+def completed(job, choose=lambda running: 0):
+    """The result of a job, whose running tasks end one at a time, as they are chosen."""
     try:
-        step = next(job)
+        running = [*next(job).tasks]
         while True:
-            step = job.send([task.run() for task in step.tasks])
+            task = running.pop(choose(running))
+            running += job.send([(task, task.run())]).tasks
     except StopIteration as end:
+        assert not running
         return end.value
 
 
@@ -119,10 +122,46 @@ def test_a_hankel_matrix_that_is_too_small_gives_no_wrong_rank(p, side, monkeypa
         monkeypatch.setattr(wiedemann.Layout, "level", level)
         monkeypatch.setattr(wiedemann.Layout, "length", level + (6 if side == "length" else 20))
         run = splitting._Run.begun(replace(matrix.layout, seed=n), 0, n)
-        found = completed(splitting._rounds(matrix, run, None))
+        found = completed(splitting._finished(matrix, run, None))
         assert found in (None, rank_of(A[:, :n], p))
         outcomes.add(found is None)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tasks_may_end_in_any_order_and_the_run_stop_anywhere(seed, tmp_path):
+    random = np.random.default_rng(seed)
+    matrix = postponed(stored_matrix(), 101, 240, more_sequences=2)
+    checkpoint = Checkpoint(tmp_path, "input")
+    begun = []
+
+    def stopping_when_uneven(running):
+        stored = checkpoint.recall_sequences(matrix.key)
+        if stored and len(set(stored["done"])) > 1:
+            raise KeyboardInterrupt
+        return random.integers(len(running))
+
+    def noting(running):
+        begun.extend(task for task in running if isinstance(task, wiedemann.Stretch))
+        return random.integers(len(running))
+
+    with pytest.raises(KeyboardInterrupt):
+        completed(splitting.split_rank(matrix, checkpoint), stopping_when_uneven)
+    done = checkpoint.recall_sequences(matrix.key)["done"]
+    assert completed(splitting.split_rank(matrix, checkpoint), noting) == 120
+    assert begun and all(task.start >= done[task.sequence] for task in begun)
+
+
+def test_the_other_sequences_do_not_wait_for_a_slow_one():
+    matrix = postponed(stored_matrix(), 101, 240, more_sequences=2)
+    slow, *running = next(job := splitting.split_rank(matrix, None)).tasks
+    ends = []
+    while running:
+        task = running.pop()
+        ends.append(task.stop)
+        running += job.send([(task, task.run())]).tasks
+    assert slow.stop < matrix.layout.length
+    assert ends.count(matrix.layout.length) == matrix.layout.sequences - 1
 
 
 def test_a_matrix_is_split_only_where_that_pays(monkeypatch):

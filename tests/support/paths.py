@@ -144,7 +144,7 @@ def split_blocks(monkeypatch):
     turns = itertools.cycle([True, False, False, False, False])
 
     def jobs(self, tasks, costs):
-        return [task.in_rounds(splitting.Splitting(2), self.checkpoint) for task in tasks]
+        return [task.as_job(splitting.Splitting(2), self.checkpoint) for task in tasks]
 
     def pays(self, A, layout):
         # A task begins again after each rank below its bound, so there must not be many.

@@ -220,19 +220,26 @@ def rows_of_series(layout: Layout, terms: np.ndarray, start: int, stop: int) -> 
 
 @dataclass(frozen=True, eq=False)
 class Extension:
-    """The task of extending the order basis by the next coefficients of the series."""
+    """The task of extending the order basis by the next coefficients of the series.
+
+    It takes a ``piece`` of so many at a time, which bounds its memory.
+    """
 
     layout: Layout
     basis: OrderBasis
     series: np.ndarray
+    piece: int
 
     def run(self) -> OrderBasis:
-        series = encoded(self.series, self.layout.p)
-        if not self.basis.order:
-            # The rows for U take up the low coefficients, which are no equations.
-            size = self.layout.observed
-            series[0, :size] = encoded(np.eye(size, dtype=int), self.layout.p)
-        return self.basis.extended(series)
+        basis = self.basis
+        for start in range(0, len(self.series), self.piece):
+            series = encoded(self.series[start : start + self.piece], self.layout.p)
+            if not basis.order:
+                # The rows for U take up the low coefficients, which are no equations.
+                size = self.layout.observed
+                series[0, :size] = encoded(np.eye(size, dtype=int), self.layout.p)
+            basis = basis.extended(series)
+        return basis
 
 
 @dataclass(frozen=True, eq=False)
