@@ -1,4 +1,4 @@
-/* Steps of the block Lanczos process modulo a prime; `ranks/krylov.py` explains the method. */
+/* Steps of the block Lanczos process modulo a prime; `ranks/methods/krylov.py` explains the method. */
 
 #include <pthread.h>
 #include <sched.h>
@@ -17,12 +17,16 @@ typedef struct {
     const struct { int64_t end, is_shared; } *stages;
 } Operator;
 
-/* A symmetric matrix. It is diagonal if it has no steps, and otherwise their product. A step
- * replaces the rows of a vector from `first` on; each is made from itself and from rows that stay. */
+/* A step replaces the rows of a vector from `first` on; each is made from itself and from rows that stay. */
+typedef struct {
+    int64_t count;
+    const struct { Matrix rows; int64_t first; } *steps;
+} InPlace;
+
+/* A symmetric matrix. It is diagonal if it has no shears, and otherwise their product. */
 typedef struct {
     const Code *diagonal;
-    int64_t step_count;
-    const struct { Matrix rows; int64_t first; } *steps;
+    InPlace shears;
 } Mixer;
 
 /* B is backward * inner * forward, and `outer` is the preconditioner. The block P of the recurrence
@@ -83,8 +87,8 @@ static void substitute(Team *team, int64_t number, const Operator *A, Row *x, do
     }
 }
 
-static void mix(Team *team, int64_t number, const Mixer *M, Row *x, double p) {
-    for (int64_t k = 0; k < M->step_count; k++) {
+static void mix(Team *team, int64_t number, const InPlace *M, Row *x, double p) {
+    for (int64_t k = 0; k < M->count; k++) {
         const Matrix *A = &M->steps[k].rows;
         loops()->multiply(A, A->rows * number / team->threads, A->rows * (number + 1) / team->threads, x, x + M->steps[k].first, p);
         wait_for_all(team);
@@ -215,27 +219,27 @@ static void work(Team *team, int64_t number) {
         FOR_PIECES(start, end, a0, a1) {
             Row *image = S.image + start * A->tile_height;
             loops()->multiply(A, start, end, S.current, S.image, S.p);
-            if (!S.inner.step_count)
+            if (!S.inner.shears.count)
                 loops()->scale(image, image, S.inner.diagonal + start * A->tile_height, (end - start) * A->tile_height, S.p);
         }
         wait_for_all(team);
-        mix(team, number, &S.inner, S.image, S.p);
+        mix(team, number, &S.inner.shears, S.image, S.p);
         substitute(team, number, &S.backward, S.image, S.p);
         Grams grams = {0};
         FOR_PIECES(top, bottom, t0, t1) {
             loops()->multiply(T, top, bottom, S.image, S.next, S.p);
             FOR_PIECES(start, end, top * T->tile_height, bottom * T->tile_height) {
                 Row unmixed[TERMS];
-                memcpy(S.outer.step_count ? S.unmixed + start : unmixed, S.next + start, BYTES(Row, end - start));
-                if (S.outer.step_count) continue;
+                memcpy(S.outer.shears.count ? S.unmixed + start : unmixed, S.next + start, BYTES(Row, end - start));
+                if (S.outer.shears.count) continue;
                 /* A diagonal needs no other rows, so these are finished while they are in the cache. */
                 loops()->scale(S.next + start, unmixed, S.outer.diagonal + start, end - start, S.p);
                 add_grams(&S, &grams, unmixed, start, end - start);
             }
         }
-        if (S.outer.step_count) {
+        if (S.outer.shears.count) {
             wait_for_all(team);
-            mix(team, number, &S.outer, S.next, S.p);
+            mix(team, number, &S.outer.shears, S.next, S.p);
             FOR_PIECES(start, end, first, last) add_grams(&S, &grams, S.unmixed + start, start, end - start);
         }
         team->partial[number] = grams;
@@ -285,18 +289,19 @@ int apply_operator(Call *call, const Operator *A, const Mixer *M, Row *x, Row *y
     Team alone = {.threads = 1};
     substitute(&alone, 0, A, x, p);
     loops()->multiply(&A->outputs, 0, A->outputs.rows, x, y, p);
-    if (M && M->step_count) mix(&alone, 0, M, y, p);
+    if (M && M->shears.count) mix(&alone, 0, &M->shears, y, p);
     else if (M) loops()->scale(y, y, M->diagonal, A->outputs.rows * A->outputs.tile_height, p);
     return call->status;
 }
 
-/* Steps of one sequence of `ranks/methods/wiedemann.py`: x becomes P A x. The last `observed` outputs
- * of P are the term of each step. The first `probed` steps also get the products of A x with the
- * `probes`, which fill that many lanes of blocks as long as A x. */
-int sequence_steps(Call *call, const Operator *A, const Operator *P, Row *x, Row *image, int64_t steps,
-                   Code *terms, int64_t observed, int64_t probed, const Row *probe, int64_t probes,
-                   Square *products, int64_t p) {
+/* Steps of one sequence of `ranks/methods/wiedemann.py`: x goes through A, the shears and P. The last
+ * `observed` outputs of P are the term of each step. The first `probed` steps also get the products of
+ * A x with the `probes`, which fill that many lanes of blocks as long as A x. */
+int sequence_steps(Call *call, const Operator *A, const InPlace *shears, const Operator *P, Row *x,
+                   Row *image, int64_t steps, Code *terms, int64_t observed, int64_t probed,
+                   const Row *probe, int64_t probes, Square *products, int64_t p) {
     BEGIN(call);
+    Team alone = {.threads = 1};
     const int64_t blocks = (probes + LANES - 1) / LANES;
     for (int64_t k = 0; k < steps; k++) {
         heed_stop(call);
@@ -305,6 +310,7 @@ int sequence_steps(Call *call, const Operator *A, const Operator *P, Row *x, Row
             FOR_PIECES(start, end, 0, P->width)
                 loops()->add_gram(products + k * blocks + b, image + start, probe + b * P->width + start,
                                   probes - b * LANES > HALF ? LANES : HALF, 0, end - start, p);
+        mix(&alone, 0, shears, image, p);
         apply_operator(call, P, NULL, image, x, p);
         memcpy(terms + k * observed * LANES, x + A->width, BYTES(Row, observed));
     }

@@ -170,6 +170,22 @@ class Packed:
         return digest.hexdigest()[:32]
 
 
+class InPlace:
+    """Steps that change a vector where it lies, so that it takes no more room in the cache.
+
+    A step (first, A) puts the product with A in the place of the entries from ``first`` on. Each
+    of those must depend only on itself, and on entries that stay.
+    """
+
+    def __init__(self, steps: list[tuple[int, sparse.csr_matrix]], p: int) -> None:
+        self._steps = [[*_rows(A, encoded(A.data % p, p)), 1, 1, None, first] for first, A in steps]
+        self._listed = kernels.structure(*itertools.chain(*self._steps))
+
+    def fields(self) -> list[kernels.Argument]:
+        """The structure ``InPlace`` of ``kernels/krylov.c``."""
+        return [len(self._steps), self._listed]
+
+
 class Mixer:
     """A random invertible symmetric matrix L' D L, where D is diagonal.
 
@@ -193,25 +209,24 @@ class Mixer:
             C = sparse.coo_matrix((values, places), shape=(len(own), len(other)))
             # The middle two steps, a shear and its transpose, take in D.
             scale = diagonal if k == shears - 1 else np.ones(size, dtype=np.int64)
-            down.append(_step(own, other, sparse.diags(scale[own], dtype=int) @ C, scale, p))
-            up.append(_step(other, own, C.T, scale, p))
-        self._steps = down + up[::-1]
-        self._listed = kernels.structure(*itertools.chain(*self._steps))
+            down.append(_step(own, other, sparse.diags(scale[own], dtype=int) @ C, scale))
+            up.append(_step(other, own, C.T, scale))
+        self._steps = InPlace(down + up[::-1], p)
         self._diagonal = encoded(diagonal, p)
 
     def fields(self) -> list[kernels.Argument]:
         """The structure ``Mixer`` of ``kernels/krylov.c``."""
-        return [self._diagonal, len(self._steps), self._listed]
+        return [self._diagonal, *self._steps.fields()]
 
 
 def _step(
-    own: np.ndarray, other: np.ndarray, C: sparse.spmatrix, scale: np.ndarray, p: int
-) -> list[kernels.Argument]:
+    own: np.ndarray, other: np.ndarray, C: sparse.spmatrix, scale: np.ndarray
+) -> tuple[int, sparse.csr_matrix]:
     """The ``own`` entries of a vector are scaled, and gain C times the ``other`` ones."""
     C = C.tocoo()
     places = np.r_[np.arange(len(own)), C.row], np.r_[own, other[C.col]]
     A = sparse.csr_matrix((np.r_[scale[own], C.data], places), shape=(len(own), len(scale)))
-    return [*_rows(A, encoded(A.data % p, p)), 1, 1, None, int(own[0])]
+    return int(own[0]), A
 
 
 def apply(

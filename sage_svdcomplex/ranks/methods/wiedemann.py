@@ -26,7 +26,7 @@ from ...arithmetic.modular import dense_pivots
 from ...runtime import estimates
 from . import costs
 from .krylov import passes_test, probes_for
-from .operators import LANES, Complement, Packed, decoded, encoded, zero_vectors
+from .operators import LANES, Complement, InPlace, Packed, decoded, encoded, zero_vectors
 from .order_basis import OrderBasis
 
 _SPARE_SIDE = 64
@@ -116,34 +116,33 @@ class _Draws:
         return np.resize(choices[np.sort(keys) & 0xFFFFFFFF], count)
 
 
-def _way_back(layout: Layout, m: int, n: int) -> Complement:
-    """P from m entries to n, and below it U. Both begin with the same invertible shears.
+def _way_back(layout: Layout, m: int, n: int) -> tuple[InPlace, Complement]:
+    """Invertible shears, and then the rest of P from m entries to n, with that of U below it.
 
     A shear adds to each entry in one half of a vector multiples of two in the other half. Then
     each of the n outputs adds up multiples of its share of the entries.
     """
     draws = _Draws(layout, 0)
     halves = np.split(np.arange(m), [m // 2])
-    rows = []
-    width = m
+    shears = []
     for k in range(layout.shears if m > 1 else 0):
         own = halves[k % 2]
         links = [draws.evenly(halves[1 - k % 2], len(own)) for _ in range(2)]
-        rows.append(np.column_stack([own, *links]))
-        halves[k % 2] = width + np.arange(len(own))
-        width += len(own)
-    stages = np.array([len(stage) for stage in rows], dtype=int)
-    mixed = np.concatenate(halves)
+        shears.append(np.column_stack([own, *links]))
     share, rest = divmod(m, n)
-    larger, smaller = np.split(draws.evenly(mixed, m), [rest * (share + 1)])
-    rows += [larger.reshape(rest, share + 1), smaller.reshape(n - rest, share)]
-    rows.append(mixed[draws.below(m, layout.observed, _OBSERVED_ENTRIES)])
+    larger, smaller = np.split(draws.evenly(np.arange(m), m), [rest * (share + 1)])
+    outputs = [larger.reshape(rest, share + 1), smaller.reshape(n - rest, share)]
+    outputs.append(draws.below(m, layout.observed, _OBSERVED_ENTRIES))
 
-    columns = np.concatenate([stage.ravel() for stage in rows])
-    lengths = np.concatenate([np.full(*stage.shape) for stage in rows])
-    values = 1 + draws.below(layout.p - 1, len(columns))
-    steps = sparse.csr_matrix((values, columns, np.r_[0, lengths.cumsum()]), (len(lengths), width))
-    return Complement(steps, stages, layout.p)
+    def random_at(*parts: np.ndarray) -> sparse.csr_matrix:
+        """A matrix with a row for each row of the parts, which name its nonzero columns."""
+        columns = np.concatenate([part.ravel() for part in parts])
+        lengths = np.concatenate([np.full(*part.shape) for part in parts])
+        values = 1 + draws.below(layout.p - 1, len(columns))
+        return sparse.csr_matrix((values, columns, np.r_[0, lengths.cumsum()]), (len(lengths), m))
+
+    steps = InPlace([(shear[0, 0], random_at(shear)) for shear in shears], layout.p)
+    return steps, Complement(random_at(*outputs), np.zeros(0, dtype=int), layout.p)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +164,7 @@ class Stretch:
         layout = self.layout
         p = layout.p
         m, n = self.A.shape
-        back = _way_back(layout, m, n)
+        shears, back = _way_back(layout, m, n)
         vectors = self.vectors
         if vectors is None:
             vectors = _Draws(layout, 2 + self.sequence).below(p, n, LANES)
@@ -179,12 +178,12 @@ class Stretch:
         Y[:] = encoded(_Draws(layout, 1).below(p, *Y.shape), p)
         terms = np.empty((steps, layout.observed, LANES), dtype=np.int32)
         products = np.zeros((probed, blocks, LANES, LANES))
-        fields = self.A.fields, back.fields()
+        fields = self.A.fields, shears.fields(), back.fields()
         kernels.run(
             "sequence_steps",
             "a Krylov sequence",
             *(kernels.structure(*operator) for operator in fields),
-            *(x, zero_vectors(m + back.unknowns), steps, terms, layout.observed),
+            *(x, zero_vectors(m), steps, terms, layout.observed),
             *(probed, Y, layout.probes, products, p),
         )
         return (
