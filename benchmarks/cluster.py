@@ -5,7 +5,7 @@ that the client does, and the longest series of tasks that wait for each other.
 Both it and the work are CPU seconds on
 one core, and leave out the start of Python and the network. The gain is the work of the split run
 over its chain; the net gain is that of the whole run over the same chain.
-Name some inputs to run only those.
+A time on Dask is the median of three, taken in turn. Name some inputs to run only those.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import heapq
 import json
 import math
 import os
+import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -174,7 +175,8 @@ def main(names: list[str]) -> None:
     os.sched_setaffinity(0, allowed)
 
     heading("On Dask", "Input", "Seconds on one worker", "On two", "Gain")
-    one, two = (on_dask(paths[-1], workers) for workers in (1, 2))
+    pairs = [[on_dask(paths[-1], workers) for workers in (1, 2)] for _ in range(3)]
+    one, two = map(statistics.median, zip(*pairs, strict=True))
     row(paths[-1].stem, one, two, one / two)
     if "canonical_genus17" in traces:
         estimate(*traces["canonical_genus17"])
