@@ -32,6 +32,8 @@ def import_module(name: str, package: str | None = None) -> ModuleType:
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(1) as pool:
+        # A pool that is interrupted while it starts its thread does not wait for that thread.
+        pool.submit(int).result()
         return pool.submit(importlib.import_module, name, package).result()
 
 
