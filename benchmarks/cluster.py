@@ -1,10 +1,9 @@
 """What a cluster can gain, and what one of two workers does gain.
 
 The *chain* is the longest series of steps that must run in turn, with any number of workers: all
-that the client does, and the longest series of tasks that wait for each other.
-Both it and the work are CPU seconds on
-one core, and leave out the start of Python and the network. The gain is the work of the split run
-over its chain; the net gain is that of the whole run over the same chain.
+that the client does, and the longest series of tasks that wait for each other. Both it and the work
+are CPU seconds on one core, and leave out the start of Python and the network. The gain is the work
+of the split run over its chain; the net gain is that of the whole run over the same chain.
 A time on Dask is the median of three, taken in turn. Name some inputs to run only those.
 """
 

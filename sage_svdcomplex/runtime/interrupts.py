@@ -6,7 +6,7 @@ import contextlib
 import ctypes
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, TimeoutError
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -14,6 +14,8 @@ from . import memory
 from .cores import cores
 
 T = TypeVar("T")
+
+_WAKING_SECONDS = 0.2
 
 _thread = threading.local()
 
@@ -87,7 +89,8 @@ def in_parallel(works: Sequence[Callable[[], T]]) -> list[T]:
     # A pool that is in use is not listed, so work within this work gets threads of its own.
     pool = _idle_pools.pop(job, None) or ThreadPoolExecutor(cores())
     try:
-        results = list(pool.map(stop.run, works))
+        futures = [pool.submit(stop.run, work) for work in works]
+        results = [_awaited(future) for future in futures]
     except BaseException as error:
         # The caller may recover from an error, and go on under the same flag.
         if not isinstance(error, Exception):
@@ -96,3 +99,11 @@ def in_parallel(works: Sequence[Callable[[], T]]) -> list[T]:
         raise
     _idle_pools[job] = pool
     return results
+
+
+def _awaited(future: Future[T]) -> T:
+    """A Ctrl-C that comes just before a wait does not end it, so no wait is long."""
+    while not future.done():
+        with contextlib.suppress(TimeoutError):
+            future.exception(_WAKING_SECONDS)
+    return future.result()
