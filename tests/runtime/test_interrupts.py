@@ -2,11 +2,12 @@
 
 import sys
 import threading
+import time
 
 import pytest
 from helpers import succeed
 
-from sage_svdcomplex.runtime import interrupts, memory
+from sage_svdcomplex.runtime import interrupts, memory, optional
 from sage_svdcomplex.runtime.cores import cores
 
 DURING_AN_IMPORT = """
@@ -74,11 +75,52 @@ with memory.limited_to(None):
         print(interrupts.heeding(lambda: interrupts.check() or 8))
 """
 
+WITHOUT_WAKING_THE_MAIN_THREAD = """
+import signal, threading, time
+from sage_svdcomplex.runtime import interrupts
+
+def endless():
+    time.sleep(0.2)
+    # Python notes this signal, but the main thread sleeps on, as if it had come before the wait.
+    signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+    while True:
+        interrupts.check()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.alarm(30)
+try:
+    interrupts.heeding(endless)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
 
 @pytest.mark.macaulay2
 @pytest.mark.parametrize("package", ["numpy", "igraph", "flint"])
 def test_an_interrupted_import_breaks_no_later_call(package):
     assert succeed([sys.executable, "-c", DURING_AN_IMPORT, package]) == "[1, 2, 1]\n"
+
+
+def test_an_interrupt_as_the_importing_thread_starts_leaves_no_half_module(tmp_path, monkeypatch):
+    (tmp_path / "slow_module.py").write_text("import time\ntime.sleep(1)\nis_whole = True\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    start = threading.Thread.start
+
+    def interrupted_start(thread):
+        start(thread)
+        time.sleep(0.1)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(threading.Thread, "start", interrupted_start)
+        optional.import_module("slow_module")
+    begun = sys.modules.get("slow_module")
+    assert begun is None or hasattr(begun, "is_whole")
+    assert optional.import_module("slow_module").is_whole
+
+
+def test_an_interrupt_that_does_not_wake_the_main_thread_is_not_lost():
+    assert succeed([sys.executable, "-c", WITHOUT_WAKING_THE_MAIN_THREAD]) == "interrupted\n"
 
 
 def test_factoring_is_interrupted():
